@@ -1,0 +1,34 @@
+"""Array types, and the check that turns a caller's points into one."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from modalcore.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+def as_floats(values: ArrayLike, what: str) -> Floats:
+    """`values` as a float array, or an error that calls them `what`."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "cmM":
+            return array.astype(float, copy=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(
+            f"{what} must be real numbers, as many in each row as in the next."
+        ) from error
+    raise InputError(f"{what} must be real numbers, not dates, durations or complex numbers.")
+
+
+def as_points(points: ArrayLike, d: int) -> Floats:
+    """Points as an (m, d) array. A flat array is m points when d = 1, and one point otherwise."""
+    array = as_floats(points, "Points")
+    if array.ndim < 2:
+        array = array.reshape(-1, 1) if d == 1 else array.reshape(1, -1)
+    if array.ndim != 2 or array.shape[1] != d:
+        raise InputError(
+            f"Points must have shape (m, {d}), one row a point, but have shape {np.shape(points)}."
+        )
+    return array

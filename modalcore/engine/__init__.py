@@ -1,0 +1,1 @@
+"""Compiled kernel sums, climbing and the global search, in units of the bandwidth."""

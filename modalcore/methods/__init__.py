@@ -1,0 +1,1 @@
+"""Estimators on data: density, mode, clusters, regression, bandwidth and uncertainty."""

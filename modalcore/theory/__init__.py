@@ -1,0 +1,1 @@
+"""Kernels, criteria, known densities and asymptotic error. Needs no data and no Numba."""
