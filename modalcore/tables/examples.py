@@ -1,0 +1,66 @@
+"""The data sets that come with the package."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from modalcore.tables.reader import read_table
+from modalcore.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    description: str
+    credit: str
+    columns: tuple[str, ...]
+    """The columns to analyse at first."""
+
+
+EXAMPLES = {
+    "old_faithful": Example(
+        "Old Faithful geyser",
+        "How long 272 eruptions lasted, and the wait between eruptions, both in minutes.",
+        "Härdle (1991); Azzalini and Bowman (1990)",
+        ("eruption_min", "waiting_min"),
+    ),
+    "rivers": Example(
+        "River lengths",
+        "141 North American rivers. A few long ones pull the mean far from the mode.",
+        "World Almanac (1975); McNeil (1977)",
+        ("length_miles",),
+    ),
+    "galaxies": Example(
+        "Galaxy velocities",
+        "Velocities of 82 galaxies, a classic test of how many modes are real.",
+        "Postman, Huchra and Geller (1986); Roeder (1990)",
+        ("velocity_km_s",),
+    ),
+    "penguins": Example(
+        "Palmer penguins",
+        "Four body measurements of 344 penguins of three species.",
+        "Palmer Station LTER and K. Gorman",
+        ("bill_length_mm", "bill_depth_mm", "flipper_length_mm", "body_mass_g"),
+    ),
+    "fiji_quakes": Example(
+        "Fiji earthquakes",
+        "Places and magnitudes of 1,000 earthquakes, in clusters that are not round.",
+        "J. Woodhouse, Harvard PRIM-H project",
+        ("longitude", "latitude", "depth_km"),
+    ),
+    "cygnus_stars": Example(
+        "Cygnus stars",
+        "Temperature and light of 47 stars. Four giants mislead a least-squares line.",
+        "Rousseeuw and Leroy (1987)",
+        ("log_temperature", "log_light"),
+    ),
+}
+
+
+def example_path(name: str) -> Path:
+    return Path(__file__).with_name("data") / f"{name}.csv"
+
+
+@cache
+def read_example(name: str) -> Table:
+    return read_table(example_path(name))
