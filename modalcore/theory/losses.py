@@ -1,0 +1,107 @@
+"""Errors other than the squared one, in one dimension: L^p, misclustering, iterated logarithm."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import hyp1f1
+
+from modalcore.arrays import Floats
+from modalcore.errors import InputError
+from modalcore.theory.asymptotics import VANISHING_BIAS, ErrorLaw, error_law
+from modalcore.theory.bandwidths import bandwidth_matrix
+from modalcore.theory.kernels import Kernel
+from modalcore.theory.known import KnownDensity
+
+
+@dataclass(frozen=True, eq=False)
+class Loss:
+    """An expected loss `value`, and the bias and variance at each of the `points` behind it."""
+
+    value: float
+    bandwidth: float
+    points: Floats
+    bias: Floats
+    variance: Floats
+
+
+def lp_error(
+    density: KnownDensity, kernel: Kernel, n: float, p: float, bandwidth: ArrayLike | None = None
+) -> Loss:
+    """E|θ_n − θ|^p, at the bandwidth that minimises it unless one is given."""
+    if density.d != 1 or not 1 <= p <= 20:
+        raise InputError("The L^p error needs a density in one dimension and p from 1 to 20.")
+    return _loss(density, kernel, n, density.mode, np.ones(1), p, bandwidth)
+
+
+def clustering_error(
+    density: KnownDensity, kernel: Kernel, n: float, bandwidth: ArrayLike | None = None
+) -> Loss:
+    """The share of points in the wrong cluster: Σ f(ζ) E|ζ_n − ζ| over the valleys ζ.
+
+    The bandwidth minimises this sum unless one is given.
+    """
+    valleys = density.valleys
+    if not len(valleys):
+        raise InputError(
+            "The density has one peak, so there is no boundary between clusters to misplace. "
+            "Use a density with two peaks or more."
+        )
+    return _loss(density, kernel, n, valleys, density.pdf(valleys), 1, bandwidth)
+
+
+def iterated_logarithm_bound(density: KnownDensity, kernel: Kernel, n: float) -> float:
+    """The half-width of the limit set of θ_n − θ at the AMSE-optimal bandwidth.
+
+    It is √(2 ln ln n) standard deviations. The bias is of a smaller order, and is left out.
+    """
+    if density.d != 1 or not n >= 3:
+        raise InputError("The iterated logarithm needs one dimension and n of 3 or more.")
+    return math.sqrt(2 * math.log(math.log(n)) * error_law(density, kernel).at(n).variance)
+
+
+def absolute_moment(mean: Floats, variance: Floats, p: float) -> Floats:
+    """E|X|^p for a normal X."""
+    centred = (2 * variance) ** (p / 2) * math.gamma((p + 1) / 2) / math.sqrt(math.pi)
+    return centred * hyp1f1(-p / 2, 0.5, -(mean**2) / (2 * variance))
+
+
+def _loss(
+    density: KnownDensity,
+    kernel: Kernel,
+    n: float,
+    points: Floats,
+    weights: Floats,
+    p: float,
+    bandwidth: ArrayLike | None,
+) -> Loss:
+    laws = [error_law(density, kernel, point=point) for point in points]
+    if bandwidth is None:
+        h = _best_bandwidth(laws, n, weights, p)
+    else:
+        h = float(bandwidth_matrix(bandwidth, 1)[0, 0])
+    bias, variance = _moments(laws, n, h)
+    return Loss(float(absolute_moment(bias, variance, p) @ weights), h, points, bias, variance)
+
+
+def _moments(laws: Sequence[ErrorLaw], n: float, h: float) -> tuple[Floats, Floats]:
+    errors = [law.at(n, h) for law in laws]
+    return np.array([e.bias[0] for e in errors]), np.array([e.variance for e in errors])
+
+
+def _best_bandwidth(laws: Sequence[ErrorLaw], n: float, weights: Floats, p: float) -> float:
+    """The loss is convex in log h, so a grid can close in on its minimum."""
+    guesses = [law.optimal_bandwidth(n) for law in laws if not law.bias_vanishes]
+    if not guesses:
+        raise InputError(f"{VANISHING_BIAS} Give a bandwidth, or use a lopsided density.")
+    h, reach = min(guesses), 2.0
+    while reach > 1e-8:
+        bias, variance = _moments(laws, n, h)
+        factors = np.exp(np.linspace(-reach, reach, 17))[:, None]
+        losses = absolute_moment(bias * factors ** laws[0].order, variance / factors**3, p)
+        best = int(np.argmin(losses @ weights))
+        h *= factors[best, 0]
+        reach /= 1.1 if best in (0, len(factors) - 1) else 8
+    return float(h)
