@@ -1,0 +1,89 @@
+"""Colours and layout that every figure shares."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+# The browser swaps these two codes for the theme's text and background colours.
+INK = "#000037"
+PAPER = "#000038"
+
+# After Okabe and Ito's and Paul Tol's palettes for colour-blind readers, keeping to the
+# mid-tones that stand out on both the light and the dark theme.
+BLUE = "#1F83C4"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+OLIVE = "#999933"
+PURPLE = "#9467D6"
+TEAL = "#44AA99"
+BROWN = "#A6761D"
+GREY = "#8A8F98"
+
+DATA = GREY
+MODE = RED
+MEDIAN = GREEN
+MEAN = PINK
+TRUTH = INK
+NEGATIVE = PURPLE
+
+FAMILY_COLOURS = {
+    "biweight": BLUE,
+    "epanechnikov": ORANGE,
+    "gaussian": GREEN,
+    "laplace": PINK,
+    "triweight": SKY,
+    "tricube": PURPLE,
+    "cosine": OLIVE,
+    "triangle": BROWN,
+    "logistic": TEAL,
+    "sech": RED,
+}
+
+_CLUSTER_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, OLIVE, PURPLE, BROWN, TEAL)
+
+
+def cluster_colour(label: int) -> str:
+    """Colours repeat after ten clusters. The label −1, no cluster, is grey."""
+    return GREY if label < 0 else _CLUSTER_COLOURS[label % len(_CLUSTER_COLOURS)]
+
+
+def translucent(colour: str, opacity: float) -> str:
+    """A see-through version of a palette colour. INK and PAPER have none."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def axis(title: str, **options: Any) -> dict[str, Any]:
+    """An axis with text that is readable on a projector. `title` must be escaped already."""
+    return {
+        "title": {"text": title, "font": {"size": 15, "color": INK}},
+        "tickfont": {"size": 13, "color": INK},
+        "zeroline": False,
+        "exponentformat": "e",
+        **options,
+    }
+
+
+def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go.Figure:
+    """An empty figure with titled axes, slim margins and the legend on top."""
+    return go.Figure(
+        layout={
+            "height": height,
+            "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+            "font": {"size": 14},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1.01,
+                "yanchor": "bottom",
+                "font": {"size": 14},
+                "itemsizing": "constant",
+            },
+            "hovermode": "closest",
+            "xaxis": axis(x_title),
+            "yaxis": axis(y_title),
+        }
+    )

@@ -1,0 +1,89 @@
+"""The list of pages, and what is drawn around each of them."""
+
+from contextvars import ContextVar
+from dataclasses import dataclass
+from pathlib import Path
+
+import streamlit as st
+
+from pages.common.display import messages
+
+_FOLDER = Path(__file__).parent.parent
+_routed: ContextVar[bool] = ContextVar("routed", default=False)
+
+
+@dataclass(frozen=True)
+class Page:
+    """`name` is both the script's stem and the page's path in the URL."""
+
+    name: str
+    title: str
+    group: str
+    question: str
+
+    @property
+    def script(self) -> Path:
+        return _FOLDER / f"{self.name}.py"
+
+
+PAGES = {
+    page.name: page
+    for page in [
+        Page("start", "Start", "", "Why the mode?"),
+        Page("data", "Data", "Analyse", "Was my file read correctly?"),
+        Page("mode", "Mode", "Analyse", "What is the most typical value, and how sure is that?"),
+        Page("clusters", "Clusters", "Analyse", "Which groups are there, and which are real?"),
+        Page("bandwidth", "Bandwidth", "Analyse", "What changes as I smooth more or less?"),
+        Page("regression", "Regression", "Analyse", "What is the most typical y for each x?"),
+        Page(
+            "kernels",
+            "Kernels",
+            "Theory",
+            "What does this kernel look like, and where does it change sign?",
+        ),
+        Page(
+            "criteria",
+            "Criteria",
+            "Theory",
+            "Which kernel is best, and by how much as the dimension grows?",
+        ),
+        Page(
+            "elliptic", "Elliptic kernels", "Theory", "Can stretching the kernel remove the bias?"
+        ),
+        Page("simulation", "Simulation", "Theory", "Does the theory hold at my sample size?"),
+    ]
+}
+
+
+def route() -> None:
+    """Draw the menu and the heading, and run the page that the URL names."""
+    menu: dict[str, list] = {}
+    for page in PAGES.values():
+        if page.script.exists():
+            entry = st.Page(page.script, title=page.title, url_path=page.name)
+            menu.setdefault(page.group, []).append(entry)
+    chosen = st.navigation(menu, position="top")
+    page = next(page for page in PAGES.values() if page.title == chosen.title)
+
+    st.set_page_config(page_title=f"{page.title} · modalcore", layout="wide")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.title(page.title, anchor=False, width="content")
+        st.markdown(f":gray[{page.question}]", width="content")
+
+    token = _routed.set(True)
+    try:
+        with messages():
+            chosen.run()
+    finally:
+        _routed.reset(token)
+
+
+def enter_page() -> None:
+    """Every page calls this first.
+
+    Until `st.navigation` has run once, Streamlit runs the scripts in a folder named `pages`
+    directly, so a deep link to a fresh server would skip app.py.
+    """
+    if not _routed.get():
+        route()
+        st.stop()

@@ -1,0 +1,11 @@
+"""Settings: widget values that live in the URL and survive a change of page."""
+
+from typing import Any
+
+
+def setting(name: str) -> dict[str, Any]:
+    """The keywords that make a widget the setting `name`: `st.toggle(..., **setting("paths"))`.
+
+    `name` is the URL parameter, and a choice appears there by its label. Links rely on both.
+    """
+    return {"key": name, "bind": "query-params", "persist_state": "session"}

@@ -1,0 +1,40 @@
+"""Fixtures for browser tests. A traceback, console error or outside request fails the test."""
+
+import os
+
+import pytest
+
+from tests.browser.harness import Visitor, find_chromium, running_app, running_browser
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if find_chromium() is None:
+        outcome = pytest.fail if os.environ.get("CI") else pytest.skip
+        outcome("Browser tests need Chromium on PATH.")
+    with running_browser() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with running_app() as url:
+        yield url
+
+
+@pytest.fixture
+def new_visitor(browser, server):
+    """Makes visitors, each with a session of their own, on the shared server or on `url`."""
+    visitors = []
+
+    def make(url=server, **options):
+        visitors.append(Visitor(browser, url, **options))
+        return visitors[-1]
+
+    yield make
+    assert [problem for visitor in visitors for problem in visitor.leave()] == []
+
+
+@pytest.fixture
+def visitor(new_visitor):
+    return new_visitor()

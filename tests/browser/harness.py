@@ -1,0 +1,156 @@
+"""A real server and a real browser, for the tests and the browser benchmark."""
+
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import Browser, ConsoleMessage, Locator, Request, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+HOST = "127.0.0.1"
+STREAMLIT = (sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"))
+PATIENCE_SECONDS = 120
+
+# Streamlit's own page tries these under a deep link's path before it tries the root.
+_PROBES = re.compile(r"/_stcore/(health|host-config)$")
+_IDLE = """() => document.querySelector(
+    '[data-test-connection-state=CONNECTED][data-test-script-state=notRunning]'
+    + ' :is(h1, [data-testid=stException])'
+) && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')"""
+
+
+def find_chromium() -> str | None:
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def running_app(
+    command: Sequence[str] = STREAMLIT,
+    *,
+    port: int | None = None,
+    folder: Path = ROOT,
+    environment: Mapping[str, str] | None = None,
+) -> Iterator[str]:
+    """Start a fresh server on loopback, and give its URL once it listens."""
+    with socket.create_server((HOST, port or 0)) as free:
+        port = free.getsockname()[1]
+    options = [
+        f"--server.port={port}",
+        f"--server.address={HOST}",
+        "--server.headless=true",
+        "--browser.gatherUsageStats=false",
+    ]
+    server = subprocess.Popen(
+        [*command, *options], cwd=folder, env=environment, stdout=subprocess.DEVNULL
+    )
+    try:
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not _listens(port):
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"The server did not start: {' '.join(command)}")
+            time.sleep(0.05)
+        yield f"http://{HOST}:{port}"
+    finally:
+        server.kill()
+        server.wait()
+
+
+def _listens(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+@contextmanager
+def running_browser() -> Iterator[Browser]:
+    """Headless Chromium that can resolve no name, so that a stray request goes nowhere."""
+    arguments = [
+        f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {HOST}",
+        "--no-proxy-server",
+        "--enable-unsafe-swiftshader",
+    ]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=arguments)
+
+
+class Visitor:
+    """One person with their own browser profile. `page` is Playwright's."""
+
+    def __init__(
+        self, browser: Browser, url: str, *, size: tuple[int, int] = (1366, 768), dark: bool = False
+    ) -> None:
+        self.url = url
+        self.page = browser.new_page(
+            viewport={"width": size[0], "height": size[1]},
+            color_scheme="dark" if dark else "light",
+        )
+        self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
+        self._problems: list[str] = []
+        self.page.on("console", self._note_console)
+        self.page.on("request", self._note_request)
+        self.page.on("pageerror", lambda error: self._problems.append(f"Script error: {error}"))
+
+    def open(self, path: str = "") -> "Visitor":
+        self.page.goto(f"{self.url}/{path}")
+        return self.settle()
+
+    def settle(self) -> "Visitor":
+        """Wait for the run that the last action started, and note any traceback."""
+        self.page.wait_for_timeout(300)
+        self.page.wait_for_function(_IDLE)
+        for error in self.page.get_by_test_id("stException").all_inner_texts():
+            self._problems.append(f"Traceback at {self.page.url}: {error}")
+        return self
+
+    def go_to(self, group: str, title: str) -> "Visitor":
+        """Change page through the menu, which keeps the session."""
+        self.page.get_by_test_id("stTopNavSection").filter(has_text=group).click()
+        self.page.get_by_test_id("stTopNavPopover").get_by_role("link", name=title).click()
+        self.page.get_by_role("heading", name=title, level=1).wait_for()
+        return self.settle()
+
+    def control(self, key: str) -> Locator:
+        return self.page.locator(f".st-key-{key}")
+
+    def choose(self, key: str, option: str) -> "Visitor":
+        """Pick an option in the select box with this key."""
+        self.control(key).get_by_role("combobox").click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self.settle()
+
+    def click(self, text: str) -> "Visitor":
+        self.page.get_by_text(text, exact=True).filter(visible=True).first.click()
+        return self.settle()
+
+    @property
+    def text(self) -> str:
+        return self.page.get_by_test_id("stMain").inner_text()
+
+    @property
+    def answer(self) -> str:
+        return self.control("answer").inner_text()
+
+    @property
+    def query(self) -> dict[str, list[str]]:
+        return parse_qs(urlsplit(self.page.url).query)
+
+    def leave(self) -> list[str]:
+        """Close the browser profile. Gives the tracebacks, errors and outside requests seen."""
+        self.page.context.close()
+        return self._problems
+
+    def _note_console(self, message: ConsoleMessage) -> None:
+        if message.type == "error" and not _PROBES.search(message.location["url"]):
+            self._problems.append(f"Console error: {message.text} ({message.location['url']})")
+
+    def _note_request(self, request: Request) -> None:
+        address = urlsplit(request.url)
+        if address.scheme not in ("data", "blob") and address.hostname != HOST:
+            self._problems.append(f"Request to the outside: {request.url}")

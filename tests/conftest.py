@@ -1,0 +1,25 @@
+"""Fixtures that any test may use."""
+
+from pathlib import Path
+
+import pytest
+
+APP = Path(__file__).parents[1] / "app.py"
+
+
+@pytest.fixture
+def open_page():
+    """Runs a page without a browser: `open_page("mode", kernel="Gaussian")` gives an AppTest.
+
+    The keywords are URL parameters. A traceback on the page fails the test.
+    """
+    from streamlit.testing.v1 import AppTest
+
+    def run(name, **query):
+        app = AppTest.from_file(APP, default_timeout=120).switch_page(f"pages/{name}.py")
+        app.query_params.update(query)
+        app.run()
+        assert not app.exception, app.exception[0].stack_trace
+        return app
+
+    return run
