@@ -1,0 +1,116 @@
+"""The one climber: mean shift, with a safeguard and a secant step that speeds it up.
+
+Every step follows the gradient and is taken only if S rises. Its natural length is the mean-shift
+one, |∇S| over the total pull. Where S is flat that crawls, so the step is stretched to where the
+last two gradients say that the slope ends, but never beyond a stride too short to cross a valley.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from modalcore.arrays import Floats, Ints
+from modalcore.engine.compiling import compiled, inner
+from modalcore.engine.sums import Field, Surface, sum_at
+from modalcore.engine.work import map_chunks
+
+MAX_STEPS = 2000
+
+
+class Pace(NamedTuple):
+    grain: float
+    stride: float  # longest stretched step
+    leap: float  # longest step of any kind
+    tolerance: float  # a shorter step means arrival
+    steps: int
+
+
+class Climbs(NamedTuple):
+    ends: Floats
+    heights: Floats
+    steps: Ints  # equal to the limit where the climb had not arrived
+    work: Ints  # sources summed
+    trails: Floats  # (m, k, d): the first k points of each path
+
+
+def climb(
+    surface: Surface,
+    starts: Floats,
+    *,
+    grain: float = 0.0,
+    steps: int = MAX_STEPS,
+    tolerance: float = 1e-8,
+    same_basin: bool = True,
+    trail: int = 0,
+) -> Climbs:
+    """Climb from (m, d) starts. `tolerance` is relative to the kernel's detail.
+
+    `same_basin=False` takes long strides, for when any peak will do.
+    """
+    kernel, detail = surface.kernel, surface.detail
+    mean_shift = kernel.order == 2 and (kernel.form == "radial" or kernel.d == 1)
+    if not same_basin:
+        stride = detail
+    elif mean_shift and kernel.family == "epanechnikov":
+        stride = 0.0  # Its S is a patchwork of small domes, and mean shift ends on one exactly.
+    else:
+        stride = 0.15 * detail
+    leap = np.inf if mean_shift else max(stride, 0.5 * detail)
+    pace = Pace(grain, stride, leap, tolerance * detail, steps)
+    m, d = starts.shape
+    ends = np.array(starts, float, order="C")
+    out = Climbs(ends, np.empty(m), np.empty(m, int), np.empty(m, int), np.empty((m, trail, d)))
+    map_chunks(
+        lambda a, b: _climb(surface.field(), pace, out, a, b, np.empty((3, d))), m, "Climbing"
+    )
+    return out
+
+
+@inner
+def _dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for j in range(len(a)):
+        total += a[j] * b[j]
+    return total
+
+
+@compiled
+def _climb(field: Field, pace: Pace, out: Climbs, first: int, last: int, spare: Floats) -> None:
+    slope, trial, new_slope = spare[0], spare[1], spare[2]
+    for path in range(first, last):
+        point = out.ends[path]
+        height, pull, work = sum_at(field, point, pace.grain, slope)
+        step, rate, length = 0, 0.0, np.inf
+        while True:
+            if step < out.trails.shape[1]:
+                for j in range(len(point)):
+                    out.trails[path, step, j] = point[j]
+            if step == pace.steps or not pull > 0:
+                break
+            for j in range(len(point)):
+                slope[j] /= (
+                    pull  # The mean shift. Unlike the gradient, its square cannot underflow.
+                )
+            shift = np.sqrt(_dot(slope, slope))
+            if not shift > 0:
+                break
+            previous, length = length, min(max(shift, min(rate * shift, pace.stride)), pace.leap)
+            if max(previous, length) < pace.tolerance:
+                break
+            while True:
+                for j in range(len(point)):
+                    trial[j] = point[j] + slope[j] * (length / shift)
+                new_height, new_pull, sources = sum_at(field, trial, pace.grain, new_slope)
+                work += sources
+                if new_height > height or length < pace.tolerance:
+                    break
+                length /= 4
+            if not new_height > height:
+                break
+            # The share of the slope that this step used up tells how far the rest reaches.
+            used = 1 - _dot(slope, new_slope) / pull / (shift * shift)
+            rate = length / shift / max(used, 1e-6)
+            height, pull, step = new_height, new_pull, step + 1
+            for j in range(len(point)):
+                point[j], slope[j] = trial[j], new_slope[j]
+        out.heights[path], out.steps[path], out.work[path] = height, step, work

@@ -1,0 +1,168 @@
+"""The kernel sum S(x) = Σ w_i K(x − z_i) / K(0), which is the density up to a constant."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from modalcore.arrays import Floats
+from modalcore.engine.compiling import compiled, inner
+from modalcore.engine.profiles import (
+    FARTHEST_SQUARED,
+    NEGLIGIBLE,
+    ODD,
+    Profile,
+    Terms,
+    fill_terms,
+    new_terms,
+    profile_of,
+)
+from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, Block, Tree, gather, new_block
+from modalcore.engine.work import map_chunks
+from modalcore.theory.kernels import Kernel
+
+
+class Field(NamedTuple):
+    """All that compiled code needs to evaluate S. It holds working memory: one for each thread."""
+
+    tree: Tree
+    profile: Profile
+    block: Block
+    terms: Terms
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """S over weighted points, all in units of the bandwidth.
+
+    Where a method takes a `grain`, points that lie within it of their centroid may be pooled
+    there. A grain of 0 is exact.
+    """
+
+    tree: Tree
+    kernel: Kernel
+
+    @property
+    def points(self) -> Floats:
+        return self.tree.columns[:-1].T
+
+    @property
+    def detail(self) -> float:
+        """The length over which S can change shape: higher orders ripple faster."""
+        return float(self.kernel.standard_deviation / np.sqrt(self.kernel.order / 2))
+
+    @property
+    def rough(self) -> float:
+        """A grain that changes S by about one part in a thousand."""
+        return 0.2 * self.detail
+
+    def field(self) -> Field:
+        d = self.kernel.d
+        return Field(self.tree, profile_of(self.kernel), new_block(d), new_terms(d))
+
+    def evaluate(self, points: Floats, grain: float = 0.0) -> tuple[Floats, Floats]:
+        """S and its gradient at (m, d) points."""
+        points = np.array(points, order="C")
+        heights, slopes = np.empty(len(points)), np.empty(points.shape)
+        map_chunks(
+            lambda a, b: _evaluate(self.field(), points[a:b], grain, heights[a:b], slopes[a:b]),
+            len(points),
+            "Evaluating the density",
+        )
+        return heights, slopes
+
+    def heights(self, points: Floats, grain: float = 0.0) -> Floats:
+        return self.evaluate(points, grain)[0]
+
+    def neighbours(self, point: Floats, grain: float = 0.0) -> tuple[Floats, Floats]:
+        """Offsets (k, d) to `point` from all sources in reach and a few beyond, and weights."""
+        n, d = self.points.shape
+        out = np.empty((n, d + 1))
+        count = _neighbours(self.field(), np.array(point), grain, out)
+        return out[:count, :d], out[:count, d]
+
+
+def kernel_terms(kernel: Kernel, offsets: Floats) -> tuple[Floats, Floats]:
+    """K/K(0) at (m, d) offsets u, and the (m, d) pulls: the gradient is −pulls · u."""
+    values, pulls = np.empty(len(offsets)), np.empty(offsets.shape)
+    offsets = np.require(offsets, float, ["C", "W"])
+    _terms(profile_of(kernel), offsets, new_block(kernel.d), new_terms(kernel.d), values, pulls)
+    return values, pulls
+
+
+@inner
+def next_terms(field: Field, point: Floats, reach: float, grain: float) -> int:
+    """Gather the next block of sources and the kernel at them. Returns how many there are."""
+    count = gather(field.tree, point, reach, field.profile.product, grain, field.block)
+    fill_terms(field.profile, field.block.offsets, count, field.terms)
+    return count
+
+
+@inner
+def sum_within(
+    field: Field, point: Floats, reach: float, grain: float, slope: Floats
+) -> tuple[float, float, int]:
+    """S from the sources in `reach`, their total absolute pull, and their number."""
+    d, product, weights = len(point), field.profile.product, field.block.masses[WEIGHT]
+    height, pull, sources, count = 0.0, 0.0, 0, BLOCK_SIZE
+    for j in range(d):
+        slope[j] = 0.0
+    while count == BLOCK_SIZE:
+        count = next_terms(field, point, reach, grain)
+        sources += count
+        values = field.terms.values
+        for i in range(count):
+            height += weights[i] * values[i]
+        for j in range(d):
+            pulls, offsets = field.terms.pulls[j if product else 0], field.block.offsets[j]
+            total = 0.0
+            for i in range(count):
+                total += weights[i] * pulls[i] * offsets[i]
+                pull += weights[i] * abs(pulls[i])
+            slope[j] -= total
+    return height, pull / d, sources
+
+
+@inner
+def sum_at(field: Field, point: Floats, grain: float, slope: Floats) -> tuple[float, float, int]:
+    """As `sum_within`, but far from the data it counts the tails that are otherwise negligible."""
+    height, pull, sources = sum_within(field, point, field.profile.reach, grain, slope)
+    if field.profile.kind > ODD and abs(height) < 1e12 * NEGLIGIBLE * field.tree.masses[0, WEIGHT]:
+        return sum_within(field, point, np.sqrt(FARTHEST_SQUARED), grain, slope)
+    return height, pull, sources
+
+
+@compiled
+def _evaluate(field: Field, points: Floats, grain: float, heights: Floats, slopes: Floats) -> None:
+    for i in range(len(points)):
+        heights[i] = sum_at(field, points[i], grain, slopes[i])[0]
+
+
+@compiled
+def _neighbours(field: Field, point: Floats, grain: float, out: Floats) -> int:
+    tree, profile, block, _ = field
+    d, found, count = len(point), 0, BLOCK_SIZE
+    while count == BLOCK_SIZE:
+        count = gather(tree, point, profile.reach, profile.product, grain, block)
+        for i in range(count):
+            for j in range(d):
+                out[found + i, j] = block.offsets[j, i]
+            out[found + i, d] = block.masses[WEIGHT, i]
+        found += count
+    return found
+
+
+@compiled
+def _terms(
+    profile: Profile, offsets: Floats, block: Block, terms: Terms, values: Floats, pulls: Floats
+) -> None:
+    for start in range(0, len(offsets), BLOCK_SIZE):
+        count = min(BLOCK_SIZE, len(offsets) - start)
+        for j in range(offsets.shape[1]):
+            for i in range(count):
+                block.offsets[j, i] = offsets[start + i, j]
+        fill_terms(profile, block.offsets, count, terms)
+        for i in range(count):
+            values[start + i] = terms.values[i]
+            for j in range(offsets.shape[1]):
+                pulls[start + i, j] = terms.pulls[j if profile.product else 0, i]

@@ -1,0 +1,277 @@
+"""A k-d tree built by counting sorts, and the walk that collects a point's neighbours.
+
+One counting sort makes up to 14 levels of midpoint splits, so building takes about linear time.
+Each sort spans only its own points' range, so an outlier costs one more pass and nothing else.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modalcore.arrays import Floats
+from modalcore.engine.compiling import compiled, inner
+
+Indices = NDArray[np.int32]
+
+LEAF_SIZE = 48
+BLOCK_SIZE = 512  # Neighbours handled at once: enough to vectorise, few enough to stay in cache.
+_MAX_BITS = 14
+
+START, STOP, SKIP = range(3)
+WEIGHT, SPREAD, RADIUS = range(3)
+CENTROID, LOW, HIGH = range(3)
+
+
+class Tree(NamedTuple):
+    """Nodes are in preorder: a node's children are the next node and that one's SKIP."""
+
+    columns: Floats  # (d + 1, n): the sorted points, then their weights
+    links: Indices  # (nodes, 3): range of points, and the first node after the subtree
+    masses: Floats  # (nodes, 3): weight, mean and greatest distance² / distance from the centroid
+    boxes: Floats  # (nodes, 3, d): centroid and bounding box
+
+
+class Block(NamedTuple):
+    """Working memory for a batch of sources: single points, or nodes pooled at their centroid."""
+
+    offsets: Floats  # (d, BLOCK_SIZE): the query point minus each source
+    masses: Floats  # (3, BLOCK_SIZE): as in Tree
+    cursor: Indices  # where the walk stands: next node, and the points not yet handed out
+
+
+def new_block(d: int) -> Block:
+    return Block(np.empty((d, BLOCK_SIZE)), np.empty((3, BLOCK_SIZE)), np.zeros(3, np.int32))
+
+
+def build_tree(columns: Floats) -> Tree:
+    """The tree over `columns`, (d + 1, n) with positive weights last, which it sorts in place."""
+    d, n = len(columns) - 1, columns.shape[1]
+    links = np.empty((2 * n, 3), np.int32)  # Pages that are never touched cost nothing.
+    links[0] = 0, n, 0
+    count = _split(
+        columns,
+        d + int(columns[d].min() < columns[d].max()),
+        links,
+        np.empty((n + 1, 2), np.int32),
+        np.zeros(n, np.int32),
+        np.empty(n),
+        np.empty((3, d)),
+        np.empty((2, (1 << _MAX_BITS) + 1), np.int32),
+    )
+    tree = Tree(columns, links[:count].copy(), np.empty((count, 3)), np.empty((count, 3, d)))
+    _summarise(tree)
+    return tree
+
+
+@inner
+def _extremes(values: Floats) -> tuple[float, float]:
+    low = high = values[0]
+    for i in range(len(values)):
+        low = values[i] if values[i] < low else low
+        high = values[i] if values[i] > high else high
+    return low, high
+
+
+@inner
+def _cell_keys(
+    columns: Floats, start: int, keys: Indices, bits: int, axes: Floats, tables: Indices
+) -> bool:
+    """Number each point's cell, one bit for each halving of the widest side. False if all tie."""
+    low, extent, side = axes[0], axes[1], axes[2]
+    halved, table = tables[0], tables[1]
+    for j in range(len(low)):
+        low[j], high = _extremes(columns[j][start : start + len(keys)])
+        extent[j] = side[j] = high - low[j]
+    for bit in range(bits - 1, -1, -1):
+        widest = 0
+        for j in range(len(low)):
+            if side[j] > side[widest]:
+                widest = j
+        if side[widest] < 1e-290:
+            return False
+        halved[bit] = widest
+        side[widest] /= 2
+    for i in range(len(keys)):
+        keys[i] = 0
+    for j in range(len(low)):
+        table[0], cells = 0, 1
+        for bit in range(bits):
+            if halved[bit] == j:
+                for cell in range(cells):
+                    table[cells + cell] = table[cell] | (1 << bit)
+                cells *= 2
+        if cells > 1:
+            values, origin, stretch = columns[j][start:], low[j], cells / extent[j]
+            table[cells] = table[cells - 1]
+            for i in range(len(keys)):
+                keys[i] |= table[np.uint32((values[i] - origin) * stretch)]
+    return True
+
+
+@inner
+def _sort_by_key(
+    rows: Floats, start: int, keys: Indices, bits: int, spare: Floats, ends: Indices
+) -> None:
+    for key in range(1 << bits):
+        ends[key] = 0
+    for i in range(len(keys)):
+        ends[np.uint32(keys[i])] += 1
+    total = 0
+    for key in range(1 << bits):
+        ends[key], total = total, total + ends[key]
+    for i in range(len(keys)):
+        cell = np.uint32(keys[i])
+        keys[i] = ends[cell]  # For a moment, the point's destination.
+        ends[cell] += 1
+    for j in range(len(rows)):
+        values = rows[j][start:]
+        for i in range(len(keys)):
+            spare[np.uint32(keys[i])] = values[i]
+        for i in range(len(keys)):
+            values[i] = spare[i]
+    first = 0
+    for key in range(1 << bits):
+        run = keys[first : ends[key]]
+        for i in range(len(run)):
+            run[i] = key
+        first = ends[key]
+
+
+@compiled
+def _split(
+    columns: Floats,
+    moving_rows: int,
+    links: Indices,
+    stack: Indices,
+    keys: Indices,
+    spare: Floats,
+    axes: Floats,
+    tables: Indices,
+) -> int:
+    """Sort the points and list the nodes, marking leaves with SKIP = 1. Returns their number."""
+    stack[0, START], stack[0, STOP] = 0, len(keys)
+    depth, count = 1, 0
+    while depth:
+        depth -= 1
+        start, stop = np.int64(stack[depth, START]), np.int64(stack[depth, STOP])
+        leaf = stop - start <= LEAF_SIZE
+        if not leaf and keys[start] == keys[stop - 1]:
+            bits = 2
+            while bits < _MAX_BITS and (LEAF_SIZE << bits) < 8 * (stop - start):
+                bits += 1
+            leaf = not _cell_keys(columns, start, keys[start:stop], bits, axes, tables)
+            if not leaf:
+                _sort_by_key(columns[:moving_rows], start, keys[start:stop], bits, spare, tables[0])
+        links[count, START], links[count, STOP], links[count, SKIP] = start, stop, leaf
+        count += 1
+        if not leaf:
+            shift = 0
+            while (keys[start] ^ keys[stop - 1]) >> (shift + 1):
+                shift += 1
+            left, right = start, stop - 1
+            while right - left > 1:
+                middle = (left + right) // 2
+                if (keys[middle] >> shift) & 1:
+                    right = middle
+                else:
+                    left = middle
+            stack[depth, START], stack[depth, STOP] = right, stop
+            stack[depth + 1, START], stack[depth + 1, STOP] = start, right
+            depth += 2
+    return count
+
+
+@compiled
+def _summarise(tree: Tree) -> None:
+    """Fill in each node's SKIP, masses and box, children before parents."""
+    columns, links, masses, boxes = tree
+    d = boxes.shape[2]
+    for node in range(len(links) - 1, -1, -1):
+        weight = spread = radius = 0.0
+        if links[node, SKIP]:
+            links[node, SKIP] = node + 1
+            start, stop = links[node, START], links[node, STOP]
+            weights = columns[d][start:stop]
+            for i in range(len(weights)):
+                weight += weights[i]
+            for j in range(d):
+                values = columns[j][start:stop]
+                low, high = _extremes(values)
+                first = second = 0.0
+                for i in range(len(values)):
+                    first += weights[i] * (values[i] - low)
+                    second += weights[i] * (values[i] - low) ** 2
+                boxes[node, CENTROID, j] = low + first / weight
+                boxes[node, LOW, j], boxes[node, HIGH, j] = low, high
+                spread += max(second / weight - (first / weight) ** 2, 0.0)
+        else:
+            a = node + 1
+            b = links[a, SKIP]
+            links[node, SKIP] = links[b, SKIP]
+            weight = masses[a, WEIGHT] + masses[b, WEIGHT]
+            share = masses[b, WEIGHT] / weight
+            spread = (1 - share) * masses[a, SPREAD] + share * masses[b, SPREAD]
+            for j in range(d):
+                gap = boxes[b, CENTROID, j] - boxes[a, CENTROID, j]
+                boxes[node, CENTROID, j] = boxes[a, CENTROID, j] + share * gap
+                boxes[node, LOW, j] = min(boxes[a, LOW, j], boxes[b, LOW, j])
+                boxes[node, HIGH, j] = max(boxes[a, HIGH, j], boxes[b, HIGH, j])
+                spread += share * (1 - share) * gap * gap
+        for j in range(d):
+            centroid = boxes[node, CENTROID, j]
+            radius += max(centroid - boxes[node, LOW, j], boxes[node, HIGH, j] - centroid) ** 2
+        masses[node, WEIGHT], masses[node, SPREAD] = weight, spread
+        masses[node, RADIUS] = np.sqrt(radius)
+
+
+@inner
+def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, out: Block) -> int:
+    """Fill `out` with the next sources that may lie within `reach` of `point`; return how many.
+
+    A node whose radius is at most `grain` comes as one source. `square` measures the reach along
+    each axis. The last call returns fewer than BLOCK_SIZE, and rewinds the cursor.
+    """
+    columns, links, masses, boxes = tree
+    d, count = len(point), 0
+    node, start, stop = np.int64(out.cursor[0]), np.int64(out.cursor[1]), np.int64(out.cursor[2])
+    while count < BLOCK_SIZE:
+        if start < stop:
+            run = min(stop - start, BLOCK_SIZE - count)
+            for j in range(d):
+                values, offsets, origin = columns[j][start:], out.offsets[j][count:], point[j]
+                for i in range(run):
+                    offsets[i] = origin - values[i]
+            values, weights = columns[d][start:], out.masses[WEIGHT][count:]
+            spreads, radii = out.masses[SPREAD][count:], out.masses[RADIUS][count:]
+            for i in range(run):
+                weights[i], spreads[i], radii[i] = values[i], 0.0, 0.0
+            start, count = start + run, count + run
+            continue
+        if node == len(links):
+            node = start = stop = 0
+            break
+        near = far = 0.0
+        for j in range(d):
+            below, above = boxes[node, LOW, j] - point[j], point[j] - boxes[node, HIGH, j]
+            least, most = max(below, above, 0.0) ** 2, min(below, above) ** 2
+            near = max(near, least) if square else near + least
+            far = max(far, most) if square else far + most
+        after = np.int64(links[node, SKIP])
+        if near > reach * reach:
+            node = after
+        elif masses[node, RADIUS] <= grain:
+            for j in range(d):
+                out.offsets[j, count] = point[j] - boxes[node, CENTROID, j]
+            for k in range(3):
+                out.masses[k, count] = masses[node, k]
+            node, count = after, count + 1
+        elif after == node + 1 or (
+            # Below this node pooling would save too little to pay for the walk.
+            far <= 2 * reach * reach and (grain / masses[node, RADIUS]) ** d * (after - node) < 0.25
+        ):
+            node, start, stop = after, np.int64(links[node, START]), np.int64(links[node, STOP])
+        else:
+            node += 1
+    out.cursor[0], out.cursor[1], out.cursor[2] = node, start, stop
+    return count

@@ -1,0 +1,85 @@
+"""Long work in chunks, on a shared thread pool, with progress and cancelling."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from time import perf_counter
+from typing import TypeVar
+
+T = TypeVar("T")
+Progress = Callable[[str, float], None]
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_CHUNK_SECONDS = 0.05  # Short enough for Cancel to feel immediate.
+_HANDOVER_SECONDS = 0.002  # Less work than this is not worth waking a thread for.
+
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+_threads: ContextVar[int] = ContextVar("threads", default=CORES)
+# A pool thread that waited on the pool could deadlock it, so nested work stays in its thread.
+_pool = ThreadPoolExecutor(CORES, "modalcore", initializer=_threads.set, initargs=(1,))
+
+
+@contextmanager
+def _setting(variable: ContextVar[T], value: T) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def reporting(callback: Progress | None) -> AbstractContextManager[None]:
+    """Call `callback(stage, fraction)` between chunks, in this thread. Raising from it cancels."""
+    return _setting(_progress, callback)
+
+
+def threads(count: int) -> AbstractContextManager[None]:
+    """Use at most `count` threads. No result depends on it."""
+    return _setting(_threads, count)
+
+
+def report(stage: str, fraction: float) -> None:
+    """Tell whoever listens how far the work has come."""
+    if callback := _progress.get():
+        callback(stage, fraction)
+
+
+def map_chunks(function: Callable[[int, int], T], count: int, stage: str) -> list[T]:
+    """`function(start, stop)` over consecutive chunks of `range(count)`, results in order.
+
+    Chunks are sized by the clock, so an item's result must not depend on the chunk it is in.
+    """
+
+    def timed(start: int, stop: int) -> tuple[T, int, float]:
+        began = perf_counter()
+        result = function(start, stop)
+        return result, stop, max(perf_counter() - began, 1e-7) / (stop - start)
+
+    workers = _threads.get()
+    results: list[T] = []
+    running: deque[Future[tuple[T, int, float]]] = deque()
+    handed, size, shared = 0, 2, False
+    try:
+        while handed < count or running:
+            while shared and handed < count and len(running) <= workers:
+                stop = min(handed + size, count)
+                running.append(_pool.submit(timed, handed, stop))
+                handed = stop
+            if running:
+                result, done, pace = running.popleft().result()
+            else:
+                result, done, pace = timed(handed, min(handed + size, count))
+                handed = done
+            results.append(result)
+            left = count - handed
+            shared = workers > 1 and (shared or pace * min(left, 8 * size) > _HANDOVER_SECONDS)
+            size = max(1, min(16 * size, int(_CHUNK_SECONDS / pace)))
+            if shared:
+                size = min(size, max(left // (2 * workers), int(_HANDOVER_SECONDS / 4 / pace), 1))
+            report(stage, done / count)
+    finally:
+        wait([future for future in running if not future.cancel()])
+    return results

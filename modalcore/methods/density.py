@@ -1,0 +1,153 @@
+"""The kernel density estimate: the bridge between the data's units and the engine's."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from modalcore.arrays import Floats, as_floats, as_points
+from modalcore.engine.climbing import MAX_STEPS, climb
+from modalcore.engine.sums import Surface
+from modalcore.engine.tree import build_tree
+from modalcore.errors import InputError
+from modalcore.methods.diagnostics import glimpse
+from modalcore.methods.sample import Data, Sample, prepare
+from modalcore.theory.kernels import Kernel
+from modalcore.theory.kernels import kernel as make_kernel
+
+Bandwidth = str | ArrayLike
+
+_FARTHEST = 1e150  # In bandwidths. Squares must not overflow.
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """f(x) = Σ w_i K(H⁻¹(x − X_i)) / (|det H| Σ w_i). Call it on (m, d) points.
+
+    It is exact, and negative where a higher-order kernel makes it so. A point costs as much as
+    the rows within the kernel's reach. `rough=True` pools nearby rows, for about one part in a
+    thousand of the peak's height. A point with a missing coordinate gives NaN.
+    """
+
+    sample: Sample = field(repr=False)
+    kernel: Kernel
+    bandwidth: Floats  # (d,), or (d, d) if it was given as a matrix
+    notes: tuple[str, ...]
+    matrix: Floats = field(repr=False)  # H
+    origin: Floats = field(repr=False)
+    surface: Surface = field(repr=False)
+    unit: float = field(repr=False)  # the density where the kernel sum is 1
+
+    def __call__(self, points: ArrayLike, *, rough: bool = False) -> Floats:
+        return self._evaluate(points, rough)[0] * self.unit
+
+    def gradient(self, points: ArrayLike, *, rough: bool = False) -> Floats:
+        """The (m, d) gradient."""
+        return self._evaluate(points, rough)[1] @ np.linalg.inv(self.matrix) * self.unit
+
+    def climb(self, points: ArrayLike) -> Floats:
+        """Where the climb from each point ends."""
+        return self.to_data(climb(self.surface, self.to_engine(points)).ends)
+
+    def paths(self, points: ArrayLike) -> list[Floats]:
+        """The (steps, d) path of the climb from each point."""
+        climbs = climb(self.surface, self.to_engine(points), tolerance=1e-3, trail=MAX_STEPS + 1)
+        trails = zip(climbs.trails, climbs.steps, strict=True)
+        return [self.to_data(trail[: steps + 1]) for trail, steps in trails]
+
+    def neighbours(self, point: ArrayLike, rough: bool = False) -> tuple[Floats, Floats]:
+        """H⁻¹(point − X_i) for the rows in the kernel's reach and a few more, and their weights."""
+        return self.surface.neighbours(self.to_engine(point)[0], rough * self.surface.rough)
+
+    def to_engine(self, points: ArrayLike) -> Floats:
+        """Points in units of the bandwidth. One that is not finite goes beyond every reach."""
+        points = as_points(points, self.sample.d)
+        with np.errstate(all="ignore"):
+            scaled = _scaled(points, self.origin, self.matrix).T
+        return np.where(np.abs(scaled) < _FARTHEST, scaled, 2 * _FARTHEST)
+
+    def to_data(self, points: Floats) -> Floats:
+        return self.origin + points @ self.matrix.T
+
+    def _evaluate(self, points: ArrayLike, rough: bool) -> tuple[Floats, Floats]:
+        points = as_points(points, self.sample.d)
+        heights, slopes = self.surface.evaluate(self.to_engine(points), rough * self.surface.rough)
+        missing = np.isnan(points).any(axis=1)
+        heights[missing] = slopes[missing] = np.nan
+        return heights, slopes
+
+
+def kde(
+    data: Data,
+    *,
+    kernel: str = "biweight",
+    order: int = 2,
+    form: str = "radial",
+    bandwidth: Bandwidth = "auto",
+    weights: ArrayLike | None = None,
+) -> Density:
+    """The kernel density estimate of `data`, one row an observation.
+
+    `bandwidth` is in the data's units: a number h, one h for each column, a matrix H, or the name
+    of a rule. "auto" is aimed at the mode, and so smooths more than a rule for the whole density.
+    """
+    sample = prepare(data, weights)
+    return fit_density(sample, make_kernel(kernel, sample.d, order, form), bandwidth)
+
+
+def fit_density(sample: Sample, kernel: Kernel, bandwidth: Bandwidth) -> Density:
+    """`kde` for data and a kernel that are already checked."""
+    notes: tuple[str, ...] = ()
+    if isinstance(bandwidth, str):
+        # The rules fit pilot densities of their own, so they import this module.
+        from modalcore.methods.bandwidth import select_bandwidth
+
+        bandwidth, notes = select_bandwidth(sample, kernel, bandwidth)
+    matrix = bandwidth_matrix(bandwidth, sample.d)
+    some = np.sort(glimpse(sample.values, 101), axis=0)
+    origin = some[len(some) // 2]
+    columns = np.empty((sample.d + 1, len(sample.values)))
+    with np.errstate(all="ignore"):
+        _scaled(sample.values, origin, matrix, columns[:-1])
+    columns[-1] = sample.weights
+    log_unit = kernel.log_peak - np.linalg.slogdet(matrix)[1] - np.log(sample.size)
+    if not (columns.min() > -_FARTHEST and columns.max() < _FARTHEST and abs(log_unit) < 680):
+        raise InputError(
+            "The bandwidth is too far from the size of the data, or both are too far from 1, for "
+            "the density to be a number. Check the bandwidth, or change the data's units."
+        )
+    kept = matrix if np.ndim(bandwidth) == 2 else np.diag(matrix)
+    surface, unit = Surface(build_tree(columns), kernel), float(np.exp(log_unit))
+    return Density(sample, kernel, kept.copy(), sample.notes + notes, matrix, origin, surface, unit)
+
+
+def _scaled(points: Floats, origin: Floats, matrix: Floats, out: Floats | None = None) -> Floats:
+    """H⁻¹(points − origin), as (d, m)."""
+    out = np.subtract(points.T, origin[:, None], out=out)
+    diagonal = np.diag(matrix)
+    if np.count_nonzero(matrix) == np.count_nonzero(diagonal):
+        out /= diagonal[:, None]
+    else:
+        out[:] = np.linalg.inv(matrix) @ out
+    return out
+
+
+def bandwidth_matrix(bandwidth: ArrayLike, d: int) -> Floats:
+    """The matrix H for a number, one number a column, or a matrix."""
+    given = as_floats(bandwidth, "The bandwidth")
+    if given.shape not in ((), (d,), (d, d)):
+        raise InputError(
+            f"The bandwidth has shape {given.shape}, but there {'are' if d > 1 else 'is'} {d} "
+            f"column{'s' * (d > 1)}. Give one number, one for each column, or a {d} × {d} matrix."
+        )
+    if not np.isfinite(given).all() or (given.ndim < 2 and (given <= 0).any()):
+        raise InputError('The bandwidth must be positive and finite. Correct it, or use "auto".')
+    if given.ndim < 2:
+        return np.eye(d) * given
+    # Rows carry their column's units, which must not count against the matrix.
+    sizes = np.abs(given).max(axis=1, keepdims=True)
+    if not sizes.all() or np.linalg.cond(given / sizes) > 1e12:
+        raise InputError(
+            "The bandwidth matrix is singular, so the kernel would be flat. Give an invertible one."
+        )
+    return given.copy()

@@ -1,0 +1,81 @@
+"""Summaries of columns that outliers and ties do not upset.
+
+Each depends only on the weighted distribution, so not on row order, and a weight of 2 equals a
+repeated row.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from modalcore.arrays import Floats
+
+_NORMAL_IQR = 1.3489795003921634
+_FAR = 6.0  # In standard deviations: normal data has nothing out there.
+
+
+class Margin(NamedTuple):
+    """One column's distinct values in order, with the weight at each."""
+
+    values: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, column: Floats, weights: Floats) -> "Margin":
+        if weights.min() == weights.max():
+            values, counts = np.unique(column, return_counts=True)
+            return cls(values, counts * weights[0])
+        values, places = np.unique(column, return_inverse=True)
+        return cls(values, np.bincount(places, weights))
+
+    def quantiles(self, probabilities: ArrayLike) -> Floats:
+        """Inverse of the distribution function, halfway across where that is flat."""
+        below = np.cumsum(self.weights)
+        targets = np.atleast_1d(probabilities) * below[-1]
+        sides = np.searchsorted(below[:-1], np.outer([1 - 1e-12, 1 + 1e-12], targets))
+        return self.values[sides].mean(axis=0)
+
+    def scale(self) -> float:
+        """The lesser of the quartiles' spread and the standard deviation without far values."""
+        if len(self.values) == 1:
+            return float(abs(self.values[0])) or 1.0
+        lower, median, upper = self.quantiles([0.25, 0.5, 0.75])
+        distances = np.abs(self.values - median)
+        spread = (upper - lower) / _NORMAL_IQR
+        if spread == 0:  # Most rows tie, so measure the others.
+            others = Margin.of(distances[distances > 0], self.weights[distances > 0])
+            spread = others.quantiles(0.499)[0]
+        near = distances <= _FAR * spread
+        units, weights = (self.values[near] - median) / spread, self.weights[near]
+        variance = np.average((units - np.average(units, weights=weights)) ** 2, weights=weights)
+        return float(spread * min(np.sqrt(variance) or 1.0, 1.0))
+
+    def resolution(self) -> float:
+        """The usual gap between values where many rows tie, else 0.
+
+        A handful of values counts as rounded only if they sit on a grid; otherwise they are groups.
+        """
+        distinct = len(self.values)
+        if distinct < 3 or distinct > 0.8 * self.weights.sum():
+            return 0.0
+        gaps = np.diff(self.values)
+        step = Margin.of(gaps, np.minimum(self.weights[:-1], self.weights[1:])).quantiles(0.499)[0]
+        on_grid = np.abs(gaps / step - np.round(gaps / step)) < 0.02
+        return float(step) if distinct >= 10 or on_grid.mean() > 0.7 else 0.0
+
+
+def robust_correlation(standardised: Floats, weights: Floats) -> Floats:
+    """Correlation of the rows that are not far out in any of the centred and scaled columns."""
+    near = (np.abs(standardised) <= _FAR).all(axis=1)
+    if near.sum() <= standardised.shape[1]:
+        return np.eye(standardised.shape[1])
+    rows, shares = standardised[near], weights[near] / weights[near].sum()
+    rows = rows - rows[0]  # Makes a column that no longer varies exactly 0.
+    rows -= shares @ rows
+    covariance = (rows.T * shares) @ rows
+    spread = np.sqrt(np.diag(covariance))
+    spread[spread == 0] = 1.0
+    correlation = covariance / np.outer(spread, spread)
+    np.fill_diagonal(correlation, 1.0)
+    return correlation

@@ -1,0 +1,164 @@
+"""The kernel mode estimator, and the in-sample mode."""
+
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from modalcore.arrays import Floats
+from modalcore.engine import search
+from modalcore.engine.bounds import has_proof
+from modalcore.errors import InputError
+from modalcore.methods.density import Bandwidth, Density, kde
+from modalcore.methods.diagnostics import peak_notes
+from modalcore.methods.sample import Data
+
+if TYPE_CHECKING:
+    from modalcore.methods.uncertainty import Region
+
+_PROOF_WORK = 3e9  # Some seconds. Only a density that is flat over a wide area needs more.
+_CHECK_WORK, _CHECK_ROWS = 4e7, 5000
+
+
+@dataclass(frozen=True, eq=False)
+class ModeEstimate:
+    """`certified` says that a bound proves no density higher by one part in a million."""
+
+    location: Floats
+    density: float
+    bandwidth: Floats
+    certified: bool
+    notes: tuple[str, ...]
+    kde: Density = field(repr=False)
+
+    def confidence_region(self, level: float = 0.95) -> "Region":
+        """Where the true density's mode may be: an interval for one column, a region for more."""
+        from modalcore.methods.uncertainty import confidence_region
+
+        return confidence_region(self.kde, self.location, level)
+
+
+@dataclass(frozen=True, eq=False)
+class InSampleMode:
+    """`index` is the row's position in the input; of equal rows, the first."""
+
+    location: Floats
+    index: int
+    density: float
+    bandwidth: Floats
+    notes: tuple[str, ...]
+
+
+def estimate_mode(
+    data: Data,
+    *,
+    kernel: str = "biweight",
+    order: int = 2,
+    form: str = "radial",
+    bandwidth: Bandwidth = "auto",
+    weights: ArrayLike | None = None,
+    certify: bool | None = None,
+    time_budget: float = 30.0,
+) -> ModeEstimate:
+    """The global maximum of the kernel density estimate. See `kde` for the shared arguments.
+
+    For the radial Biweight, Epanechnikov and Gaussian hierarchies it is proved global in one and
+    two columns. `certify=True` asks for the proof in three as well, within `time_budget` seconds,
+    and `certify=False` skips it. Without a proof it is the highest end of many climbs.
+    """
+    if not isinstance(time_budget, Real) or not time_budget >= 0:
+        raise InputError("The time budget must be a number of seconds, 0 or more.")
+    density = kde(data, kernel=kernel, order=order, form=form, bandwidth=bandwidth, weights=weights)
+    peak, certified, notes = _search(density, certify, time_budget)
+    _require_positive(peak.height)
+    if not peak.arrived and not certified:
+        notes.append("The climb had not converged when it stopped: the top is a long, flat ridge.")
+    location = density.to_data(peak.point)
+    return ModeEstimate(
+        location,
+        float(peak.height * density.unit),
+        density.bandwidth,
+        certified,
+        (*_notes(density, location, peak.height), *notes),
+        density,
+    )
+
+
+def _search(
+    density: Density, certify: bool | None, seconds: float
+) -> tuple[search.Peak, bool, list[str]]:
+    surface, d = density.surface, density.sample.d
+    provable = has_proof(density.kernel) and d <= 3
+    if provable and (d <= 2 if certify is None else certify):
+        if d <= 2:
+            start = search.first_guess(surface)
+            peak, proved = search.branch_and_bound(surface, start, work=_PROOF_WORK)
+        else:
+            start = search.multi_start(surface)
+            peak, proved = search.branch_and_bound(surface, start, seconds=seconds)
+        if proved:
+            return peak, True, []
+        if d <= 2:
+            peak = max(peak, search.multi_start(surface), key=lambda found: found.height)
+        cause = "too many places are almost as high" if d <= 2 else "it ran out of time or memory"
+        return peak, False, [f"The proof that this is the highest peak did not finish: {cause}."]
+    peak = search.multi_start(surface)
+    if certify is not False and d <= 3 and len(surface.points) <= _CHECK_ROWS:
+        # Small samples are the bumpy ones, and there the same search is cheap with any kernel.
+        peak, _ = search.branch_and_bound(surface, peak, work=_CHECK_WORK)
+    refusal = (
+        "A proof needs at most three columns and a radial Biweight, Epanechnikov or Gaussian "
+        "kernel, so this is the highest peak that many climbs found."
+    )
+    return peak, False, [refusal] if certify else []
+
+
+def in_sample_mode(
+    data: Data,
+    *,
+    kernel: str = "biweight",
+    order: int = 2,
+    form: str = "radial",
+    bandwidth: Bandwidth = "auto",
+    weights: ArrayLike | None = None,
+) -> InSampleMode:
+    """The row at which the kernel density estimate is highest, exactly.
+
+    Bounds rule out most rows in up to three columns. In more, the cost can grow as rows².
+    """
+    density = kde(data, kernel=kernel, order=order, form=form, bandwidth=bandwidth, weights=weights)
+    sample, peak = density.sample, search.highest_source(density.surface)
+    _require_positive(peak.height)
+    row = np.abs(density.to_engine(sample.values) - peak.point).sum(axis=1).argmin()
+    location = sample.values[row].copy()
+    return InSampleMode(
+        location,
+        int(sample.rows[row]),
+        float(peak.height * density.unit),
+        density.bandwidth,
+        _notes(density, location, peak.height),
+    )
+
+
+def peaks(density: Density, rough: bool = False) -> tuple[Floats, Floats]:
+    """The (k, d) highest local maxima that many climbs find, and their densities, highest first."""
+    points, heights = search.local_peaks(density.surface, rough * density.surface.rough)
+    return density.to_data(points[heights > 0]), heights[heights > 0] * density.unit
+
+
+def _notes(density: Density, location: Floats, height: float) -> tuple[str, ...]:
+    sample = density.sample
+    widths = np.linalg.norm(density.matrix, axis=1) * density.kernel.standard_deviation
+    return density.notes + peak_notes(
+        sample.values, sample.weights, sample.names, location, widths, height
+    )
+
+
+def _require_positive(height: float) -> None:
+    if not height > 0:
+        raise InputError(
+            "The negative lobes of this kernel leave no positive density at any peak found. "
+            "Use order 2, or another bandwidth."
+        )
