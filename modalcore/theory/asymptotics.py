@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 from modalcore.arrays import Floats, as_floats
 from modalcore.errors import InputError
 from modalcore.theory.bandwidths import bandwidth_matrix
-from modalcore.theory.kernels import Kernel
+from modalcore.theory.kernels import Kernel, log_amse_factor
 from modalcore.theory.known import KnownDensity
+from modalcore.theory.profiles import log_size
 
 # A sum this small beside its own terms is rounding error.
 _CANCELLED = 1e-10
@@ -80,6 +81,12 @@ class ErrorLaw:
         log_ratio = log_balance + log_variance - 2 * math.log(math.hypot(*self.bias))
         return math.exp(log_ratio / (self.d + 2 * self.order + 2))
 
+    @property
+    def log_amse_factor(self) -> float:
+        """log of the least AMSE, but for a factor that depends only on n, d and the order."""
+        log_variance = self.log_scale + math.log(np.trace(self.covariance))
+        return log_amse_factor(log_size(math.hypot(*self.bias)), log_variance, self.d, self.order)
+
     def at(self, n: float, h: float | None = None) -> AsymptoticError:
         """The error at sample size n and bandwidth h, by default the optimal one."""
         h = self.optimal_bandwidth(n) if h is None else h
@@ -111,12 +118,14 @@ def error_law(
     d, q = kernel.d, kernel.order
     matrix = bandwidth_matrix(shape, d)
     at = density.mode if point is None else as_floats(point, "The point").reshape(d)
-    inverse_hessian = np.linalg.inv(density.relative_hessian(at))
+    hessian = density.relative_hessian(at)
+    inverse_hessian = np.linalg.inv(hessian)
     groups = np.split(matrix, d, axis=1) if kernel.form == "product" else [matrix]
     with np.errstate(over="ignore", invalid="ignore"):  # `ErrorLaw.at` reports an overflow.
         terms = np.vstack([density.relative_bias_terms(at, group, q) for group in groups])
         b = terms.sum(axis=0)
-        b[np.abs(b) < _CANCELLED * np.abs(terms).sum(axis=0)] = 0.0
+        units = np.sqrt(np.abs(np.diag(hessian)))
+        b[np.abs(b) < _CANCELLED * units * np.max(np.abs(terms).sum(axis=0) / units)] = 0.0
         bias = -kernel.leading_moment / math.factorial(q) * inverse_hessian @ b
         spread = np.linalg.solve(matrix, inverse_hessian)
         covariance = spread.T @ spread

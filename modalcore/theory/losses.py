@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import hyp1f1
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, as_floats
 from modalcore.errors import InputError
 from modalcore.theory.asymptotics import VANISHING_BIAS, ErrorLaw, error_law
 from modalcore.theory.bandwidths import bandwidth_matrix
@@ -36,6 +36,14 @@ def lp_error(
     return _loss(density, kernel, n, density.mode, np.ones(1), p, bandwidth)
 
 
+def lp_curve(
+    density: KnownDensity, kernel: Kernel, n: float, p: float, bandwidths: Floats
+) -> Floats:
+    """`lp_error` at many bandwidths."""
+    first = lp_error(density, kernel, n, p, bandwidths[0])
+    return _rescaled(first.bias, first.variance, bandwidths / bandwidths[0], kernel.order, p)[:, 0]
+
+
 def clustering_error(
     density: KnownDensity, kernel: Kernel, n: float, bandwidth: ArrayLike | None = None
 ) -> Loss:
@@ -52,14 +60,16 @@ def clustering_error(
     return _loss(density, kernel, n, valleys, density.pdf(valleys), 1, bandwidth)
 
 
-def iterated_logarithm_bound(density: KnownDensity, kernel: Kernel, n: float) -> float:
-    """The half-width of the limit set of θ_n − θ at the AMSE-optimal bandwidth.
+def iterated_logarithm_bound(density: KnownDensity, kernel: Kernel, sizes: ArrayLike) -> Floats:
+    """The half-width of the limit set of θ_n − θ at each n, with the AMSE-optimal bandwidth.
 
     It is √(2 ln ln n) standard deviations. The bias is of a smaller order, and is left out.
     """
-    if density.d != 1 or not n >= 3:
+    n = np.atleast_1d(as_floats(sizes, "The sample sizes"))
+    if density.d != 1 or not (n >= 3).all():
         raise InputError("The iterated logarithm needs one dimension and n of 3 or more.")
-    return math.sqrt(2 * math.log(math.log(n)) * error_law(density, kernel).at(n).variance)
+    law = error_law(density, kernel)
+    return np.sqrt(2 * np.log(np.log(n)) * [law.at(size).variance for size in n])
 
 
 def absolute_moment(mean: Floats, variance: Floats, p: float) -> Floats:
@@ -91,6 +101,11 @@ def _moments(laws: Sequence[ErrorLaw], n: float, h: float) -> tuple[Floats, Floa
     return np.array([e.bias[0] for e in errors]), np.array([e.variance for e in errors])
 
 
+def _rescaled(bias: Floats, variance: Floats, factors: Floats, order: int, p: float) -> Floats:
+    """Each point's E|error|^p when the bandwidth is multiplied by each factor, one a row."""
+    return absolute_moment(np.outer(factors**order, bias), np.outer(factors**-3, variance), p)
+
+
 def _best_bandwidth(laws: Sequence[ErrorLaw], n: float, weights: Floats, p: float) -> float:
     """The loss is convex in log h, so a grid can close in on its minimum."""
     guesses = [law.optimal_bandwidth(n) for law in laws if not law.bias_vanishes]
@@ -98,10 +113,8 @@ def _best_bandwidth(laws: Sequence[ErrorLaw], n: float, weights: Floats, p: floa
         raise InputError(f"{VANISHING_BIAS} Give a bandwidth, or use a lopsided density.")
     h, reach = min(guesses), 2.0
     while reach > 1e-8:
-        bias, variance = _moments(laws, n, h)
-        factors = np.exp(np.linspace(-reach, reach, 17))[:, None]
-        losses = absolute_moment(bias * factors ** laws[0].order, variance / factors**3, p)
-        best = int(np.argmin(losses @ weights))
-        h *= factors[best, 0]
+        factors = np.exp(np.linspace(-reach, reach, 17))
+        best = int(np.argmin(_rescaled(*_moments(laws, n, h), factors, laws[0].order, p) @ weights))
+        h *= factors[best]
         reach /= 1.1 if best in (0, len(factors) - 1) else 8
     return float(h)

@@ -101,6 +101,16 @@ class Profile:
         """The kernel's weight per unit of radius: the sphere's area times G. It integrates to 1."""
         return self._scaled(radii, log_sphere_area(self.d) + self.log_peak, self.d - 1)[0]
 
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The radii between which the weight is worth drawing. They enclose every sign change."""
+        r = self._quadrature(0)[0]
+        weight = np.abs(self.shell(r))
+        low, high = r[weight > 2e-3 * weight.max()][[0, -1]]
+        low, high = min(low, *self.sign_changes, high), max(low, *self.sign_changes, high)
+        margin = (high - low) / 10
+        return max(low - margin, 0.0), high + margin
+
     def _scaled(self, radii: ArrayLike, log_scale: float, power: int) -> tuple[Floats, Floats]:
         """exp(log_scale) r^power times the shape and its slope."""
         radii = np.asarray(radii, dtype=float)

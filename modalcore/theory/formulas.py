@@ -1,0 +1,109 @@
+"""A kernel's formula in LaTeX, with exact coefficients."""
+
+import math
+from fractions import Fraction
+
+from modalcore.theory.kernels import Kernel
+from modalcore.theory.profiles import Profile
+
+# The bases (1 − r^inner)^outer, whose integrals are rational.
+_POWERS = {
+    "biweight": (2, 2),
+    "epanechnikov": (2, 1),
+    "triweight": (2, 3),
+    "tricube": (3, 3),
+    "triangle": (1, 1),
+}
+_OTHER_BASES = {
+    "gaussian": "e^{-r^2/2}",
+    "laplace": "e^{-r}",
+    "cosine": r"\cos(\pi r/2)\,\mathbf{1}_{r \le 1}",
+    "logistic": r"\operatorname{sech}^2(r/2)",
+    "sech": r"\operatorname{sech}(\pi r/2)",
+}
+_CONSTANTS_ON_THE_LINE = {
+    "cosine": r"\frac{\pi}{4}",
+    "logistic": r"\frac{1}{4}",
+    "sech": r"\frac{1}{2}",
+}
+# Above this dimension, gamma functions are shorter than the numbers that they stand for.
+_MULTIPLIED_OUT = 12
+_LINE_LENGTH = 70
+
+
+def kernel_latex(k: Kernel) -> str:
+    """K in terms of its profile G, and G in full, as aligned lines."""
+    g = k.profile
+    scale = math.lcm(*(c.denominator for c in g.polynomial))
+    lines = _polynomial_lines([int(c * scale) for c in g.polynomial])
+    constant = _constant(g, 1 / (g.relative_mass * scale))
+    if k.form == "product" and k.d > 1:
+        rows = [rf"K(x) &= \prod_{{j=1}}^{{{k.d}}} G(|x_j|)"]
+    else:
+        rows = [r"K(x) &= G(|x|)" if k.d == 1 else r"K(x) &= G(\|x\|)"]
+    if len(lines) == 1:
+        polynomial = f"({lines[0]})" if k.order > 2 else ""
+        rows.append(rf"G(r) &= {constant}\,{polynomial}\,{_base(g.family)}")
+    else:
+        rows.append(rf"G(r) &= {constant}\,P(r)\,{_base(g.family)}")
+        rows.extend([f"P(r) &= {lines[0]}", *(rf"&\quad {line}" for line in lines[1:])])
+    return r"\begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}"
+
+
+def _base(family: str) -> str:
+    if family not in _POWERS:
+        return _OTHER_BASES[family]
+    inner, outer = _POWERS[family]
+    return f"(1 - {_raised('r', inner)})_+" + (f"^{{{outer}}}" if outer > 1 else "")
+
+
+def _constant(g: Profile, factor: Fraction) -> str:
+    """`factor` over the integral of the base over all d dimensions."""
+    d = g.d
+    half = str(d // 2) if d % 2 == 0 else f"{d}/2"
+    if g.family == "gaussian":
+        return _fraction(factor, below=_raised(r"(2\pi)", half))
+    gamma, pi = rf"\Gamma({half})", _raised(r"\pi", half)
+    if g.family in _POWERS:
+        inner, outer = _POWERS[g.family]
+        factor /= sum(
+            Fraction((-1) ** j * math.comb(outer, j), d + inner * j) for j in range(outer + 1)
+        )
+        if d > _MULTIPLIED_OUT:
+            return _fraction(factor / 2, gamma, pi)
+    elif g.family == "laplace":
+        if d > _MULTIPLIED_OUT:
+            return _fraction(factor / 2, gamma, rf"{pi}\,\Gamma({d})")
+        factor /= math.factorial(d - 1)
+    elif d == 1:
+        return _CONSTANTS_ON_THE_LINE[g.family]
+    else:
+        integral = rf"\int_0^\infty {_raised('r', d - 1)}\,{_base(g.family)}\,dr"
+        return _fraction(factor / 2, gamma, f"{pi} {integral}")
+    # Γ(d/2) / (2 π^(d/2)) is this fraction over a whole power of π.
+    factor *= Fraction(math.prod(range(d - 2, 0, -2)), 2 ** ((d + 1) // 2))
+    return _fraction(factor, below=_raised(r"\pi", d // 2))
+
+
+def _polynomial_lines(coefficients: list[int]) -> list[str]:
+    lines = [str(coefficients[0])]
+    for k, c in enumerate(coefficients[1:], start=1):
+        term = f" {'-' if c < 0 else '+'} {abs(c) if abs(c) > 1 else ''}r^{{{2 * k}}}"
+        if len(lines[-1] + term) > _LINE_LENGTH:
+            lines.append("")
+        lines[-1] += term
+    return lines
+
+
+def _fraction(value: Fraction, above: str = "", below: str = "") -> str:
+    top, bottom = (
+        r"\,".join(part for part in (str(whole), symbol) if part not in ("", "1")) or "1"
+        for whole, symbol in ((value.numerator, above), (value.denominator, below))
+    )
+    if bottom == "1":
+        return "" if top == "1" else top
+    return rf"\frac{{{top}}}{{{bottom}}}"
+
+
+def _raised(symbol: str, power: int | str) -> str:
+    return {"0": "", "1": symbol}.get(str(power), f"{symbol}^{{{power}}}")
