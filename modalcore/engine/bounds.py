@@ -13,14 +13,14 @@ from numpy.polynomial import Polynomial
 
 from modalcore.arrays import Floats
 from modalcore.engine.compiling import compiled, inner
-from modalcore.engine.profiles import EVEN, FARTHEST_SQUARED, decay, profile_of, square_lengths
-from modalcore.engine.sums import Field, Surface, sum_within
-from modalcore.engine.tree import BLOCK_SIZE, RADIUS, SPREAD, WEIGHT, gather
+from modalcore.engine.profiles import EVEN, FARTHEST, decay, profile_of, square_lengths
+from modalcore.engine.sums import Field, Surface, sum_at
+from modalcore.engine.tree import BLOCK_SIZE, RADIUS, SPREAD, WEIGHT, gather, new_rows
 from modalcore.engine.work import map_chunks
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.kernels import kernel as make_kernel
 
-_GRAIN = 0.3  # Of the box's size, so that the error of pooling shrinks with the box.
+_GRAIN = 0.6  # Of the box's size, so that the error of pooling shrinks with the box.
 _TABLE_SIZE = 4096
 
 
@@ -38,8 +38,10 @@ def bound_boxes(surface: Surface, centres: Floats, halves: Floats) -> tuple[Floa
     bound, table = (_proved, _series(kernel)) if has_proof(kernel) else (_tabulated, _table(kernel))
 
     def run(a: int, b: int) -> int:
-        spare = np.empty((d + 2, d)), np.empty((8, BLOCK_SIZE))
-        return bound(surface.field(), table, boxes[a:b], out[a:b], *spare)
+        field = surface.field()
+        field = field._replace(profile=field.profile._replace(near=field.profile.reach))
+        spare = np.empty((d + 2, d)), new_rows(8)
+        return bound(field, table, boxes[a:b], out[a:b], *spare)
 
     work = sum(map_chunks(run, len(boxes), "Ruling out other peaks"))
     return out[:, 0], out[:, 1], work
@@ -84,7 +86,7 @@ def _expand(field: Field, series: Floats, count: int, rho: float, rows: Floats) 
     squares, x = rows[6][:count], rows[7][:count]
     square_lengths(field.block.offsets, squares)
     for i in range(count):
-        squares[i] = min(squares[i], FARTHEST_SQUARED)
+        squares[i] = min(squares[i], FARTHEST**2)
         x[i] = 1 - squares[i] if compact else squares[i]
         swing[i] = (2 * np.sqrt(squares[i]) + rho + radii[i]) * (rho + radii[i])
         third[i] = 0.0
@@ -153,7 +155,9 @@ def _proved(
         crude, height, slack, count = 0.0, 0.0, 0.0, BLOCK_SIZE
         while count == BLOCK_SIZE:
             reach = field.profile.reach + rho
-            count = gather(field.tree, centre, reach, False, _GRAIN * rho, field.block)
+            count = gather(
+                field.tree, centre, reach, field.profile.product, _GRAIN * rho, field.block
+            )
             work += count + 50
             shares = _expand(field, series, count, rho, rows)
             crude, height, slack = crude + shares[0], height + shares[1], slack + shares[2]
@@ -216,7 +220,7 @@ def _tabulated(
     for box in range(len(boxes)):
         centre, half = boxes[box, 0], boxes[box, 1]
         rho = _half_diagonal(half)
-        height = sum_within(field, centre, reach + rho, _GRAIN * rho, slope)[0]
+        height = sum_at(field, centre, _GRAIN * rho, slope)[0]
         crude, upper, count = 0.0, height, BLOCK_SIZE
         for j in range(d):
             upper += abs(slope[j]) * half[j]

@@ -76,41 +76,33 @@ def _dot(a: Floats, b: Floats) -> float:
 
 @compiled
 def _climb(field: Field, pace: Pace, out: Climbs, first: int, last: int, spare: Floats) -> None:
-    slope, trial, new_slope = spare[0], spare[1], spare[2]
+    shift, trial, slope = spare[0], spare[1], spare[2]
     for path in range(first, last):
         point = out.ends[path]
-        height, pull, work = sum_at(field, point, pace.grain, slope)
-        step, rate, length = 0, 0.0, np.inf
+        for j in range(len(point)):
+            trial[j], shift[j] = point[j], 0.0
+        height, pull, size, length, step, work = -np.inf, 1.0, 1.0, np.inf, -1, 0
         while True:
-            if step < out.trails.shape[1]:
+            new_height, new_pull, sources = sum_at(field, trial, pace.grain, slope)
+            work += sources
+            if new_height > height:
+                # The share of the slope that the step used up tells how far the rest reaches.
+                used = 1 - _dot(shift, slope) / pull / (size * size)
+                stretch = length / size / max(used, 1e-6) if step >= 0 else 0.0
+                height, pull, step = new_height, new_pull, step + 1
                 for j in range(len(point)):
-                    out.trails[path, step, j] = point[j]
-            if step == pace.steps or not pull > 0:
-                break
-            for j in range(len(point)):
-                slope[j] /= (
-                    pull  # The mean shift. Unlike the gradient, its square cannot underflow.
-                )
-            shift = np.sqrt(_dot(slope, slope))
-            if not shift > 0:
-                break
-            previous, length = length, min(max(shift, min(rate * shift, pace.stride)), pace.leap)
-            if max(previous, length) < pace.tolerance:
-                break
-            while True:
-                for j in range(len(point)):
-                    trial[j] = point[j] + slope[j] * (length / shift)
-                new_height, new_pull, sources = sum_at(field, trial, pace.grain, new_slope)
-                work += sources
-                if new_height > height or length < pace.tolerance:
+                    # The mean shift. Unlike the gradient's, its square cannot underflow.
+                    point[j], shift[j] = trial[j], slope[j] / pull
+                    if step < out.trails.shape[1]:
+                        out.trails[path, step, j] = point[j]
+                size, previous = np.sqrt(_dot(shift, shift)), length
+                length = min(max(size, min(stretch * size, pace.stride)), pace.leap)
+                if step == pace.steps or not size > 0 or max(previous, length) < pace.tolerance:
                     break
-                length /= 4
-            if not new_height > height:
+            elif length < pace.tolerance:
                 break
-            # The share of the slope that this step used up tells how far the rest reaches.
-            used = 1 - _dot(slope, new_slope) / pull / (shift * shift)
-            rate = length / shift / max(used, 1e-6)
-            height, pull, step = new_height, new_pull, step + 1
+            else:
+                length /= 4
             for j in range(len(point)):
-                point[j], slope[j] = trial[j], new_slope[j]
+                trial[j] = point[j] + shift[j] * (length / size)
         out.heights[path], out.steps[path], out.work[path] = height, step, work

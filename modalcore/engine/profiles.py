@@ -9,13 +9,13 @@ from numpy.polynomial import Polynomial
 
 from modalcore.arrays import Floats
 from modalcore.engine.compiling import inner
-from modalcore.engine.tree import BLOCK_SIZE
+from modalcore.engine.tree import new_rows
 from modalcore.theory.kernels import Kernel
 
 # Compact profiles are polynomials in the distance to their edge, 1 − r² (EVEN) or 1 − r (ODD),
 # which keeps them accurate there. The others multiply a polynomial in r² by a decaying base.
 EVEN, ODD, GAUSSIAN, LAPLACE, LOGISTIC, SECH = range(6)
-FARTHEST_SQUARED = 1e6  # Every base has underflowed by here, and no polynomial has overflowed.
+FARTHEST = 1e3  # Every base has underflowed by here, and no polynomial has overflowed.
 NEGLIGIBLE = 1e-20
 
 _X = Polynomial([0.0, 1.0])
@@ -41,6 +41,7 @@ class Profile(NamedTuple):
     product: bool
     coefficients: Floats  # ascending
     reach: float  # beyond it the profile is zero, or NEGLIGIBLE
+    near: float  # a shorter reach that is enough where points are pooled
 
 
 class Terms(NamedTuple):
@@ -53,7 +54,7 @@ class Terms(NamedTuple):
 
 
 def new_terms(d: int) -> Terms:
-    memory = np.empty((2 * d + 2, BLOCK_SIZE))
+    memory = new_rows(2 * d + 2)
     return Terms(memory[0], memory[1 : d + 1], memory[d + 1 : -1], memory[-1])
 
 
@@ -65,11 +66,13 @@ def profile_of(kernel: Kernel) -> Profile:
     if kind in (EVEN, ODD):
         coefficients = (polynomial(1 - _X) * base).coef
         coefficients[0] = 0.0
-        return Profile(kind, product, coefficients, 1.0)
+        return Profile(kind, product, coefficients, 1.0, 1.0)
     radii = np.arange(0, 200, 0.25)
     decay = np.exp(-(radii**2) / 2) if kind == GAUSSIAN else np.exp(-radii)
     tail = Polynomial(np.abs(polynomial.coef))(radii**2) * decay
-    return Profile(kind, product, polynomial.coef, float(radii[tail > NEGLIGIBLE][-1] + 2))
+    mass = tail * radii ** (0 if product else kernel.d - 1)
+    near, reach = radii[mass > 1e-5 * mass.max()][-1], radii[tail > NEGLIGIBLE][-1] + 2
+    return Profile(kind, product, polynomial.coef, float(reach), float(min(near, reach)))
 
 
 @inner
@@ -96,7 +99,7 @@ def _profile(profile: Profile, squares: Floats, values: Floats, pulls: Floats) -
             squares[i] = max(1 - np.sqrt(squares[i]), 0.0)
     else:
         for i in range(count):
-            squares[i] = min(squares[i], FARTHEST_SQUARED)
+            squares[i] = min(squares[i], FARTHEST**2)
     leading = coefficients[len(coefficients) - 1]
     for i in range(count):
         values[i], pulls[i] = leading, 0.0
@@ -145,24 +148,20 @@ def square_lengths(offsets: Floats, squares: Floats) -> None:
 @inner
 def fill_terms(profile: Profile, offsets: Floats, count: int, out: Terms) -> None:
     """The kernel and its pulls at the first `count` offsets."""
-    squares, values = out.squares[:count], out.values
-    if not profile.product:
-        square_lengths(offsets, squares)
-        _profile(profile, squares, values, out.pulls[0])
-        return
-    # Each pull takes the other axes' factors from the left, then from the right: one may be 0.
-    for i in range(count):
-        values[i] = 1.0
-    for j in range(len(offsets)):
-        factors, pulls = out.factors[j], out.pulls[j]
-        square_lengths(offsets[j : j + 1], squares)
+    squares, values, d = out.squares[:count], out.values, len(offsets)
+    for j in range(d if profile.product else 1):
+        factors, pulls = out.factors[j] if j else values, out.pulls[j]
+        square_lengths(offsets[j : j + 1 if profile.product else d], squares)
         _profile(profile, squares, factors, pulls)
-        for i in range(count):
+        # Each pull takes the other axes' factors from the left, then from the right: one may be 0.
+        for i in range(count if j else 0):
             pulls[i] *= values[i]
             values[i] *= factors[i]
+    if not profile.product:
+        return
     for i in range(count):
         squares[i] = 1.0
-    for j in range(len(offsets) - 1, 0, -1):
+    for j in range(d - 1, 0, -1):
         factors, pulls = out.factors[j], out.pulls[j - 1]
         for i in range(count):
             squares[i] *= factors[i]

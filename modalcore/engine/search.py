@@ -14,7 +14,6 @@ from modalcore.engine.sums import Surface
 from modalcore.engine.tree import CENTROID, HIGH, LOW, RADIUS, SKIP, START, STOP, WEIGHT
 
 TOLERANCE = 5e-7  # Half of the promised part in a million; the rest covers rounding.
-_CANDIDATES = 512
 _BATCH = 8192
 _MAX_BOXES = 4_000_000
 
@@ -66,49 +65,54 @@ def _crowded(surface: Surface, count: int) -> Floats:
     return surface.tree.boxes[np.argpartition(-crowding, count - 1)[:count], CENTROID]
 
 
-def _candidates(surface: Surface) -> Floats:
+def _candidates(surface: Surface, count: int) -> Floats:
     """Points spread evenly through the weight, and the most crowded places."""
-    n = len(surface.points)
-    # A small kernel makes many peaks, but also makes each look cheap.
-    neighbours = len(surface.neighbours(_crowded(surface, 1)[0], surface.rough)[1])
-    count = max(_CANDIDATES, 1_000_000 // (neighbours + 50))
-    if n <= count:
+    if len(surface.points) <= count:
         return surface.points
     weights = np.cumsum(surface.tree.columns[-1])
     rows = np.searchsorted(weights, (np.arange(count) + 0.5) * weights[-1] / count)
     return np.vstack([surface.points[np.unique(rows)], _crowded(surface, count // 4)])
 
 
-def local_peaks(surface: Surface, grain: float = 0.0, margin: float = 1.0) -> tuple[Floats, Floats]:
+def local_peaks(
+    surface: Surface, grain: float = 0.0, margin: float = 1.0, quick: bool = False
+) -> tuple[Floats, Floats]:
     """High local maxima and their heights, highest first, from a knock-out between many climbs.
 
     Only those within the share `margin` of the highest are finished at `grain` and returned.
+    `quick` enters fewer climbs where they are costly, which is where S is smooth.
     """
-    detail, points = surface.detail, _candidates(surface)
-    heights = surface.heights(points, 2 * surface.rough)
-    points = points[_apart(points, heights, 0.7 * detail, 48 + 16 * (surface.kernel.d - 1))]
-    for steps, distance, most in (3, 0.3, 24), (200, 0.02, 24):
+    detail, rough = surface.detail, surface.rough
+    # A small kernel makes many peaks, but also makes each look cheap.
+    cost = climb(surface, _crowded(surface, 1), grain=rough, steps=0).work[0] + 50
+    looks = max(40, 100_000 // cost) if quick else max(512, 2_000_000 // cost)
+    points = _candidates(surface, looks)
+    heights = surface.heights(points, 3 * rough)
+    points = points[_apart(points, heights, 0.7 * detail, looks // 8)]
+    for steps, distance, most in (3, 0.3, looks // 20), (200, 0.02, 24):
         points, heights, *_ = climb(
-            surface, points, grain=surface.rough, steps=steps, tolerance=1e-3, same_basin=False
+            surface, points, grain=rough, steps=steps, tolerance=3e-3, same_basin=False
         )
         kept = _apart(points, heights, distance * detail, most)
         points, heights = points[kept], heights[kept]
     points = points[heights >= heights[0] - margin * abs(heights[0])]
-    points, heights, *_ = climb(surface, points, grain=grain, tolerance=1e-5, same_basin=False)
+    points, heights, *_ = climb(surface, points, grain=grain, tolerance=1e-4, same_basin=False)
     kept = _apart(points, heights, 0.02 * detail, len(points))
     return points[kept], heights[kept]
 
 
-def multi_start(surface: Surface) -> Peak:
+def multi_start(surface: Surface, quick: bool = False) -> Peak:
     """The highest peak that many climbs find. Nothing proves that it is the highest of all."""
-    peak = climb_highest(surface, local_peaks(surface, margin=0.01)[0][:1])
+    peak = climb_highest(surface, local_peaks(surface, margin=0.01, quick=quick)[0][:1])
     kernel = surface.kernel
     if not kernel.has_cusp and kernel.family not in ("epanechnikov", "cosine"):
+        return peak
+    if quick and peak.height > 200 * surface.tree.columns[-1].max():
         return peak
     # A kernel with corners covers each peak of S with smaller ones, so look around.
     for _ in range(20):
         points = _surroundings(surface, peak.point)
-        highest = np.argsort(-surface.heights(points))[:3]
+        highest = np.argsort(-surface.heights(points))[: 1 if quick else 3]
         rival = climb_highest(surface, points[highest])
         if rival.height <= peak.height * (1 + TOLERANCE):
             return max(peak, rival, key=lambda found: found.height)

@@ -8,7 +8,7 @@ import numpy as np
 from modalcore.arrays import Floats
 from modalcore.engine.compiling import compiled, inner
 from modalcore.engine.profiles import (
-    FARTHEST_SQUARED,
+    FARTHEST,
     NEGLIGIBLE,
     ODD,
     Profile,
@@ -91,45 +91,33 @@ def kernel_terms(kernel: Kernel, offsets: Floats) -> tuple[Floats, Floats]:
 
 
 @inner
-def next_terms(field: Field, point: Floats, reach: float, grain: float) -> int:
-    """Gather the next block of sources and the kernel at them. Returns how many there are."""
-    count = gather(field.tree, point, reach, field.profile.product, grain, field.block)
-    fill_terms(field.profile, field.block.offsets, count, field.terms)
-    return count
-
-
-@inner
-def sum_within(
-    field: Field, point: Floats, reach: float, grain: float, slope: Floats
-) -> tuple[float, float, int]:
-    """S from the sources in `reach`, their total absolute pull, and their number."""
-    d, product, weights = len(point), field.profile.product, field.block.masses[WEIGHT]
-    height, pull, sources, count = 0.0, 0.0, 0, BLOCK_SIZE
-    for j in range(d):
-        slope[j] = 0.0
-    while count == BLOCK_SIZE:
-        count = next_terms(field, point, reach, grain)
-        sources += count
-        values = field.terms.values
-        for i in range(count):
-            height += weights[i] * values[i]
-        for j in range(d):
-            pulls, offsets = field.terms.pulls[j if product else 0], field.block.offsets[j]
-            total = 0.0
-            for i in range(count):
-                total += weights[i] * pulls[i] * offsets[i]
-                pull += weights[i] * abs(pulls[i])
-            slope[j] -= total
-    return height, pull / d, sources
-
-
-@inner
 def sum_at(field: Field, point: Floats, grain: float, slope: Floats) -> tuple[float, float, int]:
-    """As `sum_within`, but far from the data it counts the tails that are otherwise negligible."""
-    height, pull, sources = sum_within(field, point, field.profile.reach, grain, slope)
-    if field.profile.kind > ODD and abs(height) < 1e12 * NEGLIGIBLE * field.tree.masses[0, WEIGHT]:
-        return sum_within(field, point, np.sqrt(FARTHEST_SQUARED), grain, slope)
-    return height, pull, sources
+    """S, the sources' total absolute pull, and their number. The gradient goes in `slope`."""
+    tree, profile, block, terms = field
+    d, weights, values = len(point), block.masses[WEIGHT], terms.values
+    reach, sources = profile.near if grain > 0 else profile.reach, 0
+    while True:
+        height, pull, count = 0.0, 0.0, BLOCK_SIZE
+        for j in range(d):
+            slope[j] = 0.0
+        while count == BLOCK_SIZE:
+            count = gather(tree, point, reach, profile.product, grain, block)
+            fill_terms(profile, block.offsets, count, terms)
+            sources += count
+            for i in range(count):
+                height += weights[i] * values[i]
+            for j in range(d):
+                pulls, offsets = terms.pulls[j if profile.product else 0], block.offsets[j]
+                total = 0.0
+                for i in range(count):
+                    total += weights[i] * pulls[i] * offsets[i]
+                    pull += weights[i] * abs(pulls[i])
+                slope[j] -= total
+        # Far from the data, the tails that are otherwise negligible are all that there is.
+        faint = abs(height) < 1e12 * NEGLIGIBLE * tree.masses[0, WEIGHT]
+        if profile.kind <= ODD or not faint or reach == FARTHEST:
+            return height, pull / d, sources
+        reach = FARTHEST
 
 
 @compiled

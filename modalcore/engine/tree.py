@@ -15,7 +15,7 @@ from modalcore.engine.compiling import compiled, inner
 Indices = NDArray[np.int32]
 
 LEAF_SIZE = 48
-BLOCK_SIZE = 512  # Neighbours handled at once: enough to vectorise, few enough to stay in cache.
+BLOCK_SIZE = 288  # Neighbours handled at once: enough to vectorise, few enough to stay in cache.
 _MAX_BITS = 14
 
 START, STOP, SKIP = range(3)
@@ -40,8 +40,16 @@ class Block(NamedTuple):
     cursor: Indices  # where the walk stands: next node, and the points not yet handed out
 
 
+def new_rows(count: int) -> Floats:
+    """(count, BLOCK_SIZE) working memory that starts on a cache line, as vector code likes."""
+    memory = np.empty(count * BLOCK_SIZE + 8)
+    skip = -memory.ctypes.data % 64 // 8
+    return memory[skip : skip + count * BLOCK_SIZE].reshape(count, BLOCK_SIZE)
+
+
 def new_block(d: int) -> Block:
-    return Block(np.empty((d, BLOCK_SIZE)), np.empty((3, BLOCK_SIZE)), np.zeros(3, np.int32))
+    memory = new_rows(d + 3)
+    return Block(memory[:d], memory[d:], np.zeros(3, np.int32))
 
 
 def build_tree(columns: Floats) -> Tree:

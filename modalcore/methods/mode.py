@@ -66,7 +66,8 @@ def estimate_mode(
 
     For the radial Biweight, Epanechnikov and Gaussian hierarchies it is proved global in one and
     two columns. `certify=True` asks for the proof in three as well, within `time_budget` seconds,
-    and `certify=False` skips it. Without a proof it is the highest end of many climbs.
+    and `certify=False` skips it and starts fewer climbs, for speed in simulations. Without a proof
+    it is the highest end of many climbs.
     """
     if not isinstance(time_budget, Real) or not time_budget >= 0:
         raise InputError("The time budget must be a number of seconds, 0 or more.")
@@ -104,7 +105,7 @@ def _search(
             peak = max(peak, search.multi_start(surface), key=lambda found: found.height)
         cause = "too many places are almost as high" if d <= 2 else "it ran out of time or memory"
         return peak, False, [f"The proof that this is the highest peak did not finish: {cause}."]
-    peak = search.multi_start(surface)
+    peak = search.multi_start(surface, quick=certify is False)
     if certify is not False and d <= 3 and len(surface.points) <= _CHECK_ROWS:
         # Small samples are the bumpy ones, and there the same search is cheap with any kernel.
         peak, _ = search.branch_and_bound(surface, peak, work=_CHECK_WORK)
