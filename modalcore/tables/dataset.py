@@ -1,0 +1,149 @@
+"""A table with its chosen columns, and enough about its origin to get it again."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from modalcore.arrays import Floats
+from modalcore.tables.examples import EXAMPLES, read_example
+from modalcore.tables.reader import read_table
+from modalcore.tables.table import Column, Reading, Table
+from modalcore.theory.catalogue import CATALOGUE, known_density
+from modalcore.theory.known import KnownDensity
+from modalcore.theory.mixture import NormalMixture
+
+_MOST_COLUMNS_AT_FIRST = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    title: str
+    table: Table
+    columns: tuple[str, ...]
+    origin: Mapping[str, Any]
+    """Where the rows came from, in terms fit for JSON. It determines them."""
+    imports: tuple[str, ...]
+    code: str
+    """Python that sets `frame` to the table, given `imports` and modalcore as `mc`."""
+    density: KnownDensity | None = None
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return self.table.frame
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.table.notes
+
+    @cached_property
+    def data(self) -> pd.DataFrame:
+        return self.frame[list(self.columns)]
+
+    @property
+    def digest(self) -> str:
+        """Differs whenever any byte of the file, or the way it is read, differs."""
+        return hashlib.sha256(repr(self.origin).encode()).hexdigest()
+
+    @property
+    def key(self) -> tuple[str, tuple[str, ...]]:
+        """Identifies `data`, for caches."""
+        return self.digest, self.columns
+
+    @property
+    def truth(self) -> KnownDensity | None:
+        """The density that `data` was drawn from, where it is known."""
+        return self.density if self.columns == tuple(self.frame.columns) else None
+
+    def choose(self, columns: Iterable[str]) -> "Dataset":
+        return replace(self, columns=tuple(columns))
+
+
+def from_example(name: str) -> Dataset:
+    example = EXAMPLES[name]
+    return Dataset(
+        example.title,
+        read_example(name),
+        example.columns,
+        {"source": "example", "name": name, "credit": example.credit},
+        ("from modalcore.tables.examples import read_example",),
+        f"frame = read_example({name!r}).frame",
+    )
+
+
+def from_file(name: str | None, content: bytes, options: Mapping[str, Any]) -> Dataset:
+    """`content` read with `read_table`'s keyword `options`. Pasted text has no `name`."""
+    table = read_table(content, **options)
+    origin = {
+        "source": "pasted" if name is None else "file",
+        "name": name,
+        "sha256": hashlib.sha256(content).hexdigest(),
+        "options": dict(options),
+        "read_as": asdict(table.reading),
+    }
+    arguments = [repr(content if name is None else name)]
+    arguments += [f"{option}={value!r}" for option, value in options.items()]
+    code = f"frame = mc.read_table({', '.join(arguments)}).frame"
+    if name is not None:
+        code = f"# Run this in the folder that holds the file.\n{code}"
+    return Dataset(name or "Pasted text", table, _first_columns(table), origin, (), code)
+
+
+def from_catalogue(name: str, d: int, n: int, seed: int) -> Dataset:
+    return _simulated(
+        CATALOGUE[name].title,
+        known_density(name, d),
+        {"source": "simulation", "name": name, "d": d, "n": n, "seed": seed},
+        ("from modalcore.theory.catalogue import known_density",),
+        f"known_density({name!r}, {d})",
+    )
+
+
+def from_mixture(weights: Floats, means: Floats, covariances: Floats, n: int, seed: int) -> Dataset:
+    parameters = {
+        "weights": weights.tolist(),
+        "means": means.tolist(),
+        "covariances": covariances.tolist(),
+    }
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in parameters.items())
+    return _simulated(
+        "Your own normal mixture",
+        NormalMixture(weights, means, covariances),
+        {"source": "mixture", **parameters, "n": n, "seed": seed},
+        (),
+        f"mc.NormalMixture(\n{arguments})",
+    )
+
+
+def _simulated(
+    title: str,
+    density: KnownDensity,
+    origin: Mapping[str, Any],
+    imports: tuple[str, ...],
+    density_code: str,
+) -> Dataset:
+    n, seed = origin["n"], origin["seed"]
+    names = ["x"] if density.d == 1 else [f"x{i + 1}" for i in range(density.d)]
+    frame = pd.DataFrame(density.sample(n, seed), columns=names)
+    columns = tuple(Column(name, "number") for name in names)
+    code = (
+        f"density = {density_code}\n"
+        f"frame = pd.DataFrame(density.sample({n}, {seed}), columns={names!r})"
+    )
+    table = Table(frame, (), columns, Reading("simulation"))
+    imports = ("import pandas as pd", *imports)
+    return Dataset(title, table, tuple(names), origin, imports, code, density)
+
+
+def _first_columns(table: Table) -> tuple[str, ...]:
+    """The measurements, if they are few, and otherwise the first two, which give a picture.
+
+    Flags and constants have no density, so they come last.
+    """
+    head = table.frame.head(10_000)
+    varied = tuple(name for name in table.measurements if head[name].nunique() > 2)
+    names = varied or table.measurements or table.numeric_columns[:1]
+    return names if len(names) <= _MOST_COLUMNS_AT_FIRST else names[:2]

@@ -1,0 +1,107 @@
+"""Simulated data: its size and seed, and the editor of the visitor's own normal mixture."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from modalcore.arrays import Floats
+from modalcore.errors import InputError
+from modalcore.methods.sample import MAX_COLUMNS
+from modalcore.tables.dataset import Dataset, from_catalogue, from_mixture
+from modalcore.tables.mixture_rows import (
+    DEFAULT_ROWS,
+    MAX_COMPONENTS,
+    column_names,
+    dimension,
+    mixture_parameters,
+    parse_rows,
+    with_dimension,
+)
+from modalcore.theory.catalogue import CATALOGUE
+from pages.common.display import messages
+from pages.common.source_choice import choose, chosen, chosen_number, refuse, showing
+from pages.common.text import as_markdown
+
+MIXTURE = "mixture"
+SIMULATIONS = {name: entry.title for name, entry in CATALOGUE.items()}
+SIMULATIONS[MIXTURE] = "Your own normal mixture"
+
+_SIZES = range(10, 1_000_001)
+_SEEDS = range(1_000_000)
+_DIMENSIONS = range(1, MAX_COLUMNS + 1)
+
+
+def simulation_controls(name: str) -> Dataset:
+    n = chosen_number("data_n", _SIZES, 500)
+    seed = chosen_number("data_seed", _SEEDS, 1)
+    if name == MIXTURE:
+        rows = _mixture_rows()
+        dimensions, d = _DIMENSIONS, dimension(rows)
+    else:
+        allowed = CATALOGUE[name].dimensions
+        dimensions = range(allowed[0], min(allowed[-1], _DIMENSIONS[-1]) + 1)
+        d = chosen_number("data_d", dimensions, dimensions[0])
+
+    with st.container(horizontal=True):
+        _number("Rows n", _SIZES, "How many rows to draw.", step=100, **showing("data_n", n))
+        if len(dimensions) > 1:
+            resize = (lambda d: _keep(with_dimension(rows, d))) if name == MIXTURE else None
+            explanation = "The dimension: how many columns to draw."
+            _number("Columns d", dimensions, explanation, **showing("data_d", d, resize))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        explanation = "The same seed always gives the same sample."
+        _number("Seed", _SEEDS, explanation, **showing("data_seed", seed))
+        st.button(
+            "New sample",
+            help="Draw again with the next seed, to see how much is chance.",
+            on_click=lambda: choose(data_seed=(seed + 1) % len(_SEEDS)),
+        )
+    if name != MIXTURE:
+        return _from_catalogue(name, d, n, seed)
+    if st.button("Edit the mixture", help="Set each bump's weight, centre and spread."):
+        _edit_mixture(rows)
+    return _from_rows(rows.tolist(), n, seed)
+
+
+def _number(label: str, allowed: range, help: str, **keywords: Any) -> None:
+    st.number_input(label, allowed[0], allowed[-1], help=help, required=True, width=100, **keywords)
+
+
+_from_catalogue = st.cache_resource(max_entries=4, show_spinner=False)(from_catalogue)
+
+
+@st.cache_resource(max_entries=4, show_spinner=False)
+def _from_rows(rows: Sequence[Sequence[float]], n: int, seed: int) -> Dataset:
+    return from_mixture(*mixture_parameters(np.array(rows)), n, seed)
+
+
+def _mixture_rows() -> Floats:
+    try:
+        return parse_rows(chosen("data_mixture") or DEFAULT_ROWS)
+    except InputError as error:
+        refuse("data_mixture", as_markdown(error))
+        return parse_rows(DEFAULT_ROWS)
+
+
+def _keep(rows: Floats) -> None:
+    choose(data_mixture=[" ".join(f"{value:.12g}" for value in row) for row in rows])
+
+
+@st.dialog("Your own normal mixture", width="large")
+def _edit_mixture(rows: Floats) -> None:
+    st.markdown(
+        "Each row is one bell-shaped bump: its share of the data (the weights need not add up to "
+        "1), its mean and standard deviation in each column, and the correlation between its "
+        f"columns. Add or delete rows, up to {MAX_COMPONENTS}."
+    )
+    table = pd.DataFrame(rows, columns=column_names(dimension(rows)))
+    edited = st.data_editor(table, num_rows="dynamic", hide_index=True)
+    if st.button("Use this mixture", type="primary", help="Draw a sample from this mixture."):
+        with messages():
+            rows = edited.dropna(how="all").to_numpy(dtype=float)
+            mixture_parameters(rows)
+            _keep(rows)
+            st.rerun()
