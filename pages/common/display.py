@@ -1,8 +1,9 @@
 """The parts that every page is made of: the answer, notes, messages and charts."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -29,6 +30,11 @@ def show_notes(*groups: Iterable[str]) -> None:
 def show_chart(figure: go.Figure, description: str) -> None:
     """`description` is read out by screen readers, and must be unique on the page."""
     st.plotly_chart(figure, config=_CHART_CONFIG, alt=description)
+
+
+def show_table(columns: Mapping[str, list[str]], description: str) -> None:
+    """A small table whose headings and cells are Markdown."""
+    st.table(pd.DataFrame(columns), border="horizontal", hide_index=True, alt=description)
 
 
 @contextmanager

@@ -6,9 +6,12 @@ from pathlib import Path
 
 import streamlit as st
 
+from modalcore.startup import compile_in_background
 from pages.common.display import messages
+from pages.common.lessons import follow_lesson
 
 _FOLDER = Path(__file__).parent.parent
+_ART = Path(__file__).with_name("art")
 _routed: ContextVar[bool] = ContextVar("routed", default=False)
 
 
@@ -62,13 +65,21 @@ def route() -> None:
         if page.script.exists():
             entry = st.Page(page.script, title=page.title, url_path=page.name)
             menu.setdefault(page.group, []).append(entry)
+    # The default page loses its path, so the Start page is listed again for the root.
+    start = PAGES["start"]
+    menu[start.group] = [
+        st.Page(start.script, title=start.title, url_path="root", default=True),
+        st.Page(start.script, title=start.title, url_path=start.name, visibility="hidden"),
+    ]
     chosen = st.navigation(menu, position="top")
     page = next(page for page in PAGES.values() if page.title == chosen.title)
 
-    st.set_page_config(page_title=f"{page.title} · modalcore", layout="wide")
+    st.set_page_config(f"{page.title} · modalcore", _ART / "icon.svg", layout="wide")
+    st.logo(_ART / "logo.svg", size="large")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title(page.title, anchor=False, width="content")
         st.markdown(f":gray[{page.question}]", width="content")
+    follow_lesson(page.name)
 
     token = _routed.set(True)
     try:
@@ -76,6 +87,8 @@ def route() -> None:
             chosen.run()
     finally:
         _routed.reset(token)
+        # Only now, so that the first page has the compiler and the processor to itself.
+        compile_in_background()
 
 
 def enter_page() -> None:

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -15,13 +14,14 @@ from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth import RULES, select_bandwidth, shaped_bandwidth
 from modalcore.methods.sample import Sample, prepare
-from modalcore.theory.asymptotics import asymptotic_error
+from modalcore.tables.dataset import Dataset
+from modalcore.theory.asymptotics import VANISHING_BIAS, error_law
 from modalcore.theory.kernels import Kernel
-from modalcore.theory.mixture import KnownDensity
+from modalcore.theory.known import KnownDensity
+from pages.common.display import show_table
 from pages.common.kernel_controls import kernel_controls
 from pages.common.numbers import number
 from pages.common.settings import setting
-from pages.common.source import Dataset
 from pages.common.text import as_code, as_markdown
 from pages.common.work import compute
 
@@ -68,19 +68,9 @@ class Smoothing:
         return h if h.ndim == 1 else np.hypot.reduce(h, axis=1)
 
 
-def data_key(dataset: Dataset) -> Hashable:
-    """Stands for the chosen columns' content in a `compute` key."""
-    return dataset.digest, tuple(dataset.columns)
-
-
 def prepared(dataset: Dataset) -> Sample:
     """The chosen columns, checked once and shared by every page and fit."""
-    return compute(
-        "Checking the data",
-        data_key(dataset),
-        lambda: prepare(dataset.frame[list(dataset.columns)]),
-        keep=2,
-    )
+    return compute("Checking the data", dataset.key, lambda: prepare(dataset.data), keep=2)
 
 
 def density_rules(sample: Sample, truth: KnownDensity | None) -> dict[str, Rule]:
@@ -152,13 +142,10 @@ def smoothing_controls(
 
 
 def _oracle(truth: KnownDensity, n: float, kernel: Kernel) -> tuple[Floats, tuple[str, ...]]:
-    h = float(asymptotic_error(truth, kernel, round(n)).bandwidth)
-    if not math.isfinite(h):
-        raise InputError(
-            "This density has no bias at its mode to trade against noise, so the oracle has no "
-            "finite bandwidth. Choose another rule."
-        )
-    return np.full(kernel.d, h), ()
+    law = error_law(truth, kernel)
+    if law.bias_vanishes:
+        raise InputError(f"{VANISHING_BIAS} Choose another rule than the oracle.")
+    return np.full(kernel.d, law.optimal_bandwidth(n)), ()
 
 
 def _shape_control() -> str:
@@ -209,17 +196,13 @@ def _by_hand(name: str, start: float, kernel: Kernel) -> float:
 
 def _show_widths(sample: Sample, smoothing: Smoothing) -> None:
     widths = smoothing.widths
-    st.table(
-        pd.DataFrame(
-            {
-                "Column": map(as_markdown, sample.names),
-                "h": map(number, widths),
-                "Std. dev.": map(number, widths * smoothing.kernel.standard_deviation),
-            }
-        ),
-        border="horizontal",
-        hide_index=True,
-    )
+    deviations = widths * smoothing.kernel.standard_deviation
+    columns = {
+        "Column": list(map(as_markdown, sample.names)),
+        "h": list(map(number, widths)),
+        "Std. dev.": list(map(number, deviations)),
+    }
+    show_table(columns, "The bandwidth in use")
     st.caption(
         "The bandwidth in use, in the data's units. Kernels with equal standard deviations "
         "smooth equally."

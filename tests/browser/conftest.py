@@ -7,7 +7,15 @@ import pytest
 from tests.browser.harness import Visitor, find_chromium, running_app, running_browser
 
 
-@pytest.fixture(scope="session")
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep the browser tests in one process, so that they share a server and a browser."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("browser"))
+
+
+@pytest.fixture(scope="package")
 def browser():
     if find_chromium() is None:
         outcome = pytest.fail if os.environ.get("CI") else pytest.skip
@@ -16,7 +24,7 @@ def browser():
         yield browser
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(browser):
     with running_app() as url:
         yield url

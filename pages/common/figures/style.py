@@ -80,7 +80,6 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go
                 "y": 1.01,
                 "yanchor": "bottom",
                 "font": {"size": 14},
-                "itemsizing": "constant",
             },
             "hovermode": "closest",
             "xaxis": axis(x_title),

@@ -1,0 +1,49 @@
+"""The `modalcore` command: it starts the dashboard, or runs a study."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import modalcore
+from modalcore.startup import compile_in_background
+
+_USAGE = """\
+usage: modalcore [OPTIONS]        start the dashboard
+       modalcore study ...        run a simulation study (see: modalcore study --help)
+       modalcore --version
+
+The options are Streamlit's (see: streamlit run --help). For example:
+  --server.port=8600              listen on another port
+  --server.headless=true          do not open a browser
+  --server.address=0.0.0.0        serve a network; there is no login
+"""
+
+
+def main(argv: Sequence[str] | None = None) -> int | None:
+    """Run the command and give its exit status."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    match arguments:
+        case ["study", *rest]:
+            from modalcore.study.command import main as study
+
+            return study(rest)
+        case ["--version"]:
+            print(f"modalcore {modalcore.__version__}")
+        case ["-h" | "--help", *_]:
+            print(_USAGE, end="")
+        case [word, *_] if not word.startswith("-"):
+            print(f"modalcore: there is no command {word!r}.\n\n{_USAGE}", end="", file=sys.stderr)
+            return 2
+        case _:
+            from streamlit.web import cli as streamlit
+
+            compile_in_background()
+            streamlit.main(["run", str(_app_script()), *arguments], prog_name="streamlit")
+    return 0
+
+
+def _app_script() -> Path:
+    """A wheel holds the dashboard inside the package. A checkout has it beside the package."""
+    package = Path(__file__).parent
+    installed = package / "dashboard" / "app.py"
+    return installed if installed.exists() else package.parent / "app.py"

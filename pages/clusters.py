@@ -1,0 +1,175 @@
+"""Clusters: which groups there are, and which of them are real."""
+
+from functools import partial
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from modalcore.methods.cluster_bandwidth import THRESHOLD, choose_bandwidth
+from modalcore.methods.clusters import METHODS, mode_clusters
+from modalcore.tables.results import Analysis, with_columns
+from pages.common.cluster_tables import show_clusters, show_comparison, show_peaks
+from pages.common.display import messages, show_answer, show_chart, show_notes
+from pages.common.downloads import offer_downloads
+from pages.common.figures.clusters import MOST_BASINS, add_links, clusters_figure, on_plot
+from pages.common.figures.mode import add_truth
+from pages.common.figures.paths import add_paths
+from pages.common.figures.view import make_view, thinned
+from pages.common.numbers import count, number
+from pages.common.places import short_place
+from pages.common.router import enter_page
+from pages.common.settings import setting
+from pages.common.smoothing import AUTOMATIC, density_rules, prepared, smoothing_controls
+from pages.common.source import pick_data
+from pages.common.view_controls import text_groups, view_controls
+from pages.common.work import compute
+
+CLIMBERS = 40
+# A smaller cluster is not worth squeezing the plot for.
+VISIBLE_SHARE = 0.02
+
+enter_page()
+dataset = pick_data()
+sample = prepared(dataset)
+rules = density_rules(sample, truth=None) | {AUTOMATIC: partial(choose_bandwidth, sample)}
+smoothing = smoothing_controls(sample, (dataset.key, "clusters"), rules)
+
+summary = st.container(gap="xxsmall")
+picture, side = st.columns([7, 3])
+chart_area = picture.container(gap="xxsmall")
+with picture:
+    look = view_controls(dataset, sample, uncoloured="Cluster")
+with side:
+    threshold = st.slider(
+        "Merge peaks less significant than",
+        0.0,
+        10.0,
+        THRESHOLD,
+        0.1,
+        format="%.1f",
+        help="In standard errors, the size of the bumps that chance makes. 0 keeps every peak.",
+        **setting("threshold"),
+    )
+    method = st.segmented_control(
+        "Method",
+        METHODS,
+        default=METHODS[0],
+        required=True,
+        format_func=lambda name: name.replace("-", " ").capitalize(),
+        help="Mean shift climbs the density. Quick shift hops to the nearest higher row.",
+        **setting("method"),
+    )
+    link_distance, show_links, show_paths = None, False, False
+    if method == "quick-shift" or smoothing.kernel.has_cusp:
+        link_distance = st.number_input(
+            "Link distance (times h)",
+            0.01,
+            100.0,
+            value=None,
+            step=0.1,
+            placeholder="Automatic",
+            help="The longest hop. A row with no higher row this near is a peak.",
+            **setting("link"),
+        )
+        show_links = st.toggle(
+            "Draw the links", help="Join each row to the row it hops to.", **setting("links")
+        )
+    else:
+        show_paths = st.toggle(
+            "Draw climbing paths",
+            help=f"Follow {CLIMBERS} rows uphill, step by step.",
+            **setting("paths"),
+        )
+    show_basins = sample.d <= 2 and st.toggle(
+        "Draw the basins",
+        value=True,
+        help="A basin holds every point that ends on one cluster's peak.",
+        **setting("basins"),
+    )
+    notes_area = st.container()
+
+options = {**smoothing.options, "method": method, "link_distance": link_distance}
+fit_key = (dataset.key, smoothing.key, method, link_distance)
+with summary:
+    fit = compute("Finding the clusters", fit_key, lambda: mode_clusters(sample, **options), keep=2)
+    clusters = fit if threshold == fit.threshold else fit.remerge(threshold)
+    found, peaks = len(clusters.modes), len(clusters.basins.modes)
+    sentence = f"There {'is' if found == 1 else 'are'} **{count(found, 'cluster')}**"
+    if found <= 3 and sample.d <= 3:
+        groups = [
+            f"{count(round(size), 'row')} around **{short_place(sample, mode)}**"
+            for size, mode in zip(clusters.sizes, clusters.modes, strict=True)
+        ]
+        show_answer(f"{sentence}: {', '.join(groups)}.")
+    else:
+        show_answer(f"{sentence}. The largest holds {clusters.sizes[0] / sample.size:.0%} of rows.")
+    if peaks > found:
+        detail = (
+            f"The estimate has {peaks:,} peaks. Those with a significance below {threshold:g} "
+            f"could be chance, and were merged: {peaks - found:,} in all."
+        )
+    elif threshold:
+        detail = f"No peak has a significance below {threshold:g}, so none was merged."
+    else:
+        detail = "Nothing is merged, so every peak counts, even one that chance made."
+    if clusters.link_distance is not None:
+        detail += f" Links are up to {number(clusters.link_distance)} h long."
+    st.markdown(detail)
+with notes_area:
+    show_notes(dataset.notes, smoothing.notes, clusters.notes)
+
+
+def draw() -> tuple[go.Figure, str]:
+    visible = clusters.modes[clusters.sizes >= VISIBLE_SHARE * sample.size]
+    view = make_view(sample, look.columns, look.zoom, include=visible)
+    groups = text_groups(dataset, look.colour, view) if look.colour else None
+    figure = clusters_figure(view, clusters, groups, basins=show_basins)
+    if dataset.truth is not None:
+        add_truth(figure, view, dataset.truth, dataset.truth.modes)
+    if show_links:
+        add_links(figure, view, clusters)
+    if show_paths:
+        paths = clusters.kde.paths(sample.values[thinned(view.drawn, CLIMBERS)])
+        add_paths(figure, [on_plot(view, clusters, path) for path in paths])
+    return figure, view.caption
+
+
+with chart_area, messages():
+    drawing_key = (fit_key, threshold, look, show_basins, show_links, show_paths)
+    figure, caption = compute("Drawing the clusters", drawing_key, draw)
+    show_chart(figure, "The rows, coloured by cluster, with each cluster's mode")
+    if sample.d > len(look.columns):
+        caption = f"The rows are projected, so separate clusters may overlap here. {caption}"
+    if show_basins and found > MOST_BASINS:
+        caption = f"The {MOST_BASINS} largest basins are drawn. {caption}"
+    st.caption(caption)
+
+show_clusters(clusters)
+if look.colour:
+    show_comparison(clusters, dataset.frame[look.colour])
+with st.expander(f"What was merged: all {count(peaks, 'peak')}", key="_peaks"):
+    show_peaks(clusters)
+
+offer_downloads(
+    "clusters",
+    dataset,
+    Analysis(
+        "mode_clusters",
+        options | {"threshold": threshold},
+        clusters,
+        ("modes", "sizes", "significance"),
+        extras={"rule": smoothing.rule, "times_rule": smoothing.factor},
+    ),
+    table=lambda: with_columns(dataset.frame, cluster=clusters.labels),
+)
+
+with st.expander("How the clusters are found"):
+    st.markdown(
+        "Think of the estimated density as a landscape. With **mean shift**, each row walks uphill "
+        "until it stands on a peak, and the rows that reach one peak form a cluster. So clusters "
+        "can have any size and shape, and you need not say how many there are.\n\n"
+        "With **quick shift**, each row hops to the nearest row of higher density, if one lies "
+        "within the link distance. It needs no slope, so it also suits the pointed Laplace and "
+        "triangle kernels.\n\n"
+        "In the downloaded table, the label −1 marks a row that is in no cluster."
+    )

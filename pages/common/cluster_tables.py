@@ -1,0 +1,65 @@
+"""The tables of the Clusters page."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from modalcore.methods.clusters import Clusters
+from modalcore.tables.results import with_columns
+from pages.common.display import show_table
+from pages.common.figures.clusters import merged_peaks
+from pages.common.figures.style import cluster_colour
+from pages.common.places import coordinates
+from pages.common.text import as_markdown
+
+_MOST_CLUSTERS = 12
+_MOST_PEAKS = 1_000
+_MOST_CATEGORIES = 20
+
+
+def show_clusters(clusters: Clusters) -> None:
+    """Each cluster's size, significance and mode."""
+    sample, shown = clusters.kde.sample, range(min(len(clusters.modes), _MOST_CLUSTERS))
+    sizes, modes = clusters.sizes, [coordinates(sample, clusters.modes[k]) for k in shown]
+    columns = {
+        "Cluster": [f':color[●]{{foreground="{cluster_colour(k)}"}} {k}' for k in shown],
+        "Rows": [f"{sizes[k]:,.0f} ({sizes[k] / sample.size:.0%})" for k in shown],
+        "Significance": [f"{clusters.significance[k]:,.1f}" for k in shown],
+    }
+    for j, name in enumerate(sample.names):
+        columns[f"Mode of {as_markdown(name)}"] = [mode[j] for mode in modes]
+    show_table(columns, "The clusters' sizes and centres")
+    caption = (
+        "**Significance** is how far a peak rises above the pass that leads to a higher one, in "
+        "standard errors: the size of the bumps that chance alone makes."
+    )
+    if len(shown) < len(clusters.modes):
+        caption += f" These are the {len(shown)} largest of {len(clusters.modes):,} clusters."
+    st.caption(caption)
+
+
+def show_peaks(clusters: Clusters) -> None:
+    """Every peak of the estimate, and what became of it."""
+    basins, owners = clusters.basins, clusters.cluster_of_basin
+    fates = np.where(merged_peaks(clusters), "merged into cluster ", "mode of cluster ")
+    fates = np.where(owners < 0, "no cluster", np.char.add(fates, owners.astype(str)))
+    table = with_columns(
+        pd.DataFrame(basins.modes, columns=clusters.kde.sample.names),
+        rows=np.bincount(basins.labels[basins.labels >= 0], minlength=len(owners)),
+        significance=basins.significance.round(2),
+        outcome=fates,
+    )
+    order = np.argsort(-basins.significance, kind="stable")[:_MOST_PEAKS]
+    st.dataframe(table.iloc[order], hide_index=True)
+    if len(table) > _MOST_PEAKS:
+        st.caption(f"The {_MOST_PEAKS:,} most significant of {len(table):,} peaks.")
+
+
+def show_comparison(clusters: Clusters, cells: pd.Series) -> None:
+    """How the commonest values of a text column fall into the largest clusters."""
+    values = cells.value_counts().index[:_MOST_CATEGORIES]
+    columns = {f"{as_markdown(cells.name)} ": list(map(as_markdown, values))}
+    for label in range(min(len(clusters.modes), _MOST_CLUSTERS)):
+        counts = cells[clusters.labels == label].value_counts().reindex(values, fill_value=0)
+        columns[f"Cluster {label}"] = [f"{rows:,}" for rows in counts]
+    show_table(columns, "The text column against the clusters")

@@ -1,0 +1,217 @@
+"""The data, with an estimated density and its kernel drawn over it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import plotly.graph_objects as go
+
+from modalcore.arrays import Floats, Ints
+from modalcore.methods.density import Density
+from pages.common.figures.style import (
+    DATA,
+    FAMILY_COLOURS,
+    INK,
+    NEGATIVE,
+    cluster_colour,
+    translucent,
+)
+from pages.common.figures.view import View, add_upright, scatter, view_figure
+from pages.common.text import as_plotly
+
+CURVE_POINTS = 801
+GRID_SIDE = 72
+MOST_NAMED_GROUPS = 10
+
+_CONTOUR_LEVELS = {"start": 0.05, "end": 0.96, "size": 0.15}
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """A group for each drawn row, as a position in `names`, or −1 for `rest`."""
+
+    labels: Ints
+    names: Sequence[str]
+    rest: str
+
+
+def density_figure(
+    view: View,
+    density: Density,
+    *,
+    through: Floats | None = None,
+    groups: Groups | None = None,
+) -> go.Figure:
+    """Histogram, rug and curve for one column, and points under contours for two.
+
+    If the density has more columns than the view, contours cut through the point `through`, and
+    are left out without it.
+    """
+    figure = view_figure(view)
+    colour = FAMILY_COLOURS[density.kernel.family]
+    if view.d == 1:
+        add_histogram(figure, view)
+    add_rows(figure, view, groups)
+    if view.d == 1:
+        grid = view.grid(CURVE_POINTS)
+        if through is not None:
+            # A narrow peak can fall between two grid points.
+            grid = np.sort(np.vstack([grid, through]), axis=0)
+        add_curve(figure, grid[:, 0], density(grid, rough=True), colour)
+    elif view.d == 2 and (view.sample.d == 2 or through is not None):
+        heights = density(view.grid(GRID_SIDE, through), rough=True)
+        add_contours(figure, view, heights, "Density", colour)
+    return figure
+
+
+def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> None:
+    """The drawn rows: as a rug for one column, and as points for more."""
+    points, numbers = view.points, view.sample.rows[view.drawn] + 1
+    many = len(points) > 500
+    marker: dict = {"size": 4 if many else 7, "opacity": 0.6 if many else 0.75}
+    if view.d == 1:
+        points = np.column_stack([points, np.full(len(points), 0.02)])
+        marker = {"symbol": "line-ns-open", "size": 12, "opacity": marker["opacity"]}
+    elif view.d == 3:
+        marker["size"] /= 2
+
+    if groups is not None:
+        figure.update_layout(legend_itemsizing="constant")
+    for name, colour, members in _by_colour(groups, len(points)):
+        trace = scatter(
+            points[members],
+            mode="markers",
+            name=name,
+            showlegend=bool(name),
+            marker={**marker, "color": colour},
+            customdata=numbers[members],
+            hovertemplate=f"Row %{{customdata}}: {_coordinates(view.d)}<extra>{name}</extra>",
+        )
+        if view.d == 1:
+            add_upright(figure, trace)
+        else:
+            figure.add_trace(trace)
+
+
+def _by_colour(groups: Groups | None, rows: int) -> list[tuple[str, str, np.ndarray]]:
+    """A name, a colour and the member rows for each trace. Too many groups go unnamed."""
+    if groups is None:
+        return [("", DATA, np.ones(rows, dtype=bool))]
+    labels, named = groups.labels, len(groups.names) <= MOST_NAMED_GROUPS
+    classes = np.where(labels < 0, -1, labels % MOST_NAMED_GROUPS)
+    traces = []
+    for label in np.unique(classes):
+        name = groups.rest if label < 0 else groups.names[label] if named else ""
+        traces.append((as_plotly(name), cluster_colour(label), classes == label))
+    return sorted(traces, key=lambda trace: trace[1] == DATA)
+
+
+def _coordinates(d: int) -> str:
+    return ", ".join(f"%{{{letter}}}" for letter in "xyz"[:d])
+
+
+def add_histogram(figure: go.Figure, view: View) -> None:
+    """Bars of every row, on the density's scale."""
+    sample, (j,) = view.sample, view.columns
+    low, span = view.lower[0], view.upper[0] - view.lower[0]
+    width = np.clip(2.7 * sample.scale[j] / np.cbrt(sample.size), span / 120, span / 12)
+    if step := sample.resolution[j]:
+        # Bars that held unequal numbers of rounded values would show a false comb.
+        width = step * max(round(width / step), 1)
+        first = sample.values[view.drawn[0], j] - step / 2
+        low = first - width * np.ceil((first - low) / width)
+    bars = int(np.ceil((view.upper[0] - low) / width))
+    # Counted from `low`, as narrow bars far from 0 can be finer than floating point.
+    counts, edges = np.histogram(
+        sample.values[:, j] - low, bars, (0, bars * width), weights=sample.weights
+    )
+    figure.add_bar(
+        x=low + edges[:-1] + width / 2,
+        y=counts / (sample.size * width),
+        width=width,
+        marker={"color": translucent(DATA, 0.3), "line": {"width": 0}},
+        name="Data",
+        customdata=counts,
+        hovertemplate="%{customdata:,.0f} rows near %{x}<extra></extra>",
+    )
+    figure.update_layout(legend_traceorder="normal", yaxis={"zeroline": True})
+
+
+def add_curve(figure: go.Figure, x: Floats, heights: Floats, colour: str) -> None:
+    """A density of one column, with any part below zero shaded."""
+    figure.add_scatter(x=x, y=heights, name="Density", line={"color": colour, "width": 3})
+    if _dips(heights):
+        figure.add_scatter(
+            x=x,
+            y=np.minimum(heights, 0),
+            name="Below zero",
+            mode="none",
+            fill="tozeroy",
+            fillcolor=translucent(NEGATIVE, 0.6),
+            hoverinfo="skip",
+        )
+    # Keeps a strip free for the rug.
+    floor = min(heights.min(), 0) - 0.06 * np.abs(heights).max()
+    figure.update_yaxes(autorangeoptions={"include": floor}, selector=0)
+
+
+def add_contours(
+    figure: go.Figure, view: View, heights: Floats, name: str, colour: str, dash: str = "solid"
+) -> None:
+    """Contours of heights on the view's grid, with any part below zero shaded."""
+    peak = np.abs(heights).max()
+    if not 0 < peak < np.inf:
+        return
+    x, y = view.axes(GRID_SIDE)
+    z = (heights / peak).reshape(GRID_SIDE, GRID_SIDE).astype(np.float32)
+    surface = {"x": x, "y": y, "z": z, "hoverinfo": "skip", "showlegend": True, "showscale": False}
+    if _dips(heights):
+        figure.add_contour(
+            **surface,
+            name="Below zero",
+            contours={"type": "constraint", "operation": ">=", "value": -1e-4},
+            fillcolor=translucent(NEGATIVE, 0.25),
+            line={"color": NEGATIVE, "width": 1},
+        )
+    figure.add_contour(
+        **surface,
+        name=name,
+        contours={**_CONTOUR_LEVELS, "coloring": "none"},
+        line={"color": colour, "width": 1.8 if dash == "solid" else 1, "dash": dash},
+        zorder=1,
+    )
+
+
+def _dips(heights: Floats) -> bool:
+    """Whether the density goes below zero by more than rounding error."""
+    return bool(heights.min() < -1e-4 * heights.max())
+
+
+def add_kernel(figure: go.Figure, view: View, density: Density, centre: Floats) -> None:
+    """The kernel around a point: its profile for one column, and its outline for two.
+
+    A kernel without an edge is outlined at two standard deviations.
+    """
+    kernel, line = density.kernel, {"color": INK, "width": 1.5, "dash": "dot"}
+    bounded = np.isfinite(kernel.support_radius)
+    radius = kernel.support_radius if bounded else 2 * kernel.standard_deviation
+    middle, stretch = view.project(centre), density.matrix[list(view.columns)]
+    if view.d == 1:
+        u = np.linspace(-1, 1, 201) * (radius if bounded else 2 * radius)
+        height = 0.3 * density(centre, rough=True)[0] / kernel([0.0])[0]
+        outline = np.column_stack([middle[0] + stretch[0, 0] * u, height * kernel(u)])
+        options = {"name": "Kernel", "visible": "legendonly"}
+    elif view.d == 2:
+        # The shadow's edge is the image of the support's farthest point in each direction.
+        angles = np.linspace(0, 2 * np.pi, 121) + 0.01
+        even = stretch / np.hypot.reduce(stretch, axis=1, keepdims=True)
+        pulls = np.column_stack([np.cos(angles), np.sin(angles)]) @ even
+        if bounded and kernel.form == "product":
+            farthest = np.sign(pulls)
+        else:
+            farthest = pulls / np.linalg.norm(pulls, axis=1, keepdims=True)
+        outline = middle + radius * farthest @ stretch.T
+        options = {"name": "Kernel's edge" if bounded else "Kernel at 2 std. dev."}
+    else:
+        return
+    figure.add_trace(scatter(outline, mode="lines", line=line, hoverinfo="name", **options))

@@ -1,0 +1,196 @@
+"""Mode: the most typical value, and how sure that is."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from modalcore.methods.mode import estimate_mode, in_sample_mode
+from modalcore.tables.results import Analysis
+from pages.common.display import messages, show_answer, show_chart, show_notes, show_table
+from pages.common.downloads import offer_downloads
+from pages.common.figures.mode import mode_page_figure
+from pages.common.figures.view import make_view
+from pages.common.numbers import count, number
+from pages.common.places import coordinates, place, short_place
+from pages.common.router import enter_page
+from pages.common.settings import setting
+from pages.common.smoothing import density_rules, prepared, smoothing_controls
+from pages.common.source import pick_data
+from pages.common.text import as_markdown
+from pages.common.view_controls import text_groups, view_controls
+from pages.common.work import compute
+
+# Up to this many rows the exact best row is quick to find, even where that costs rows².
+QUICK_ROWS = 3_000
+PROOF_SECONDS = 30.0
+
+enter_page()
+dataset = pick_data()
+sample = prepared(dataset)
+smoothing = smoothing_controls(sample, dataset.key, density_rules(sample, dataset.truth))
+fit_key = (dataset.key, smoothing.key)
+d, order = sample.d, smoothing.kernel.order
+
+summary = st.container(gap="xxsmall")
+picture, side = st.columns([7, 3])
+chart_area, verdict_area = picture.container(gap="xxsmall"), side.container()
+with picture:
+    look = view_controls(dataset, sample, uncoloured="Nothing")
+with side:
+    prove = d == 3 and st.toggle(
+        "Prove that it is the highest",
+        help=f"Rule out every other peak. In three columns this takes up to {PROOF_SECONDS:.0f} s.",
+        **setting("prove"),
+    )
+    find_row = len(sample.values) <= QUICK_ROWS or st.toggle(
+        "Find the most typical row",
+        help="The row where the density is highest. Slow for many rows in over three columns.",
+        **setting("typical"),
+    )
+    percent = st.segmented_control(
+        "Confidence (%)",
+        [80, 90, 95, 99],
+        default=95,
+        required=True,
+        help="How often a region made this way should hold the true mode.",
+        **setting("level"),
+    )
+    notes_area = st.container()
+
+options = smoothing.options | ({"certify": True, "time_budget": PROOF_SECONDS} if prove else {})
+region = typical = None
+with summary:
+    mode = compute("Finding the mode", (fit_key, prove), lambda: estimate_mode(sample, **options))
+    mean = sample.values.mean(axis=0)
+    sentence = f"The most typical value is {place(sample, mode.location)}."
+    if d == 1:
+        sentence += (
+            f" The median is {short_place(sample, sample.centre)}"
+            f" and the mean {short_place(sample, mean)}."
+        )
+    show_answer(sentence)
+
+    with messages():
+        region = compute(
+            "Measuring the uncertainty",
+            (fit_key, prove, percent),
+            lambda: mode.confidence_region(percent / 100),
+        )
+        ends = zip(
+            coordinates(sample, region.lower), coordinates(sample, region.upper), strict=True
+        )
+        ranges = [f"{low} to {high}" for low, high in ends]
+        within = " and ".join(ranges) if d <= 2 else "the ranges in the table"
+        sentence = f"With {percent}% confidence, the true mode lies within {within}."
+        if len(region.rivals) == 1 and d <= 3:
+            rival = short_place(sample, region.rivals[0])
+            sentence += f" :orange[**The peak at {rival} may be as high.**]"
+        elif len(region.rivals):
+            sentence += f" :orange[**{count(len(region.rivals), 'other peak')} may be as high.**]"
+        st.markdown(sentence)
+
+with verdict_area:
+    if mode.certified:
+        st.markdown(
+            ":green-badge[:material/verified: Certified] No point has a higher estimated density.",
+            help="A bound proves that no point is higher by more than one part in a million.",
+        )
+    else:
+        st.markdown(
+            ":gray-badge[Not certified] The highest peak that many climbs found.",
+            help="A proof needs up to three columns and a radial Biweight, Epanechnikov or "
+            "Gaussian kernel.",
+        )
+    if dataset.truth is not None:
+        miss = number(float(np.linalg.norm(mode.location - dataset.truth.mode)))
+        st.markdown(f"The estimate is **{miss}** away from the true mode of this simulation.")
+    if find_row:
+        with messages():
+            typical = compute(
+                "Finding the most typical row",
+                fit_key,
+                lambda: in_sample_mode(sample, **smoothing.options),
+            )
+            st.markdown(f"The most typical row is **row {typical.index + 1:,}**, shown below.")
+with notes_area:
+    show_notes(dataset.notes, smoothing.notes, mode.notes, region.notes if region else ())
+
+
+def draw() -> tuple[go.Figure, str]:
+    view = make_view(sample, look.columns, look.zoom, include=mode.location)
+    groups = text_groups(dataset, look.colour, view) if look.colour else None
+    row = typical.location if typical else None
+    return mode_page_figure(view, mode, groups, region, row, dataset.truth), view.caption
+
+
+with chart_area, messages():
+    drawing_key = (fit_key, prove, look, region and percent, typical is None)
+    figure, caption = compute("Drawing the density", drawing_key, draw)
+    show_chart(figure, "The estimated density and its mode, over the data")
+    if d > len(look.columns) == 2:
+        caption = f"The rows are projected. The contours are a slice through the mode. {caption}"
+    st.caption(caption)
+
+points = {
+    "Mode": mode.location,
+    "Most typical row": typical.location if typical else None,
+    "Median": sample.centre,
+    "Mean": mean,
+    "True mode": dataset.truth.mode if dataset.truth else None,
+}
+known = {title: point for title, point in points.items() if point is not None}
+cells = {title: coordinates(sample, point) for title, point in known.items()}
+show_table(
+    {"Column": list(map(as_markdown, sample.names)), "Mode": cells["Mode"]}
+    | ({f"{percent}% range": ranges} if region else {})
+    | cells,
+    "The mode in each column, beside the median and the mean",
+)
+
+if typical:
+    st.subheader(f"The most typical row: row {typical.index + 1:,}", anchor=False)
+    st.dataframe(dataset.frame.iloc[[typical.index]], hide_index=True)
+    left, right = (d - 2) * order, d + 2
+    verdict = (
+        f"holds ({left} < {right}), so with many rows it is as accurate as the mode"
+        if left < right
+        else f"fails ({left} is not below {right}), so the rows may lie too far apart for any of "
+        "them to be as accurate as the mode"
+    )
+    st.caption(
+        f"Of all rows, this one has the highest density. With d = {count(d, 'column')} and order "
+        f"q = {order}, the paper's condition (d − 2) q < d + 2 {verdict.replace('-', '−')}."
+    )
+
+extras = {"level": region.level, "lower": region.lower, "upper": region.upper} if region else {}
+offer_downloads(
+    "mode",
+    dataset,
+    Analysis(
+        "estimate_mode",
+        options,
+        mode,
+        ("location", "density", "certified"),
+        extras={"rule": smoothing.rule, "times_rule": smoothing.factor, **extras},
+    ),
+    table=lambda: pd.DataFrame(
+        {"column": sample.names}
+        | {title.lower().replace(" ", "_"): point for title, point in known.items()}
+        | extras
+        | {"h": smoothing.widths}
+    ),
+)
+
+with st.expander("How the mode is found"):
+    st.markdown(
+        "A small bump, the **kernel** $K$, is put on each of the $n$ rows $X_i$. Their average is "
+        "the estimated **density**. The **bandwidth** $h$ sets the bumps' width."
+    )
+    st.latex(r"f_n(x) = \frac{1}{n h^d} \sum_{i=1}^n K\!\left(\frac{x - X_i}{h}\right)")
+    st.markdown(
+        "The **mode** is where $f_n$ is highest. It is searched for on the exact sum, not on a "
+        "grid. The **confidence region** holds the places where the true density's peak could be, "
+        "given the noise in this sample. A kernel of order above 2 has negative parts, so $f_n$ "
+        "can dip below zero. The plot shades that, and does not hide it."
+    )
