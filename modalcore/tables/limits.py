@@ -1,5 +1,44 @@
 """The largest inputs that are accepted."""
 
-MAX_BYTES = 250 * 2**20
+from modalcore.errors import InputError
+
+MEGABYTE = 2**20
+MAX_BYTES = 250 * MEGABYTE
+MAX_UNPACKED_BYTES = 1000 * MEGABYTE
 MAX_ROWS = 10_000_000
-MAX_COLUMNS = 2_000
+MAX_FILE_COLUMNS = 2_000
+MAX_CELLS = 150_000_000
+MAX_SHEET_CELLS = 25_000_000
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"The file is larger than the limit of {MAX_BYTES // MEGABYTE} MB. "
+            "Save fewer rows or columns."
+        )
+
+
+def check_unpacked_size(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES // MEGABYTE:,} MB. "
+            "Save only the rows and columns that you need, as CSV."
+        )
+
+
+def check_shape(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(
+            f"The file has {rows:,} rows, and the limit is {MAX_ROWS:,}. Save a sample of them."
+        )
+    if columns > MAX_FILE_COLUMNS:
+        raise InputError(
+            f"The file has {columns:,} columns, and the limit is {MAX_FILE_COLUMNS:,}. If each "
+            "column is an observation, transpose the table; otherwise save fewer columns."
+        )
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"The file has {rows * columns:,} cells, and the limit is {MAX_CELLS:,}. "
+            "Save fewer rows or columns."
+        )

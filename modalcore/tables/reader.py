@@ -1,24 +1,132 @@
-"""Read a table from a file."""
+"""Read a table from a file, as a spreadsheet, R or an instrument saved it."""
 
-import io
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-
-import pandas as pd
+from typing import IO
 
 from modalcore.errors import InputError
-from modalcore.tables.table import Column, Reading, Table
+from modalcore.tables.cells import Cells
+from modalcore.tables.columns import interpret
+from modalcore.tables.delimited import read_text
+from modalcore.tables.limits import MAX_BYTES, check_size
+from modalcore.tables.parquet import read_parquet
+from modalcore.tables.table import Table
+from modalcore.tables.workbook import COMPOUND_FILE, ZIP, read_workbook
+
+Source = str | PathLike[str] | bytes | IO[bytes] | IO[str]
+
+_OTHER_FORMATS = {
+    (b"%PDF",): "a PDF document. Copy its table and paste it, or export it as CSV",
+    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): "a picture. Choose a CSV file or a workbook",
+    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd"): (
+        "compressed. Unpack it first or, if it is R data, export it as CSV"
+    ),
+    (b"$FL2", b"$FL3", b"<stata_dta>", b"RDX3", b"MATLAB 5", b"SQLite format", b"\x93NUMPY"): (
+        "in another program's own format. Export it as CSV"
+    ),
+}
 
 
-def read_table(source: str | PathLike[str] | bytes) -> Table:
-    """The table in a clean CSV file, given as a path or as bytes."""
+def read_table(
+    source: Source,
+    *,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """The table in a CSV, TSV, text, xlsx, xls, ods or Parquet file.
+
+    The format is told from the content, and every option that is None is detected. Whatever was
+    guessed, skipped or could not be read is in the result's `notes`. `limits.py` has the limits.
+
+    Args:
+        source: A path, the file's bytes, an open file, or pasted text of several lines.
+        sheet: The name of a workbook's sheet.
+        header_row: The row of the column names, counted from 1, or 0 for none.
+        separator: One character; " " for any run of spaces, or "" for a single column.
+        decimal: "." or ",".
+        encoding: A name such as "utf-8" or "cp1252".
+    """
+    _check_options(sheet, header_row, separator, decimal, encoding)
+    content = _content(source)
+    cells = _cells(content, sheet, header_row, separator, encoding)
+    table = interpret(cells, decimal)
+    if separator is None and len(table.columns) == 1 and not table.numeric_columns:
+        return _split_again(cells, header_row, decimal) or table
+    return table
+
+
+def _check_options(
+    sheet: object, header_row: object, separator: object, decimal: object, encoding: object
+) -> None:
+    if header_row is not None and (type(header_row) is not int or header_row < 0):
+        raise InputError("The header row must be a row's number, counted from 1, or 0 for none.")
+    if separator is not None and separator not in ("", *"\t !#$%&*,/:;=@\\^_|~"):
+        raise InputError('The separator must be one character such as "," or ";", or "" for none.')
+    if decimal not in (None, ".", ","):
+        raise InputError('The decimal mark must be "." or ",".')
+    if not isinstance(sheet, str | None) or not isinstance(encoding, str | None):
+        raise InputError("Give the sheet and the encoding by their names.")
+
+
+def _content(source: Source) -> bytes:
+    content: object = source
     try:
-        content = source if isinstance(source, bytes) else Path(source).read_bytes()
-        frame = pd.read_csv(io.BytesIO(content))
+        if isinstance(source, PathLike) or (isinstance(source, str) and not {*"\r\n"} & {*source}):
+            check_size(Path(source).stat().st_size)
+            with open(source, "rb") as file:
+                content = file.read(MAX_BYTES + 1)
+        elif hasattr(source, "read"):
+            content = source.read(MAX_BYTES + 1)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
-        raise InputError("The file could not be read. Save it as CSV and try again.") from error
-    columns = tuple(
-        Column(name, "number" if dtype.kind in "iuf" else "text")
-        for name, dtype in frame.dtypes.items()
-    )
-    return Table(frame, (), columns, Reading("text"))
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{str(source)[:200]!r} cannot be read ({reason}). Check it.") from error
+    if isinstance(content, str):
+        content = content.encode(errors="replace")
+    if not isinstance(content, bytes | bytearray | memoryview):
+        raise InputError(f"Give a path, bytes or an open file, not {type(source).__name__}.")
+    check_size(len(content))
+    if not content or bytes(content).isspace():
+        raise InputError("The file is empty. Choose one with a table in it.")
+    return bytes(content)
+
+
+def _cells(
+    content: bytes,
+    sheet: str | None,
+    header_row: int | None,
+    separator: str | None,
+    encoding: str | None,
+) -> Cells:
+    if content.startswith((ZIP, COMPOUND_FILE)):
+        return read_workbook(content, sheet=sheet, header_row=header_row)
+    if content.startswith(b"PAR1") and b"\0" in content:  # A first column may be named PAR1.
+        return read_parquet(content)
+    for signatures, remedy in _OTHER_FORMATS.items():
+        if content.startswith(signatures):
+            raise InputError(f"The file is {remedy}.")
+    return read_text(content, header_row=header_row, separator=separator, encoding=encoding)
+
+
+def _split_again(cells: Cells, header_row: int | None, decimal: str | None) -> Table | None:
+    """A CSV file that a spreadsheet put in one column and saved again, split as it was meant."""
+    if len(cells.columns) > 1:
+        return None
+    lines = [""] * (int(cells.rows[0]) - 1) + cells.columns[0].to_pylist()
+    if cells.reading.header_row:
+        lines[cells.reading.header_row - 1] = cells.names[0]
+    try:
+        text = "\n".join(lines).encode() + b"\n"
+        inner = read_text(text, header_row=header_row, separator=None, encoding="utf-8")
+        table = interpret(inner, decimal)
+    except InputError:
+        return None
+    if not table.numeric_columns or inner.reading.separator == " ":
+        return None
+    note = "Each row was in a single cell, and was split into columns."
+    return replace(table, notes=(note, *table.notes))

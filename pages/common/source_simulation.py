@@ -21,8 +21,18 @@ from modalcore.tables.mixture_rows import (
     with_dimension,
 )
 from modalcore.theory.catalogue import CATALOGUE
+from modalcore.theory.mixture import NormalMixture
 from pages.common.display import messages
-from pages.common.source_choice import choose, chosen, chosen_number, refuse, showing
+from pages.common.source_choice import (
+    choose,
+    chosen,
+    chosen_number,
+    follow_url,
+    refuse,
+    show_refusals,
+    showing,
+    update_url,
+)
 from pages.common.text import as_markdown
 
 MIXTURE = "mixture"
@@ -31,26 +41,18 @@ SIMULATIONS[MIXTURE] = "Your own normal mixture"
 
 _SIZES = range(10, 1_000_001)
 _SEEDS = range(1_000_000)
-_DIMENSIONS = range(1, MAX_COLUMNS + 1)
+_DIMENSION_HELP = "The dimension: how many columns to draw."
 
 
 def simulation_controls(name: str) -> Dataset:
     n = chosen_number("data_n", _SIZES, 500)
     seed = chosen_number("data_seed", _SEEDS, 1)
-    if name == MIXTURE:
-        rows = _mixture_rows()
-        dimensions, d = _DIMENSIONS, dimension(rows)
-    else:
-        allowed = CATALOGUE[name].dimensions
-        dimensions = range(allowed[0], min(allowed[-1], _DIMENSIONS[-1]) + 1)
-        d = chosen_number("data_d", dimensions, dimensions[0])
-
     with st.container(horizontal=True):
         _number("Rows n", _SIZES, "How many rows to draw.", step=100, **showing("data_n", n))
-        if len(dimensions) > 1:
-            resize = (lambda d: _keep(with_dimension(rows, d))) if name == MIXTURE else None
-            explanation = "The dimension: how many columns to draw."
-            _number("Columns d", dimensions, explanation, **showing("data_d", d, resize))
+        if name == MIXTURE:
+            rows = _mixture_dimension_control()
+        else:
+            d = _dimension_control(CATALOGUE[name].dimensions)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         explanation = "The same seed always gives the same sample."
         _number("Seed", _SEEDS, explanation, **showing("data_seed", seed))
@@ -61,9 +63,39 @@ def simulation_controls(name: str) -> Dataset:
         )
     if name != MIXTURE:
         return _from_catalogue(name, d, n, seed)
+    _edit_button(rows)
+    return _from_rows(rows.tolist(), n, seed)
+
+
+def own_mixture() -> NormalMixture:
+    """The visitor's mixture with its controls, for a page that does not call `pick_data`."""
+    follow_url()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        rows = _mixture_dimension_control()
+        _edit_button(rows)
+    update_url()
+    show_refusals()
+    return NormalMixture(*mixture_parameters(rows))
+
+
+def _dimension_control(allowed: range) -> int:
+    allowed = range(allowed[0], min(allowed[-1], MAX_COLUMNS) + 1)
+    d = chosen_number("data_d", allowed, allowed[0])
+    if len(allowed) > 1:
+        _number("Columns d", allowed, _DIMENSION_HELP, **showing("data_d", d))
+    return d
+
+
+def _mixture_dimension_control() -> Floats:
+    rows = _mixture_rows()
+    keywords = showing("data_d", dimension(rows), lambda d: _keep(with_dimension(rows, d)))
+    _number("Columns d", range(1, MAX_COLUMNS + 1), _DIMENSION_HELP, **keywords)
+    return rows
+
+
+def _edit_button(rows: Floats) -> None:
     if st.button("Edit the mixture", help="Set each bump's weight, centre and spread."):
         _edit_mixture(rows)
-    return _from_rows(rows.tolist(), n, seed)
 
 
 def _number(label: str, allowed: range, help: str, **keywords: Any) -> None:

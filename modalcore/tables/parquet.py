@@ -1,0 +1,69 @@
+"""Read the cells of a Parquet file."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from modalcore.errors import InputError
+from modalcore.tables.cells import Cells, trimmed
+from modalcore.tables.limits import check_shape, check_unpacked_size
+from modalcore.tables.table import Reading
+from modalcore.tables.wording import named
+
+
+def read_parquet(content: bytes) -> Cells:
+    try:
+        table, left_out = _read_plain_columns(content)
+        texts = [_as_text(column) for column in table.columns]
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(
+            "The Parquet file is damaged or cut short. Save or download it again."
+        ) from error
+    # By way of its text, the single-precision 3.6 becomes 3.6 and not 3.5999999.
+    stored = {
+        j: pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()).to_numpy(False)
+        for j, (text, kind) in enumerate(zip(texts, table.schema.types, strict=True))
+        if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
+    }
+    names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
+    notes = [f"Left out {named(left_out)}: lists and raw bytes are not read."] if left_out else []
+    return Cells(names, texts, np.arange(1, len(table) + 1), Reading("parquet"), notes, stored)
+
+
+def _read_plain_columns(content: bytes) -> tuple[pa.Table, list[str]]:
+    """The columns of single values, and the names of the others."""
+    file = pq.ParquetFile(pa.BufferReader(content))
+    metadata, schema = file.metadata, file.schema_arrow
+    groups = [metadata.row_group(i) for i in range(metadata.num_row_groups)]
+    check_shape(max(metadata.num_rows, sum(group.num_rows for group in groups)), len(schema))
+    check_unpacked_size(sum(group.total_byte_size for group in groups))
+    plain = [field.name for field in schema if _is_plain(field.type)]
+    # One long string may stand for millions of cells, so measure them before they are written out.
+    file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=plain)
+    table = file.read(list(dict.fromkeys(plain)), use_pandas_metadata=False)
+    table.validate(full=True)
+    chunks = [chunk for column in table.columns for chunk in column.chunks]
+    check_unpacked_size(sum(map(_written_out_size, chunks)))
+    return table, [name for name in schema.names if name not in plain]
+
+
+def _is_plain(kind: pa.DataType) -> bool:
+    is_raw = "binary" in str(kind) or isinstance(kind, pa.BaseExtensionType)
+    return not pa.types.is_nested(kind) and not is_raw
+
+
+def _written_out_size(chunk: pa.Array) -> int:
+    if not pa.types.is_dictionary(chunk.type):
+        return chunk.nbytes
+    lengths = pc.binary_length(chunk.dictionary.cast(pa.string()))
+    return pc.sum(lengths.take(chunk.indices)).as_py() or 0
+
+
+def _as_text(column: pa.ChunkedArray) -> pa.Array:
+    if pa.types.is_duration(column.type):
+        # As text it would be a bare count of some unit, and pass for a measurement.
+        column = pa.chunked_array([pa.array(column.to_pandas().astype("str"), pa.string())])
+    return trimmed(column.cast(pa.string()).fill_null(""))

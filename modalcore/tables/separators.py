@@ -1,0 +1,156 @@
+"""Split lines of text into cells, and find the separator that does it best."""
+
+import csv
+import re
+from bisect import bisect
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from modalcore.tables.layout import are_row_names
+from modalcore.tables.spelling import VALUES, Look, is_blank, is_comment, look
+
+NO_SEPARATOR = ""
+SEPARATORS = {
+    "\t": "tab",
+    ";": "semicolon",
+    "|": "vertical bar",
+    ",": "comma",
+    " ": "spaces",
+    NO_SEPARATOR: "none (one column)",
+}
+"""In order of preference. The earlier ones seldom occur by chance."""
+
+_JUDGED_LINES = 120
+_PART_OF_VALUE = re.compile(r"[0-9%$€£¥]")
+_WORD = re.compile(r'"[^"]*"|\S+')
+
+
+def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    """Rows of untrimmed cells. A quoted cell may run over several lines."""
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip(" \n") for line in lines)
+    # The reader needs some delimiter, and text that reaches it never holds a NUL.
+    return csv.reader(lines, delimiter=separator or "\0", skipinitialspace=separator != "\t")
+
+
+def find_separator(lines: list[str]) -> tuple[str, list[str]]:
+    """The separator that gives even rows of readable values under a header, and any doubt."""
+    if len(lines) > 2 * _JUDGED_LINES:
+        lines = _around_start_of_data(lines)
+    text = "".join(lines)
+    candidates = [separator for separator in SEPARATORS if separator in text]
+    if len(candidates) == 1:
+        return NO_SEPARATOR, []
+    scores = {separator: _score(lines, separator) for separator in candidates}
+    best = max(scores.values())
+    close = [separator for separator in candidates if scores[separator] >= best - 0.01]
+    if close[0] in (",", " ") and close[-1] == NO_SEPARATOR:
+        example = next((line for line in reversed(lines) if close[0] in line.strip()), "").strip()
+        if look(example) is Look.NUMBER:
+            note = (
+                f"A line such as {example} was read as separate values. If it is one number, "
+                "set the separator to none."
+            )
+            return close[0], [note]
+    return close[0], []
+
+
+def _around_start_of_data(lines: list[str]) -> list[str]:
+    """The first lines, which may hold the header, and the last, which are surely data."""
+    return lines[:_JUDGED_LINES] + lines[-_JUDGED_LINES:]
+
+
+def _score(lines: list[str], separator: str) -> float:
+    # Line by line, so that one stray quotation mark spoils one line only.
+    rows = [[cell.strip() for cell in next(split_lines([line], separator))] for line in lines]
+    kept = [row for row in rows if not is_blank(row) and not is_comment(row)]
+    body = [row for row in kept if any(map(_PART_OF_VALUE.search, row))] or kept
+    if not body:
+        return 0.0
+    width, count = Counter(map(len, body[len(body) // 2 :])).most_common(1)[0]
+    if separator and width == 1:
+        return 0.0
+    evenness = count / len(body[len(body) // 2 :]) + sum(len(row) == width for row in body) / len(
+        body
+    )
+    return _readable_share(body) + evenness / 4 + _has_header(kept, width, separator) / 2
+
+
+def _readable_share(rows: list[list[str]]) -> float:
+    """The share of the digits that lie in a number or a date."""
+    total = readable = 0
+    for row in rows:
+        for cell in row:
+            if digits := len(_PART_OF_VALUE.findall(cell)):
+                total += digits
+                # A cell such as 05 is more often the tail of 3,05 than a number.
+                is_tail = len(row) == 2 and cell is row[1] and re.match("0[0-9]", cell)
+                readable += digits if look(cell) in VALUES and not is_tail else 0
+    return readable / total if total else 0.0
+
+
+def _has_header(rows: list[list[str]], width: int, separator: str) -> bool:
+    """Whether the last row of words above the data has a cell for each column."""
+    full = [row for row in rows if len(row) == width and any(look(cell) in VALUES for cell in row)]
+    for row in rows[: rows.index(full[len(full) // 2]) if full else 1]:
+        if any(look(cell) in VALUES for cell in row) or Look.TEXT not in map(look, row):
+            continue
+        if separator == NO_SEPARATOR:
+            if not re.search(r"[\t;|]|,\S", row[0]):
+                return True
+        elif len(row) == width:
+            return True
+        elif len(row) == width - 1 and full:
+            firsts = [row[0] for row in full]
+            # Under one name, a few lines such as 1,5 and 2,5 are decimals, not numbered rows.
+            least = 10 if separator == "," else 2
+            counted = firsts[:least] == [str(i + 1) for i in range(least)]
+            if counted or (width > 2 and are_row_names(firsts)):
+                return True
+    return False
+
+
+def aligned_edges(lines: list[str]) -> list[float] | None:
+    """Where one column ends and the next begins, if `lines` are lined up with spaces.
+
+    Counting words cannot tell which cell of a row is empty, or that "New York" is one cell.
+    """
+    body = [
+        line.expandtabs().rstrip()
+        for line in lines
+        if not line.startswith("#") and any(look(word) in VALUES for word in line.split())
+    ]
+    # A title or a footer may hold a number too, but will not keep to the columns.
+    typical = Counter(len(line.split()) for line in body).most_common(1)
+    body = [line for line in body if "  " in line.strip() or len(line.split()) == typical[0][0]]
+    if len(body) < 2:
+        return None
+    inked = np.zeros(max(map(len, body)) + 2, dtype=int)
+    for line in body:
+        for word in _WORD.finditer(line):
+            inked[word.start() + 1 : word.end() + 1] += 1
+    starts, ends = np.flatnonzero(np.diff(inked > len(body) // 50)).reshape(-1, 2).T
+    edges = ((ends[:-1] + starts[1:]) / 2).tolist()
+    rows = [split_aligned(line, edges) for line in body]
+    merged = sum(
+        sum(look(word) in VALUES for word in cell.split()) > 1 and look(cell) is not Look.MOMENT
+        for row in rows
+        for cell in row
+    )
+    return edges if edges and merged <= len(body) // 50 else None
+
+
+def split_aligned(line: str, edges: list[float]) -> list[str]:
+    """The cells of a line, each word going to the column that its middle lies in."""
+    line = line.expandtabs().rstrip()
+    if line.startswith("#"):
+        return line.split()
+    phrases = re.split(r" {2,}", line.strip())
+    if len(phrases) == len(edges) + 1:
+        return [phrase.strip('"') for phrase in phrases]
+    cells: list[list[str]] = [[] for _ in range(len(edges) + 1)]
+    for word in _WORD.finditer(line):
+        cells[bisect(edges, (word.start() + word.end()) / 2)].append(word[0].strip('"'))
+    return [" ".join(words) for words in cells]

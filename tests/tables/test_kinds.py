@@ -1,0 +1,129 @@
+"""Dates, identifiers and totals are told from measurements, and measurements from them."""
+
+import pandas as pd
+import pytest
+
+from modalcore import read_table
+
+
+def read_column(name, cells):
+    rows = "".join(f"{cell};{i * i}.5\n" for i, cell in enumerate(cells))
+    return read_table(f"{name};y\n{rows}".encode())
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    ["%Y-%m-%d", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y %H:%M",
+     "%Y/%m/%d", "%Y%m%d", "%Y%m%d%H%M%S", "%d %b %Y", "%d-%b-%y", "%B %d, %Y"],
+)  # fmt: skip
+def test_dates_with_one_meaning_are_converted(pattern):
+    dates = pd.to_datetime(["2023-12-31", "2024-01-02", "2024-02-29"])
+    table = read_column("when", [*dates.strftime(pattern), ""])
+    assert table.frame["when"].tolist() == [*dates, pd.NaT]
+    assert table.numeric_columns == ("y",)
+
+
+@pytest.mark.parametrize(
+    ("cells", "kind"),
+    [
+        (["01/02/2024", "03/04/2024", "05/06/2024"], "date"),
+        (["01.2024", "02.2024", "10.2024"], "date"),
+        (["2024-01-02T10:00:00+01:00", "2024-01-03T10:00:00Z", "2024-01-04T10:00:00Z"], "date"),
+        (["2024 Q1", "2024 Q2", "2024 Q3"], "date"),
+        (["1.2.24", "3.4.24", "15.6.24"], "date"),
+        (["9:30", "12:45:10", "1:05 PM"], "time"),
+        (["0930", "1245", "0930"], "time"),
+    ],
+)
+def test_other_dates_and_times_stay_as_written(cells, kind):
+    table = read_column("time", cells)
+    assert table.frame["time"].tolist() == cells
+    assert table.columns[0].kind == kind
+
+
+def test_day_or_month_first_is_pointed_out():
+    assert "day or the month first" in read_column("when", ["01/02/2024", "03/04/2024"]).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "kind"),
+    [
+        ("n", range(1, 9), "identifier"),
+        ("x", [3, 9, 1, 0, 7, 2, 8, 4, 6, 5], "identifier"),
+        ("PassengerId", [892, 15, 377, 15], "identifier"),
+        ("order no.", [892, 15, 377, 16], "identifier"),
+        ("", [4, 17, 9, 120], "identifier"),
+        ("year", [2007, 2007, 2008, 2009], "date"),
+        ("timestamp", [1700000000, 1700000060, 1700000125], "date"),
+        ("Date", [45292, 45293, 45300], "date"),
+        ("NO", [12, 30, 12, 7], "number"),
+        ("number of rooms", [4, 2, 7, 9], "number"),
+        ("price index", [100, 104, 103, 109], "number"),
+        ("uric acid", [310, 287, 402, 355], "number"),
+        ("time", [12.5, 9.1, 30.2], "number"),
+        ("age in years", [31, 45, 27], "number"),
+        ("x", [1, 1, 1, 1, 2], "number"),
+        ("x", [1700000000.5, 1700000001.25, 1700000000.75], "number"),
+    ],
+)
+def test_numeric_columns_stay_available_but_only_measurements_are_suggested(name, cells, kind):
+    table = read_column(name, cells)
+    column = table.columns[0]
+    assert column.kind == kind
+    assert table.frame[column.name].tolist() == list(cells)
+    assert (column.name in table.measurements) == (kind == "number")
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("zip", ["02134", "10001", "02134"]),
+        ("part", ["0007", "0012", "0150"]),
+        ("id", ["12345678901234567891", "12345678901234567892", "12345678901234567893"]),
+    ],
+)
+def test_codes_keep_every_digit(name, cells):
+    table = read_column(name, cells)
+    assert table.frame[name].tolist() == cells
+    assert table.columns[0].kind == "identifier"
+
+
+SALES = "shop,x,y\nA,10.5,3\nB,20,8\nC,7.25,1\nD,12,4\nE,2.25,9\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SALES + "Total,52,25\n",
+        SALES + "Grand total:,52,\n",
+        SALES + ",,\nSumme,99,99\n",
+        SALES + "Mean,10.4,5\nSD,6.5,3.4\nMax,20,9\n",
+        SALES + "Total,52,25\n\nSource: the tills\n",
+        SALES.replace("A,", "Total,52,25\nA,"),
+    ],
+)
+def test_a_proven_totals_row_is_left_out_with_a_note(text):
+    table = read_table(text.encode())
+    assert table.frame["x"].tolist() == [10.5, 20, 7.25, 12, 2.25]
+    assert any("totals" in note for note in table.notes)
+
+
+def test_a_totals_label_among_the_numbers():
+    table = read_table(b"x,y\n1.5,3\n2.5,8\n4.5,1\nTotal,12\n")
+    assert table.frame["y"].tolist() == [3, 8, 1]
+    assert table.columns[0].bad_count == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "row"),
+    [(SALES + ",52,25\n", 7), (SALES + "Total,3,2\n", 7), (SALES.replace("C,", "Subtotal,"), 4)],
+)
+def test_a_possible_totals_row_is_kept_and_pointed_out(text, row):
+    table = read_table(text.encode())
+    assert len(table.frame) == text.count("\n") - 1
+    assert f"row {row} " in table.notes[0].lower()
+
+
+def test_a_person_named_max_is_no_summary():
+    table = read_table((SALES + "Max,20,9\n").encode())
+    assert (len(table.frame), table.notes) == (6, ())
