@@ -89,6 +89,11 @@ def best_shape(density: KnownDensity, order: int) -> BestShape:
     )
 
 
+def peak_width(density: KnownDensity) -> float:
+    """The standard deviation of the round normal whose peak has the same area as this one."""
+    return float(np.linalg.det(density.relative_hessian(density.mode)) ** -0.25)
+
+
 def derivatives_at_mode(density: KnownDensity, order: int) -> Floats:
     """The derivatives of this total order over f, from all in x₁ to all in x₂."""
     if density.d != 2:

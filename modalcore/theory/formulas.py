@@ -1,8 +1,9 @@
-"""A kernel's formula in LaTeX, with exact coefficients."""
+"""Formulas in LaTeX: a kernel with its exact coefficients, its moments, and a cubic term."""
 
 import math
 from fractions import Fraction
 
+from modalcore.arrays import Floats
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.profiles import Profile
 
@@ -47,7 +48,31 @@ def kernel_latex(k: Kernel) -> str:
     else:
         rows.append(rf"G(r) &= {constant}\,P(r)\,{_base(g.family)}")
         rows.extend([f"P(r) &= {lines[0]}", *(rf"&\quad {line}" for line in lines[1:])])
-    return r"\begin{aligned}" + r" \\[4pt] ".join(rows) + r"\end{aligned}"
+    return r"\begin{aligned}" + r" \\[8pt] ".join(rows) + r"\end{aligned}"
+
+
+def moment_latex(k: Kernel, power: int) -> str:
+    """∫ x₁^power K: a fraction where it is exact and short, and four digits otherwise."""
+    moment = k.exact_moment((power,) + (0,) * (k.d - 1))
+    if max(abs(moment.numerator), moment.denominator) < 10**7:
+        return str(moment)
+    return _decimal(float(moment))
+
+
+def cubic_latex(coefficients: Floats) -> str:
+    """A cubic term in the plane, from its coefficients over f. Rounding error is left out."""
+    monomials = ("u_1^3", "u_1^2 u_2", "u_1 u_2^2", "u_2^3")
+    terms = [
+        rf"{'-' if c < 0 else '+'} {_decimal(abs(c))}\,{monomial}"
+        for c, monomial in zip(coefficients, monomials, strict=True)
+        if abs(c) > 1e-10 * abs(coefficients).max()
+    ]
+    return rf"f(\theta)\,({' '.join(terms).removeprefix('+')}), \quad u = x - \theta"
+
+
+def _decimal(value: float) -> str:
+    digits, _, exponent = f"{value:.4g}".partition("e")
+    return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
 
 
 def _base(family: str) -> str:
