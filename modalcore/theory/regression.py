@@ -102,6 +102,6 @@ def _regression_law(design: RegressionDesign, kernel: Kernel, shape: ArrayLike) 
     inverse = np.linalg.inv(design.moments(d + 2))
     return replace(
         law,
-        bias=np.kron(law.bias, inverse @ design.moments(d + q + 1)[:, 0]),
+        bias=np.outer(law.bias, inverse @ design.moments(d + q + 1)[:, 0]).ravel(),
         covariance=np.kron(law.covariance, inverse @ design.moments(d) @ inverse),
     )

@@ -1,0 +1,82 @@
+"""Reasons to doubt a modal regression."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from modalcore.arrays import Floats
+from modalcore.methods.diagnostics import peak_notes
+from modalcore.methods.regression_rows import Rows
+from modalcore.methods.regression_search import Search
+from modalcore.theory.kernels import Kernel
+
+_APART = 2.0  # In kernel widths. Lines closer than this are the same peak, seen through noise.
+_DECISIVE = 1.0  # In standard errors.
+_ON_LINE = 100.0  # In units of the rounding error.
+
+
+def fit_notes(search: Search, kernel: Kernel, matrix: Floats) -> tuple[str, ...]:
+    """Doubts about the highest of the search's peaks."""
+    rows = search.rows
+    lines, heights = search.peaks(kernel, matrix)
+    residuals = rows.residuals(lines[0])
+    notes = list(_exact_rows(rows, lines[0]))
+    if not notes and heights[0] < min(2 * rows.terms, 0.6 * rows.size):
+        return (
+            "The bandwidth is so small for this data that the line rests on a handful of rows, "
+            "and says little about the rest. Smooth more, or use fewer predictors.",
+        )
+    if (central := search.overruled_line(kernel, matrix)) is not None:
+        notes.append(
+            "Rows with far-out predictor values decide this fit. The other rows follow "
+            f"{_described(rows, central)}. Check the far rows, and leave them out if they do not "
+            "belong."
+        )
+    elif (rival := _rival(rows, kernel, matrix, lines)) is not None:
+        notes.append(
+            f"Another line fits almost as well: {_described(rows, rival)}. The rows may hold two "
+            "trends, or be too few to single one out."
+        )
+    names = tuple(f"{name} − fit" for name in rows.y.names)
+    widths = np.hypot.reduce(np.abs(matrix), axis=1) * kernel.standard_deviation
+    if not notes:
+        notes += peak_notes(residuals.T, rows.weights, names, 0 * widths, widths, np.inf)
+    return tuple(notes)
+
+
+def _exact_rows(rows: Rows, line: Floats) -> Iterator[str]:
+    """Exact fits, and flat lines along a heap of equal responses."""
+    on_line = np.abs(rows.residuals(line)) <= _ON_LINE * rows.precision[:, None]
+    for j, (name, margin) in enumerate(zip(rows.y.names, rows.y.margins, strict=True)):
+        count = rows.weights @ on_line[j]
+        heap, most = margin.values[margin.weights.argmax()], margin.weights.max()
+        runner_up = np.partition(np.r_[0, margin.weights], -2)[-2]
+        if rows.y.constant[j]:
+            yield f"“{name}” is constant, so its line is flat at its one value, {heap:.10g}."
+        elif most >= max(0.2 * rows.size, 2 * runner_up + 3):
+            yield (
+                f"{most / rows.size:.0%} of the rows have exactly the same “{name}”, {heap:.10g}. "
+                "Such a heap can flatten the line; to see the trend of the rest, leave them out."
+            )
+        elif count > (rows.size + rows.terms) / 2:
+            yield (
+                f"{count / rows.size:.0%} of the rows lie exactly on the line for “{name}”, so "
+                "there is no noise to smooth."
+            )
+
+
+def _rival(rows: Rows, kernel: Kernel, matrix: Floats, lines: Floats) -> Floats | None:
+    """A distant peak that the central rows cannot tell from the first."""
+    gaps = np.linalg.norm(np.linalg.inv(matrix) @ (lines - lines[0]), axis=(1, 2))
+    for line in lines[gaps > _APART * kernel.standard_deviation][:2]:
+        if rows.lead(kernel, matrix, lines[0], line) < _DECISIVE:
+            return line
+    return None
+
+
+def _described(rows: Rows, line: Floats) -> str:
+    parameters = rows.parameters(line)
+    if len(parameters) > 1 or parameters.size > 6:
+        return "one with quite different coefficients"
+    intercept, *slopes = (f"{value:.4g}".replace("-", "−") for value in parameters[0])
+    return f"one with intercept {intercept} and slope{'s' * (len(slopes) > 1)} {', '.join(slopes)}"
