@@ -11,7 +11,7 @@ from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.compiling import compiled
 from modalcore.engine.profiles import profile_of
 from modalcore.engine.sums import Surface
-from modalcore.engine.tree import CENTROID, HIGH, LOW, RADIUS, SKIP, START, STOP, WEIGHT
+from modalcore.engine.tree import CENTROID, HIGH, LOW, RADIUS, SKIP, START, STOP, WEIGHT, evenly
 
 TOLERANCE = 5e-7  # Half of the promised part in a million; the rest covers rounding.
 _BATCH = 8192
@@ -69,8 +69,7 @@ def _candidates(surface: Surface, count: int) -> Floats:
     """Points spread evenly through the weight, and the most crowded places."""
     if len(surface.points) <= count:
         return surface.points
-    weights = np.cumsum(surface.tree.columns[-1])
-    rows = np.searchsorted(weights, (np.arange(count) + 0.5) * weights[-1] / count)
+    rows = evenly(surface.tree.columns[-1], count)
     return np.vstack([surface.points[np.unique(rows)], _crowded(surface, count // 4)])
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, Ints
 from modalcore.engine.compiling import compiled, inner
 
 Indices = NDArray[np.int32]
@@ -50,6 +50,12 @@ def new_rows(count: int) -> Floats:
 def new_block(d: int) -> Block:
     memory = new_rows(d + 3)
     return Block(memory[:d], memory[d:], np.zeros(3, np.int32))
+
+
+def evenly(weights: Floats, count: int) -> Ints:
+    """`count` positions at equal steps through the weights. In a tree's order they are stratified."""
+    below = np.cumsum(weights)
+    return np.searchsorted(below, (np.arange(count) + 0.5) * below[-1] / count)
 
 
 def build_tree(columns: Floats) -> Tree:

@@ -47,6 +47,19 @@ def report(stage: str, fraction: float) -> None:
         callback(stage, fraction)
 
 
+def part(stage: str, start: float, stop: float) -> AbstractContextManager[None]:
+    """Report the work inside as one stretch of a longer `stage`, and never go backwards."""
+    outer, reached = _progress.get(), start
+
+    def forward(_: str, fraction: float) -> None:
+        nonlocal reached
+        reached += (stop - reached) * fraction / 20  # It may hold any number of smaller stages.
+        if outer:
+            outer(stage, reached)
+
+    return reporting(forward if outer else None)
+
+
 def map_chunks(function: Callable[[int, int], T], count: int, stage: str) -> list[T]:
     """`function(start, stop)` over consecutive chunks of `range(count)`, results in order.
 

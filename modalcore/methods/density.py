@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, as_floats, as_points
+from modalcore.arrays import Floats, as_points
 from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import build_tree
 from modalcore.errors import InputError
 from modalcore.methods.diagnostics import glimpse
 from modalcore.methods.sample import Data, Sample, prepare
+from modalcore.theory.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.kernels import kernel as make_kernel
 
@@ -132,22 +133,10 @@ def _scaled(points: Floats, origin: Floats, matrix: Floats, out: Floats | None =
     return out
 
 
-def bandwidth_matrix(bandwidth: ArrayLike, d: int) -> Floats:
-    """The matrix H for a number, one number a column, or a matrix."""
-    given = as_floats(bandwidth, "The bandwidth")
-    if given.shape not in ((), (d,), (d, d)):
+def require_positive(found: bool) -> None:
+    """Refuse to call a place with no positive density a mode."""
+    if not found:
         raise InputError(
-            f"The bandwidth has shape {given.shape}, but there {'are' if d > 1 else 'is'} {d} "
-            f"column{'s' * (d > 1)}. Give one number, one for each column, or a {d} × {d} matrix."
+            "The negative lobes of this kernel leave no positive density at any peak found. "
+            "Use order 2, or another bandwidth."
         )
-    if not np.isfinite(given).all() or (given.ndim < 2 and (given <= 0).any()):
-        raise InputError('The bandwidth must be positive and finite. Correct it, or use "auto".')
-    if given.ndim < 2:
-        return np.eye(d) * given
-    # Rows carry their column's units, which must not count against the matrix.
-    sizes = np.abs(given).max(axis=1, keepdims=True)
-    if not sizes.all() or np.linalg.cond(given / sizes) > 1e12:
-        raise InputError(
-            "The bandwidth matrix is singular, so the kernel would be flat. Give an invertible one."
-        )
-    return given.copy()

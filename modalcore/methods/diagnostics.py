@@ -40,7 +40,7 @@ def data_notes(
     margins = [Margin.of(column, their_weights) for column in some.T]
     for j, margin in zip(varying, margins, strict=True):
         notes += _heap(margin, values[:, j], weights, names[j])
-    size, d = weights.sum(), len(varying)
+    size, d = float(weights.sum()), len(varying)
     if d > 1 and len(some) > d + 1:
         centre = [margin.quantiles(0.5)[0] for margin in margins]
         standardised = (some - centre) / [margin.scale() for margin in margins]

@@ -11,7 +11,7 @@ from modalcore.arrays import Floats
 from modalcore.engine import search
 from modalcore.engine.bounds import has_proof
 from modalcore.errors import InputError
-from modalcore.methods.density import Bandwidth, Density, kde
+from modalcore.methods.density import Bandwidth, Density, kde, require_positive
 from modalcore.methods.diagnostics import peak_notes
 from modalcore.methods.sample import Data
 
@@ -73,7 +73,7 @@ def estimate_mode(
         raise InputError("The time budget must be a number of seconds, 0 or more.")
     density = kde(data, kernel=kernel, order=order, form=form, bandwidth=bandwidth, weights=weights)
     peak, certified, notes = _search(density, certify, time_budget)
-    _require_positive(peak.height)
+    require_positive(peak.height > 0)
     if not peak.arrived and not certified:
         notes.append("The climb had not converged when it stopped: the top is a long, flat ridge.")
     location = density.to_data(peak.point)
@@ -131,7 +131,7 @@ def in_sample_mode(
     """
     density = kde(data, kernel=kernel, order=order, form=form, bandwidth=bandwidth, weights=weights)
     sample, peak = density.sample, search.highest_source(density.surface)
-    _require_positive(peak.height)
+    require_positive(peak.height > 0)
     row = np.abs(density.to_engine(sample.values) - peak.point).sum(axis=1).argmin()
     location = sample.values[row].copy()
     return InSampleMode(
@@ -155,11 +155,3 @@ def _notes(density: Density, location: Floats, height: float) -> tuple[str, ...]
     return density.notes + peak_notes(
         sample.values, sample.weights, sample.names, location, widths, height
     )
-
-
-def _require_positive(height: float) -> None:
-    if not height > 0:
-        raise InputError(
-            "The negative lobes of this kernel leave no positive density at any peak found. "
-            "Use order 2, or another bandwidth."
-        )

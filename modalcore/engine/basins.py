@@ -1,0 +1,244 @@
+"""Which peak each point belongs to: by climbing, or by links to higher neighbours."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from modalcore.arrays import Floats, Ints
+from modalcore.engine.climbing import MAX_STEPS, climb
+from modalcore.engine.sums import Surface
+from modalcore.engine.tree import build_tree, evenly
+from modalcore.engine.work import map_chunks, part
+
+SAME_PEAK = 0.02  # Ends closer than this share of the kernel's detail are one peak.
+_EXACT_PAIRS = 10_000_000  # Up to this many points times sources, every point climbs on its own.
+_CELL = 0.1  # Of the kernel's detail.
+_WITNESSES = 6
+_LOOK = 100_000  # Coordinates that one step of a path may sum.
+_WORK = 2e10  # Coordinates summed, after which points are labelled without climbing.
+_UNKNOWN = -2
+
+
+class Ascent(NamedTuple):
+    labels: Ints  # each point's peak, or −1 where there is no positive density to climb
+    peaks: Floats
+    heights: Floats
+    unfinished: int = 0  # climbs that hit the limit on steps
+    guessed: int = 0  # points that took a neighbour's label when the work ran out
+    thinned: int = 0  # how many points stood in for the rest along the paths, if any did
+
+
+def nearest(index: KDTree, points: Floats, k: int, within: float) -> tuple[Floats, Ints]:
+    """Distances to, and numbers of, each point's k nearest: inf and `index.n` where too far."""
+    distances, numbers = np.empty((len(points), k)), np.empty((len(points), k), int)
+
+    def query(a: int, b: int) -> None:
+        distances[a:b], numbers[a:b] = index.query(
+            points[a:b], range(1, k + 1), distance_upper_bound=within
+        )
+
+    map_chunks(query, len(points), "Finding neighbours")
+    return distances, numbers
+
+
+def distinct(rows: Floats) -> tuple[Ints, Ints]:
+    """One position for each distinct row, in a fixed but scrambled order, and each row's number.
+
+    Rows are told apart by a 64-bit hash, which is many times quicker than sorting them.
+    """
+    keys = np.zeros(len(rows), np.uint64)
+    for column in rows.T:
+        keys ^= (column + 0.0).view(np.uint64)  # Adding zero turns −0 into 0.
+        for multiplier in np.array([0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64):
+            keys ^= keys >> np.uint64(31)
+            keys *= multiplier
+    keys, numbers = np.unique(keys, return_inverse=True)
+    first = np.empty(len(keys), int)
+    first[numbers[::-1]] = np.arange(len(rows))[::-1]
+    return first, numbers
+
+
+def group(points: Floats, distance: float) -> Ints:
+    """Number the groups of points that chains of gaps shorter than about `distance` join."""
+    cells = np.round(points * (4 / distance))
+    first, cell_of = distinct(cells)
+    cells = cells[first]
+    pairs = KDTree(cells).query_pairs(4, output_type="ndarray")
+    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(cells), len(cells)))
+    return connected_components(graph, directed=False)[1][cell_of].astype(int)
+
+
+def best_of_each(groups: Ints, scores: Floats) -> Ints:
+    """The position of the highest score in each group, in the order of the groups."""
+    order = np.lexsort((-scores, groups))
+    return order[np.unique(groups[order], return_index=True)[1]]
+
+
+def sketch(surface: Surface) -> tuple[Surface, float]:
+    """A surface and a grain at which many paths can be afforded. Small samples stay exact.
+
+    In many columns points are too far apart to pool, so there an even share of them stands in.
+    """
+    points, weights = surface.points, surface.tree.columns[-1]
+    if len(points) ** 2 <= _EXACT_PAIRS:
+        return surface, 0.0
+    grain = 2 * surface.rough
+    cost = climb(surface, points[:: len(points) // 8], grain=grain, steps=0).work.mean()
+    excess = cost * points.shape[1] / _LOOK
+    if excess < 2:
+        return surface, grain
+    count = int(len(points) / excess)
+    columns = surface.tree.columns[:, evenly(weights, count)].copy()
+    columns[-1] = weights.sum() / count
+    return Surface(build_tree(columns), surface.kernel), grain
+
+
+class _Atlas:
+    """Places that finished paths went through, each with the peak that its path reached."""
+
+    def __init__(self, surface: Surface) -> None:
+        d = surface.kernel.d
+        self.surface, self.grain = sketch(surface)
+        self.radius = surface.detail * min(0.3 + 0.3 * d, 2.0)
+        self.places, self.labels = np.empty((0, d)), np.empty(0, int)
+        self.peaks = np.empty((0, d))
+        self.index: KDTree | None = None
+        self.work, self.unfinished = 0.0, 0
+
+    def look_up(self, points: Floats) -> Ints:
+        """The label that all of a point's nearest places share, or _UNKNOWN."""
+        if self.index is None:
+            return np.full(len(points), _UNKNOWN)
+        found = np.append(self.labels, _UNKNOWN)[
+            nearest(self.index, points, _WITNESSES, self.radius)[1]
+        ]
+        return np.where((found == found[:, :1]).all(axis=1), found[:, 0], _UNKNOWN)
+
+    def guess(self, points: Floats) -> Ints:
+        return self.labels[nearest(KDTree(self.places), points, 1, np.inf)[1][:, 0]]
+
+    def label(self, points: Floats) -> Ints:
+        """Climb from each point until it reaches known ground or a peak, and record the paths."""
+        labels = self.look_up(points)
+        moving = np.flatnonzero(labels == _UNKNOWN)
+        points, visits = points[moving], []
+        steps, left = MAX_STEPS if self.index is None and len(points) > 32 else 2, MAX_STEPS
+        while len(moving):
+            visits.append((moving, points))
+            climbs = climb(self.surface, points, grain=self.grain, steps=steps, tolerance=1e-4)
+            self.work += climbs.work.sum() * points.shape[1]
+            left -= steps
+            ended = (climbs.steps < steps) | (left == 0)
+            self.unfinished += int((climbs.steps[ended] == steps).sum())
+            labels[moving[ended]] = self._peak_labels(climbs.ends[ended], climbs.heights[ended])
+            moving, points = moving[~ended], climbs.ends[~ended]
+            labels[moving] = found = self.look_up(points)
+            moving, points = moving[found == _UNKNOWN], points[found == _UNKNOWN]
+            steps = min(2 * steps, left)
+        if visits:
+            self.places = np.vstack([self.places, *(places for _, places in visits)])
+            self.labels = np.concatenate([self.labels, *(labels[which] for which, _ in visits)])
+            self.index = KDTree(self.places, balanced_tree=False)
+        return labels
+
+    def _peak_labels(self, ends: Floats, heights: Floats) -> Ints:
+        labels, known = np.full(len(ends), -1), len(self.peaks)
+        if (heights > 0).any():
+            points = np.vstack([self.peaks, ends[heights > 0]])
+            groups = group(points, SAME_PEAK * self.surface.detail)
+            first = np.unique(groups, return_index=True)[1]
+            new = first >= known
+            self.peaks = np.vstack([self.peaks, points[first[new]]])
+            first[new] = known + np.arange(new.sum())
+            labels[heights > 0] = first[groups[known:]]
+        return labels
+
+
+def ascend(surface: Surface, points: Floats, share: bool = False) -> Ascent:
+    """Climb from every point. With many, or with `share`, paths share their work.
+
+    Then points in one tiny cell climb as one, in growing batches, and a path stops where the
+    earlier paths around it all went one way. Only those near a boundary or alone climb for long.
+    """
+    atlas, start_of, stop = _Atlas(surface), np.arange(len(points)), len(points)
+    if share or len(points) * len(surface.points) > _EXACT_PAIRS:
+        start_of, stop = distinct(np.round(points / (_CELL * surface.detail)))[1], 32
+        members = np.bincount(start_of)
+        points = np.column_stack([np.bincount(start_of, axis) / members for axis in points.T])
+    labels, done = np.empty(len(points), int), 0
+    while done < len(points) and atlas.work < _WORK:
+        with part("Climbing to the modes", done / len(points), min(stop / len(points), 1)):
+            labels[done:stop] = atlas.label(points[done:stop])
+        done, stop = stop, min(3 * stop, int(stop * (1.1 * _WORK / (atlas.work + 1))) + 100)
+    if done < len(points):
+        labels[done:] = atlas.guess(points[done:])
+    labels, guessed = labels[start_of], np.count_nonzero(start_of >= done)
+    thinned = 0 if atlas.surface is surface else len(atlas.surface.points)
+    if not len(atlas.peaks):
+        return Ascent(labels, atlas.peaks, np.empty(0))
+    peaks, heights = _settle(surface, atlas.peaks)
+    groups = group(peaks, SAME_PEAK * surface.detail)
+    best = best_of_each(groups, heights)
+    labels = np.append(np.where(heights[best][groups] > 0, groups, -1), -1)[labels]
+    return Ascent(labels, peaks[best], heights[best], atlas.unfinished, guessed, thinned)
+
+
+def _settle(surface: Surface, ends: Floats) -> tuple[Floats, Floats]:
+    """Finish climbs exactly, after a nudge that tips any that balance on a saddle off it."""
+    d = ends.shape[1]
+    nudge = 1e-3 * surface.detail * np.cos(np.arange(d)) / np.sqrt(d)
+    nudged = climb(surface, ends + nudge)
+    heights = surface.heights(ends)
+    rose = nudged.heights > heights
+    return np.where(rose[:, None], nudged.ends, ends), np.where(rose, nudged.heights, heights)
+
+
+def nearest_higher(
+    places: Floats, levels: Floats, points: Floats, floors: Floats, within: float
+) -> Ints:
+    """For each point, the nearest of `places` whose level is above the point's floor, or −1."""
+    index, found = KDTree(places), np.full(len(points), -1)
+    levels = np.append(levels, -np.inf)
+    seeking, k = np.flatnonzero(floors < levels.max()), 4
+    while len(seeking):
+        unsure = []
+        for batch in np.array_split(seeking, 1 + len(seeking) * k // 4_000_000):
+            numbers = nearest(index, points[batch], k, within)[1]
+            higher = levels[numbers] > floors[batch, None]
+            hit = higher.any(axis=1)
+            found[batch[hit]] = numbers[hit, higher[hit].argmax(axis=1)]
+            unsure.append(batch[~hit & (numbers[:, -1] < index.n)])
+        seeking, k = np.concatenate(unsure), min(4 * k, index.n + 1)
+    return found
+
+
+def follow(links: Ints) -> Ints:
+    """Where each chain of links ends. The last in a chain links to itself."""
+    while (links != (further := links[links])).any():
+        links = further
+    return links
+
+
+def ranks(heights: Floats) -> Ints:
+    """0 for the lowest and upwards, with ties broken by position."""
+    return np.argsort(np.argsort(heights, kind="stable"))
+
+
+def quick_shift(surface: Surface, points: Floats, within: float) -> tuple[Ascent, Ints]:
+    """Link each point to its nearest higher one `within` reach. Returns the trees and the links.
+
+    The peaks are the points with no such neighbour, and link to themselves.
+    """
+    first, place_of = distinct(points)
+    places = points[first]
+    heights = surface.heights(places, surface.rough if len(places) > 20_000 else 0.0)
+    levels = ranks(heights).astype(float)
+    links = nearest_higher(places, levels, places, levels, within)
+    links = np.where(links < 0, np.arange(len(places)), links)
+    roots, labels = np.unique(follow(links), return_inverse=True)
+    heights = surface.heights(places[roots])
+    labels = np.where(heights[labels] > 0, labels, -1)
+    return Ascent(labels[place_of], places[roots], heights), first[links][place_of]

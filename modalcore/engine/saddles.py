@@ -1,0 +1,146 @@
+"""How far each peak rises above the pass that leads to a higher one, in standard errors."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from modalcore.arrays import Floats, Ints
+from modalcore.engine.basins import (
+    Ascent,
+    best_of_each,
+    nearest,
+    nearest_higher,
+    ranks,
+    sketch,
+)
+from modalcore.engine.climbing import climb
+from modalcore.engine.compiling import compiled
+from modalcore.engine.profiles import fill_terms
+from modalcore.engine.sums import Field, Surface
+from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, gather, new_rows
+from modalcore.engine.work import map_chunks
+
+_POINTS = 3000  # Enough to show which basins touch.
+_BEADS = 15
+_RELAXED = 100
+
+
+def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
+    """Each peak's significance, and the basin beyond its pass. `ascent` labels the `points`.
+
+    Lowering a water level joins the peaks' islands one pass at a time, and each join ends the
+    lower island. An island that never joins rises from 0, and borders the nearest higher one.
+    The highest peak borders itself.
+    """
+    peaks = ascent.peaks
+    rank, island = ranks(ascent.heights), np.arange(len(peaks))
+    beyond, passes = island.copy(), np.full(peaks.shape, np.nan)
+
+    def top(peak: int) -> int:
+        while island[peak] != peak:
+            island[peak] = peak = island[island[peak]]
+        return peak
+
+    pairs, places, levels = _passes(surface, points, ascent)
+    for i in np.argsort(-levels, kind="stable")[: np.count_nonzero(levels > 0)]:
+        low, high = sorted(pairs[i], key=lambda peak: rank[top(peak)])
+        if (ending := top(low)) != top(high):
+            island[ending], beyond[ending], passes[ending] = top(high), high, places[i]
+    level = rank[[top(peak) for peak in range(len(peaks))]].astype(float)
+    alone = np.flatnonzero((level == rank) & (rank < rank.max()))
+    beyond[alone] = nearest_higher(peaks, level, peaks[alone], level[alone], np.inf)
+    return _rises(surface, peaks, passes), beyond
+
+
+def _passes(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Ints, Floats, Floats]:
+    """Pairs of basins that touch, with the place and height of the highest pass between each."""
+    peaks, count = ascent.peaks, len(ascent.peaks)
+    surface, grain = sketch(surface)
+    some = np.flatnonzero(ascent.labels >= 0)
+    if len(some) > (most := max(_POINTS, 20 * count)):
+        some = np.random.default_rng(0).choice(some, most, replace=False)
+    places = np.vstack([peaks, points[some]])
+    labels = np.concatenate([np.arange(count), ascent.labels[some]])
+    edges = np.vstack([_edges(places, 8), _edges(peaks, 4)])
+    edges = edges[labels[edges[:, 0]] != labels[edges[:, 1]]]
+    if not len(edges):
+        return edges, np.empty((0, peaks.shape[1])), np.empty(0)
+    pairs, pair_of = np.unique(np.sort(labels[edges]), axis=0, return_inverse=True)
+    probes = np.concatenate([places[edges], places[edges].mean(axis=1, keepdims=True)], axis=1)
+    crossings = places[edges[best_of_each(pair_of, _lowest(surface, probes, grain)[1])]]
+    # Both ends of a crossing climb to their peaks, so only its middle can be the low point.
+    # In many columns no row lies near the pass, and the straight way between the peaks is better.
+    ends = np.concatenate([crossings, peaks[pairs]])
+    along = np.linspace(0, 1, _BEADS)[:, None]
+    strings = ends[:, :1] * (1 - along) + ends[:, 1:] * along
+    spots, levels = _lowest(surface, strings, grain)
+    lower = np.tile(ascent.heights[pairs].min(axis=1), 2)
+    doubtful = np.argsort(-lower, kind="stable")[: _RELAXED if peaks.shape[1] > 1 else 0]
+    doubtful = doubtful[lower[doubtful] > 2.0]
+    strings = strings[doubtful]
+    for _ in range(4 if len(doubtful) else 0):
+        strings = _relax(surface, strings, grain)
+        new_spots, new_levels = _lowest(surface, strings, grain)
+        rose = new_levels > levels[doubtful]
+        spots[doubtful[rose]], levels[doubtful[rose]] = new_spots[rose], new_levels[rose]
+    best = best_of_each(np.tile(np.arange(len(pairs)), 2), levels)
+    return pairs, spots[best], levels[best]
+
+
+def _edges(points: Floats, k: int) -> Ints:
+    """(m, 2) pairs that join each point to its k nearest."""
+    others = nearest(KDTree(points), points, min(k + 1, len(points)), np.inf)[1]
+    return np.column_stack([np.arange(len(points)).repeat(others.shape[1]), others.ravel()])
+
+
+def _lowest(surface: Surface, strings: Floats, grain: float) -> tuple[Floats, Floats]:
+    """The lowest bead of each (m, beads, d) string, and its height."""
+    heights = surface.heights(strings.reshape(-1, strings.shape[2]), grain).reshape(
+        len(strings), -1
+    )
+    return strings[np.arange(len(strings)), heights.argmin(axis=1)], heights.min(axis=1)
+
+
+def _relax(surface: Surface, strings: Floats, grain: float) -> Floats:
+    """Let each bead climb a little, then space them evenly again: the string moves to the pass."""
+    beads = strings.reshape(-1, strings.shape[2])
+    strings = climb(surface, beads, grain=grain, steps=2, tolerance=1e-2).ends.reshape(
+        strings.shape
+    )
+    for string in strings:
+        walked = np.append(0, np.linalg.norm(np.diff(string, axis=0), axis=1).cumsum())
+        even = np.linspace(0, walked[-1], len(string))
+        string[:] = np.column_stack([np.interp(even, walked, axis) for axis in string.T])
+    return strings
+
+
+def _rises(surface: Surface, peaks: Floats, passes: Floats) -> Floats:
+    """Σ w (K_peak − K_pass) over its standard error √Σ w (K_peak − K_pass)². NaN passes are 0."""
+    far = np.where(np.isnan(passes), -1e152, passes)
+    ends, sums = np.stack([peaks, far], axis=1), np.zeros((len(peaks), 2))
+    map_chunks(
+        lambda a, b: _contrast(surface.field(), ends[a:b], sums[a:b], new_rows(1)[0]),
+        len(peaks),
+        "Weighing the modes",
+    )
+    return np.maximum(sums[:, 0], 0) / np.sqrt(np.maximum(sums[:, 1], 1e-12))
+
+
+@compiled
+def _contrast(field: Field, ends: Floats, sums: Floats, own: Floats) -> None:
+    """Add up Σ w (K_a − K_b) and Σ w K_a (K_a − K_b) + Σ w K_b (K_b − K_a) for pairs (a, b)."""
+    tree, profile, block, terms = field
+    weights, values = block.masses[WEIGHT], terms.values
+    for pair in range(len(ends)):
+        for side in range(2):
+            here, there, count = ends[pair, side], ends[pair, 1 - side], BLOCK_SIZE
+            while count == BLOCK_SIZE:
+                count = gather(tree, here, profile.reach, profile.product, 0.0, block)
+                for moved in range(2):
+                    for i in range(count if moved else 0):
+                        own[i] = values[i]
+                        for j in range(len(here)):
+                            block.offsets[j, i] += there[j] - here[j]
+                    fill_terms(profile, block.offsets, count, terms)
+                for i in range(count):
+                    sums[pair, 0] += (1 - 2 * side) * weights[i] * own[i]
+                    sums[pair, 1] += weights[i] * own[i] * (own[i] - values[i])

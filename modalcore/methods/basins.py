@@ -1,0 +1,99 @@
+"""The raw basins of a density estimate, before any are merged."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from modalcore.arrays import Floats, Ints
+from modalcore.engine.basins import Ascent, ascend, nearest, nearest_higher, quick_shift
+from modalcore.engine.saddles import prominence
+from modalcore.methods.density import Density, require_positive
+
+
+@dataclass(frozen=True, eq=False)
+class Basins:
+    """Basins numbered by falling size. `labels` and `links` line up with the input's rows."""
+
+    labels: Ints
+    modes: Floats
+    sizes: Floats
+    densities: Floats
+    significance: Floats
+    beyond: Ints  # the basin across each mode's pass; for the highest mode, itself
+    links: Ints | None  # quick shift: the row that each row links to
+    link_distance: float | None
+    notes: tuple[str, ...]
+    kde: Density = field(repr=False)
+
+    def predict(self, points: ArrayLike) -> Ints:
+        """Each point's basin. One that reaches a mode that no row reached joins the nearest."""
+        density, surface = self.kde, self.kde.surface
+        points = density.to_engine(points)
+        if self.link_distance is None:
+            ascent = ascend(surface, points)
+            known = nearest(KDTree(density.to_engine(self.modes)), ascent.peaks, 1, np.inf)[1]
+            return np.append(known[:, 0], -1)[ascent.labels]
+        rows = density.to_engine(density.sample.values)
+        heights, grain = surface.heights(points), surface.rough if len(rows) > 20_000 else 0.0
+        floors = surface.heights(points, grain) if grain else heights
+        floors = floors - 1e-12 * np.abs(floors)  # So that a row finds itself.
+        found = nearest_higher(
+            rows, surface.heights(rows, grain), points, floors, self.link_distance
+        )
+        lost = (found < 0) & (heights != 0)
+        found[lost] = nearest(KDTree(rows), points[lost], 1, np.inf)[1][:, 0]
+        return np.where(heights != 0, self.labels[density.sample.rows[found]], -1)
+
+
+def climb_basins(density: Density) -> Basins:
+    """Basins of attraction, by mean shift from the rows."""
+    points = density.to_engine(density.sample.values)
+    return _described(density, points, ascend(density.surface, points), None, None)
+
+
+def link_basins(density: Density, distance: float | None) -> Basins:
+    """The trees of quick shift, with links of at most `distance` bandwidths."""
+    sample = density.sample
+    if distance is None:
+        # About the distance between two rows under one kernel.
+        distance = float(density.kernel.standard_deviation * np.sqrt(2 * sample.d))
+    points = density.to_engine(sample.values)
+    ascent, links = quick_shift(density.surface, points, distance)
+    return _described(density, points, ascent, sample.in_input_order(sample.rows[links]), distance)
+
+
+def _described(
+    density: Density, points: Floats, ascent: Ascent, links: Ints | None, distance: float | None
+) -> Basins:
+    sample, labelled = density.sample, ascent.labels >= 0
+    require_positive(labelled.any())
+    sizes = np.bincount(ascent.labels[labelled], sample.weights[labelled], len(ascent.peaks))
+    order = np.lexsort((*ascent.peaks.T[::-1].round(3), -sizes.round(6)))[: np.count_nonzero(sizes)]
+    renumbered = np.full(len(sizes) + 1, -1)
+    renumbered[order] = np.arange(len(order))
+    ascent = ascent._replace(
+        labels=renumbered[ascent.labels], peaks=ascent.peaks[order], heights=ascent.heights[order]
+    )
+    counts = {
+        "{:,} rows lie where the density is negative and have no mode to climb to, so their "
+        "label is −1.": np.count_nonzero(~labelled),
+        "{:,} climbs had not converged when they stopped, on a long flat ridge.": ascent.unfinished,
+        "Climbing from every row would take too long in so many columns, so {:,} rows took the "
+        "label of the nearest place that was climbed from. Labels near a boundary may be "
+        "wrong.": ascent.guessed,
+        "To save time the paths were followed on the density of {:,} evenly spread rows, so labels "
+        "near a boundary may be wrong. The modes use every row.": ascent.thinned,
+    }
+    return Basins(
+        sample.in_input_order(ascent.labels),
+        density.to_data(ascent.peaks),
+        sizes[order],
+        ascent.heights * density.unit,
+        *prominence(density.surface, points, ascent),
+        links,
+        distance,
+        density.notes + tuple(text.format(count) for text, count in counts.items() if count),
+        density,
+    )
