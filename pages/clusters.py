@@ -5,7 +5,7 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from modalcore.methods.cluster_bandwidth import THRESHOLD, choose_bandwidth
+from modalcore.methods.cluster_bandwidth import choose_bandwidth
 from modalcore.methods.clusters import METHODS, mode_clusters
 from modalcore.tables.results import Analysis, with_columns
 from pages.common.cluster_tables import show_clusters, show_comparison, show_peaks
@@ -18,7 +18,7 @@ from pages.common.figures.view import make_view, thinned
 from pages.common.numbers import count, number
 from pages.common.places import short_place
 from pages.common.router import enter_page
-from pages.common.settings import setting
+from pages.common.settings import setting, setting_with_default
 from pages.common.smoothing import AUTOMATIC, density_rules, prepared, smoothing_controls
 from pages.common.source import pick_data
 from pages.common.view_controls import text_groups, view_controls
@@ -40,16 +40,7 @@ chart_area = picture.container(gap="xxsmall")
 with picture:
     look = view_controls(dataset, sample, uncoloured="Cluster")
 with side:
-    threshold = st.slider(
-        "Merge peaks less significant than",
-        0.0,
-        10.0,
-        THRESHOLD,
-        0.1,
-        format="%.1f",
-        help="In standard errors, the size of the bumps that chance makes. 0 keeps every peak.",
-        **setting("threshold"),
-    )
+    threshold_area = st.container()
     method = st.segmented_control(
         "Method",
         METHODS,
@@ -92,7 +83,17 @@ options = {**smoothing.options, "method": method, "link_distance": link_distance
 fit_key = (dataset.key, smoothing.key, method, link_distance)
 with summary:
     fit = compute("Finding the clusters", fit_key, lambda: mode_clusters(sample, **options), keep=2)
-    clusters = fit if threshold == fit.threshold else fit.remerge(threshold)
+    automatic = round(fit.threshold, 1)
+    threshold = threshold_area.slider(
+        "Merge peaks less significant than",
+        0.0,
+        max(10.0, automatic),
+        step=0.1,
+        format="%.1f",
+        help="In standard errors, the size of the bumps that chance makes. 0 keeps every peak.",
+        **setting_with_default("threshold", automatic),
+    )
+    clusters = fit if threshold == automatic else fit.remerge(threshold)
     found, peaks = len(clusters.modes), len(clusters.basins.modes)
     sentence = f"There {'is' if found == 1 else 'are'} **{count(found, 'cluster')}**"
     if found <= 3 and sample.d <= 3:
@@ -155,7 +156,7 @@ offer_downloads(
     dataset,
     Analysis(
         "mode_clusters",
-        options | {"threshold": threshold},
+        options | {"threshold": clusters.threshold},
         clusters,
         ("modes", "sizes", "significance"),
         extras={"rule": smoothing.rule, "times_rule": smoothing.factor},

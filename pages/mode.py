@@ -7,6 +7,7 @@ import streamlit as st
 
 from modalcore.methods.mode import estimate_mode, in_sample_mode
 from modalcore.tables.results import Analysis
+from pages.common.confidence import confidence_control
 from pages.common.display import messages, show_answer, show_chart, show_notes, show_table
 from pages.common.downloads import offer_downloads
 from pages.common.figures.mode import mode_page_figure
@@ -48,17 +49,12 @@ with side:
         help="The row where the density is highest. Slow for many rows in over three columns.",
         **setting("typical"),
     )
-    percent = st.segmented_control(
-        "Confidence (%)",
-        [80, 90, 95, 99],
-        default=95,
-        required=True,
-        help="How often a region made this way should hold the true mode.",
-        **setting("level"),
-    )
+    percent = confidence_control()
     notes_area = st.container()
 
-options = smoothing.options | ({"certify": True, "time_budget": PROOF_SECONDS} if prove else {})
+options = smoothing.options
+if prove:
+    options.update(certify=True, time_budget=PROOF_SECONDS)
 region = typical = None
 with summary:
     mode = compute("Finding the mode", (fit_key, prove), lambda: estimate_mode(sample, **options))

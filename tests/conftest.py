@@ -19,7 +19,7 @@ def open_page():
         app = AppTest.from_file(APP, default_timeout=120).switch_page(f"pages/{name}.py")
         app.query_params.update(query)
         app.run()
-        assert not app.exception, app.exception[0].stack_trace
+        assert not app.exception
         return app
 
     return run

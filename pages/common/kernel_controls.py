@@ -8,18 +8,19 @@ from pages.common.settings import setting
 
 def kernel_controls(d: int) -> Kernel:
     """Family and order side by side, and the form where there is more than one dimension."""
-    left, right = st.columns([5, 3], gap="xsmall", wrap=False)
-    family = left.selectbox(
+    row = st.container(horizontal=True, wrap=False, gap="xsmall")
+    family = row.selectbox(
         "Kernel",
         FAMILIES,
         format_func=str.title,
         help="The shape of the bump put on each row. The Biweight finds modes best.",
         **setting("kernel"),
     )
-    order = right.selectbox(
+    order = row.selectbox(
         "Order",
         ORDERS if family in HIERARCHIES else ORDERS[:1],
         help="Above 2, the bump dips below zero to cancel bias. That pays off with many rows.",
+        width=76,
         **setting("order"),
     )
     form = FORMS[0]

@@ -13,7 +13,7 @@ class Lesson:
     title: str
     question: str
     page: str
-    settings: Mapping[str, str]
+    settings: Mapping[str, str | list[str]]
     """The page's URL parameters."""
     move: str
     notice: str
@@ -33,17 +33,19 @@ LESSONS = {
         "Biweight against Gaussian",
         "Does the kernel's shape matter?",
         "criteria",
-        {},
-        "",
-        "",
+        {"families": ["Biweight", "Gaussian"], "quantity": "Data needed"},
+        "Raise **Dimension d** from 1 to 10, and then to 100.",
+        "The Gaussian always needs more rows than the Biweight to find the mode as well, and "
+        "the gap grows with every column.",
     ),
     "lobes": Lesson(
         "Why a higher order needs negative lobes",
         "How can a kernel cancel its own bias?",
         "kernels",
-        {"order": "4"},
-        "",
-        "",
+        {"order": "4", "compare": "Biweight"},
+        "Change **Order** to 2, and then to 6.",
+        "A kernel's spread is what biases the mode. Only weight below zero can cancel that "
+        "spread, and each step up in order costs one more change of sign.",
     ),
     "dimension": Lesson(
         "What dimension costs",
@@ -59,7 +61,7 @@ LESSONS = {
         "How does a point find its cluster?",
         "clusters",
         {"data": "old_faithful", "paths": "true"},
-        "Press **Play** or **Step** under the picture.",
+        "Press **Play** or **Step** above the picture.",
         "Each point moves uphill, towards the mean of its neighbours, until it stops on a peak. "
         "Points that end on the same peak form a cluster.",
     ),
@@ -85,6 +87,6 @@ def follow_lesson(page: str) -> None:
     st.session_state["_lesson"] = lesson
     if lesson is not None:
         st.container(key="lesson_text").success(
-            f"**{lesson.title}.** {lesson.move}  \n**Notice:** {lesson.notice}",
+            f"**{lesson.title}.** {lesson.move} **Notice:** {lesson.notice}",
             icon=":material/school:",
         )

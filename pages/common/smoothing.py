@@ -173,7 +173,8 @@ def _by_hand(name: str, start: float, kernel: Kernel) -> float:
         state[sd_key] = float(f"{start * unit:.3g}")
     options: dict[str, Any] = {"format": "%.4g", "step": 10.0 ** math.floor(math.log10(start) - 1)}
     st.caption(as_code(name))
-    left, right = st.columns(2, gap="xsmall", wrap=False)
+    row = st.container(horizontal=True, wrap=False, gap="xsmall")
+    left, right = row.container(width=116), row.container(width=116)
     sd = right.number_input(
         "Std. dev.",
         value=None,

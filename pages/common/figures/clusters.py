@@ -21,6 +21,7 @@ from pages.common.figures.view import View, joined, mark_points, scatter, view_f
 MOST_BASINS = 40
 
 _MOST_NUMBERED_MODES = 20
+_HALO = ", ".join([f"0 0 3px {PAPER}"] * 4)
 
 
 def cluster_groups(view: View, clusters: Clusters) -> Groups:
@@ -79,7 +80,7 @@ def _add_modes(figure: go.Figure, view: View, clusters: Clusters) -> None:
             name="Mode",
             text=[f"<b>{label}</b>" for label in range(len(modes))],
             textposition="top center",
-            textfont={"size": 16, "color": INK},
+            textfont={"size": 18, "color": INK, **({} if view.d == 3 else {"shadow": _HALO})},
             marker={
                 "symbol": "diamond",
                 "size": size,
@@ -139,6 +140,8 @@ def _add_basins(figure: go.Figure, view: View, labels: Ints, tinted: bool) -> No
 
 def add_links(figure: go.Figure, view: View, clusters: Clusters) -> None:
     """A line from each drawn row to the higher row that quick shift links it to."""
+    if clusters.basins.links is None:
+        return
     sample = view.sample
     targets = clusters.basins.links[sample.rows[view.drawn]]
     linked = targets >= 0

@@ -63,6 +63,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
         "tickfont": {"size": 13, "color": INK},
         "zeroline": False,
         "exponentformat": "e",
+        "minexponent": 7,
         **options,
     }
 

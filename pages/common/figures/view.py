@@ -169,8 +169,8 @@ def mark_points(
         add_upright(figure, scatter(np.insert(shown, 1, 0.08, 1), **options, hoverinfo="x+name"))
     elif len(shown):
         lines = joined([np.array([[x, 0.0], [x, 1.0]]) for x in shown[:, 0]])
-        line = {"color": colour, "width": 2.5, "dash": dash}
-        add_upright(figure, scatter(lines, mode="lines", name=name, line=line, hoverinfo="x+name"))
+        pen = {"color": colour, "width": 2.5, "dash": dash}
+        add_upright(figure, scatter(lines, mode="lines", name=name, line=pen, hoverinfo="x+name"))
 
 
 def add_upright(figure: go.Figure, trace: go.Scatter) -> None:

@@ -1,0 +1,96 @@
+"""The dashboard from end to end, as a visitor uses it."""
+
+import re
+import sys
+
+import pandas as pd
+import pytest
+
+from modalcore.tables.examples import example_path
+from pages.common.lessons import LESSONS
+from pages.common.router import PAGES
+from tests.browser.harness import running_app
+
+CHART = ".js-plotly-plot"
+
+
+def test_from_upload_to_download(visitor):
+    visitor.open("clusters?data=rivers")
+    visitor.page.locator("input[type=file]").set_input_files(example_path("old_faithful"))
+    visitor.control("answer").get_by_text("2 clusters").wait_for()
+    assert visitor.settle().query["data"] == ["upload"]
+
+    with visitor.page.expect_download() as download:
+        visitor.page.get_by_role("button", name="Results (CSV)").click()
+    rows = pd.read_csv(download.value.path())
+    assert rows.drop(columns="cluster").equals(pd.read_csv(example_path("old_faithful")))
+    assert (rows.cluster == (rows.eruption_min < 3)).mean() > 0.98
+
+    eruption, waiting = re.findall(r"=\s([\d.]*\d)", visitor.go_to("Analyse", "Mode").answer)
+    assert float(eruption) == pytest.approx(4.4, abs=0.15)
+    assert float(waiting) == pytest.approx(80, abs=2)
+
+
+def test_settings_survive_a_page_change_and_a_link_carries_them_to_a_fresh_server(
+    visitor, new_visitor, tmp_path
+):
+    visitor.open("mode?data=galaxies&smoothing=0.5").choose("kernel", "Gaussian")
+    before = visitor.answer
+    visitor.go_to("Analyse", "Data").go_to("Analyse", "Mode")
+    assert visitor.answer == before
+    assert visitor.query == {"data": ["galaxies"], "smoothing": ["0.5"], "kernel": ["Gaussian"]}
+
+    command = [sys.executable, "-c", "import modalcore.cli as cli; cli.main()"]
+    with running_app(command, folder=tmp_path) as url:
+        student = new_visitor(url).open(visitor.page.url.removeprefix(f"{visitor.url}/"))
+        assert student.answer == before
+        assert student.page.get_by_test_id("stTopNavSection").count() == 2
+        student.page.close()
+
+
+def test_each_lesson_opens_in_its_prepared_state_whatever_came_before(visitor):
+    visitor.open("clusters?data=penguins&kernel=Sech&smoothing=5&method=Quick+shift")
+    for name, lesson in LESSONS.items():
+        visitor.page.get_by_role("link", name="Start").click()
+        visitor.page.get_by_role("link", name=lesson.title).click()
+        visitor.control("lesson_text").get_by_text(lesson.title).wait_for()
+        visitor.settle().page.locator(CHART).first.wait_for()
+
+        assert visitor.page.get_by_role("heading", level=1).inner_text() == PAGES[lesson.page].title
+        expected = {"lesson": name, **lesson.settings}
+        assert visitor.query == {k: [v] if isinstance(v, str) else v for k, v in expected.items()}
+        # The controls that the lesson names in bold are on the page, besides in the lesson.
+        screen = visitor.page.locator("body").inner_text()
+        assert all(screen.count(label) > 1 for label in re.findall(r"\*\*(.+?)\*\*", lesson.move))
+
+
+def test_climbing_paths_step_and_play(visitor):
+    chart = visitor.open("clusters?paths=true").page.locator(CHART)
+
+    def wait_for_step(step):
+        script = f"chart => chart._fullLayout._currentFrame == {step}"
+        visitor.page.wait_for_function(script, arg=chart.element_handle())
+        visitor.settle()
+        return chart.evaluate("chart => Array.from(chart._fullData.at(-1).x)")
+
+    chart.get_by_text("Step").click(force=True)
+    assert len(set(wait_for_step(0))) > 20
+    chart.get_by_text("Step").click(force=True)
+    wait_for_step(1)
+    chart.get_by_text("Play").click(force=True)
+    ends = wait_for_step("chart.layout.sliders[0].steps.at(-1).label")
+    assert {round(x) for x in ends} == {2, 4}
+
+
+def test_cancel_stops_long_work_and_keeps_the_settings(visitor):
+    # Far too slow to finish: every pair of 100,000 rows in eight columns.
+    query = "data=normal&data_n=100000&data_d=8&kernel=Gaussian&rule=Normal+scale"
+    visitor.page.goto(f"{visitor.url}/clusters?{query}&method=Quick+shift")
+    visitor.page.get_by_text("Finding the clusters…").wait_for()
+    visitor.page.get_by_role("button", name="Cancel").filter(visible=True).click()
+    visitor.page.get_by_text("Finding the clusters was cancelled").wait_for()
+    assert visitor.settle().query["kernel"] == ["Gaussian"]
+
+    visitor.page.get_by_role("button", name="Start again").filter(visible=True).click()
+    visitor.page.get_by_text("Finding the clusters…").wait_for()
+    assert "2 clusters" in visitor.choose("data", "Old Faithful geyser").answer

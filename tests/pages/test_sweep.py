@@ -1,0 +1,68 @@
+"""A seeded walk over every page's controls, extremes included, and links full of nonsense.
+
+For a longer walk: SWEEP_STEPS=300 SWEEP_SEED=1 python -m pytest tests/pages/test_sweep.py
+"""
+
+import os
+import random
+from collections import Counter
+
+import pytest
+
+from pages.common.router import PAGES
+
+STEPS = int(os.environ.get("SWEEP_STEPS", 16))
+SEED = int(os.environ.get("SWEEP_SEED", 0))
+
+CHOICES = ("selectbox", "radio", "button_group", "select_slider")
+KINDS = (*CHOICES, "multiselect", "slider", "number_input", "toggle", "checkbox")
+# A million rows would take the suite's whole time. The browser test of Cancel uses them.
+CEILINGS = {"data_n": 400}
+NONSENSE = ("nan", "-inf", "1e999", "-1", "0", "", "1e-320", "9" * 30, "![x](y) <b>%{x}\x00")
+
+
+def controls(app):
+    return [widget for kind in KINDS for widget in app.get(kind) if not widget.disabled]
+
+
+def some_value(widget, rng):
+    """Either end of the control's range, or something between."""
+    if widget.type in ("toggle", "checkbox"):
+        return not widget.value
+    if widget.type in CHOICES and not isinstance(widget.value, list | tuple):
+        return rng.choice(
+            [widget.options[0], widget.options[-1], *rng.choices(widget.options, k=3)]
+        )
+    if widget.type == "select_slider":
+        return [widget.options[i] for i in sorted(rng.choices(range(len(widget.options)), k=2))]
+    if hasattr(widget, "options"):
+        size = rng.choice([0, 1, 2, 3, len(widget.options)])
+        return rng.sample(widget.options, min(size, len(widget.options)))
+    low = -1.0 if widget.min is None else widget.min
+    high = CEILINGS.get(widget.key, 1e9 if widget.max is None else widget.max)
+    near = low + widget.step * rng.randrange(1, 40)
+    value = rng.choice([low, high, min(near, high), min(low + widget.step, high)])
+    return round(value) if isinstance(widget.value, int) else value
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_no_setting_shows_a_traceback(open_page, page):
+    rng, app = random.Random(f"{page} {SEED}"), open_page(page)
+    visits, history = Counter(), []
+    for _ in range(STEPS):
+        found = controls(app)
+        assert [widget.label for widget in found if not widget.help] == [], "These need help."
+        widget = min(found, key=lambda widget: visits[widget.label] + 2 * rng.random())
+        visits[widget.label] += 1
+        history.append((widget.label, some_value(widget, rng)))
+        widget.set_value(history[-1][1]).run()
+        assert not app.exception, history
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_no_link_shows_a_traceback(open_page, page):
+    rng = random.Random(f"{page} {SEED}")
+    names = [widget.key for widget in controls(open_page(page)) if widget.key]
+    for _ in range(STEPS // 8):
+        query = {name: rng.choice(NONSENSE) for name in [*names, "lesson", "data_n"]}
+        assert open_page(page, **query).title[0].value == PAGES[page].title
