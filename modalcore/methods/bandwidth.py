@@ -1,13 +1,16 @@
 """Rules that choose a bandwidth, one h a column, from the data."""
 
-import math
-
 import numpy as np
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
+from modalcore.methods.bandwidth_mode import settled_columns, survey
+from modalcore.methods.bandwidth_pilot import Pilot
+from modalcore.methods.bandwidth_reference import gradient_plug_in, normal_reference
+from modalcore.methods.diagnostics import listed
 from modalcore.methods.sample import Sample
 from modalcore.theory.kernels import Kernel
+from modalcore.theory.kernels import kernel as make_kernel
 
 RULES = {
     "auto": "Aimed at the mode",
@@ -17,47 +20,82 @@ RULES = {
 }
 SHAPES = ("round", "columns", "covariance")
 
+_ROUNDING_STEPS = 2 / 7**0.5  # The kernel's least deviation, in steps: a Biweight reaches two.
+_SILVERMAN = 0.9 / (4 / 3) ** 0.2  # His 0.9 in place of the normal density's 1.06, for one column.
+
 
 def select_bandwidth(
     sample: Sample, kernel: Kernel, rule: str = "auto"
 ) -> tuple[Floats, tuple[str, ...]]:
-    """The bandwidth that `rule` picks, one h a column in the data's units, and notes on it."""
+    """The bandwidth that `rule` picks, one h a column in the data's units, and notes on it.
+
+    A constant column gets a positive h, and has no effect on the others.
+    """
     if rule not in RULES:
         raise InputError(
             f"There is no bandwidth rule called {rule!r}. Give a number or one of: "
             f"{', '.join(RULES)}."
+            + " The oracle needs the true density: take it from asymptotic_error."
+            * (rule == "oracle")
         )
-    factor = normal_reference(kernel, sample.size, derivative=0 if rule == "silverman" else 1)
-    return respect_rounding(sample, kernel, factor * sample.scale)
+    free = ~(settled_columns(sample) if rule == "auto" else sample.constant)
+    h, notes = np.empty(sample.d), ()
+    if free.any():
+        reduced = make_kernel(kernel.family, int(free.sum()), kernel.order, kernel.form)
+        h[free] = _for_mode(sample, reduced) if rule == "auto" else _named(sample, reduced, rule)
+        h[~free] = np.inf
+        h, notes = respect_rounding(sample, kernel, h)
+    for j in np.flatnonzero(~free):
+        h[j] = _isolating_width(sample, j) / kernel.standard_deviation
+    return h, notes
 
 
-def normal_reference(kernel: Kernel, n: float, derivative: int = 1) -> float:
-    """The h with the least integrated error for a standard normal density (0) or its slope (1)."""
-    d, q = kernel.d, kernel.order
-    moment = float(kernel.moment((q,) + (0,) * (d - 1))) / math.factorial(q)
-    if kernel.form == "radial":
-        power = math.exp(math.lgamma(d / 2 + q) - math.lgamma(d / 2))
-    else:
-        single, double = (math.gamma(k + 0.5) / math.sqrt(math.pi) for k in (q / 2, q))
-        power = d * double + d * (d - 1) * single**2
-    bias = moment**2 * power * (d / 2 + q) ** derivative / (4 * math.pi) ** (d / 2)
-    noise = d * kernel.gradient_roughness if derivative else kernel.roughness
-    rate = d + 2 * derivative
-    return float((rate * noise / (2 * q * n * bias)) ** (1 / (rate + 2 * q)))
+def _for_mode(sample: Sample, kernel: Kernel) -> Floats:
+    """The Gaussian's best smoothing, turned into this kernel's as it would be for normal data."""
+    found = survey(sample)
+    gaussian = normal_reference(make_kernel("gaussian", kernel.d), found.pilot.size)
+    return found.smoothing * found.units * normal_reference(kernel, found.size) / gaussian
+
+
+def _named(sample: Sample, kernel: Kernel, rule: str) -> Floats:
+    free, n = ~sample.constant, sample.size
+    scale = sample.scale[free]
+    if rule == "silverman":
+        return scale * normal_reference(kernel, n, 0) * (_SILVERMAN if kernel.d == 1 else 1)
+    if rule == "normal-scale":
+        return scale * normal_reference(kernel, n)
+    points = np.ascontiguousarray(((sample.values - sample.centre)[:, free] / scale).T)
+    floors = _ROUNDING_STEPS * sample.resolution[free] / scale
+    finest = normal_reference(make_kernel("gaussian", kernel.d), n)
+    return scale * gradient_plug_in(Pilot(points, sample.weights, floors, finest), kernel, n)
+
+
+def _isolating_width(sample: Sample, column: int) -> float:
+    """A kernel deviation so small that a column's other values do not pull on its commonest."""
+    scale = sample.scale[column]
+    distances = np.abs(sample.margins[column].values - sample.centre[column])
+    return float(max(distances[distances > 0].min(initial=scale) / 8, scale / 1000))
 
 
 def respect_rounding(sample: Sample, kernel: Kernel, h: Floats) -> tuple[Floats, tuple[str, ...]]:
     """Widen `h` where it would give rounded data a mode at each rounded value."""
-    least = 0.75 * sample.resolution / kernel.standard_deviation
-    if np.all(h >= least):
+    sharpness = (kernel.order / 2) ** 0.75  # A higher order sees finer detail at the same h.
+    least = _ROUNDING_STEPS * sharpness * sample.resolution / kernel.standard_deviation
+    narrow = np.flatnonzero(h < least)
+    if not len(narrow):
         return h, ()
+    steps = ", ".join(f"{sample.resolution[j]:.3g}" for j in narrow)
     return np.maximum(h, least), (
-        "The data is rounded, so the bandwidth was widened to span the rounding step.",
+        f"The values of {listed([sample.names[j] for j in narrow])} come in steps of {steps}, so "
+        "the bandwidth was widened: a narrower one would put a peak on each step.",
     )
 
 
 def shaped_bandwidth(sample: Sample, h: Floats, shape: str) -> Floats:
-    """The bandwidth of this shape whose kernel has the same volume as the per-column `h`."""
+    """The bandwidth of this shape whose kernel has the same volume as the per-column `h`.
+
+    "round" is one h for all columns, and "covariance" a matrix that tilts with their correlation.
+    """
     if shape not in SHAPES:
         raise InputError(f"There is no shape called {shape!r}. Choose from: {', '.join(SHAPES)}.")
     if shape == "columns" or sample.constant.all():
@@ -65,5 +103,5 @@ def shaped_bandwidth(sample: Sample, h: Floats, shape: str) -> Floats:
     if shape == "round":
         return np.full(sample.d, np.exp(np.log(h[~sample.constant]).mean()))
     values, vectors = np.linalg.eigh(sample.correlation)
-    roots = np.sqrt(np.maximum(values, 1e-3))
+    roots = np.sqrt(np.maximum(values, 1e-3))  # Collinear columns must not flatten the kernel.
     return h[:, None] * (vectors * roots / np.exp(np.log(roots).mean())) @ vectors.T
