@@ -95,7 +95,7 @@ def flat_top_ranking(p: int, q: int) -> list[Standing]:
     logs = {
         k: log_criterion(k, q)
         for k in rivals
-        if k.order <= q and not any(k.exact_moment(i) for i in range(p, q))
+        if k.order <= q and not any(k.axis_moment(i) for i in range(p, q))
     }
     ratios = {k: math.exp(value - min(logs.values())) for k, value in logs.items()}
     return _best_first(Standing(k, logs[k], r, data_factor(r, 1, q)) for k, r in ratios.items())

@@ -53,7 +53,7 @@ def kernel_latex(k: Kernel) -> str:
 
 def moment_latex(k: Kernel, power: int) -> str:
     """∫ x₁^power K: a fraction where it is exact and short, and four digits otherwise."""
-    moment = k.exact_moment((power,) + (0,) * (k.d - 1))
+    moment = k.axis_moment(power)
     if max(abs(moment.numerator), moment.denominator) < 10**7:
         return str(moment)
     return _decimal(float(moment))

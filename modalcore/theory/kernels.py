@@ -100,15 +100,17 @@ class Kernel:
     @cached_property
     def leading_moment(self) -> float:
         """∫ x₁^q K, the first moment that does not vanish. The bias is proportional to it."""
-        return self.moment((self.order,) + (0,) * (self.d - 1))
+        return float(self.axis_moment(self.order))
 
     def moment(self, index: int | Sequence[int]) -> float:
         """∫ x^index K, where `index` holds one power a coordinate."""
-        return float(self.exact_moment(index))
+        return float(self._moment([power for power in multi_index(index, self.d) if power]))
 
-    def exact_moment(self, index: int | Sequence[int]) -> Fraction:
-        """`moment` as a fraction, which is exact in the four hierarchies."""
-        powers = [power for power in multi_index(index, self.d) if power]
+    def axis_moment(self, power: int) -> Fraction:
+        """∫ x₁^power K as a fraction, which is exact in the four hierarchies."""
+        return self._moment([power])
+
+    def _moment(self, powers: list[int]) -> Fraction:
         if any(power % 2 for power in powers):
             return Fraction(0)
         if self.form == "product":
