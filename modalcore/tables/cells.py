@@ -1,7 +1,9 @@
 """A file's cells as text: what every format is reduced to before anything is interpreted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +11,8 @@ import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
 from modalcore.tables.table import Reading
+
+Result = TypeVar("Result")
 
 HEAD_ROWS = 1000
 """How many rows decide the separator and the header."""
@@ -37,13 +41,23 @@ class Cells:
         return [column[int(index)].as_py() for column in self.columns]
 
 
-def trimmed(column: pa.Array | pa.ChunkedArray) -> pa.Array:
-    if isinstance(column, pa.ChunkedArray):
-        column = column.combine_chunks()
+def in_parallel(function: Callable[..., Result], *arguments: Iterable) -> list[Result]:
+    """`map` over columns on several threads. Arrow and NumPy release the interpreter's lock."""
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        return list(pool.map(function, *arguments))
+
+
+def may_need_trimming(text: bytes, start: int = 0) -> bool:
+    return any(text.find(space, start) >= 0 for space in b' \t\x0c"') or not text.isascii()
+
+
+def trimmed(column: pa.Array) -> pa.Array:
+    """The cells without spaces around them, and with each accented letter as one character."""
     text = raw_bytes(column)
-    if text.isascii() and not any(space in text for space in b" \t\n\r\x0c"):
-        return column
-    return pc.utf8_trim(column, SPACES)
+    if not text.isascii():
+        return pc.utf8_trim(pc.utf8_normalize(column, "NFC"), SPACES)
+    has_spaces = any(space in text for space in b" \t\n\r\x0c")
+    return pc.ascii_trim_whitespace(column) if has_spaces else column
 
 
 def raw_bytes(column: pa.Array) -> bytes:
@@ -56,15 +70,42 @@ def contains(column: pa.Array, text: bytes) -> bool:
     return text in raw_bytes(column)
 
 
+def is_empty(column: pa.Array) -> bool:
+    return not is_filled(column[:1]).any() and not is_filled(column).any()
+
+
 def is_filled(column: pa.Array) -> np.ndarray:
     return pc.binary_length(column).to_numpy() > 0
 
 
+def ends_in_digit(column: pa.Array) -> np.ndarray:
+    """Looks at Arrow's buffers, which takes a tenth of the time that a pattern would."""
+    _, offsets, text = column.buffers()
+    if not text:
+        return np.zeros(len(column), dtype=bool)
+    ends = np.frombuffer(offsets, np.int32)[column.offset :][: len(column) + 1]
+    last = np.frombuffer(text, np.uint8).take(ends[1:] - 1, mode="clip")
+    return (last >= ord("0")) & (last <= ord("9")) & (ends[1:] > ends[:-1])
+
+
+def with_nulls(column: pa.Array, where: np.ndarray) -> pa.Array:
+    """`column` with nulls at `where`, without a copy of its text."""
+    valid = np.packbits(np.pad(~where, (column.offset, 0)), bitorder="little")
+    buffers = [pa.py_buffer(valid), *column.buffers()[1:]]
+    return pa.Array.from_buffers(column.type, len(column), buffers, offset=column.offset)
+
+
 def spread(column: pa.Array) -> list[str]:
     """Non-empty cells from all over a column: every one, if there are few."""
-    filled = np.flatnonzero(is_filled(column))
-    if len(filled) > _SAMPLE_CELLS:
-        # Steps of the golden ratio, as even steps could fall in with a pattern in the rows.
+    sample = [cell for cell in _evenly(column) if cell]
+    if len(sample) < _SAMPLE_CELLS / 2 and len(column) > _SAMPLE_CELLS:
+        return _evenly(column.filter(is_filled(column)))
+    return sample
+
+
+def _evenly(column: pa.Array) -> list[str]:
+    if len(column) > _SAMPLE_CELLS:
+        # Steps of the golden ratio, as equal steps could fall in with a pattern in the rows.
         places = np.arange(_SAMPLE_CELLS) * (5**0.5 - 1) / 2 % 1
-        filled = filled[np.sort(places * len(filled)).astype(int)]
-    return column.take(filled).to_pylist()
+        column = column.take(np.sort(places * len(column)).astype(int))
+    return column.to_pylist()

@@ -9,19 +9,25 @@ from typing import Any
 import pandas as pd
 
 from modalcore.arrays import Floats
+from modalcore.tables.encoding import ENCODINGS
 from modalcore.tables.examples import EXAMPLES, read_example
+from modalcore.tables.marks import MARK_NAMES
 from modalcore.tables.reader import read_table
+from modalcore.tables.separators import SEPARATORS
 from modalcore.tables.table import Column, Reading, Table
+from modalcore.tables.wording import quoted
 from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.known import KnownDensity
 from modalcore.theory.mixture import NormalMixture
 
+MIXTURE_TITLE = "Your own normal mixture"
 _MOST_COLUMNS_AT_FIRST = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
     title: str
+    description: str
     table: Table
     columns: tuple[str, ...]
     origin: Mapping[str, Any]
@@ -66,6 +72,7 @@ def from_example(name: str) -> Dataset:
     example = EXAMPLES[name]
     return Dataset(
         example.title,
+        f"{example.description} Credit: {example.credit}.",
         read_example(name),
         example.columns,
         {"source": "example", "name": name, "credit": example.credit},
@@ -89,12 +96,16 @@ def from_file(name: str | None, content: bytes, options: Mapping[str, Any]) -> D
     code = f"frame = mc.read_table({', '.join(arguments)}).frame"
     if name is not None:
         code = f"# Run this in the folder that holds the file.\n{code}"
-    return Dataset(name or "Pasted text", table, _first_columns(table), origin, (), code)
+    description = _how_read(table.reading)
+    return Dataset(
+        name or "Pasted text", description, table, _first_columns(table), origin, (), code
+    )
 
 
 def from_catalogue(name: str, d: int, n: int, seed: int) -> Dataset:
     return _simulated(
         CATALOGUE[name].title,
+        CATALOGUE[name].description,
         known_density(name, d),
         {"source": "simulation", "name": name, "d": d, "n": n, "seed": seed},
         ("from modalcore.theory.catalogue import known_density",),
@@ -110,7 +121,8 @@ def from_mixture(weights: Floats, means: Floats, covariances: Floats, n: int, se
     }
     arguments = "".join(f"    {name}={value!r},\n" for name, value in parameters.items())
     return _simulated(
-        "Your own normal mixture",
+        MIXTURE_TITLE,
+        "Bell-shaped bumps whose weights, centres and spreads you set.",
         NormalMixture(weights, means, covariances),
         {"source": "mixture", **parameters, "n": n, "seed": seed},
         (),
@@ -120,6 +132,7 @@ def from_mixture(weights: Floats, means: Floats, covariances: Floats, n: int, se
 
 def _simulated(
     title: str,
+    description: str,
     density: KnownDensity,
     origin: Mapping[str, Any],
     imports: tuple[str, ...],
@@ -135,7 +148,21 @@ def _simulated(
     )
     table = Table(frame, (), columns, Reading("simulation"))
     imports = ("import pandas as pd", *imports)
-    return Dataset(title, table, tuple(names), origin, imports, code, density)
+    return Dataset(title, description, table, tuple(names), origin, imports, code, density)
+
+
+def _how_read(reading: Reading) -> str:
+    if reading.format == "parquet":
+        return "Read as Parquet."
+    header = f"the names in row {reading.header_row}" if reading.header_row else "no header"
+    if reading.sheet is not None:
+        return f"Read from the sheet {quoted(reading.sheet)}, with {header}."
+    separator, encoding = reading.separator or "", reading.encoding or ""
+    return (
+        f"Read as text in {ENCODINGS.get(encoding, encoding)}, with {header}. "
+        f"Separator: {SEPARATORS.get(separator, separator)}. "
+        f"Decimal mark: {MARK_NAMES[reading.decimal or '.']}."
+    )
 
 
 def _first_columns(table: Table) -> tuple[str, ...]:

@@ -41,6 +41,7 @@ _CHARACTER_SETS = re.compile(r"utf|ascii|cp\d|iso|mac|koi|shift|euc|gb|big5|tis"
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x1b]")
 # A Greek, Cyrillic, Hebrew, Arabic or Thai letter that follows a Latin one is a misread accent.
 _MIXED_SCRIPTS = re.compile("[A-Za-z][\u0370-\u0e7f]")
+_PADDING = re.compile(rb'(?<=[^\n\0])\0{1,64}(?=[,;\t|"\r\n])')
 _SAMPLE_BYTES = 100_000
 
 
@@ -52,10 +53,12 @@ def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]
         text, encoding = content, "utf-8"
     else:
         if declared is None:
-            _refuse_binary(content.rstrip(b"\0\x1a"))
+            _refuse_binary(content[:_SAMPLE_BYTES].replace(b"\0", b""))
         decoded, encoding, notes = _decode(content, declared, strict=encoding is not None)
         text = decoded.replace("\ufeff", "").encode(errors="replace")
     text = text.rstrip(b"\0\x1a")  # Padding, and the end-of-file mark of DOS.
+    if b"\0" in text:
+        text = _PADDING.sub(b"", text)
     _refuse_binary(text)
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n")

@@ -41,11 +41,16 @@ def kind_of_text(name: str, sample: list[str]) -> Kind | None:
     if _mostly_match(TIME, cells):
         return "time"
     words = _words(name)
+    # A label or a bad cell among them must not turn dates or codes into numbers.
+    numerals = [cell for cell in cells if cell.isascii() and cell[0].isdigit()]
+    if len(numerals) <= 0.7 * len(cells):
+        return None
+    cells = numerals
     # A few round amounts, such as 20000101, could be dates by chance.
     is_varied = len(set(cells)) > 2 or _DATE_NAME.search(words)
     if is_varied and any(all(map(p.fullmatch, cells)) for p in (_COMPACT_DATE, _DOTTED_MONTH)):
         return "date"
-    if not all(cell.isascii() and cell.isdigit() for cell in cells):
+    if not all(map(str.isdigit, cells)):
         return None
     # Numbers would lose the leading zeros of a code, and the last digits of a long one.
     is_padded = any(len(cell) > 1 and cell[0] == "0" for cell in cells)

@@ -9,12 +9,14 @@ import numpy as np
 
 from modalcore.errors import InputError
 from modalcore.tables.cells import HEAD_ROWS
-from modalcore.tables.spelling import UNIT, VALUES, Look, is_blank, is_comment, is_whole, look
+from modalcore.tables.spelling import VALUES, Look, is_blank, is_comment, is_unit, is_whole, look
 from modalcore.tables.wording import quoted_row, rows_named
 
 _MOST_SETTINGS = 10
 """How many rows of an instrument's settings may look like data and still be skipped."""
-_BRACKETED = re.compile(r"[(\[].*[)\]]|<.*>")
+_ROWS_OF_DATA = 60
+# The beginning of a value that went wrong, rather than of a name.
+_BAD_VALUE = re.compile(r"[<>~≈]|[-0-9.,]+\W*$|#[A-Z]+.*[!?]|(about|approx|ca|over|under)\W+-?\d")
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ def find_layout(head: list[list[str]], header_row: int | None) -> Layout:
             f"Row {header_row} cannot be the header. Choose one of the first "
             f"{min(len(head), HEAD_ROWS)} rows, or 0 for none."
         )
-    rows = _Rows(head, header_row)
+    rows = _Rows(_enough_of(head, header_row or 0), header_row)
     header = rows.find_header() if header_row is None else header_row - 1 if header_row else None
     if header is None:
         start = min(rows.data, default=0)
@@ -53,6 +55,13 @@ def find_layout(head: list[list[str]], header_row: int | None) -> Layout:
             "If it is data, set the header row to 0."
         )
     return Layout(header + 1, names, start, notes)
+
+
+def _enough_of(head: list[list[str]], header_row: int) -> list[list[str]]:
+    """`head` without the end of a long run of like rows, which has nothing more to tell."""
+    shapes = [[cell[:1].isalpha() for cell in row] for row in head]
+    changes = [i for i in range(1, len(head)) if shapes[i] != shapes[i - 1]]
+    return head[: 2 * max([header_row, *changes]) + _ROWS_OF_DATA]
 
 
 def are_row_names(cells: list[str]) -> bool:
@@ -132,8 +141,8 @@ class _Rows:
     def _header_of_text(self) -> int | None:
         """The first row of names with data under it, unless that data is only a preamble."""
         data = set(self.data.tolist())
-        marked = [i for i in self.content if self._is_names(i) or i in data]
-        is_names = {i: self._is_names(i) for i in marked}
+        is_names = {i: self._is_names(i) for i in self.content}
+        marked = [i for i in self.content if is_names[i] or i in data]
         starts = [i for i, below in pairwise(marked) if is_names[i] and not is_names[below]]
         header = None
         for i, end in pairwise([*starts, len(self.head)]):
@@ -169,15 +178,15 @@ class _Rows:
         cells = [cell for cell in self._in_columns(i) if cell]
         is_bad_data = (
             self._count(i)[0] > self._count(i - 1)[0]
-            or any(re.match(r"[<>~≈]|[-0-9.,]+\W*$|#[A-Z]+.*[!?]", cell) for cell in cells)
+            or any(map(_BAD_VALUE.match, cells))
             or (len(self.columns) == 1 and self._fill(i) > 1)
         )
         repeats = len(set(cells)) < len(cells) and len(set(upper)) == len(upper)
         return self._gives_units(i) or is_bad_data or (repeats and len(self.columns) > 2)
 
     def _gives_units(self, i: int) -> bool:
-        cells = [cell for cell in self._in_columns(i) if cell]
-        units = sum(bool(UNIT.fullmatch(cell) or _BRACKETED.fullmatch(cell)) for cell in cells)
+        cells = [cell for cell in self._in_columns(i) if look(cell) is Look.TEXT]
+        units = sum(map(is_unit, cells))
         return units > len(cells) / 2 or (len(cells) > 1 and units == len(cells) / 2)
 
     def _is_header_of_numbers(self, i: int) -> bool:
@@ -211,6 +220,8 @@ class _Rows:
 
     def _is_names(self, i: int) -> bool:
         """Whether row i has words over at least half the values, and something over most."""
+        if len(self.head[i]) == self.width and not self._count(i)[1]:
+            return False
         names = self.names(i)
         unnamed = [0] if names and not names[0] else []
         cells = [names[j] if j < len(names) else "" for j in self.columns if j not in unnamed]

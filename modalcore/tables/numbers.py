@@ -1,9 +1,8 @@
 """Turn a column of text into numbers, whatever its decimal mark and symbols."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
-from statistics import median
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -11,34 +10,18 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
-from modalcore.tables.cells import contains, raw_bytes, spread
+from modalcore.tables.cells import contains, ends_in_digit, raw_bytes, with_nulls
 from modalcore.tables.spelling import (
     DIGITS,
     MISSING_NUMBER,
     NUMBER_PARTS,
+    OTHER_MARK,
     PLAIN_CHARACTERS,
     decoration,
-    digits_of,
 )
 
 _MISSING = pa.array(sorted(MISSING_NUMBER))
-_EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_VALID = {mark: re.compile(pattern) for mark, pattern in DIGITS.items()}
 _FLOAT = r"^(?i:[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity))$"
-OTHER_MARK = {".": ",", ",": "."}
-
-
-@dataclass(frozen=True)
-class Marks:
-    """What a column's points and commas say about its decimal mark."""
-
-    proved: str | None
-    """The mark that cells such as 3,6 or 1,234.5 call for."""
-    likely: str | None
-    """The mark that 1,459 among values such as 735 and 320 suggests."""
-    doubtful: str | None
-    """A cell such as 1,234, which has a value under either mark."""
-    has_whole: bool
 
 
 @dataclass(frozen=True)
@@ -50,7 +33,7 @@ class Numbers:
     """The currency, percent sign or unit that was dropped."""
     symbol_on_all: bool = True
 
-    @property
+    @cached_property
     def good_count(self) -> int:
         return len(self.values) - int(np.count_nonzero(np.isnan(self.values)))
 
@@ -59,45 +42,19 @@ class Numbers:
         return int(np.count_nonzero(self.bad))
 
 
-def survey_marks(column: pa.Array) -> Marks:
-    if not contains(column, b".") and not contains(column, b","):
-        return Marks(None, None, None, True)
-    sample = spread(column)
-    if not any("." in cell or "," in cell for cell in sample):
-        sample += spread(column.filter(pc.match_substring_regex(column, "[.,]")))
-    votes: Counter[str] = Counter()
-    whole, doubtful = [], []
-    for cell in sample:
-        digits = digits_of(cell)
-        if digits is None:
-            continue
-        if digits.isdigit():
-            whole.append(int(digits))
-        elif _EITHER.fullmatch(digits) and not re.search(r"[0-9][eEdD][-+0-9]", cell):
-            doubtful.append(digits)
-        elif marks := re.findall("[.,]", digits):
-            # The last mark is the decimal one, unless it can only group, as in 1.234.567.
-            votes[marks[-1] if marks.count(marks[-1]) == 1 else OTHER_MARK[marks[-1]]] += 1
-    proved = votes.most_common(1)[0][0] if votes else None
-    if not doubtful:
-        return Marks(proved, None, None, bool(whole))
-    mark = Counter(digits[-4] for digits in doubtful).most_common(1)[0][0]
-    # Among whole numbers in the hundreds, 1.459 continues the run if it is 1459.
-    in_hundreds = whole and max(whole) < 1000 and median(whole) >= 100
-    grouped = in_hundreds and median(int(digits[:-4]) for digits in doubtful) < median(whole) / 2
-    example = next(digits for digits in doubtful if mark in digits)
-    return Marks(proved, OTHER_MARK[mark] if grouped else None, example, bool(whole))
-
-
 def parse_numbers(column: pa.Array, mark: str) -> Numbers:
-    """The numbers in `column`. Each step costs more than the last, and is taken only if needed."""
-    none_bad = np.zeros(len(column), dtype=bool)
-    if (values := _cast(column, mark)) is not None:
-        return Numbers(values, none_bad)
-    column = pc.if_else(pc.is_in(pc.ascii_lower(column), _MISSING), None, column)
-    if (values := _cast(column, mark)) is not None:
-        return Numbers(values, none_bad)
-    return _parse_decorated(column, mark)
+    """The numbers in `column`: by a quick cast where it will do, and by patterns for the rest."""
+    bad = np.zeros(len(column), dtype=bool)
+    if ends_in_digit(column[:10_000]).all() and (values := _cast(column, mark)) is not None:
+        return Numbers(values, bad)
+    is_plain = ends_in_digit(column)
+    values = None if is_plain.all() else _cast(with_nulls(column, ~is_plain), mark)
+    if values is None:
+        return _parse_decorated(column, mark)
+    rest = np.flatnonzero(~is_plain)
+    others = _parse_decorated(column.take(rest), mark)
+    values[rest], bad[rest] = others.values, others.bad
+    return Numbers(values, bad, others.symbol, others.symbol_on_all and not is_plain.any())
 
 
 def _cast(column: pa.Array, mark: str) -> Floats | None:
@@ -114,6 +71,7 @@ def _cast(column: pa.Array, mark: str) -> Floats | None:
 
 
 def _parse_decorated(column: pa.Array, mark: str) -> Numbers:
+    column = pc.if_else(pc.is_in(pc.ascii_lower(column), _MISSING), None, column)
     if not raw_bytes(column).isascii():
         plain = [cell and cell.translate(PLAIN_CHARACTERS) for cell in column.to_pylist()]
         column = pa.array(plain, pa.string())

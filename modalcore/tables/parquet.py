@@ -66,4 +66,4 @@ def _as_text(column: pa.ChunkedArray) -> pa.Array:
     if pa.types.is_duration(column.type):
         # As text it would be a bare count of some unit, and pass for a measurement.
         column = pa.chunked_array([pa.array(column.to_pandas().astype("str"), pa.string())])
-    return trimmed(column.cast(pa.string()).fill_null(""))
+    return trimmed(column.cast(pa.string()).fill_null("").combine_chunks())

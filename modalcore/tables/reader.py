@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import IO
 
 from modalcore.errors import InputError
+from modalcore.tables.assembly import assemble
 from modalcore.tables.cells import Cells
-from modalcore.tables.columns import interpret
 from modalcore.tables.delimited import read_text
 from modalcore.tables.limits import MAX_BYTES, check_size
 from modalcore.tables.parquet import read_parquet
@@ -53,10 +53,18 @@ def read_table(
     _check_options(sheet, header_row, separator, decimal, encoding)
     content = _content(source)
     cells = _cells(content, sheet, header_row, separator, encoding)
-    table = interpret(cells, decimal)
+    table = assemble(cells, decimal)
     if separator is None and len(table.columns) == 1 and not table.numeric_columns:
         return _split_again(cells, header_row, decimal) or table
     return table
+
+
+def format_of(content: bytes) -> str:
+    """Which of "workbook", "parquet" and "text" a file is, by its first bytes."""
+    if content.startswith((ZIP, COMPOUND_FILE)):
+        return "workbook"
+    # The first column of a text file could be named PAR1.
+    return "parquet" if content.startswith(b"PAR1") and b"\0" in content else "text"
 
 
 def _check_options(
@@ -103,9 +111,10 @@ def _cells(
     separator: str | None,
     encoding: str | None,
 ) -> Cells:
-    if content.startswith((ZIP, COMPOUND_FILE)):
+    file_format = format_of(content)
+    if file_format == "workbook":
         return read_workbook(content, sheet=sheet, header_row=header_row)
-    if content.startswith(b"PAR1") and b"\0" in content:  # A first column may be named PAR1.
+    if file_format == "parquet":
         return read_parquet(content)
     for signatures, remedy in _OTHER_FORMATS.items():
         if content.startswith(signatures):
@@ -123,7 +132,7 @@ def _split_again(cells: Cells, header_row: int | None, decimal: str | None) -> T
     try:
         text = "\n".join(lines).encode() + b"\n"
         inner = read_text(text, header_row=header_row, separator=None, encoding="utf-8")
-        table = interpret(inner, decimal)
+        table = assemble(inner, decimal)
     except InputError:
         return None
     if not table.numeric_columns or inner.reading.separator == " ":

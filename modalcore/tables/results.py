@@ -44,8 +44,8 @@ def with_columns(frame: pd.DataFrame, **columns: ArrayLike) -> pd.DataFrame:
 
 def as_csv(frame: pd.DataFrame) -> bytes:
     """A CSV file in which no text is a formula: an apostrophe goes before any that could be."""
-    safe = frame.apply(_defused) if len(frame) else frame
-    header = _defused(pd.Series([str(name) for name in frame.columns], dtype="str"))
+    safe = pd.DataFrame({j: _for_spreadsheets(frame.iloc[:, j]) for j in range(frame.shape[1])})
+    header = _for_spreadsheets(pd.Series([str(name) for name in frame.columns], dtype="str"))
     text = safe.to_csv(index=False, header=list(header), lineterminator="\r\n")
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
@@ -93,7 +93,12 @@ def _inputs(dataset: Dataset, analysis: Analysis) -> Mapping[str, str | Sequence
     return analysis.inputs or {"data": dataset.columns}
 
 
-def _defused(column: pd.Series) -> pd.Series:
+def _for_spreadsheets(column: pd.Series) -> pd.Series:
+    if column.dtype.kind == "f" and column.hasnans:
+        # Whole numbers became floats only to make room for the gaps.
+        present = column.dropna()
+        if (present.abs() < 2**53).all() and (present == present.round()).all():
+            return column.astype("Int64")
     if column.dtype.kind != "O":
         return column
     text = column.astype("str")

@@ -5,6 +5,7 @@ import re
 from bisect import bisect
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,28 +23,42 @@ SEPARATORS = {
 }
 """In order of preference. The earlier ones seldom occur by chance."""
 
-_JUDGED_LINES = 120
+_JUDGED_LINES = 60
 _PART_OF_VALUE = re.compile(r"[0-9%$€£¥]")
 _WORD = re.compile(r'"[^"]*"|\S+')
 
 
-def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    """Rows of untrimmed cells. A quoted cell may run over several lines."""
-    if separator == " ":
-        lines = (line.replace("\t", " ").strip(" \n") for line in lines)
-    # The reader needs some delimiter, and text that reaches it never holds a NUL.
-    return csv.reader(lines, delimiter=separator or "\0", skipinitialspace=separator != "\t")
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    edges: tuple[float, ...] = ()
+    """For columns lined up with spaces, the places in a line where one gives way to the next."""
+
+    def split(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        """Rows of untrimmed cells. A quoted cell may run over several lines."""
+        if self.edges:
+            return (_split_aligned(line, self.edges) for line in lines)
+        if self.separator == " ":
+            lines = (line.replace("\t", " ").strip(" \n") for line in lines)
+        # The reader needs some delimiter, and text that reaches it never holds a NUL.
+        return csv.reader(lines, delimiter=self.separator or "\0", skipinitialspace=True)
+
+    def split_one(self, line: str) -> list[str]:
+        """The trimmed cells of one line alone, so that a stray quotation mark spoils no other."""
+        return [cell.strip() for cell in next(self.split([line]))]
 
 
 def find_separator(lines: list[str]) -> tuple[str, list[str]]:
     """The separator that gives even rows of readable values under a header, and any doubt."""
-    if len(lines) > 2 * _JUDGED_LINES:
-        lines = _around_start_of_data(lines)
+    # The first lines may hold the header, and the last are surely data.
+    lines = lines[:_JUDGED_LINES] + lines[_JUDGED_LINES:][-_JUDGED_LINES:]
     text = "".join(lines)
     candidates = [separator for separator in SEPARATORS if separator in text]
     if len(candidates) == 1:
         return NO_SEPARATOR, []
     scores = {separator: _score(lines, separator) for separator in candidates}
+    if "\t" in scores and " " in scores:
+        scores[" "] -= 0.2  # A tab is a space too, so both split such a file much alike.
     best = max(scores.values())
     close = [separator for separator in candidates if scores[separator] >= best - 0.01]
     if close[0] in (",", " ") and close[-1] == NO_SEPARATOR:
@@ -57,14 +72,8 @@ def find_separator(lines: list[str]) -> tuple[str, list[str]]:
     return close[0], []
 
 
-def _around_start_of_data(lines: list[str]) -> list[str]:
-    """The first lines, which may hold the header, and the last, which are surely data."""
-    return lines[:_JUDGED_LINES] + lines[-_JUDGED_LINES:]
-
-
 def _score(lines: list[str], separator: str) -> float:
-    # Line by line, so that one stray quotation mark spoils one line only.
-    rows = [[cell.strip() for cell in next(split_lines([line], separator))] for line in lines]
+    rows = list(map(Dialect(separator).split_one, lines))
     kept = [row for row in rows if not is_blank(row) and not is_comment(row)]
     body = [row for row in kept if any(map(_PART_OF_VALUE.search, row))] or kept
     if not body:
@@ -112,11 +121,14 @@ def _has_header(rows: list[list[str]], width: int, separator: str) -> bool:
     return False
 
 
-def aligned_edges(lines: list[str]) -> list[float] | None:
-    """Where one column ends and the next begins, if `lines` are lined up with spaces.
+def aligned_edges(lines: list[str]) -> tuple[float, ...]:
+    """Where one column gives way to the next, if counting words fails and the lines are aligned.
 
     Counting words cannot tell which cell of a row is empty, or that "New York" is one cell.
     """
+    rows = map(Dialect(" ").split_one, lines)
+    if len({len(row) for row in rows if not is_blank(row) and not is_comment(row)}) < 2:
+        return ()
     body = [
         line.expandtabs().rstrip()
         for line in lines
@@ -126,23 +138,22 @@ def aligned_edges(lines: list[str]) -> list[float] | None:
     typical = Counter(len(line.split()) for line in body).most_common(1)
     body = [line for line in body if "  " in line.strip() or len(line.split()) == typical[0][0]]
     if len(body) < 2:
-        return None
+        return ()
     inked = np.zeros(max(map(len, body)) + 2, dtype=int)
     for line in body:
         for word in _WORD.finditer(line):
             inked[word.start() + 1 : word.end() + 1] += 1
     starts, ends = np.flatnonzero(np.diff(inked > len(body) // 50)).reshape(-1, 2).T
-    edges = ((ends[:-1] + starts[1:]) / 2).tolist()
-    rows = [split_aligned(line, edges) for line in body]
+    edges = tuple(((ends[:-1] + starts[1:]) / 2).tolist())
     merged = sum(
         sum(look(word) in VALUES for word in cell.split()) > 1 and look(cell) is not Look.MOMENT
-        for row in rows
-        for cell in row
+        for line in body
+        for cell in _split_aligned(line, edges)
     )
-    return edges if edges and merged <= len(body) // 50 else None
+    return edges if merged <= len(body) // 50 else ()
 
 
-def split_aligned(line: str, edges: list[float]) -> list[str]:
+def _split_aligned(line: str, edges: tuple[float, ...]) -> list[str]:
     """The cells of a line, each word going to the column that its middle lies in."""
     line = line.expandtabs().rstrip()
     if line.startswith("#"):

@@ -19,6 +19,8 @@ MISSING_NUMBER = frozenset(
 )
 """In lower case."""
 
+COMMENT_MARKS = ("#", "//", "% ")
+
 PLAIN_CHARACTERS = str.maketrans(
     dict.fromkeys("−–‐‑‒－﹣", "-")
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
@@ -39,6 +41,8 @@ DIGITS = {
 }
 """For each decimal mark, the valid digits. The last grouping for the point is India's."""
 
+OTHER_MARK = {".": ",", ",": "."}
+
 _CLOCK = r"[0-9]{1,3}:[0-5][0-9](?::[0-6][0-9])?(?:[.,][0-9]+)?(?: ?[ap]\.?m\.?)?"
 _MONTH = (
     r"(?:jan|feb|f[eé]v|m[aä]r|mrz|a[pbv]r|ma[yi]|jun|jul|jui|aug|ago|ao[uû]|sep|o[ck]t|nov"
@@ -58,7 +62,8 @@ DATE = re.compile(
 )
 TIME = re.compile(rf"(?:-?[0-9]+ days?,? )?-?{_CLOCK}", re.I)
 
-UNIT = re.compile(
+_BRACKETED = re.compile(r"[(\[].*[)\]]|<.*>")
+_UNIT = re.compile(
     r"[kcmµμn]?m[²³]?|[kmµμ]?g|[mµμn]?s|[md]?[lL]|[kM]?(?:Hz|W|Wh|Pa|J)|hPa|[mk]?V|mA|m?bar|psi"
     r"|ft|in|mi|lbs?|oz|mins?|secs?|h|hrs?|(?:mile|minute|second|hour|day|year)s?|km/h|k?m/s|mph"
     r"|[°º] ?[CF]?|[dD]eg ?[CF]?|ppm|dB|rpm|k?cal|mmHg|[mµμ]g/d?[lL]|%|‰"
@@ -127,10 +132,15 @@ def decoration(before: str, after: str) -> tuple[int, str] | None:
     minuses += before.count("-")
     before, after = before.replace("-", "").replace("+", "", 1).strip(), after.strip()
     symbol = before or after
-    known = not symbol or symbol == "%" or _is_currency(symbol) or UNIT.fullmatch(after)
+    known = not symbol or symbol == "%" or _is_currency(symbol) or _UNIT.fullmatch(after)
     if minuses > 1 or (before and after) or not known:
         return None
     return -1 if minuses else 1, symbol
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell is a unit, a currency, or something in brackets."""
+    return bool(_UNIT.fullmatch(cell) or _BRACKETED.fullmatch(cell)) or _is_currency(cell)
 
 
 def _is_currency(symbol: str) -> bool:
@@ -147,7 +157,7 @@ def is_whole(cell: str) -> bool:
 def is_comment(row: list[str]) -> bool:
     """Whether a row is a remark, as opposed to one that begins "#N/A", "#12" or "#hashtag"."""
     first = row[0] if row else ""
-    if not first.startswith(("#", "//", "% ")) or re.fullmatch(r"#[A-Z/0]+[!?]|#N/?[AV]", first):
+    if not first.startswith(COMMENT_MARKS) or re.fullmatch(r"#[A-Z/0]+[!?]|#N/?[AV]", first):
         return False
     has_values = any(look(cell) in VALUES for cell in row[1:])
     return bool(re.match(r"(#+|//|%)(\s|$)", first)) or not has_values

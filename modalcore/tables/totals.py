@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
-from modalcore.tables.cells import Cells
+from modalcore.tables.cells import Cells, raw_bytes
 from modalcore.tables.wording import quoted, rows_named
 
 _TOTAL = (
@@ -68,14 +68,14 @@ def _is_summary(cells: Cells, values: Mapping[int, Floats], index: int, others: 
     set_apart = bool(index > others[-1] + 1 and gaps < len(others) / 5)
     # A median is one of the values, so it could match by chance.
     is_median = "median" in "".join(row).lower()
-    statistics: list[Callable] = [np.nanmedian] if is_median else [np.nansum, np.nanmean]
+    statistics: list[Callable] = [np.median] if is_median else [np.sum, np.mean]
     # Summaries are often rounded, or made from values that were rounded afterwards.
     matches = (any(_matches(statistic, values, index, others, 5e-3)) for statistic in statistics)
     return among_numbers or set_apart or any(matches)
 
 
 def _is_sum(values: Mapping[int, Floats], index: int, others: Ints) -> bool:
-    matches = _matches(np.nansum, values, index, others, 1e-4)
+    matches = _matches(np.sum, values, index, others, 1e-4)
     return next(matches, False) and all(matches)
 
 
@@ -88,22 +88,31 @@ def _matches(
 ) -> Iterator[bool]:
     """For each column where a row has a value, whether it is this statistic of the others."""
     for column in values.values():
-        if np.isfinite(column[index]) and np.isfinite(rest := column[others]).any():
+        is_unbroken = others[-1] - others[0] == len(others) - 1
+        rest = column[others[0] : others[-1] + 1] if is_unbroken else column[others]
+        finite = np.isfinite(rest)
+        if np.isfinite(column[index]) and finite.any():
             with np.errstate(all="ignore"):
-                expected = statistic(rest)
+                expected = statistic(rest if finite.all() else rest[finite])
                 is_close = abs(column[index] - expected) < tolerance * abs(expected)
             yield bool(is_close)
 
 
 def _labelled_as_totals(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> Ints:
-    """The rows with a word such as "Subtotal" in the first column of text."""
+    """The rows with a word such as "Subtotal" in a column of text."""
     for j, column in enumerate(cells.columns):
-        if j not in values and column[int(kept[0])].as_py()[:1].isalpha():
-            labels = column.dictionary_encode()
-            is_total = pc.match_substring_regex(labels.dictionary, _TOTAL_LABEL)
-            found: pa.Array = is_total.take(labels.indices)
-            return kept[found.to_numpy(zero_copy_only=False)[kept]]
+        last = column[int(kept[-1])].as_py()
+        # Searching every cell is slow, so look first for the commonest word.
+        if j not in values and (re.match(_TOTAL_LABEL, last) or _mentions_total(column)):
+            found = pc.match_substring_regex(column, _TOTAL_LABEL).to_numpy(False)[kept]
+            if found.any():
+                return kept[found]
     return kept[:0]
+
+
+def _mentions_total(column: pa.Array) -> bool:
+    text = raw_bytes(column)
+    return any(word[-1] in text and word in text for word in (b"otal", b"OTAL"))
 
 
 def _left_out(cells: Cells, indices: Ints) -> str:

@@ -31,6 +31,10 @@ def named(names: Sequence[str]) -> str:
     return listed([quoted(name) for name in names[:_MOST_LISTED]], len(names))
 
 
+def cells_named(cells: Sequence[tuple[int, str]], total: int) -> str:
+    return listed([f"{quoted(text)} in row {row}" for row, text in cells[:_MOST_LISTED]], total)
+
+
 def rows_named(rows: Sequence[int] | Ints) -> str:
     """ "row 3", "rows 3 and 8" or "rows 3 to 9"."""
     if len(rows) == 1:

@@ -10,7 +10,7 @@ import streamlit as st
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.methods.sample import MAX_COLUMNS
-from modalcore.tables.dataset import Dataset, from_catalogue, from_mixture
+from modalcore.tables.dataset import MIXTURE_TITLE, Dataset, from_catalogue, from_mixture
 from modalcore.tables.mixture_rows import (
     DEFAULT_ROWS,
     MAX_COMPONENTS,
@@ -37,7 +37,7 @@ from pages.common.text import as_markdown
 
 MIXTURE = "mixture"
 SIMULATIONS = {name: entry.title for name, entry in CATALOGUE.items()}
-SIMULATIONS[MIXTURE] = "Your own normal mixture"
+SIMULATIONS[MIXTURE] = MIXTURE_TITLE
 
 _SIZES = range(10, 1_000_001)
 _SEEDS = range(1_000_000)
@@ -122,7 +122,7 @@ def _keep(rows: Floats) -> None:
     choose(data_mixture=[" ".join(f"{value:.12g}" for value in row) for row in rows])
 
 
-@st.dialog("Your own normal mixture", width="large")
+@st.dialog(MIXTURE_TITLE, width="large")
 def _edit_mixture(rows: Floats) -> None:
     st.markdown(
         "Each row is one bell-shaped bump: its share of the data (the weights need not add up to "

@@ -32,16 +32,14 @@ class File:
 
 def uploaded() -> Dataset | None:
     """The last file that could be read."""
-    return st.session_state.get("_upload", (None, None))[1]
+    return st.session_state.get("_upload")
 
 
-def latest_file() -> File | None:
-    """The file that the reading options apply to: a refused one, or else the one in use."""
-    return st.session_state.get("_refused", st.session_state.get("_upload", (None,)))[0]
-
-
-def was_refused() -> bool:
-    return "_refused" in st.session_state
+def adjustable_file() -> File | None:
+    """The file that reading options apply to: one that was just refused, or else the one in use."""
+    if "_refused" in st.session_state:
+        return st.session_state["_refused"][0]
+    return st.session_state.get("_upload_file") if chosen_one("data") == UPLOAD else None
 
 
 def awaits_file() -> bool:
@@ -55,7 +53,7 @@ def upload_control() -> None:
     file = st.file_uploader(
         "Or use your own file",
         key=f"upload_{count}",
-        help="CSV, TSV, text, Excel, ODS or Parquet. It is kept in memory, for you alone.",
+        help="CSV, text, Excel, ODS or Parquet, for your eyes only. Paste on the Data page.",
     )
     if file is None:
         return
@@ -72,7 +70,7 @@ def upload_control() -> None:
 def offer(name: str | None, content: bytes) -> None:
     """Take a new file. One that a link is waiting for is read as the link says."""
     linked = {option: chosen_one(f"data_{option}") for option in OPTIONS} if awaits_file() else {}
-    options: dict[str, Any] = {option: text for option, text in linked.items() if text}
+    options: dict[str, Any] = {option: text for option, text in linked.items() if text is not None}
     if (row := options.get("header_row", "")).isdecimal() and len(row) < 10:
         options["header_row"] = int(row)
     load(File(name, content, options))
@@ -97,7 +95,7 @@ def load(file: File) -> None:
     if not linked and not set(chosen("columns") or ()) <= set(dataset.table.numeric_columns):
         choose(columns=None)
     choose(**{f"data_{option}": file.options.get(option) for option in OPTIONS})
-    st.session_state["_upload"] = (file, dataset)
+    st.session_state.update(_upload=dataset, _upload_file=file)
 
 
 def dismiss_refusal() -> None:
@@ -111,7 +109,7 @@ def show_upload_messages(shown: Dataset) -> None:
             f"again, in the sidebar. Until then you see an example: {shown.title}.",
             icon=":material/upload_file:",
         )
-    if was_refused():
+    if "_refused" in st.session_state:
         file, reason = st.session_state["_refused"]
         subject = "The pasted text" if file.name is None else as_code(file.name)
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -1,0 +1,95 @@
+"""Data: was my file read correctly?"""
+
+from collections import Counter
+
+import streamlit as st
+
+from modalcore.methods.sample import MAX_COLUMNS
+from modalcore.tables.limits import MAX_BYTES, MAX_ROWS, MEGABYTE
+from modalcore.tables.results import as_csv
+from modalcore.tables.summary import bad_cells, preview, summarise
+from modalcore.tables.wording import listed
+from pages.common.display import show_answer, show_notes
+from pages.common.downloads import download_button
+from pages.common.numbers import count
+from pages.common.router import enter_page
+from pages.common.source import pick_data
+from pages.common.source_reading import paste_control, reading_controls
+from pages.common.source_upload import adjustable_file
+from pages.common.text import as_markdown
+from pages.common.work import compute
+
+enter_page()
+dataset = pick_data()
+table, frame = dataset.table, dataset.frame
+with st.sidebar, st.popover("Or paste a table", icon=":material/content_paste:", width="stretch"):
+    paste_control()
+
+kinds = Counter(column.kind for column in table.columns)
+contents = listed([f"{n:,} of {kind}{'s' * (kind != 'text')}" for kind, n in kinds.items()])
+show_answer(
+    f"{as_markdown(dataset.title)}: **{count(len(frame), 'row')}** and "
+    f"**{count(frame.shape[1], 'column')}** ({contents})."
+)
+st.markdown(as_markdown(dataset.description))
+# A place of its own, so that the tables below are not redrawn when these come and go.
+with st.container():
+    if file := adjustable_file():
+        reading_controls(file)
+    show_notes(dataset.notes)
+
+st.dataframe(
+    compute("Summarising the columns", dataset.digest, lambda: summarise(table), keep=2),
+    hide_index=True,
+    placeholder="",
+    column_config={
+        "name": "Column",
+        "kind": st.column_config.TextColumn(
+            "Read as", help="Only numbers are chosen for analysis unless you say otherwise."
+        ),
+        "missing": st.column_config.NumberColumn(
+            "Missing", help="Cells that are empty, or marked NA or the like.", format="localized"
+        ),
+        "bad": st.column_config.NumberColumn(
+            "Unreadable", help="Cells that should be numbers but are not.", format="localized"
+        ),
+        "values": "Values",
+        "histogram": st.column_config.BarChartColumn(
+            "Shape",
+            help="A histogram, from the least value to the greatest.",
+            y_min=0,
+            color="blue",
+        ),
+    },
+    alt="What each column holds",
+)
+
+unreadable = bad_cells(table)
+if len(unreadable):
+    total = sum(column.bad_count for column in table.columns)
+    with st.expander(f"Where to find the {count(total, 'unreadable cell')}", expanded=total <= 10):
+        st.dataframe(unreadable, hide_index=True, alt="The cells that are not numbers")
+        if len(unreadable) < total:
+            st.caption(f"The first {len(unreadable):,} are listed.")
+
+rows = preview(frame)
+st.subheader("The rows, as they were read", anchor=False)
+if len(rows) < len(frame):
+    st.caption(f"The first and the last {len(rows) // 2:,} are shown. Estimates use every row.")
+st.dataframe(
+    rows,
+    placeholder="missing",
+    column_config={
+        name: st.column_config.NumberColumn(format="plain") for name in table.numeric_columns
+    },
+    alt="The table's rows",
+)
+download_button(
+    "This table (CSV)", "data.csv", lambda: as_csv(frame), "Every row as it was read, as clean CSV."
+)
+st.caption(
+    f"A file may be CSV, TSV, text, xlsx, xls, ods or Parquet, of up to {MAX_BYTES // MEGABYTE} MB "
+    f"and {MAX_ROWS:,} rows, and an analysis may use up to {MAX_COLUMNS} columns. Your file stays "
+    "in the server's memory until you close this tab. It is never written to disk, and no other "
+    "visitor can see it."
+)

@@ -1,0 +1,115 @@
+"""Whatever the bytes, the reader gives a sound table or raises InputError, and nothing else."""
+
+import io
+import random
+
+import pandas as pd
+import pytest
+
+from modalcore import InputError, read_table
+from modalcore.tables import limits
+from modalcore.tables.examples import example_path
+
+PENGUINS = pd.read_csv(example_path("penguins")).head(12)
+CELLS = [
+    *["1", "2", "0", "-3.5", "3,6", "1,234", "1.234", "1 234,5", "007", "1e400", "inf", "9" * 30],
+    *["$5", "12%", "(4)", "−1", "5 kg", "1e", ".", ",", "1.", "٣", "²", "1..2", "-999", "1D+3"],
+    *["", "", "NA", "-", "x", "x", "id", "year", "Total", "Mean", "# note", "#N/A", "(m)", "é"],
+    *["2024-01-02", "2024-13-45", "1/2/2024", "31.12.9999", "20240102", "9:30", "3 May", '"', '"a'],
+    *["----", "sep=;", "a b", '""', "\t", "\r", "\x1a", "\x0b", "\u2028", "\ufeff", "```"],
+]
+OPTIONS = {
+    "header_row": [0, 1, 2, 5],
+    "separator": [",", ";", "\t", " ", "", "|"],
+    "decimal": [".", ","],
+    "encoding": ["utf-8", "utf-16", "cp1252", "cp932"],
+}
+
+
+def made_up(rng):
+    """Rows that mostly keep to each column's few cells, so that many pass for tables."""
+    separator = rng.choice([",", ";", "\t", " ", "   ", "|"])
+    columns = [rng.sample(CELLS, rng.randint(1, 3)) for _ in range(rng.randint(1, 4))]
+    rows = [
+        [rng.choice(cells) for cells in columns]
+        if rng.random() < 0.75
+        else rng.choices(CELLS, k=rng.randint(0, 5))
+        for _ in range(rng.randint(0, 12))
+    ]
+    text = "\n".join(map(separator.join, rows)) + rng.choice(["", "\n"])
+    return text.encode(rng.choice(["utf-8", "utf-8", "utf-16", "cp1252"]), errors="replace")
+
+
+def damaged(rng, content):
+    content = bytearray(content)
+    for _ in range(rng.randint(1, 4)):
+        place = rng.randrange(len(content))
+        insert = rng.choice([rng.randbytes(1), rng.choice(CELLS).encode(), b"\n"])
+        content[place : place + rng.choice([0, 1, 1, len(insert), 20])] = insert
+    return bytes(content[: rng.choice([None, None, rng.randrange(len(content))])])
+
+
+def check(content, **options):
+    """Whether it was read."""
+    try:
+        table = read_table(content, **options)
+    except InputError:
+        return False
+    assert len(table.frame) > 0
+    assert [column.name for column in table.columns] == table.frame.columns.tolist()
+    assert table.frame.columns.is_unique
+    assert set(table.measurements) <= set(table.numeric_columns)
+    assert all(note.endswith(".") for note in table.notes)
+    return True
+
+
+@pytest.mark.filterwarnings("error")
+def test_made_up_and_damaged_text():
+    rng = random.Random(1)
+    clean = PENGUINS.to_csv(index=False).encode()
+    outcomes = []
+    for _ in range(600):
+        content = rng.choice([made_up(rng), made_up(rng), damaged(rng, clean), rng.randbytes(40)])
+        options = {
+            name: rng.choice(values) for name, values in OPTIONS.items() if rng.random() < 0.1
+        }
+        outcomes.append(check(content, **options))
+    assert 100 < sum(outcomes) < 590
+
+
+@pytest.mark.filterwarnings("error")
+def test_damaged_binary_files():
+    rng = random.Random(2)
+    workbook = io.BytesIO()
+    PENGUINS.to_excel(workbook)
+    for content in [PENGUINS.to_parquet(compression=None)] * 100 + [workbook.getvalue()] * 30:
+        check(damaged(rng, content))
+    for _ in range(3):
+        assert not check(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + rng.randbytes(2000))
+
+
+def test_the_limits_are_at_least_those_promised():
+    limits.check_size(200 * 2**20)
+    limits.check_shape(5_000_000, 20)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (lambda: b"x\n" + b"1\n" * (limits.MAX_ROWS + 1), "10,000,001 rows"),
+        (lambda: b",".join([b"1"] * 3000) + b"\n" + b",".join([b"2"] * 3000), "3,000 columns"),
+        (lambda: b",".join([b"x"] * 1000) + b"\n" * 1_000_000, "cells"),
+        (lambda: b"x" * 2_000_000, "characters long"),
+    ],
+    ids=["rows", "columns", "cells", "line"],
+)
+def test_files_beyond_a_limit(content, cause):
+    with pytest.raises(InputError, match=cause):
+        read_table(content())
+
+
+def test_a_file_that_is_too_large_is_refused_unread(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(limits.MAX_BYTES + 1)
+    with pytest.raises(InputError, match="250 MB"):
+        read_table(tmp_path / "huge.csv")
