@@ -153,7 +153,7 @@ def fit_regression(pilot: Pilot, kernel: Kernel, bandwidth: Bandwidth) -> ModalR
     if isinstance(bandwidth, str):
         bandwidth, rule_notes = pilot.bandwidth(kernel, bandwidth)
     matrix = bandwidth_matrix(bandwidth, kernel.d)
-    line = pilot.search.peaks(kernel, matrix)[0][0]
+    line = pilot.search.peaks(kernel, matrix).lines[0]
     return ModalRegression(
         pilot.rows.parameters(line),
         matrix if np.ndim(bandwidth) == 2 else np.diag(matrix).copy(),

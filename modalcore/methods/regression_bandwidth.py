@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
-from modalcore.methods.bandwidth import normal_reference, respect_rounding, select_bandwidth
+from modalcore.methods.bandwidth import respect_rounding, select_bandwidth
+from modalcore.methods.bandwidth_reference import normal_reference
 from modalcore.methods.margins import Margin
 from modalcore.methods.regression_climb import climb
-from modalcore.methods.regression_rows import NORMAL_MAD, Rows
+from modalcore.methods.regression_rows import Rows
 from modalcore.methods.regression_search import CLEAR_LEAD, Search
 from modalcore.methods.sample import Sample
 from modalcore.theory.kernels import Kernel
@@ -22,6 +24,7 @@ from modalcore.theory.kernels import kernel as make_kernel
 _GROSS = 6.0  # Residuals beyond this many standard deviations say nothing about the peak.
 _EXACT_WIDTH = 100.0  # Kernel widths for an exact fit, in units of the rounding error.
 _ROWS_PER_TERM = 5
+_OVERFIT = 1.15  # A fit's residuals are more peaked than its errors. Set on the tuning designs.
 _ESCAPES = (1.4, 1 / 1.4, 2.0, 1 / 2.0, 2.8, 1 / 2.8, 4.0)
 
 
@@ -40,45 +43,56 @@ class Pilot:
         return make_kernel("biweight", self.rows.y.d)
 
     @cached_property
-    def exact(self) -> np.ndarray:
+    def exact(self) -> NDArray[np.bool_]:
         """For each response, whether most rows lie on one line to within rounding error."""
-        return residual_spread(self.rows, self.search.trimmed_line) <= self.rows.precision * 10
+        return self.rows.residual_spread(self.search.trimmed_line) <= self.rows.precision * 10
 
     @cached_property
     def line(self) -> Floats:
         """Found at the normal-scale bandwidth, then followed to the one aimed at the mode."""
-        spread = residual_spread(self.rows, self.search.trimmed_line)
-        h = normal_reference(self.kernel, self.rows.size / self.rows.terms) * spread
-        h = self._with_limits(self.kernel, h, self.search.trimmed_line)[0]
-        line = self.search.rough_line(self.kernel, np.diag(h), central=True)
-        h = self._apply(self.kernel, "auto", line)[0]
-        objective = self.rows.objective(self.kernel, np.diag(h))
-        objective = replace(objective, weights=objective.weights * self.rows.centrality**0.5)
+        rows, kernel, start = self.rows, self.kernel, self.search.trimmed_line
+        h = normal_reference(kernel, rows.size / rows.terms) * rows.residual_spread(start)
+        h, _ = self._with_limits(kernel, h, start)
+        line = self.search.rough_line(kernel, np.diag(h), central=True)
+        h = self._by_rule(self._near_residuals(line), kernel, "auto")
+        h, _ = self._with_limits(kernel, h, line)
+        objective = rows.objective(kernel, np.diag(h))
+        objective = replace(objective, weights=rows.weights * rows.centrality**0.5)
         return h[:, None] * climb(objective, (line / h[:, None])[None])[0][0]
+
+    @cached_property
+    def residuals(self) -> Sample:
+        """The line's residuals, without the gross ones."""
+        return self._near_residuals(self.line)
 
     def bandwidth(self, kernel: Kernel, rule: str = "auto") -> tuple[Floats, tuple[str, ...]]:
         """One h a response, and notes on it."""
-        h, notes = self._apply(kernel, rule, self.line)
-        return self._escape(kernel, h, notes) if rule == "auto" else (h, notes)
+        h = self._by_rule(self.residuals, kernel, rule)
+        if rule != "auto":
+            return self._with_limits(kernel, h, self.line)
+        return self._escape(kernel, *self._with_limits(kernel, _OVERFIT * h, self.line))
 
     def cautious_bandwidth(self) -> Floats:
-        """The Biweight's automatic bandwidth, but no wider than the normal-scale rule's.
+        """The Biweight's bandwidth for the mode, but no wider than the normal-scale rule's.
 
         A wider one is chosen when the residuals show no skew, which does not prove there is none.
         """
-        choices = [
-            self._apply(self.kernel, rule, self.line)[0] for rule in ("auto", "normal-scale")
-        ]
-        return np.minimum(*choices)
+        auto = self._by_rule(self.residuals, self.kernel, "auto")
+        normal = self._by_rule(self.residuals, self.kernel, "normal-scale")
+        return self._with_limits(self.kernel, np.minimum(auto, normal), self.line)[0]
+
+    def _by_rule(self, residuals: Sample, kernel: Kernel, rule: str) -> Floats:
+        h, _ = select_bandwidth(residuals, kernel, rule)
+        return h * self.rows.terms ** (1 / (kernel.d + 2 * kernel.order + 2))
 
     def _escape(
         self, kernel: Kernel, h: Floats, notes: tuple[str, ...]
     ) -> tuple[Floats, tuple[str, ...]]:
         """If far rows capture the fit at h, the nearest bandwidth at which they do not."""
-        central = self.search.overruled_line(kernel, np.diag(h))
+        lines, _, central = self.search.peaks(kernel, np.diag(h))
         if central is None:
             return h, notes
-        pair = np.stack([central, self.search.peaks(kernel, np.diag(h))[0][0]])
+        pair = np.stack([central, lines[0]])
         for factor in _ESCAPES:
             trial = self._with_limits(kernel, factor * h, self.line)[0]
             matrix = np.diag(trial)
@@ -87,7 +101,7 @@ class Pilot:
             if (
                 heights[0] > heights[1]
                 and self.rows.lead(kernel, matrix, *(matrix @ ends)) > CLEAR_LEAD
-                and self.search.overruled_line(kernel, matrix) is None
+                and self.search.peaks(kernel, matrix).overruled is None
             ):
                 change = "widened" if factor > 1 else "narrowed"
                 return trial, (
@@ -97,11 +111,6 @@ class Pilot:
                 )
         return h, notes
 
-    def _apply(self, kernel: Kernel, rule: str, line: Floats) -> tuple[Floats, tuple[str, ...]]:
-        h, _ = select_bandwidth(self._near_residuals(line), kernel, rule)
-        h = h * self.rows.terms ** (1 / (kernel.d + 2 * kernel.order + 2))
-        return self._with_limits(kernel, h, line)
-
     def _with_limits(
         self, kernel: Kernel, h: Floats, line: Floats
     ) -> tuple[Floats, tuple[str, ...]]:
@@ -110,7 +119,7 @@ class Pilot:
         least = _EXACT_WIDTH * rows.precision / kernel.standard_deviation
         h = np.maximum(h, least)
         distances = np.abs(rows.residuals(line) / h[:, None])[~self.exact].max(axis=0, initial=0)
-        share = min(_ROWS_PER_TERM * rows.terms / rows.size, _majority(rows))
+        share = min(_ROWS_PER_TERM * rows.terms / rows.size, rows.majority)
         reach = Margin.of(distances, rows.weights).quantiles(share)[0]
         h = h * max(1, reach / kernel.standard_deviation)
         h, notes = respect_rounding(rows.y, kernel, h)
@@ -118,21 +127,10 @@ class Pilot:
 
     def _near_residuals(self, line: Floats) -> Sample:
         sample = self.rows.residual_sample(line)
-        limit = np.maximum(_GROSS * residual_spread(self.rows, line), 10 * self.rows.precision)
+        limit = np.maximum(_GROSS * self.rows.residual_spread(line), 10 * self.rows.precision)
         distances = np.abs(sample.values / limit).max(axis=1)
         near = np.flatnonzero(distances <= max(1, np.median(distances)))
         weights = sample.weights[near]
         return replace(
             sample, values=sample.values[near], weights=weights, size=weights.sum(), rows=near
         )
-
-
-def residual_spread(rows: Rows, line: Floats) -> Floats:
-    """Each response's median absolute residual, scaled to be σ for normal errors."""
-    sizes, share = np.abs(rows.residuals(line)), _majority(rows)
-    return np.array([Margin.of(r, rows.weights).quantiles(share)[0] for r in sizes]) / NORMAL_MAD
-
-
-def _majority(rows: Rows) -> float:
-    """Half of the rows, beyond those that any line can be made to fit."""
-    return min(1.0, (rows.size + rows.terms + 0.5) / (2 * rows.size))

@@ -3,7 +3,8 @@
 The textbook interval ignores the smoothing bias, which at a good bandwidth is as large as the
 noise, and so covers too seldom. Here one Newton step on the slope of an order-4 kernel removes
 the leading bias, and the sandwich variance is that of the corrected line. The curvature comes
-from the order-2 kernel, where it is steadier and errs towards wide intervals.
+from the order-2 kernel, where it is steadier. The constants were set on the tuning designs of
+benchmarks/regression.py.
 """
 
 from dataclasses import dataclass
@@ -14,10 +15,10 @@ from scipy.special import stdtrit
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
-from modalcore.methods.regression_bandwidth import Pilot, residual_spread
+from modalcore.methods.regression_bandwidth import Pilot
 from modalcore.methods.regression_climb import climb, solve_normal_equations
 
-_WIDENING = 1.15  # An order-4 kernel smooths less than one of order 2 at the same width.
+_WIDENING = 1.35  # An order-4 kernel smooths less than one of order 2 at the same width.
 _FLATTEST = 0.15  # No direction's curvature is taken as less than this share of their mean.
 _FAR = 40.0
 
@@ -73,7 +74,7 @@ def corrected_line(pilot: Pilot) -> CorrectedLine:
     # A row that decides a coefficient by itself has no residual to show its noise.
     inverse_gram = solve_normal_equations(design, near, np.eye(terms))
     leverages = np.einsum("pn,pn->n", inverse_gram @ design, design) * bell
-    hidden = np.outer(residual_spread(rows, line) / widths, np.minimum(leverages, 1) * bell)
+    hidden = np.outer(rows.residual_spread(line) / widths, np.minimum(leverages, 1) * bell)
 
     noise = np.empty((d, terms, d, terms))
     for j, k in np.ndindex(d, d):
@@ -100,5 +101,8 @@ def _inverse_curvature(design: Floats, u: Floats, near: Floats) -> Floats:
         curvature[j, :, k] -= (white * near * u[j] * u[k]) @ white.T
     bends, directions = np.linalg.eigh(curvature.reshape(d * terms, -1))
     bends = np.maximum(bends, max(_FLATTEST * bends.mean(), 1e-3))
+    # For normal errors the order-4 slope is steeper by 1 + (d + 2) / 2 · bend. Allowing for only
+    # part of that leaves room for the bias that remains.
+    bends = bends * (1 + (d + 2) / 5 * bends)
     directions = np.kron(np.eye(d), whitener) @ directions
     return (directions / bends) @ directions.T

@@ -12,21 +12,21 @@ from modalcore.theory.kernels import Kernel
 
 _APART = 2.0  # In kernel widths. Lines closer than this are the same peak, seen through noise.
 _DECISIVE = 1.0  # In standard errors.
+_TOO_WIDE = 3.0
 _ON_LINE = 100.0  # In units of the rounding error.
 
 
 def fit_notes(search: Search, kernel: Kernel, matrix: Floats) -> tuple[str, ...]:
     """Doubts about the highest of the search's peaks."""
     rows = search.rows
-    lines, heights = search.peaks(kernel, matrix)
-    residuals = rows.residuals(lines[0])
+    lines, heights, central = search.peaks(kernel, matrix)
     notes = list(_exact_rows(rows, lines[0]))
     if not notes and heights[0] < min(2 * rows.terms, 0.6 * rows.size):
         return (
             "The bandwidth is so small for this data that the line rests on a handful of rows, "
             "and says little about the rest. Smooth more, or use fewer predictors.",
         )
-    if (central := search.overruled_line(kernel, matrix)) is not None:
+    if central is not None:
         notes.append(
             "Rows with far-out predictor values decide this fit. The other rows follow "
             f"{_described(rows, central)}. Check the far rows, and leave them out if they do not "
@@ -37,11 +37,19 @@ def fit_notes(search: Search, kernel: Kernel, matrix: Floats) -> tuple[str, ...]
             f"Another line fits almost as well: {_described(rows, rival)}. The rows may hold two "
             "trends, or be too few to single one out."
         )
-    names = tuple(f"{name} − fit" for name in rows.y.names)
+    if notes:
+        return tuple(notes)
     widths = np.hypot.reduce(np.abs(matrix), axis=1) * kernel.standard_deviation
-    if not notes:
-        notes += peak_notes(residuals.T, rows.weights, names, 0 * widths, widths, np.inf)
-    return tuple(notes)
+    spreads = rows.residual_spread(lines[0])
+    if (widths > _TOO_WIDE * spreads).all():
+        return (
+            "The kernel is much wider than the residuals' spread, so the line follows the mean of "
+            "the rows in its reach more than their mode.",
+        )
+    if (widths > spreads).any():  # Such a kernel cannot tell an edge from a tail.
+        return ()
+    names = tuple(f"{name} − fit" for name in rows.y.names)
+    return peak_notes(rows.residuals(lines[0]).T, rows.weights, names, 0 * widths, widths, np.inf)
 
 
 def _exact_rows(rows: Rows, line: Floats) -> Iterator[str]:
@@ -49,20 +57,17 @@ def _exact_rows(rows: Rows, line: Floats) -> Iterator[str]:
     on_line = np.abs(rows.residuals(line)) <= _ON_LINE * rows.precision[:, None]
     for j, (name, margin) in enumerate(zip(rows.y.names, rows.y.margins, strict=True)):
         count = rows.weights @ on_line[j]
-        heap, most = margin.values[margin.weights.argmax()], margin.weights.max()
+        heap, most = margin.values[margin.weights.argmax()] + 0.0, margin.weights.max()
         runner_up = np.partition(np.r_[0, margin.weights], -2)[-2]
         if rows.y.constant[j]:
             yield f"“{name}” is constant, so its line is flat at its one value, {heap:.10g}."
-        elif most >= max(0.2 * rows.size, 2 * runner_up + 3):
+        elif most >= max(0.2 * rows.size, 2 * runner_up + 3) or most > rows.majority * rows.size:
             yield (
                 f"{most / rows.size:.0%} of the rows have exactly the same “{name}”, {heap:.10g}. "
                 "Such a heap can flatten the line; to see the trend of the rest, leave them out."
             )
-        elif count > (rows.size + rows.terms) / 2:
-            yield (
-                f"{count / rows.size:.0%} of the rows lie exactly on the line for “{name}”, so "
-                "there is no noise to smooth."
-            )
+        elif count > rows.terms + 0.2 * rows.size:
+            yield f"{count / rows.size:.0%} of the rows lie exactly on the line for “{name}”."
 
 
 def _rival(rows: Rows, kernel: Kernel, matrix: Floats, lines: Floats) -> Floats | None:

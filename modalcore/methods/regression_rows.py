@@ -15,7 +15,7 @@ from modalcore.methods.regression_climb import Objective
 from modalcore.methods.sample import Data, Sample, prepare
 from modalcore.theory.kernels import Kernel
 
-NORMAL_MAD = 0.6744897501960817
+_NORMAL_MAD = 0.6744897501960817
 # Eigenvalues of the predictors' correlation matrix.
 _COLLINEAR, _NEARLY_COLLINEAR = 1e-11, 1e-3
 _ROWS_PER_TERM = 10
@@ -84,6 +84,16 @@ class Rows:
         """(d, n), in the responses' units."""
         return self.responses - line @ self.design
 
+    @property
+    def majority(self) -> float:
+        """The share of rows that is half of those beyond what any line can be made to fit."""
+        return min(1.0, (self.size + self.terms + 0.5) / (2 * self.size))
+
+    def residual_spread(self, line: Floats) -> Floats:
+        """Each response's median absolute residual, scaled to be σ for normal errors."""
+        margins = (Margin.of(sizes, self.weights) for sizes in np.abs(self.residuals(line)))
+        return np.array([margin.quantiles(self.majority)[0] for margin in margins]) / _NORMAL_MAD
+
     def residual_sample(self, line: Floats) -> Sample:
         return replace(
             self.y,
@@ -98,7 +108,9 @@ class Rows:
         """A line in the data's units: (d, predictors + 1), with the intercept first."""
         parameters = line @ self.to_data
         parameters[..., 0] += self.y.centre
-        return parameters
+        # A flat line must not show rounding error as a slope. This much moves no fitted value.
+        effects = np.abs(parameters) * np.r_[1, np.abs(self.x.centre) + self.x.scale]
+        return np.where(effects < 1e-13 * self.y.scale[:, None], 0.0, parameters)
 
 
 def prepare_rows(x: Data, y: Data, weights: ArrayLike | None = None) -> Rows:
@@ -132,7 +144,7 @@ def prepare_rows(x: Data, y: Data, weights: ArrayLike | None = None) -> Rows:
     notes += collinear_notes
     if predictors.size < _ROWS_PER_TERM * terms:
         notes.append(
-            f"{predictors.size:,.0f} rows are too few to find the mode of a fit with {terms} "
+            f"There are too few rows ({predictors.size:,.0f}) to find the mode with {terms} "
             f"coefficients, so take it as a rough guide. About {_ROWS_PER_TERM * terms} are needed."
         )
 
@@ -156,7 +168,10 @@ def prepare_rows(x: Data, y: Data, weights: ArrayLike | None = None) -> Rows:
 
 def _paired(x: Data, y: Data, weights: ArrayLike | None) -> tuple[Sample, Sample]:
     """x and y on the rows that both have."""
-    left, right = prepare(x), prepare(y)
+    right, shape = prepare(y), getattr(x, "shape", ())
+    if len(shape) == 2 and shape[0] == right.input_rows:
+        _check_row_count(*shape)  # Otherwise a short, wide table would be called transposed.
+    left = prepare(x)
     if left.input_rows != right.input_rows:
         transposed = left.d == right.input_rows or right.d == left.input_rows
         raise InputError(
@@ -164,7 +179,6 @@ def _paired(x: Data, y: Data, weights: ArrayLike | None) -> tuple[Sample, Sample
             + ("One looks transposed. " if transposed else "")
             + "Give each one row for each observation."
         )
-    _check_row_count(left.input_rows, left.d)
     table = np.full((left.input_rows, left.d + right.d), np.nan)
     table[left.rows, : left.d], table[right.rows, left.d :] = left.values, right.values
     named = isinstance(y, pd.DataFrame) or getattr(y, "name", None) is not None
@@ -176,9 +190,9 @@ def _paired(x: Data, y: Data, weights: ArrayLike | None) -> tuple[Sample, Sample
 def _check_row_count(rows: int, predictors: int) -> None:
     if rows <= predictors + 1:
         raise InputError(
-            f"Too few rows: a fit with {predictors + 1} coefficients can pass through all "
-            f"{rows} of the distinct, complete rows, whatever they hold. Give more rows (at least "
-            f"{predictors + 2}, better {_ROWS_PER_TERM * (predictors + 1)}) or fewer predictors."
+            f"Too few rows: a fit with {predictors + 1} coefficients can pass through any "
+            f"{predictors + 1} rows, and there {'are' if rows > 1 else 'is'} only {rows} (leaving "
+            "out repeats and incomplete rows). Give more rows, or use fewer predictors."
         )
 
 
@@ -198,7 +212,7 @@ def _resistant_spread(sample: Sample) -> Floats:
     """The median deviation, which unlike the quartiles survives 30% of rows on one side."""
     distances = np.abs(sample.values - sample.centre).T
     medians = np.array([Margin.of(row, sample.weights).quantiles(0.5)[0] for row in distances])
-    return np.where(medians > 1e-9 * sample.scale, medians / NORMAL_MAD, sample.scale)
+    return np.where(medians > 1e-9 * sample.scale, medians / _NORMAL_MAD, sample.scale)
 
 
 def _whitener(covariance: Floats, names: tuple[str, ...]) -> tuple[Floats, list[str]]:

@@ -9,6 +9,7 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,16 +27,24 @@ CLEAR_LEAD = 3.0  # In standard errors.
 _STAGE = "Searching for the highest line"
 
 
+class Peaks(NamedTuple):
+    """The highest local maxima found, highest first."""
+
+    lines: Floats
+    heights: Floats  # Σ w K / K(0)
+    overruled: Floats | None  # a line that the central rows clearly prefer to the highest
+
+
 @dataclass(frozen=True, eq=False)
 class Search:
     """Starts for these rows. They depend on no kernel or bandwidth, so several fits share them."""
 
     rows: Rows
     seed: int
-    _latest: dict[Hashable, tuple[Floats, Floats]] = field(default_factory=dict, repr=False)
+    _latest: dict[Hashable, Peaks] = field(default_factory=dict, repr=False)
 
-    def peaks(self, kernel: Kernel, matrix: Floats) -> tuple[Floats, Floats]:
-        """The highest local maxima found and their heights Σ w K / K(0), highest first."""
+    def peaks(self, kernel: Kernel, matrix: Floats) -> Peaks:
+        """The latest answer is kept, as choosing a bandwidth ends with the search at it."""
         key = kernel, matrix.tobytes()
         found = self._latest.get(key)
         if found is None:
@@ -50,12 +59,6 @@ class Search:
         lines, _ = self._thin_out(objective, self._starts_for(kernel, matrix), 0.25, central)
         return matrix @ lines[0]
 
-    def overruled_line(self, kernel: Kernel, matrix: Floats) -> Floats | None:
-        """The line that the central rows clearly prefer, if far rows have made another highest."""
-        lines, _ = self.peaks(kernel, matrix)
-        leads = [self.rows.lead(kernel, matrix, line, lines[0]) for line in lines[1:]]
-        return lines[1 + np.argmax(leads)] if max(leads, default=0) > CLEAR_LEAD else None
-
     def _starts_for(self, kernel: Kernel, matrix: Floats) -> Floats:
         lines = np.linalg.inv(matrix) @ self.starts
         if not kernel.has_cusp:
@@ -64,7 +67,7 @@ class Search:
         rng = np.random.default_rng(self.seed)
         return _shaken(lines, 0.02 * kernel.standard_deviation, rng)
 
-    def _find_peaks(self, kernel: Kernel, matrix: Floats) -> tuple[Floats, Floats]:
+    def _find_peaks(self, kernel: Kernel, matrix: Floats) -> Peaks:
         objective = self.rows.objective(kernel, matrix)
         rng = np.random.default_rng([self.seed, 1])
         lines, heights = self._thin_out(objective, self._starts_for(kernel, matrix), 1.0)
@@ -77,7 +80,10 @@ class Search:
             lines[:1], heights[:1] = climb(objective, lines[:1])
             if gain <= 1e-7 * heights[0]:
                 break
-        return matrix @ lines, heights
+        lines = matrix @ lines
+        central = self.rough_line(kernel, matrix, central=True)
+        overruled = self.rows.lead(kernel, matrix, central, lines[0]) > CLEAR_LEAD
+        return Peaks(lines, heights, central if overruled else None)
 
     @cached_property
     def starts(self) -> Floats:

@@ -1,0 +1,83 @@
+"""Figures of a modal regression: lines over the data, the residuals, and the bandwidth's effect."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import plotly.graph_objects as go
+
+from modalcore.arrays import Floats
+from modalcore.methods.density import Density
+from pages.common.figures.density import add_rows, density_figure
+from pages.common.figures.style import INK, MEAN, MEDIAN, MODE, TRUTH, new_figure, translucent
+from pages.common.figures.view import View, make_view, mark_points, view_figure
+
+MODAL, MEDIAN_LINE, LEAST_SQUARES, TRUE = "Modal", "Median", "Least squares", "True mode"
+
+_LINES = {
+    MODAL: {"color": MODE, "width": 4},
+    MEDIAN_LINE: {"color": MEDIAN, "width": 2.5, "dash": "dash"},
+    LEAST_SQUARES: {"color": MEAN, "width": 2.5, "dash": "dashdot"},
+    TRUE: {"color": TRUTH, "width": 2, "dash": "dot"},
+}
+_SMALL = 320
+
+
+def lines_figure(
+    view: View,
+    x: Floats,
+    lines: Mapping[str, Floats],
+    band: tuple[Floats, Floats],
+    band_name: str,
+) -> go.Figure:
+    """The rows, each line's height at `x`, and a band around the modal line."""
+    figure = view_figure(view)
+    figure.add_scatter(
+        x=np.r_[x, x[::-1]],
+        y=np.r_[band[0], band[1][::-1]],
+        name=band_name,
+        mode="none",
+        fill="toself",
+        fillcolor=translucent(MODE, 0.16),
+        hoverinfo="skip",
+        legendrank=2,
+    )
+    add_rows(figure, view)
+    for name, heights in reversed(list(lines.items())):
+        rank = 1 if name == MODAL else 3 + list(lines).index(name)
+        figure.add_scatter(
+            x=x, y=heights, name=name, mode="lines", line=_LINES[name], legendrank=rank
+        )
+    return figure.update_layout(legend_traceorder="normal")
+
+
+def residuals_figure(density: Density) -> go.Figure:
+    """The residuals' density, whose peak the modal line puts at 0."""
+    zero = np.zeros(1)
+    view = make_view(density.sample, (0,), include=zero)
+    figure = density_figure(view, density, through=zero)
+    mark_points(figure, view, zero, "On the modal line", MODE)
+    return figure.update_layout(height=_SMALL)
+
+
+def path_figure(
+    widths: Floats, slopes: Floats, width: float, others: Mapping[str, float], title: str
+) -> go.Figure:
+    """The modal slope against h, with `width` in use, and the other lines' slopes."""
+    figure = new_figure("Bandwidth h (log scale)", title, height=_SMALL)
+    figure.add_scatter(
+        x=widths, y=slopes, name=MODAL, mode="lines+markers", line={"color": MODE, "width": 3}
+    )
+    for name, slope in others.items():
+        figure.add_scatter(
+            x=widths[[0, -1]], y=[slope, slope], name=name, mode="lines", line=_LINES[name]
+        )
+    figure.add_scatter(
+        x=[width],
+        y=slopes[widths == width],
+        name="In use",
+        mode="markers",
+        marker={"symbol": "circle-open", "size": 17, "color": INK, "line": {"width": 2}},
+    )
+    ticks = np.geomspace(widths[0], widths[-1], 5)
+    ticks = [float(f"{tick:.2g}") for tick in ticks]
+    return figure.update_xaxes(type="log", tickvals=ticks, ticktext=[f"{t:g}" for t in ticks])

@@ -1,0 +1,76 @@
+"""The tables of the Regression page, and what the theory says of a simulated design."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import streamlit as st
+
+from modalcore.arrays import Floats
+from modalcore.errors import InputError
+from modalcore.theory.asymptotics import VANISHING_BIAS
+from modalcore.theory.kernels import Kernel
+from modalcore.theory.regression import RegressionDesign, regression_error
+from pages.common.display import show_table
+from pages.common.numbers import number
+from pages.common.text import as_markdown
+
+
+def show_coefficients(
+    predictors: Sequence[str],
+    lines: Mapping[str, Floats],
+    lower: Floats,
+    upper: Floats,
+    percent: int,
+) -> None:
+    """One row a term. The first of `lines` is the one that the intervals belong to."""
+    (name, line), *others = lines.items()
+    ranges = [f"{number(low)} to {number(high)}" for low, high in zip(lower, upper, strict=True)]
+    show_table(
+        {"Term": ["Intercept", *map(as_markdown, predictors)]}
+        | {name: [f"**{number(value)}**" for value in line], f"{percent}% interval": ranges}
+        | {other: list(map(number, values)) for other, values in others},
+        "The coefficients of each line",
+    )
+
+
+def oracle_bandwidth(
+    design: RegressionDesign, n: float, kernel: Kernel
+) -> tuple[Floats, tuple[str, ...]]:
+    if not regression_error(design, kernel, n, 1.0).bias.any():
+        raise InputError(f"{VANISHING_BIAS} Choose another rule than the oracle.")
+    return np.full(kernel.d, regression_error(design, kernel, n).bandwidth), ()
+
+
+def show_theory(
+    design: RegressionDesign,
+    kernel: Kernel,
+    n: float,
+    bandwidth: Floats,
+    parameters: Floats,
+    response: int,
+) -> None:
+    error = regression_error(design, kernel, n, bandwidth)
+    columns = {
+        "Error in this sample": parameters - design.parameters,
+        "Predicted bias": error.bias,
+        "Predicted standard deviation": np.sqrt(np.diag(error.covariance)),
+    }
+    show_table(
+        {"Term": ["Intercept", "x"]}
+        | {
+            title: list(map(number, values.reshape(parameters.shape)[response]))
+            for title, values in columns.items()
+        },
+        "The error of the fit, beside the theory's prediction",
+    )
+    sentence = (
+        "The **AMSE** (asymptotic mean squared error) adds up every coefficient's squared bias and "
+        f"variance, as they are for large samples. At this bandwidth it is {number(error.amse)}."
+    )
+    if error.bias.any():
+        best = regression_error(design, kernel, n)
+        sentence += (
+            f" It is least, {number(best.amse)}, at h = {number(float(best.bandwidth))}: the "
+            "oracle's choice."
+        )
+    st.markdown(" ".join([sentence, *error.notes]))

@@ -1,0 +1,225 @@
+"""Regression: the most typical y for each x."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from modalcore.arrays import Floats
+from modalcore.methods.bandwidth import RULES
+from modalcore.methods.density import kde
+from modalcore.methods.regression import fit_regression, prepare_regression
+from modalcore.methods.regression_compare import (
+    bandwidth_path,
+    least_squares_line,
+    median_line,
+    partial_rows,
+)
+from modalcore.tables.results import Analysis
+from pages.common.display import messages, show_answer, show_chart, show_notes
+from pages.common.downloads import offer_downloads
+from pages.common.figures import regression as figures
+from pages.common.figures.view import make_view
+from pages.common.numbers import number
+from pages.common.regression_source import pick_regression_data
+from pages.common.regression_tables import oracle_bandwidth, show_coefficients, show_theory
+from pages.common.router import enter_page
+from pages.common.settings import setting
+from pages.common.smoothing import AUTOMATIC, Rule, smoothing_controls
+from pages.common.text import as_code, as_plotly
+from pages.common.work import compute
+
+PATH_FACTORS = 2.0 ** (np.arange(-6, 10) / 3)
+
+enter_page()
+data = pick_regression_data()
+frame, design = data.dataset.frame, data.design
+pilot = compute(
+    "Checking the columns",
+    data.key,
+    lambda: prepare_regression(frame[data.predictors], frame[data.responses]),
+    keep=2,
+)
+rows = pilot.rows
+rules: dict[str, Rule] = {
+    AUTOMATIC if name == "auto" else title: partial(pilot.bandwidth, rule=name)
+    for name, title in RULES.items()
+}
+if design:
+    rules["Oracle"] = partial(oracle_bandwidth, design, rows.size)
+# The kernel's shape follows the residuals, not y itself.
+residuals = compute("Making a first fit", data.key, lambda: pilot.residuals, keep=2)
+smoothing = smoothing_controls(residuals, data.key, rules)
+kernel, fit_key = smoothing.kernel, (data.key, smoothing.key)
+
+summary = st.container(gap="xxsmall")
+picture, side = st.columns([7, 3])
+with side:
+    percent = st.segmented_control(
+        "Confidence (%)",
+        [80, 90, 95, 99],
+        default=95,
+        required=True,
+        help="How often an interval made this way should hold the true coefficient.",
+        **setting("level"),
+    )
+    predictor, response = data.predictors[0], data.responses[0]
+    if len(data.predictors) > 1:
+        explanation = "The predictor to draw. The others are held at their medians."
+        predictor = st.selectbox("Across", data.predictors, help=explanation, **setting("show_x"))
+    if len(data.responses) > 1:
+        explanation = "The response to draw and to tabulate."
+        response = st.selectbox("Up", data.responses, help=explanation, **setting("show_y"))
+i, j = data.predictors.index(predictor), data.responses.index(response)
+
+with summary:
+    fit = compute(
+        "Fitting the modal line",
+        fit_key,
+        lambda: fit_regression(pilot, kernel, smoothing.bandwidth),
+    )
+    intervals = compute(
+        "Measuring the uncertainty",
+        (fit_key, percent),
+        lambda: fit.confidence_intervals(percent / 100),
+    )
+    lower, upper = np.atleast_2d(intervals.lower), np.atleast_2d(intervals.upper)
+    lines = {figures.MODAL: fit.parameters} | compute(
+        "Fitting the other lines",
+        data.key,
+        lambda: {
+            figures.MEDIAN_LINE: median_line(rows),
+            figures.LEAST_SQUARES: least_squares_line(rows),
+        },
+    )
+    if design:
+        lines[figures.TRUE] = design.parameters
+    slopes = {name: float(line[j, i + 1]) for name, line in lines.items()}
+    slope, low, high = slopes[figures.MODAL], lower[j, i + 1], upper[j, i + 1]
+
+    change = f"{'rises' if slope > 0 else 'falls'} by **{number(abs(slope))}** for each unit of"
+    show_answer(
+        f"The most typical {as_code(response)} {change if slope else 'does not change with'} "
+        f"{as_code(predictor)}{', with the other predictors fixed' * (rows.x.d > 1)}."
+    )
+    st.markdown(
+        f"With {percent}% confidence, that slope is between {number(low)} and {number(high)}. "
+        f"The median's slope is {number(slopes[figures.MEDIAN_LINE])}, and the mean's (least "
+        f"squares) is {number(slopes[figures.LEAST_SQUARES])}."
+    )
+
+line_of = {name: line[j] for name, line in lines.items()}
+show_coefficients(data.predictors, line_of, lower[j], upper[j], percent)
+with side:
+    st.caption(
+        "The **modal line** follows the densest band of rows. The **median line** has half of the "
+        "rows on each side. **Least squares** follows the mean, which far rows can pull."
+    )
+    if design:
+        st.caption(
+            "Simulated as y = 1 + 3x + (1 + 2x) e, with x uniform on (0, 1), and the error e from "
+            "the density chosen in the sidebar."
+        )
+    show_notes(data.dataset.notes, smoothing.notes, fit.notes, intervals.notes)
+
+
+def column_of(values: Floats) -> Floats:
+    return values.reshape(len(values), -1)[:, j]
+
+
+def draw_lines() -> tuple[go.Figure, str]:
+    shown = partial_rows(rows, fit.parameters, i, j)
+    view = make_view(shown, (0, 1))
+    x = view.axes(41)[0]
+    points = np.tile(rows.x.centre, (len(x), 1))
+    points[:, i] = x
+    band = fit.confidence_band(points, percent / 100)
+    heights = {name: line[0] + points @ line[1:] for name, line in line_of.items()}
+    limits = column_of(band.lower), column_of(band.upper)
+    return figures.lines_figure(view, x, heights, limits, f"{percent}% band"), view.caption
+
+
+def draw_residuals() -> go.Figure:
+    values = pd.Series(column_of(fit.residuals), name=f"{response} − modal line")
+    h = smoothing.widths[j]
+    return figures.residuals_figure(
+        kde(values, kernel=kernel.family, order=kernel.order, bandwidth=h)
+    )
+
+
+def draw_path() -> go.Figure:
+    path = bandwidth_path(pilot.search, kernel, smoothing.bandwidth, PATH_FACTORS)
+    path[PATH_FACTORS == 1] = fit.parameters
+    h = smoothing.widths[j]
+    others = {name: value for name, value in slopes.items() if name != figures.MODAL}
+    title = f"Slope of {as_plotly(predictor)}"
+    return figures.path_figure(h * PATH_FACTORS, path[:, j, i + 1], h, others, title)
+
+
+with picture, st.container(gap="xxsmall"):
+    figure, caption = compute("Drawing the lines", (fit_key, i, j, percent), draw_lines)
+    show_chart(figure, "The modal, median and least-squares lines over the data")
+    if rows.x.d > 1:
+        caption = (
+            f"Each row is moved along the modal fit to the other predictors' medians. {caption}"
+        )
+    st.caption(caption)
+
+left, right = st.columns(2)
+with st.container():
+    terms = ["(intercept)", *data.predictors]
+    coefficients = {name.lower().replace(" ", "_"): line.ravel() for name, line in lines.items()}
+    offer_downloads(
+        "regression",
+        data.dataset,
+        Analysis(
+            "modal_regression",
+            smoothing.options,
+            fit,
+            ("intercept", "coef"),
+            inputs={"x": data.predictors, "y": data.responses},
+            extras={
+                "rule": smoothing.rule,
+                "times_rule": smoothing.factor,
+                "level": intervals.level,
+                "lower": intervals.lower,
+                "upper": intervals.upper,
+            },
+        ),
+        table=lambda: pd.DataFrame(
+            {"response": np.repeat(data.responses, len(terms)), "term": terms * rows.y.d}
+            | {"modal": fit.parameters.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
+            | {"level": intervals.level}
+            | coefficients
+            | {"h": np.repeat(smoothing.widths, len(terms))}
+        ),
+    )
+    if design:
+        with st.expander("What the theory predicts for this simulation"), messages():
+            show_theory(design, kernel, rows.size, smoothing.bandwidth, fit.parameters, j)
+    with st.expander("How the line is found"):
+        st.markdown(
+            "A **residual** is a row's distance above or below a line. Least squares makes the "
+            "squared residuals small, so far rows pull hardest. The **modal line** gathers as many "
+            "rows near it as it can: it is the $a$ and $B$ for which this sum is highest."
+        )
+        st.latex(r"\sum_{i=1}^n K\!\left(\frac{Y_i - a - B X_i}{h}\right)")
+        st.markdown(
+            "The **kernel** $K$ is a bump, and the **bandwidth** $h$ is its width, in the units of "
+            "$y$. Far rows count for nothing. The sum has many peaks, so the search starts from "
+            "hundreds of lines, each through a few rows. The intervals are for the true modal "
+            "line. They allow for the bias of smoothing, so the fit need not be in their middle."
+        )
+
+with left, messages():
+    st.subheader("The residuals", anchor=False)
+    figure = compute("Drawing the residuals", (fit_key, j), draw_residuals)
+    show_chart(figure, "The density of the residuals")
+    st.caption("How far the rows lie above or below the modal line. The peak belongs at 0.")
+with right, messages():
+    st.subheader("The slope at other bandwidths", anchor=False)
+    figure = compute("Trying other bandwidths", (fit_key, i, j), draw_path)
+    show_chart(figure, "The modal slope against the bandwidth")
+    st.caption("A narrow kernel chases a few rows. A wide one heads for least squares.")
