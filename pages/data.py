@@ -1,6 +1,5 @@
 """Data: was my file read correctly?"""
 
-from collections import Counter
 
 import streamlit as st
 
@@ -8,7 +7,6 @@ from modalcore.methods.sample import MAX_COLUMNS
 from modalcore.tables.limits import MAX_BYTES, MAX_ROWS, MEGABYTE
 from modalcore.tables.results import as_csv
 from modalcore.tables.summary import bad_cells, preview, summarise
-from modalcore.tables.wording import listed
 from pages.common.display import show_answer, show_notes
 from pages.common.downloads import download_button
 from pages.common.numbers import count
@@ -25,11 +23,11 @@ table, frame = dataset.table, dataset.frame
 with st.sidebar, st.popover("Or paste a table", icon=":material/content_paste:", width="stretch"):
     paste_control()
 
-kinds = Counter(column.kind for column in table.columns)
-contents = listed([f"{n:,} of {kind}{'s' * (kind != 'text')}" for kind, n in kinds.items()])
+measured = len(table.measurements)
 show_answer(
     f"{as_markdown(dataset.title)}: **{count(len(frame), 'row')}** and "
-    f"**{count(frame.shape[1], 'column')}** ({contents})."
+    f"**{count(frame.shape[1], 'column')}**"
+    + ("." if measured == frame.shape[1] else f", {measured:,} with measurements.")
 )
 st.markdown(as_markdown(dataset.description))
 # A place of its own, so that the tables below are not redrawn when these come and go.
@@ -45,15 +43,23 @@ st.dataframe(
     column_config={
         "name": "Column",
         "kind": st.column_config.TextColumn(
-            "Read as", help="Only numbers are chosen for analysis unless you say otherwise."
+            "Read as",
+            width=90,
+            help="Only numbers are chosen for analysis unless you say otherwise.",
         ),
         "missing": st.column_config.NumberColumn(
-            "Missing", help="Cells that are empty, or marked NA or the like.", format="localized"
+            "Missing",
+            width=80,
+            help="Cells that are empty, or marked NA or the like.",
+            format="localized",
         ),
         "bad": st.column_config.NumberColumn(
-            "Unreadable", help="Cells that should be numbers but are not.", format="localized"
+            "Unreadable",
+            width=100,
+            help="Cells that should be numbers but are not.",
+            format="localized",
         ),
-        "values": "Values",
+        "values": st.column_config.TextColumn("Values", width=300),
         "histogram": st.column_config.BarChartColumn(
             "Shape",
             help="A histogram, from the least value to the greatest.",
@@ -78,6 +84,7 @@ if len(rows) < len(frame):
     st.caption(f"The first and the last {len(rows) // 2:,} are shown. Estimates use every row.")
 st.dataframe(
     rows,
+    width="stretch" if frame.shape[1] > 4 else "content",
     placeholder="missing",
     column_config={
         name: st.column_config.NumberColumn(format="plain") for name in table.numeric_columns
@@ -90,6 +97,6 @@ download_button(
 st.caption(
     f"A file may be CSV, TSV, text, xlsx, xls, ods or Parquet, of up to {MAX_BYTES // MEGABYTE} MB "
     f"and {MAX_ROWS:,} rows, and an analysis may use up to {MAX_COLUMNS} columns. Your file stays "
-    "in the server's memory until you close this tab. It is never written to disk, and no other "
+    "in the server's memory until your session ends. It is never written to disk, and no other "
     "visitor can see it."
 )

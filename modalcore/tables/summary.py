@@ -36,7 +36,7 @@ def _summary(column: Column, series: pd.Series) -> dict[str, object]:
     histogram = None
     if series.dtype.kind in "iuf":
         values = present.to_numpy(float)
-        words = f"{values.min():.10g} to {values.max():.10g}".replace("-", "−").replace("e−", "e-")
+        words = _span(values.min(), values.max())
         histogram = _histogram(values[np.isfinite(values)]) if column.kind == "number" else None
     elif series.dtype.kind == "M":
         words = f"{present.min()} to {present.max()}".replace(" 00:00:00", "")
@@ -52,6 +52,12 @@ def _summary(column: Column, series: pd.Series) -> dict[str, object]:
         "values": words,
         "histogram": histogram,
     }
+
+
+def _span(low: float, high: float) -> str:
+    """Both ends, with enough digits to tell them apart."""
+    digits = next((n for n in (7, 12) if f"{low:.{n - 3}g}" != f"{high:.{n - 3}g}"), 15)
+    return f"{low:,.{digits}g} to {high:,.{digits}g}"
 
 
 def _histogram(values: Floats) -> list[int] | None:

@@ -8,6 +8,13 @@ import streamlit as st
 from modalcore.tables.dataset import Dataset
 from modalcore.tables.results import Analysis, as_csv, as_record, as_script
 
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "json": "application/json",
+    "jsonl": "application/jsonl",
+    "py": "text/x-python",
+}
+
 
 def offer_downloads(
     name: str, dataset: Dataset, analysis: Analysis, *, table: Callable[[], pd.DataFrame]
@@ -40,7 +47,7 @@ def download_button(label: str, file_name: str, build: Callable[[], bytes], help
         label,
         build,
         file_name,
-        mime={"csv": "text/csv", "json": "application/json", "py": "text/x-python"}[extension],
+        mime=_MEDIA_TYPES[extension],
         key=f"download_{extension}",
         help=help,
         on_click="ignore",

@@ -8,14 +8,19 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.common.text import as_code
 
 
 def follow_url() -> None:
-    """Adopt the choice in the URL if it is new, as when a link was followed."""
-    linked = _in_url()
-    if linked and linked != st.session_state.get("_data_in_url"):
+    """Adopt the choice in the URL if it is new, as after a link or the Back button.
+
+    The menu clears the URL's parameters, so otherwise an empty URL changes nothing.
+    """
+    linked, context = _in_url(), get_script_run_ctx()
+    went_back = context is not None and context.is_history_navigation
+    if (linked or went_back) and linked != st.session_state.get("_data_in_url"):
         st.session_state["_data_choice"] = linked
 
 

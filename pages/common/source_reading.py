@@ -13,6 +13,7 @@ from modalcore.tables.reader import format_of
 from modalcore.tables.separators import SEPARATORS
 from pages.common.source_choice import showing
 from pages.common.source_upload import File, load, offer, uploaded
+from pages.common.text import as_code
 
 _AUTOMATIC = "Automatic"
 
@@ -22,9 +23,12 @@ def reading_controls(file: File) -> None:
     file_format = format_of(file.content)
     if file_format == "parquet":
         return
+    upload = uploaded()
+    is_loaded = upload is not None and upload.origin["name"] == file.name
+    if not is_loaded:
+        st.markdown(f"Try another way to read {as_code(file.name or 'the pasted text')}:")
     with st.container(horizontal=True):
-        upload = uploaded()
-        if file_format == "workbook" and upload and upload.title == file.name:
+        if file_format == "workbook" and upload and is_loaded:
             sheets = {name: name for name in upload.table.reading.sheets}
             _choice(file, "sheet", "Sheet", sheets, "Which of the workbook's sheets to read.")
         row = file.options.get("header_row")

@@ -99,7 +99,7 @@ def _edit_button(rows: Floats) -> None:
 
 
 def _number(label: str, allowed: range, help: str, **keywords: Any) -> None:
-    st.number_input(label, allowed[0], allowed[-1], help=help, required=True, width=100, **keywords)
+    st.number_input(label, allowed[0], allowed[-1], help=help, width=110, **keywords)
 
 
 _from_catalogue = st.cache_resource(max_entries=4, show_spinner=False)(from_catalogue)
