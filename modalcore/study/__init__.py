@@ -1,0 +1,8 @@
+"""Monte Carlo studies: how far each kernel's estimate really falls from a known truth."""
+
+from modalcore.study.design import Design
+from modalcore.study.running import run_study
+from modalcore.study.storage import read_study
+from modalcore.study.summary import summarise
+
+__all__ = ["Design", "read_study", "run_study", "summarise"]

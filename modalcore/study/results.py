@@ -1,0 +1,66 @@
+"""The trials of a study that have ended so far."""
+
+from collections.abc import Iterator
+from heapq import merge
+from typing import NamedTuple
+
+import numpy as np
+
+from modalcore.arrays import Floats
+from modalcore.study.design import Design
+
+
+class Trial(NamedTuple):
+    """One sample, which every kernel of the study is fitted to."""
+
+    d: int
+    n: int
+    number: int
+
+
+class Results:
+    """A design and its finished trials. One thread may read while another adds."""
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self._fits: dict[tuple[int, int], dict[int, Floats]] = {
+            (d, n): {} for d in design.dimensions for n in design.sizes
+        }
+
+    def add(self, trial: Trial, fits: Floats) -> None:
+        """`fits` has one row a kernel."""
+        self._fits[trial.d, trial.n][trial.number] = fits
+
+    def ended(self, d: int, n: int) -> dict[Trial, Floats]:
+        """In an order that does not depend on which worker ran what."""
+        fits = self._fits[d, n].copy()
+        return {Trial(d, n, number): fits[number] for number in sorted(fits)}
+
+    def __iter__(self) -> Iterator[tuple[Trial, Floats]]:
+        for d, n in self._fits:
+            yield from self.ended(d, n).items()
+
+    def fits(self, d: int, n: int) -> Floats:
+        """A (trials, kernels, values) array."""
+        shape = -1, len(self.design.kernels(d)), self.design.problem(d).width
+        return np.array(list(self.ended(d, n).values())).reshape(shape)
+
+    @property
+    def done(self) -> int:
+        return sum(map(len, self._fits.values()))
+
+    @property
+    def complete(self) -> bool:
+        return self.done == self.design.total_trials
+
+    def pending(self) -> Iterator[Trial]:
+        """The trials still to run, ordered so that all cells fill at the same pace."""
+        design = self.design
+
+        def missing(d: int, n: int, count: int) -> Iterator[tuple[float, int, int, int]]:
+            return ((k / count, n, d, k) for k in range(count) if k not in self._fits[d, n])
+
+        queues = [
+            missing(d, n, count) for d in design.dimensions for n, count in design.plan.items()
+        ]
+        return (Trial(d, n, number) for _, n, d, number in merge(*queues))

@@ -1,0 +1,157 @@
+"""Running trials, on local threads or on a Dask cluster."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from threading import Event
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from modalcore.arrays import Floats
+from modalcore.engine.work import CORES, report, reporting, threads
+from modalcore.errors import InputError
+from modalcore.study.design import Design
+from modalcore.study.results import Results, Trial
+from modalcore.study.storage import ResultFile
+from modalcore.theory.kernels import is_whole
+
+Submit = Callable[[Design, Trial], Future[Floats]]
+
+_QUEUED_A_WORKER = 4
+_REPORT_SECONDS = 0.2
+_CONNECT_SECONDS = 10
+_PILOT_SIZE = 400
+_PILOT_TRIALS = min(max(CORES, 2), 8)
+_PILOT_SECONDS = 0.15
+_GROWTH = 0.8  # Pooling nearby rows makes a fit's cost grow more slowly than n.
+
+
+def run_study(
+    design: Design,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Run every trial, on `workers` threads (one a core) or on the Dask cluster at `scheduler`.
+
+    With a `path`, each trial is saved as it ends, and those already there are not run again.
+    """
+    if path is None:
+        return finish(Results(design), workers=workers, scheduler=scheduler)
+    file = ResultFile(path, design)
+    return finish(file.results, save=file.append, workers=workers, scheduler=scheduler)
+
+
+def finish(
+    results: Results,
+    *,
+    save: Callable[[Trial, Floats], None] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Add the trials that `results` lacks. Cancelling, by `reporting`, keeps those done."""
+    if results.complete:
+        return results
+    design, pending = results.design, results.pending()
+    running: dict[Future[Floats], Trial] = {}
+    with _threads(workers) if scheduler is None else _cluster(scheduler) as (submit, capacity):
+        while True:
+            report("Running trials", results.done / design.total_trials)
+            for trial in islice(pending, _QUEUED_A_WORKER * capacity - len(running)):
+                running[submit(design, trial)] = trial
+            if not running:
+                return results
+            for future in wait(running, _REPORT_SECONDS, FIRST_COMPLETED).done:
+                trial, fits = running.pop(future), future.result()
+                results.add(trial, fits)
+                if save:
+                    save(trial, fits)
+
+
+def trial_data(design: Design, trial: Trial) -> Any:
+    """The trial's sample. It depends on the seed, and not on what else the study holds."""
+    rng = np.random.default_rng(np.random.SeedSequence(design.seed, spawn_key=trial))
+    return design.problem(trial.d).draw(trial.n, rng)
+
+
+def run_trial(design: Design, trial: Trial) -> Floats:
+    """Fit every kernel to the trial's sample."""
+    problem, kernels = design.problem(trial.d), design.kernels(trial.d)
+    with threads(1):
+        data = trial_data(design, trial)
+        return np.array(
+            [problem.fit(data, k, trial.n, design.rule, design.multiple) for k in kernels]
+        )
+
+
+def estimate_seconds(design: Design) -> float:
+    """The running time on this machine as busy as it is now, roughly.
+
+    It times trials at growing sizes until one is slow enough to extrapolate from.
+    """
+
+    def timed(d: int, n: int) -> float:
+        pilot = design.changed(dimensions=[d], sizes=[n], trials=_PILOT_TRIALS)
+        began = perf_counter()
+        finish(Results(pilot))
+        return (perf_counter() - began) / _PILOT_TRIALS
+
+    seconds = 0.0
+    for d in design.dimensions:
+        size = min(design.sizes[0], _PILOT_SIZE)
+        timed(d, size)  # The first trials also pay for loading and for the theory.
+        cost = timed(d, size)
+        for n, trials in design.plan.items():
+            while size < n and cost < _PILOT_SECONDS:
+                size = min(4 * size, n)
+                cost = timed(d, size)
+            seconds += trials * cost * (n / size) ** _GROWTH
+    return seconds
+
+
+@contextmanager
+def _threads(workers: int | None) -> Iterator[tuple[Submit, int]]:
+    count = CORES if workers is None else workers
+    if not is_whole(count) or not 1 <= count <= 1024:
+        raise InputError(f"The number of workers must be from 1 to 1,024, not {workers!r}.")
+    pool, stopped = ThreadPoolExecutor(count, "modalcore-study"), Event()
+
+    def give_up_if_stopped(stage: str, fraction: float) -> None:
+        if stopped.is_set():
+            raise CancelledError
+
+    def run(design: Design, trial: Trial) -> Floats:
+        with reporting(give_up_if_stopped):
+            return run_trial(design, trial)
+
+    try:
+        yield (lambda design, trial: pool.submit(run, design, trial)), count
+    finally:
+        stopped.set()
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            "Running on a cluster needs Dask. Install it with: pip install 'modalcore[dask]'."
+        ) from error
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Check the address, as in "
+            "tcp://127.0.0.1:8786, and that the scheduler is running."
+        ) from error
+    with client:  # Closing it cancels what is still queued.
+        submit = partial(client.get_executor(pure=False).submit, run_trial)
+        yield submit, max(sum(client.nthreads().values()), 16)  # More workers may join later.
