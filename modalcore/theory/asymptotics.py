@@ -75,7 +75,7 @@ class ErrorLaw:
     def optimal_bandwidth(self, n: float) -> float:
         """((d + 2) T / (2 q n ‖A b‖²))^(1/(d+2q+2)), where T = tr(A V A)."""
         if self.bias_vanishes:
-            raise InputError(f"{VANISHING_BIAS} Give a bandwidth, or use a skewed density.")
+            raise InputError(f"{VANISHING_BIAS} Give a bandwidth, or use another density or order.")
         log_variance = self.log_scale + math.log(np.trace(self.covariance))
         log_balance = math.log((self.d + 2) / (2 * self.order * checked_size(n)))
         log_ratio = log_balance + log_variance - 2 * math.log(math.hypot(*self.bias))

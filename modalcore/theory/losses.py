@@ -15,6 +15,10 @@ from modalcore.theory.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.known import KnownDensity
 
+# Where the squared mean is this many variances, two terms of a series replace SciPy's
+# hypergeometric function, which gives NaN far out.
+_FAR = 1e7
+
 
 @dataclass(frozen=True, eq=False)
 class Loss:
@@ -75,7 +79,10 @@ def iterated_logarithm_bound(density: KnownDensity, kernel: Kernel, sizes: Array
 def absolute_moment(mean: Floats, variance: Floats, p: float) -> Floats:
     """E|X|^p for a normal X."""
     centred = (2 * variance) ** (p / 2) * math.gamma((p + 1) / 2) / math.sqrt(math.pi)
-    return centred * hyp1f1(-p / 2, 0.5, -(mean**2) / (2 * variance))
+    square = mean**2 / variance
+    near = centred * hyp1f1(-p / 2, 0.5, -np.minimum(square, _FAR) / 2)
+    far = np.abs(mean) ** p * (1 + p * (p - 1) / (2 * np.maximum(square, _FAR)))
+    return np.where(square < _FAR, near, far)
 
 
 def _loss(
@@ -110,7 +117,7 @@ def _best_bandwidth(laws: Sequence[ErrorLaw], n: float, weights: Floats, p: floa
     """The loss is convex in log h, so a grid can close in on its minimum."""
     guesses = [law.optimal_bandwidth(n) for law in laws if not law.bias_vanishes]
     if not guesses:
-        raise InputError(f"{VANISHING_BIAS} Give a bandwidth, or use a lopsided density.")
+        raise InputError(f"{VANISHING_BIAS} Give a bandwidth, or use another density or order.")
     h, reach = min(guesses), 2.0
     while reach > 1e-8:
         factors = np.exp(np.linspace(-reach, reach, 17))

@@ -55,15 +55,18 @@ class NormalMixture(KnownDensity):
         ends = np.concatenate(
             [self._climb(part) for part in np.array_split(shares, min(batches, len(shares)))]
         )
-        # Rounding makes the choice among equally high modes repeatable: the first component's.
+        # Rounding makes the choice among equally high modes the same on every machine.
         ends = ends[np.argsort(-self.log_pdf(ends).round(12), kind="stable")]
+        slopes = np.abs(self._log_gradient(ends)).max(axis=1)
         modes = []
         while len(ends):
-            _, _, hessian, precision = self._local(ends[:1])
-            if _relative_curvatures(hessian[0], precision[0]).max() < _FLAT:
-                modes.append(ends[0])
+            _, hessian, precision = self._local(ends[:1])
             offsets = ends - ends[0]
-            ends = ends[np.sum(offsets @ precision[0] * offsets, axis=1) > 1e-6]
+            same = np.sum(offsets @ precision[0] * offsets, axis=1) < 1e-6
+            if _relative_curvatures(hessian[0], precision[0]).max() < _FLAT:
+                # On a flat top the heights agree to the last digit long before the slopes do.
+                modes.append(ends[same][slopes[same].argmin()])
+            ends, slopes = ends[~same], slopes[~same]
         return read_only(np.array(modes))
 
     def log_pdf(self, points: ArrayLike) -> Floats:
@@ -98,7 +101,7 @@ class NormalMixture(KnownDensity):
         return table[tuple(orders[axes].tolist())].sum(axis=0)
 
     def relative_hessian(self, point: Floats) -> Floats:
-        _, gradient, log_hessian, precision = self._local(point[None])
+        gradient, log_hessian, precision = self._local(point[None])
         hessian = log_hessian[0] + np.outer(gradient, gradient)
         if np.abs(_relative_curvatures(hessian, precision[0])).min() < _FLAT:
             raise InputError(
@@ -114,7 +117,7 @@ class NormalMixture(KnownDensity):
         value decomposition in place of a sum over all derivatives of that order.
         """
         m = order // 2
-        shares = self._local(point[None])[0][:, 0]
+        shares = _shares(self._components(point[None])[0])[:, 0]
         terms = np.zeros_like(self.means)
         for c, whitener in enumerate(self._whiteners):
             z = whitener @ (point - self.means[c])
@@ -136,24 +139,25 @@ class NormalMixture(KnownDensity):
         return draws
 
     def _log_gradient(self, points: Floats) -> Floats:
-        return self._local(as_points(points, self.d))[1]
+        logs, scores = self._components(as_points(points, self.d))
+        return np.einsum("cm,cmd->md", _shares(logs), scores)
 
     def _components(self, x: Floats) -> tuple[Floats, Floats]:
         """Each component's weighted log density (c, m) and its gradient (c, m, d)."""
         z = (np.clip(x, -1e100, 1e100) - self.means[:, None]) @ self._whiteners.mT
         return self._log_peaks[:, None] - np.einsum("cmd,cmd->cm", z, z) / 2, -z @ self._whiteners
 
-    def _local(self, x: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """The components' shares of f, log f's gradient and Hessian, and the mean precision."""
+    def _local(self, x: Floats) -> tuple[Floats, Floats, Floats]:
+        """The gradient and Hessian of log f, and the components' mean precision."""
         logs, scores = self._components(x)
-        shares = np.exp(logs - np.logaddexp.reduce(logs, axis=0))
+        shares = _shares(logs)
         gradient = np.einsum("cm,cmd->md", shares, scores)
         precision = np.tensordot(shares.T, self._precisions, 1)
         spread = (np.sqrt(shares)[..., None] * (scores - gradient)).swapaxes(0, 1)
-        return shares, gradient, spread.mT @ spread - precision, precision
+        return gradient, spread.mT @ spread - precision, precision
 
     def _starting_shares(self) -> Floats:
-        """Each component alone, small groups in equal shares, then uneven shares at random."""
+        """Small groups in equal shares, each component alone, then uneven shares at random."""
         count = len(self.weights)
         alone = np.eye(count)
         groups = itertools.chain.from_iterable(
@@ -165,7 +169,7 @@ class NormalMixture(KnownDensity):
         uneven = np.random.default_rng(0).dirichlet(
             np.full(count, 1 / count), min(budget, 24 * (count - 1))
         )
-        return np.vstack([alone, *equal, uneven])
+        return np.vstack([*equal, alone, uneven])
 
     def _climb(self, shares: Floats) -> Floats:
         """Where climbs end that start from these shares (m, c).
@@ -179,7 +183,7 @@ class NormalMixture(KnownDensity):
         active = np.arange(len(x))
         for _ in range(_MAX_CLIMB_STEPS):
             here = x[active]
-            _, gradient, hessian, precision = self._local(here)
+            gradient, hessian, precision = self._local(here)
             safe = _solve(precision, gradient)
             newton = _solve(1e-12 * precision - hessian, gradient)
             # Near a saddle Newton's step points downhill, and its reverse is the way out.
@@ -231,6 +235,11 @@ def _cholesky(covariance: Floats, component: int) -> Floats:
             f"{subject} is not positive definite. Use variances above 0 and weaker correlations."
         )
     return root
+
+
+def _shares(logs: Floats) -> Floats:
+    """Each component's share of the density, from their weighted log densities (c, m)."""
+    return np.exp(logs - np.logaddexp.reduce(logs, axis=0))
 
 
 def _relative_curvatures(hessian: Floats, precision: Floats) -> Floats:

@@ -150,8 +150,9 @@ def test_refusals_name_their_cause(changes, cause):
 
 
 @pytest.mark.parametrize("p", [1, 2, 3.5, 8])
-def test_lp_error_by_quadrature_and_at_its_minimum(p):
-    f, k = known_density("gamma"), mc.kernel("cosine")
+@pytest.mark.parametrize("order", [2, 12])
+def test_lp_error_by_quadrature_and_at_its_minimum(p, order):
+    f, k = known_density("gamma"), mc.kernel("laplace", 1, order)
     best = losses.lp_error(f, k, 1000, p)
     error = mc.asymptotic_error(f, k, 1000, best.bandwidth)
     law = stats.norm(error.bias[0], math.sqrt(error.variance))
@@ -160,8 +161,16 @@ def test_lp_error_by_quadrature_and_at_its_minimum(p):
     curve = losses.lp_curve(f, k, 1000, p, best.bandwidth * np.array([0.999, 1, 1.001]))
     assert curve.argmin() == 1
     assert curve[1] == pytest.approx(best.value)
-    ratio = best.value / losses.lp_error(f, mc.kernel(), 1000, p).value
+    ratio = best.value / losses.lp_error(f, mc.kernel(order=order), 1000, p).value
     assert ratio == pytest.approx(k.amse_ratio ** (p / 2))
+
+
+@pytest.mark.parametrize("p", [2, 4, 8, 20])
+def test_even_absolute_moments_at_any_distance_from_zero(p):
+    means = np.r_[0, np.geomspace(1e-12, 1e14, 80)]
+    nodes, weights = np.polynomial.hermite_e.hermegauss(11)
+    expected = (means[:, None] + nodes) ** p @ weights / weights.sum()
+    assert losses.absolute_moment(means, np.ones(len(means)), p) == pytest.approx(expected)
 
 
 def test_the_law_at_a_valley_is_the_shift_of_the_smoothed_densitys_valley():

@@ -99,7 +99,7 @@ def test_mode_follows_the_units(scale, shift):
 
 def test_a_flat_top_has_one_mode():
     assert mc.NormalMixture([1, 1], [-1, 1], [1, 1]).modes == pytest.approx(
-        np.zeros((1, 1)), abs=1e-4
+        np.zeros((1, 1)), abs=1e-12
     )
 
 
