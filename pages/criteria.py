@@ -81,9 +81,9 @@ def show_ranking(standings: Sequence[Standing], file_name: str) -> None:
                 "Kernel": s.kernel.family.title(),
                 "Form": s.kernel.form.title(),
                 "Order": s.kernel.order,
-                "Criterion": from_log(s.log_criterion),
                 "Ratio": f"{s.ratio:,.4f}",
-                "Times the rows needed": times(s.data_factor),
+                "Data needed": f"× {times(s.data_factor)}",
+                "Criterion": from_log(s.log_criterion),
             }
             for rank, s in enumerate(standings, start=1)
         ]
@@ -136,6 +136,8 @@ def show_by_dimension() -> None:
         st.caption(
             f"The product kernels' ratios hold for one density: {CATALOGUE[name].description}"
         )
+    if any(s.kernel.form == "product" for s in standings):
+        st.caption("The two forms' criteria are on different scales, so compare them by the ratio.")
     show_ranking(standings, f"ranking-d{d}-q{order}.csv")
     with st.expander("The maths"):
         st.markdown(
@@ -144,7 +146,7 @@ With $B_q = \int_0^\infty r^{d-1+q} G\,dr$, $V_l = \int_0^\infty r^{d-1} (G^{(l)
 $s = d + 2q + 2$, a radial kernel's criterion is $(B_q^{2(d+2)} V_1^{2q})^{1/s}$.
 
 A product kernel's is $(B_q^6 V_1^{2q} (B_q^2 V_0^{2q})^{d-1})^{1/s}$, from its one-dimensional
-profile. The two are on different scales, so compare the forms by their ratios.
+profile.
 
 The AMSE falls as $n^{-2q/s}$, so a ratio $\rho$ costs $\rho^{s/(2q)}$ times as much data.
 """

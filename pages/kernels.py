@@ -102,8 +102,8 @@ def show_surfaces(k: Kernel) -> None:
     subject = f"In two dimensions the radial {k.family.title()}"
     if product.amse_ratio is None or radial.amse_ratio is None:
         show_answer(
-            f"{subject} of order {k.order} is negative in **rings**, and its product form in "
-            "**patches** along the axes."
+            f"{subject} of order {k.order} is negative in "
+            f"**{count(k.order // 4, 'ring')}**, and its product form in **patches**."
         )
     elif math.isclose(product.amse_ratio, radial.amse_ratio):
         show_answer(f"{subject} and its product form are **the same kernel**.")

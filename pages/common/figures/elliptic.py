@@ -34,7 +34,7 @@ def kernel_on_density_figure(
     compact = k.support_radius == 1
     outline = _CIRCLE @ matrix.T * (1 if compact else 2 * k.standard_deviation)
     widths = np.sqrt(np.diag(np.linalg.inv(-density.relative_hessian(mode))))
-    reach = np.clip(1.1 * np.abs(outline).max(), 2.6 * widths.max(), 8 * widths.max())
+    reach = np.clip(1.1 * np.abs(outline).max(), 3.2 * widths.max(), 8 * widths.max())
     steps = np.linspace(-reach, reach, 81)
     heights = density.pdf(mode + np.dstack(np.meshgrid(steps, steps)).reshape(-1, 2))
 
