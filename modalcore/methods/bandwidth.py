@@ -9,6 +9,7 @@ from modalcore.methods.bandwidth_pilot import Pilot
 from modalcore.methods.bandwidth_reference import gradient_plug_in, normal_reference
 from modalcore.methods.diagnostics import listed
 from modalcore.methods.sample import Sample
+from modalcore.theory.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.kernels import kernel as make_kernel
 
@@ -39,13 +40,13 @@ def select_bandwidth(
             * (rule == "oracle")
         )
     free = ~(settled_columns(sample) if rule == "auto" else sample.constant)
-    h, notes = np.empty(sample.d), ()
+    h, notes = np.empty(sample.d), tuple[str, ...]()
     if free.any():
         reduced = make_kernel(kernel.family, int(free.sum()), kernel.order, kernel.form)
         h[free] = _for_mode(sample, reduced) if rule == "auto" else _named(sample, reduced, rule)
         h[~free] = np.inf
         h, notes = respect_rounding(sample, kernel, h)
-    for j in np.flatnonzero(~free):
+    for j in np.flatnonzero(~free).tolist():
         h[j] = _isolating_width(sample, j) / kernel.standard_deviation
     return h, notes
 
@@ -105,3 +106,13 @@ def shaped_bandwidth(sample: Sample, h: Floats, shape: str) -> Floats:
     values, vectors = np.linalg.eigh(sample.correlation)
     roots = np.sqrt(np.maximum(values, 1e-3))  # Collinear columns must not flatten the kernel.
     return h[:, None] * (vectors * roots / np.exp(np.log(roots).mean())) @ vectors.T
+
+
+def relative_width(sample: Sample, bandwidth: Floats, other: Floats) -> float:
+    """How many times wider one bandwidth is than another: the ratio of volumes, for one column."""
+    varying = sample.constant if sample.constant.all() else ~sample.constant
+    mine, theirs = (
+        np.linalg.slogdet(bandwidth_matrix(h, sample.d)[np.ix_(varying, varying)])[1]
+        for h in (bandwidth, other)
+    )
+    return float(np.exp((mine - theirs) / varying.sum()))

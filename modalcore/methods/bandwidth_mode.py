@@ -18,12 +18,12 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
 from modalcore.engine.work import report
-from modalcore.methods.bandwidth_pilot import Cells, Pilot, Summit, climb
+from modalcore.methods.bandwidth_pilot import Cells, Pilot, Summit, climb, z_scores
 from modalcore.methods.margins import Margin
 from modalcore.methods.sample import Sample
 
 _TOP, _STEP, _RUNGS = 2**1.5, 2**0.5, 44
-_PILOT_STEPS = 0.8  # A Gaussian this many rounding steps wide has no ripple to mistake for bias.
+PILOT_STEPS = 0.8  # A Gaussian this many rounding steps wide has no ripple to mistake for bias.
 _NORMAL_QUARTER = 0.6372787  # The shortest stretch that holds a quarter of a standard normal.
 
 
@@ -68,7 +68,7 @@ def survey(sample: Sample) -> Survey:
             values, weights = values[rows][:, free], weights[rows]
         size, d = float(weights.sum()), len(units)
         points = np.subtract(values.T, origin[:, None], order="C") / units[:, None]
-        floors = _PILOT_STEPS * sample.resolution[free] / units
+        floors = PILOT_STEPS * sample.resolution[free] / units
         finest = _normal_scale(size, d) / 5 ** (1 / d)  # Fine enough to find a hidden spike.
         pilot = Pilot(points, weights, floors, finest)
         _surveys[sample] = Survey(free, origin, units, pilot, *_descend(pilot, finest), size)
@@ -145,7 +145,7 @@ def _highest(cells: Cells, earlier: Floats) -> tuple[Summit, Floats]:
     heights[len(earlier) :] -= 1  # A row does not vouch for itself.
     summit = climb(cells, starts[heights.round(6).argmax()])
     gaps = cells.kernels(summit.point[None]) - kernels[: len(earlier)]
-    return summit, gaps @ cells.weights / np.sqrt(gaps**2 @ cells.weights + 1e-9)
+    return summit, z_scores(gaps, cells.weights)
 
 
 def _measure(summit: Summit, smoothing: float, widths: Floats) -> _Rung:

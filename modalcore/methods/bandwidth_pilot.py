@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from modalcore.arrays import Floats
 
 _FARTHEST = 1e5  # Rows beyond this are left out, so that squared distances keep their precision.
-_MOST_VALUES = 600_000  # Rows times columns. Pooling gains little above two columns.
 _MIXERS = np.random.default_rng(0).integers(2**63, size=32, dtype=np.uint64) * 2 + 1
 _REACH = 7.0
 
@@ -57,18 +56,20 @@ class Pilot:
     """Standardised rows, (d, n), ready to be smoothed.
 
     Column j is never smoothed by less than `floors[j]`. Pooling is planned down to a smoothing of
-    `finest`; anything finer is a close-up of one place. A large table of three or more columns is
-    thinned, and `size` is then less than the sum of the weights given.
+    `finest`; anything finer is a close-up of one place. Pooling gains little in three or more
+    columns, so there the table is thinned to `most` values, and `size` counts the rows kept.
     """
 
-    def __init__(self, points: Floats, weights: Floats, floors: Floats, finest: float) -> None:
+    def __init__(
+        self, points: Floats, weights: Floats, floors: Floats, finest: float, most: int = 600_000
+    ) -> None:
         rows = Cells(points, weights)
         if max(-points.min(), points.max()) > _FARTHEST:
             rows = rows.near(np.zeros(len(points)), _FARTHEST)
-        if len(points) > 2 and len(points) * rows.weights.sum() > _MOST_VALUES:
-            rows = _thinned(rows)
+        if len(points) > 2 and len(points) * rows.weights.sum() > most:
+            rows = _thinned(rows, most)
         self.d, self.size, self.floors = len(points), float(rows.weights.sum()), floors
-        self._rows, self._base = rows, _octave(finest)
+        self.rows, self._base = rows, _octave(finest)
         self._pooled: dict[int, Cells] = {}
         self._close_up = (np.zeros(self.d), math.inf, rows)
 
@@ -85,14 +86,14 @@ class Pilot:
             reach = 4 * _REACH * widths.max()
             centre, radius, rows = self._close_up
             inside = math.dist(around, centre) + reach <= radius
-            rows = (rows if inside else self._rows).near(around, reach)
+            rows = (rows if inside else self.rows).near(around, reach)
             self._close_up = (around, reach, rows)
             pooled = _pool(rows, 2.0**octave)[0] if len(rows.weights) else self._whole(self._base)
         return Cells(pooled.points / widths[:, None], pooled.weights)
 
     def _whole(self, octave: int) -> Cells:
         if octave not in self._pooled:
-            finer = self._whole(octave - 1) if octave > self._base else self._rows
+            finer = self._whole(octave - 1) if octave > self._base else self.rows
             self._pooled[octave] = _pool(finer, 2.0**octave)[0]
         return self._pooled[octave]
 
@@ -127,6 +128,11 @@ def climb(cells: Cells, start: Floats) -> Summit:
     return Summit(point, axes, curvatures, axes.T @ offsets, shares, weights)
 
 
+def z_scores(terms: Floats, weights: Floats) -> Floats:
+    """Each sum of `terms`, (..., m) with one for each cell, over its standard error if it is 0."""
+    return terms @ weights / np.sqrt(terms**2 @ weights + 1e-12)
+
+
 def _octave(smoothing: float) -> int:
     """log₂ of the side of the cells for this smoothing."""
     return math.floor(math.log2(smoothing) - 1 + 1e-9)
@@ -146,11 +152,11 @@ def _pool(cells: Cells, side: float) -> tuple[Cells, NDArray[np.uint64]]:
     return Cells(np.array(sums) / weights, weights), keys
 
 
-def _thinned(rows: Cells) -> Cells:
+def _thinned(rows: Cells, most: int) -> Cells:
     """A subsample that depends only on where the rows lie, and keeps a heap's share of them."""
     (points, weights), keys = _pool(rows, 2.0**-7)
-    if points.size <= _MOST_VALUES:
+    if points.size <= most:
         return Cells(points, weights)
     chance = ((keys ^ (keys >> np.uint64(31))) * _MIXERS[-1]) / 2.0**64
-    weights = np.floor(weights * (_MOST_VALUES / len(points) / weights.sum()) + chance)
+    weights = np.floor(weights * (most / len(points) / weights.sum()) + chance)
     return Cells(points.compress(weights > 0, axis=1), weights[weights > 0])
