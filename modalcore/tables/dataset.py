@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from modalcore.arrays import Floats
+from modalcore.methods.sample import MAX_COLUMNS
 from modalcore.tables.encoding import ENCODINGS
 from modalcore.tables.examples import EXAMPLES, read_example
 from modalcore.tables.marks import MARK_NAMES
@@ -168,9 +169,13 @@ def _how_read(reading: Reading) -> str:
 def _first_columns(table: Table) -> tuple[str, ...]:
     """The measurements, if they are few, and otherwise the first two, which give a picture.
 
-    Flags and constants have no density, so they come last.
+    Flags and constants have no density, and a column with many gaps would cost most rows, so
+    these come last. A table that looks transposed gets many, for the analysis to say so.
     """
-    head = table.frame.head(10_000)
-    varied = tuple(name for name in table.measurements if head[name].nunique() > 2)
-    names = varied or table.measurements or table.numeric_columns[:1]
+    sample = table.frame.iloc[:: len(table.frame) // 10_000 + 1][list(table.measurements)]
+    counts = sample.count()
+    is_useful = (sample.nunique() > 2) & (counts >= counts.max() / 2)
+    names = tuple(sample.columns[is_useful]) or table.measurements or table.numeric_columns[:1]
+    if 2 * len(sample) < len(names) and len(sample) < MAX_COLUMNS:
+        return names[:MAX_COLUMNS]
     return names if len(names) <= _MOST_COLUMNS_AT_FIRST else names[:2]

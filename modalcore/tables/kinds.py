@@ -12,7 +12,7 @@ from modalcore.tables.spelling import DATE, MISSING_NUMBER, TIME, is_whole
 from modalcore.tables.table import Kind
 
 _IDENTIFIER = re.compile(
-    r"^(?:id|uid) |(?:^| )(?:id|uid|uuid|zip|zipcode|postcode|code|phone|isbn|sku|fips)$"
+    r"^(?:id|uid) |(?:^| )(?:id|uid|uuid|zip|zipcode|postcode|code|phone|tel|isbn|sku|fips)$"
     r"|^(?:index|idx|row ?names?|unnamed \d+|#)$"
 )
 _IDENTIFIER_IF_DISTINCT = re.compile(

@@ -16,7 +16,9 @@ _MOST_SETTINGS = 10
 """How many rows of an instrument's settings may look like data and still be skipped."""
 _ROWS_OF_DATA = 60
 # The beginning of a value that went wrong, rather than of a name.
-_BAD_VALUE = re.compile(r"[<>~≈]|[-0-9.,]+\W*$|#[A-Z]+.*[!?]|(about|approx|ca|over|under)\W+-?\d")
+_BAD_VALUE = re.compile(
+    r"[<>~≈]|[-0-9.,]+\W*($|#)|#[A-Z]+.*[!?]|(about|approx|ca|over|under)\W+-?\d"
+)
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,7 @@ class _Rows:
 
     def names(self, i: int) -> list[str]:
         row = list(self.head[i])
-        if is_comment(row) and not re.match(r"# of\b", row[0]):
+        if is_comment(row) and not re.match(r"# of\b|% ", row[0]):
             first = row[0].lstrip("#/% ")
             row = [first, *row[1:]] if first else row[1:] if len(row) > self.width else row
         if len(row) == self.width - 1 and self.has_row_names and not self.ends_empty:
@@ -167,7 +169,8 @@ class _Rows:
         if self._count(i)[1] > 1:
             return set_apart or (header is None and len(above) <= _MOST_SETTINGS)
         if self._fill(i) > 1:
-            return set_apart and len(above) <= _MOST_SETTINGS
+            is_title = header is None and len(above) == 1 and not self._has_bad_value(i)
+            return is_title or (set_apart and len(above) <= _MOST_SETTINGS)
         return len(above) == 1 and (set_apart or look(self.head[above[0]][0]) is Look.MOMENT)
 
     def _continues_header(self, i: int) -> bool:
@@ -178,11 +181,14 @@ class _Rows:
         cells = [cell for cell in self._in_columns(i) if cell]
         is_bad_data = (
             self._count(i)[0] > self._count(i - 1)[0]
-            or any(map(_BAD_VALUE.match, cells))
+            or self._has_bad_value(i)
             or (len(self.columns) == 1 and self._fill(i) > 1)
         )
         repeats = len(set(cells)) < len(cells) and len(set(upper)) == len(upper)
         return self._gives_units(i) or is_bad_data or (repeats and len(self.columns) > 2)
+
+    def _has_bad_value(self, i: int) -> bool:
+        return any(map(_BAD_VALUE.match, self._in_columns(i)))
 
     def _gives_units(self, i: int) -> bool:
         cells = [cell for cell in self._in_columns(i) if look(cell) is Look.TEXT]

@@ -1,5 +1,6 @@
 """Read a table from a file, as a spreadsheet, R or an instrument saved it."""
 
+import os
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -83,7 +84,7 @@ def _check_options(
 def _content(source: Source) -> bytes:
     content: object = source
     try:
-        if isinstance(source, PathLike) or (isinstance(source, str) and not {*"\r\n"} & {*source}):
+        if isinstance(source, PathLike) or (isinstance(source, str) and not _is_pasted(source)):
             check_size(Path(source).stat().st_size)
             with open(source, "rb") as file:
                 content = file.read(MAX_BYTES + 1)
@@ -102,6 +103,10 @@ def _content(source: Source) -> bytes:
     if not content or bytes(content).isspace():
         raise InputError("The file is empty. Choose one with a table in it.")
     return bytes(content)
+
+
+def _is_pasted(source: str) -> bool:
+    return ("\n" in source or "\r" in source) and not os.path.isfile(source)
 
 
 def _cells(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from modalcore.tables.layout import are_row_names
-from modalcore.tables.spelling import VALUES, Look, is_blank, is_comment, look
+from modalcore.tables.spelling import VALUES, Look, is_blank, is_comment, is_unit, look
 
 NO_SEPARATOR = ""
 SEPARATORS = {
@@ -52,13 +52,15 @@ def find_separator(lines: list[str]) -> tuple[str, list[str]]:
     """The separator that gives even rows of readable values under a header, and any doubt."""
     # The first lines may hold the header, and the last are surely data.
     lines = lines[:_JUDGED_LINES] + lines[_JUDGED_LINES:][-_JUDGED_LINES:]
-    text = "".join(lines)
+    # Runs of tabs may line columns up, as runs of spaces do.
+    text = "".join(lines).replace("\t\t", "\t ")
     candidates = [separator for separator in SEPARATORS if separator in text]
     if len(candidates) == 1:
         return NO_SEPARATOR, []
     scores = {separator: _score(lines, separator) for separator in candidates}
-    if "\t" in scores and " " in scores:
-        scores[" "] -= 0.2  # A tab is a space too, so both split such a file much alike.
+    # A tab is a space too. Where tabs alone give even rows, the spaces lie within cells.
+    if " " in scores and len({line.count("\t") for line in lines if "\t" in line}) == 1:
+        scores[" "] -= 0.2
     best = max(scores.values())
     close = [separator for separator in candidates if scores[separator] >= best - 0.01]
     if close[0] in (",", " ") and close[-1] == NO_SEPARATOR:
@@ -84,7 +86,7 @@ def _score(lines: list[str], separator: str) -> float:
     evenness = count / len(body[len(body) // 2 :]) + sum(len(row) == width for row in body) / len(
         body
     )
-    return _readable_share(body) + evenness / 4 + _has_header(kept, width, separator) / 2
+    return _readable_share(body) + evenness / 4 + _header_evidence(kept, width, separator) / 2
 
 
 def _readable_share(rows: list[list[str]]) -> float:
@@ -100,25 +102,32 @@ def _readable_share(rows: list[list[str]]) -> float:
     return readable / total if total else 0.0
 
 
-def _has_header(rows: list[list[str]], width: int, separator: str) -> bool:
-    """Whether the last row of words above the data has a cell for each column."""
-    full = [row for row in rows if len(row) == width and any(look(cell) in VALUES for cell in row)]
-    for row in rows[: rows.index(full[len(full) // 2]) if full else 1]:
-        if any(look(cell) in VALUES for cell in row) or Look.TEXT not in map(look, row):
-            continue
-        if separator == NO_SEPARATOR:
-            if not re.search(r"[\t;|]|,\S", row[0]):
-                return True
-        elif len(row) == width:
-            return True
-        elif len(row) == width - 1 and full:
-            firsts = [row[0] for row in full]
-            # Under one name, a few lines such as 1,5 and 2,5 are decimals, not numbered rows.
-            least = 10 if separator == "," else 2
-            counted = firsts[:least] == [str(i + 1) for i in range(least)]
-            if counted or (width > 2 and are_row_names(firsts)):
-                return True
-    return False
+def _header_evidence(rows: list[list[str]], width: int, separator: str) -> float:
+    """1 if the last row of words above the data fits it, and ½ if an earlier one does."""
+    full = [row for row in rows if len(row) == width and _has_values(row)]
+    above = rows[: rows.index(full[len(full) // 2]) if full else 1]
+    worded = [row for row in above if not _has_values(row) and Look.TEXT in map(look, row)]
+    fits = [_fits_as_header(row, full, width, separator) for row in worded]
+    return (any(fits) + any(fits[-1:])) / 2
+
+
+def _fits_as_header(row: list[str], body: list[list[str]], width: int, separator: str) -> bool:
+    if separator == NO_SEPARATOR:
+        return not re.search(r"[\t;|]|,\S", row[0])
+    if len(row) == width:
+        # "Length, cm" is one name.
+        return not (separator == "," and width == 2 and len(row[0]) > 3 and is_unit(row[1]))
+    if len(row) != width - 1 or not body:
+        return False
+    # R writes no name above its row names. But a few lines such as 1,5 and 2,5 are decimals.
+    firsts = [row[0] for row in body]
+    least = 10 if separator == "," else 2
+    is_counted = firsts[:least] == [str(i + 1) for i in range(least)]
+    return is_counted or (width > 2 and are_row_names(firsts))
+
+
+def _has_values(row: list[str]) -> bool:
+    return any(look(cell) in VALUES for cell in row)
 
 
 def aligned_edges(lines: list[str]) -> tuple[float, ...]:

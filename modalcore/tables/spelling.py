@@ -123,7 +123,8 @@ def decoration(before: str, after: str) -> tuple[int, str] | None:
     """
     if before.startswith('="') and after.endswith('"'):
         before, after = before[2:], after[:-1]
-    before = before.removeprefix("'")
+    if before.startswith("'"):
+        before, after = before[1:], after.removesuffix("'")
     minuses = 0
     if "(" in before and ")" in after:
         before, after, minuses = before.replace("(", "", 1), after.replace(")", "", 1), 1

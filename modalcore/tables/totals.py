@@ -49,6 +49,8 @@ def find_totals(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> tuple
 
     suspects = _labelled_as_totals(cells, values, kept)
     if len(kept) > 4 and _is_sum(values, kept[-1], kept[:-1]):
+        if _is_set_apart(kept[-1], kept[:-1]):
+            return kept[:-1], [_left_out(cells, kept[-1:])]
         fault = f"Row {cells.rows[kept[-1]]} is the sum of the rows above it"
     elif 0 < len(suspects) <= len(kept) / 3:
         fault = f"The label in {rows_named(cells.rows[suspects])} speaks of a total"
@@ -64,14 +66,18 @@ def _label(cells: Cells, index: int) -> str | None:
 def _is_summary(cells: Cells, values: Mapping[int, Floats], index: int, others: Ints) -> bool:
     row = cells.row(index)
     among_numbers = any(is_summary_label(row[j]) for j in values)
-    gaps = np.count_nonzero(np.diff(others) > 1)
-    set_apart = bool(index > others[-1] + 1 and gaps < len(others) / 5)
     # A median is one of the values, so it could match by chance.
     is_median = "median" in "".join(row).lower()
     statistics: list[Callable] = [np.median] if is_median else [np.sum, np.mean]
     # Summaries are often rounded, or made from values that were rounded afterwards.
     matches = (any(_matches(statistic, values, index, others, 5e-3)) for statistic in statistics)
-    return among_numbers or set_apart or any(matches)
+    return among_numbers or _is_set_apart(index, others) or any(matches)
+
+
+def _is_set_apart(index: int, others: Ints) -> bool:
+    """Whether an empty row comes first, in a table that has few of them."""
+    is_after_gap = index > others[-1] + 1
+    return bool(is_after_gap and np.count_nonzero(np.diff(others) > 1) < len(others) / 5)
 
 
 def _is_sum(values: Mapping[int, Floats], index: int, others: Ints) -> bool:
@@ -116,6 +122,6 @@ def _mentions_total(column: pa.Array) -> bool:
 
 
 def _left_out(cells: Cells, indices: Ints) -> str:
-    label = quoted(_label(cells, indices[0]) or "")
+    label = quoted(_label(cells, indices[0]) or " ".join(cells.row(indices[0])))
     rows = rows_named(cells.rows[indices])
     return f"Left out {rows} ({label}): totals and other summaries are not observations."

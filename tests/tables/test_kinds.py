@@ -97,6 +97,7 @@ SALES = "shop,x,y\nA,10.5,3\nB,20,8\nC,7.25,1\nD,12,4\nE,2.25,9\n"
         SALES + "Total,52,25\n",
         SALES + "Grand total:,52,\n",
         SALES + ",,\nSumme,99,99\n",
+        SALES + "\n,52,25\n",
         SALES + "Mean,10.4,5\nSD,6.5,3.4\nMax,20,9\n",
         SALES + "Total,52,25\n\nSource: the tills\n",
         SALES.replace("A,", "Total,52,25\nA,"),

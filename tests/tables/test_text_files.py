@@ -61,6 +61,8 @@ SAVED_AS = {
     "no last line end": lambda f: csv(f).rstrip(),
     "dos end of file": lambda f: csv(f) + "\x1a",
     "title": lambda f: "Field notes, 3 May 2024\n\n" + csv(f),
+    "title over decimal commas": lambda f: "Notes, May\n" + csv(f, sep=";", decimal=","),
+    "code fence": lambda f: f"```csv\n{csv(f)}```\n",
     "title without a gap": lambda f: "Measurements\n" + csv(f),
     "padded title": lambda f: "Report" + "," * (f.shape[1] - 1) + "\n" + csv(f),
     "comments": lambda f: "# Logger 12, rev. 3\n# rate: 50\n" + csv(f) + "# end\n",
@@ -325,6 +327,39 @@ def test_rows_of_the_wrong_length_are_reported():
     assert table.frame["x"].tolist() == [i + 0.5 for i in range(30) if i != 4]
     assert "row 6 do not line up" in said(table)
     assert "too few cells in row 11" in said(table)
+
+
+def test_a_large_file_keeps_its_order_and_row_numbers_around_faults():
+    rows = [f'"n {i}",{i}.5,{i % 7}' for i in range(20_000)]
+    rows[5000], rows[9000] = "# paused", '"two\nlines",9000.5,5'
+    rows[15_000], rows[19_000] = '"n",15000.5', '"n",19000.5,lost'
+    table = read("name,x,y\n" + "\n".join(rows) + "\n\nEnd of the export\n")
+    assert table.frame["x"].tolist() == [i + 0.5 for i in range(20_000) if i != 5000]
+    assert table.columns[2].bad_cells == ((19_002, "lost"),)
+    assert "comments in row 5002" in said(table)
+    assert "too few cells in row 15002" in said(table)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Länge, cm\n3,6\n1,8\n", {"Länge, cm": [3.6, 1.8]}),
+        ("Report, May\n\nx\n3,6\n1,8\n2,5\n", {"x": [3.6, 1.8, 2.5]}),
+        ("Data, 2020\nn,x\nA,1.5\nB,2.5\n", {"n": ["A", "B"], "x": [1.5, 2.5]}),
+        (
+            "n\tx\nAlexandra\t1.5\nBo\t\t2.5\nCy\t\t4\n",
+            {"n": ["Alexandra", "Bo", "Cy"], "x": [1.5, 2.5, 4]},
+        ),
+        ("x\ty\nabout 1.5\t2\n2.5\t7\n3.5\t4\n", {"x": [NAN, 2.5, 3.5], "y": [2, 7, 4]}),
+        ("% fat,x\n1.5,2\n2.5,7\n", {"% fat": [1.5, 2.5], "x": [2, 7]}),
+        ("x,y\n$,-\n1.5,2\n2.5,7\n", {"x": [1.5, 2.5], "y": [2, 7]}),
+        ("n,x\nAl\0\0,1.5\ne\u0301,2.5\n", {"n": ["Al", "é"], "x": [1.5, 2.5]}),
+        (" x  | y\n----+---\n1.5 | 2\n2.5 | 7\n(2 rows)\n", {"x": [1.5, 2.5], "y": [2, 7]}),
+        ('n,x\n5" pipe,1.5\nb,2.5\n', {"n": ['5" pipe', "b"], "x": [1.5, 2.5]}),
+    ],
+)
+def test_small_oddities(text, expected):
+    assert_holds(read(text), expected)
 
 
 def test_a_second_table_is_not_mixed_into_the_first():
