@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -96,6 +97,14 @@ def sketch(surface: Surface) -> tuple[Surface, float]:
     return Surface(build_tree(columns), surface.kernel), grain
 
 
+def within_reach(surface: Surface, points: Floats) -> NDArray[np.bool_]:
+    """Where S is not 0. A sketch settles most points, and the exact sum the rest."""
+    stand_in, grain = sketch(surface)
+    reached = np.abs(stand_in.heights(points, grain)) > stand_in.tree.columns[-1].max()
+    reached[~reached] = surface.heights(points[~reached]) != 0
+    return reached
+
+
 class _Atlas:
     """Places that finished paths went through, each with the peak that its path reached."""
 
@@ -118,7 +127,9 @@ class _Atlas:
         return np.where((found == found[:, :1]).all(axis=1), found[:, 0], _UNKNOWN)
 
     def guess(self, points: Floats) -> Ints:
-        return self.labels[nearest(KDTree(self.places), points, 1, np.inf)[1][:, 0]]
+        """The label of the nearest place that has one."""
+        places, labels = self.places[self.labels >= 0], self.labels[self.labels >= 0]
+        return np.append(labels, -1)[nearest(KDTree(places), points, 1, np.inf)[1][:, 0]]
 
     def label(self, points: Floats) -> Ints:
         """Climb from each point until it reaches known ground or a peak, and record the paths."""
@@ -175,8 +186,10 @@ def ascend(surface: Surface, points: Floats, share: bool = False) -> Ascent:
         done, stop = stop, min(3 * stop, int(stop * (1.1 * _WORK / (atlas.work + 1))) + 100)
     if done < len(points):
         labels[done:] = atlas.guess(points[done:])
-    labels, guessed = labels[start_of], np.count_nonzero(start_of >= done)
     thinned = 0 if atlas.surface is surface else len(atlas.surface.points)
+    if thinned:  # A point in a tail may be out of reach of all that stand in.
+        labels[labels < 0] = atlas.guess(points[labels < 0])
+    labels, guessed = labels[start_of], int(np.count_nonzero(start_of >= done))
     if not len(atlas.peaks):
         return Ascent(labels, atlas.peaks, np.empty(0))
     peaks, heights = _settle(surface, atlas.peaks)
@@ -227,6 +240,13 @@ def ranks(heights: Floats) -> Ints:
     return np.argsort(np.argsort(heights, kind="stable"))
 
 
+def link_heights(surface: Surface, points: Floats) -> Floats:
+    """The heights that quick shift compares: exact, unless there are very many points."""
+    if len(surface.points) <= 20_000:
+        return surface.heights(points)
+    return sketch(surface)[0].heights(points, surface.rough)
+
+
 def quick_shift(surface: Surface, points: Floats, within: float) -> tuple[Ascent, Ints]:
     """Link each point to its nearest higher one `within` reach. Returns the trees and the links.
 
@@ -234,8 +254,7 @@ def quick_shift(surface: Surface, points: Floats, within: float) -> tuple[Ascent
     """
     first, place_of = distinct(points)
     places = points[first]
-    heights = surface.heights(places, surface.rough if len(places) > 20_000 else 0.0)
-    levels = ranks(heights).astype(float)
+    levels = ranks(link_heights(surface, places)).astype(float)
     links = nearest_higher(places, levels, places, levels, within)
     links = np.where(links < 0, np.arange(len(places)), links)
     roots, labels = np.unique(follow(links), return_inverse=True)

@@ -22,6 +22,7 @@ from modalcore.engine.work import map_chunks
 _POINTS = 3000  # Enough to show which basins touch.
 _BEADS = 15
 _RELAXED = 100
+_HANDICAP = 0.8  # Noise reaches this much further along one line than over all passes.
 
 
 def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
@@ -48,7 +49,12 @@ def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats
     level = rank[[top(peak) for peak in range(len(peaks))]].astype(float)
     alone = np.flatnonzero((level == rank) & (rank < rank.max()))
     beyond[alone] = nearest_higher(peaks, level, peaks[alone], level[alone], np.inf)
-    return _rises(surface, peaks, passes), beyond
+    rises = _rises(surface, peaks, passes)
+    if peaks.shape[1] >= 4:
+        for peak in np.argsort(-ascent.heights)[1 : min(20, np.count_nonzero(ascent.heights > 2))]:
+            along = _rise_along(surface, peaks[peak], peaks[beyond[peak]]) - _HANDICAP
+            rises[peak] = max(rises[peak], along)
+    return rises, beyond
 
 
 def _passes(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Ints, Floats, Floats]:
@@ -123,6 +129,26 @@ def _rises(surface: Surface, peaks: Floats, passes: Floats) -> Floats:
         "Weighing the modes",
     )
     return np.maximum(sums[:, 0], 0) / np.sqrt(np.maximum(sums[:, 1], 1e-12))
+
+
+def _rise_along(surface: Surface, peak: Floats, other: Floats) -> float:
+    """The lesser rise of two peaks over the dip between them, for a kernel flattened across them.
+
+    In many columns few points lie under a round kernel, even in a large group. One that is narrow
+    along the line between the peaks and wide across it takes in most of both groups.
+    """
+    step = max(len(surface.points) // 20_000, 1)
+    offsets, weights = surface.points[::step] - peak, surface.tree.columns[-1, ::step]
+    length = np.linalg.norm(other - peak)
+    along = offsets @ (other - peak) / length
+    across = np.maximum(np.einsum("ij,ij->i", offsets, offsets) - along**2, 0)
+    width = max(length / 8, surface.detail / 2)
+    stations = np.linspace(0, length, 17)[:, None]
+    terms = np.exp(-(((along - stations) / width) ** 2 + across / (3 * surface.detail) ** 2) / 2)
+    heights = terms @ weights
+    dip = 2 + heights[2:-2].argmin()
+    contrasts = terms[[heights[:dip].argmax(), dip + heights[dip:].argmax()]] - terms[dip]
+    return float((contrasts @ weights / np.sqrt(contrasts**2 @ weights + 1e-12)).min())
 
 
 @compiled

@@ -7,7 +7,16 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.basins import Ascent, ascend, nearest, nearest_higher, quick_shift
+from modalcore.engine.basins import (
+    Ascent,
+    ascend,
+    follow,
+    link_heights,
+    nearest,
+    nearest_higher,
+    quick_shift,
+    within_reach,
+)
 from modalcore.engine.saddles import prominence
 from modalcore.methods.density import Density, require_positive
 
@@ -27,30 +36,56 @@ class Basins:
     notes: tuple[str, ...]
     kde: Density = field(repr=False)
 
+    @property
+    def ripples(self) -> int:
+        """How many modes rest on several rows and yet could well be noise."""
+        return int(
+            np.count_nonzero((self.densities >= 2.5 * self.kde.unit) & (self.significance < 3))
+        )
+
+    @property
+    def threshold(self) -> float:
+        """The significance that noise seldom reaches, fitted to simulated unimodal samples.
+
+        It grows with the number of chances that noise had. It falls with the dimension, where a
+        peak has more passes and so a higher one.
+        """
+        d = max(np.count_nonzero(~self.kde.sample.constant), 1)
+        return round(float(1.6 + 0.9 / d + 0.25 / np.sqrt(d) * np.log(max(self.ripples / 3, 1))), 2)
+
+    def heads(self, threshold: float) -> Ints:
+        """The basin that each joins, when those less significant than `threshold` merge."""
+        stays = self.significance >= threshold
+        return follow(np.where(stays, np.arange(len(stays)), self.beyond))
+
     def predict(self, points: ArrayLike) -> Ints:
         """Each point's basin. One that reaches a mode that no row reached joins the nearest."""
-        density, surface = self.kde, self.kde.surface
-        points = density.to_engine(points)
-        if self.link_distance is None:
-            ascent = ascend(surface, points)
-            known = nearest(KDTree(density.to_engine(self.modes)), ascent.peaks, 1, np.inf)[1]
-            return np.append(known[:, 0], -1)[ascent.labels]
-        rows = density.to_engine(density.sample.values)
-        heights, grain = surface.heights(points), surface.rough if len(rows) > 20_000 else 0.0
-        floors = surface.heights(points, grain) if grain else heights
-        floors = floors - 1e-12 * np.abs(floors)  # So that a row finds itself.
-        found = nearest_higher(
-            rows, surface.heights(rows, grain), points, floors, self.link_distance
-        )
-        lost = (found < 0) & (heights != 0)
-        found[lost] = nearest(KDTree(rows), points[lost], 1, np.inf)[1][:, 0]
-        return np.where(heights != 0, self.labels[density.sample.rows[found]], -1)
+        points = self.kde.to_engine(points)
+        labels, reached = np.full(len(points), -1), within_reach(self.kde.surface, points)
+        if reached.any():
+            label = self._climbed if self.link_distance is None else self._linked
+            labels[reached] = label(points[reached])
+        return labels
+
+    def _climbed(self, points: Floats) -> Ints:
+        ascent = ascend(self.kde.surface, points)
+        known = nearest(KDTree(self.kde.to_engine(self.modes)), ascent.peaks, 1, np.inf)[1]
+        return np.append(known[:, 0], -1)[ascent.labels]
+
+    def _linked(self, points: Floats) -> Ints:
+        sample, surface = self.kde.sample, self.kde.surface
+        rows, floors = self.kde.to_engine(sample.values), link_heights(surface, points)
+        floors -= 1e-12 * np.abs(floors)  # So that a row finds itself.
+        levels, within = link_heights(surface, rows), self.link_distance or 0.0
+        found = nearest_higher(rows, levels, points, floors, within)
+        found[found < 0] = nearest(KDTree(rows), points[found < 0], 1, np.inf)[1][:, 0]
+        return self.labels[sample.rows[found]]
 
 
-def climb_basins(density: Density) -> Basins:
+def climb_basins(density: Density, share: bool = False) -> Basins:
     """Basins of attraction, by mean shift from the rows."""
     points = density.to_engine(density.sample.values)
-    return _described(density, points, ascend(density.surface, points), None, None)
+    return _described(density, points, ascend(density.surface, points, share), None, None)
 
 
 def link_basins(density: Density, distance: float | None) -> Basins:

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.basins import follow
 from modalcore.errors import InputError
 from modalcore.methods.basins import Basins, climb_basins, link_basins
-from modalcore.methods.cluster_bandwidth import THRESHOLD, choose_bandwidth
+from modalcore.methods.cluster_bandwidth import choose_bandwidth
 from modalcore.methods.density import Bandwidth, Density, fit_density
 from modalcore.methods.sample import Data, prepare
 from modalcore.theory.kernels import kernel as make_kernel
@@ -72,13 +71,14 @@ def mode_clusters(
 
     "mean-shift" follows the density's gradient. "quick-shift" links each row to its nearest
     denser row within `link_distance` bandwidths, and so suits kernels with cusps. `merge=True`
-    joins each mode that rises less than `threshold` standard errors above its saddle.
+    joins each mode that rises less than `threshold` standard errors above its saddle; by
+    default about 2, and more where noise has made many modes.
     """
     if method not in METHODS:
         raise InputError(f'There is no method {method!r}. Use "mean-shift" or "quick-shift".')
     if link_distance is not None and not (isinstance(link_distance, Real) and link_distance > 0):
         raise InputError("The link distance must be a positive number of bandwidths.")
-    threshold = _checked(THRESHOLD if threshold is None else threshold)
+    threshold = None if threshold is None else _checked(threshold)
     sample = prepare(data, weights)
     chosen = make_kernel(kernel, sample.d, order, form)
     notes: tuple[str, ...] = ()
@@ -95,7 +95,9 @@ def mode_clusters(
     basins = (
         climb_basins(density) if method == "mean-shift" else link_basins(density, link_distance)
     )
-    return _merge(basins, threshold if merge else 0.0)
+    if not merge:
+        return _merge(basins, 0.0)
+    return _merge(basins, basins.threshold if threshold is None else threshold)
 
 
 def _checked(threshold: float) -> float:
@@ -105,9 +107,7 @@ def _checked(threshold: float) -> float:
 
 
 def _merge(basins: Basins, threshold: float) -> Clusters:
-    stays = basins.significance >= threshold
-    heads = follow(np.where(stays, np.arange(len(stays)), basins.beyond))
-    heads, cluster_of = np.unique(heads, return_inverse=True)
+    heads, cluster_of = np.unique(basins.heads(threshold), return_inverse=True)
     sizes = np.bincount(cluster_of, basins.sizes)
     order = np.lexsort((heads, -sizes.round(6)))
     heads, cluster_of = heads[order], np.argsort(order)[cluster_of]

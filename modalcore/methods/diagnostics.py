@@ -105,7 +105,7 @@ def peak_notes(
     for j, name in enumerate(names):
         for side, sign in ("lower", 1), ("upper", -1):
             inward = sign * (some[:, j] - location[j]) / widths[j]
-            if _at_edge(inward, their_weights):
+            if at_edge(inward, their_weights):
                 notes.append(
                     f"The mode is at the {side} edge of “{name}”, where the data stops abruptly. "
                     "Smoothing biases such a mode inwards, by up to a bandwidth, so the true one "
@@ -114,7 +114,7 @@ def peak_notes(
     return tuple(notes)
 
 
-def _at_edge(inward: Floats, weights: Floats) -> bool:
+def at_edge(inward: Floats, weights: Floats) -> bool:
     """Whether the data ends within the kernel's reach of the mode, and is dense up to its end."""
     if np.count_nonzero(inward < -3) > 1 + len(inward) // 500:  # A stray value hides no edge.
         return False
