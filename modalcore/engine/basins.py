@@ -202,7 +202,7 @@ def ascend(surface: Surface, points: Floats, share: bool = False) -> Ascent:
 def _settle(surface: Surface, ends: Floats) -> tuple[Floats, Floats]:
     """Finish climbs exactly, after a nudge that tips any that balance on a saddle off it."""
     d = ends.shape[1]
-    nudge = 1e-3 * surface.detail * np.cos(np.arange(d)) / np.sqrt(d)
+    nudge = 1e-5 * surface.detail * np.cos(np.arange(d)) / np.sqrt(d)
     nudged = climb(surface, ends + nudge)
     heights = surface.heights(ends)
     rose = nudged.heights > heights

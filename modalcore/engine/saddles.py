@@ -41,11 +41,15 @@ def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats
             island[peak] = peak = island[island[peak]]
         return peak
 
-    pairs, places, levels = _passes(surface, points, ascent)
+    places, labels = _landmarks(points, ascent)
+    pairs, spots, levels = _passes(surface, places, labels, ascent)
+    around = labels[nearest(KDTree(places), spots, min(16, len(places)), np.inf)[1]]
     for i in np.argsort(-levels, kind="stable")[: np.count_nonzero(levels > 0)]:
         low, high = sorted(pairs[i], key=lambda peak: rank[top(peak)])
         if (ending := top(low)) != top(high):
-            island[ending], beyond[ending], passes[ending] = top(high), high, places[i]
+            # The way to `high` may cross other basins of its island: take the one at the pass.
+            beyond[ending] = next((b for b in around[i] if top(b) == top(high)), high)
+            island[ending], passes[ending] = top(high), spots[i]
     level = rank[[top(peak) for peak in range(len(peaks))]].astype(float)
     alone = np.flatnonzero((level == rank) & (rank < rank.max()))
     beyond[alone] = nearest_higher(peaks, level, peaks[alone], level[alone], np.inf)
@@ -57,15 +61,19 @@ def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats
     return rises, beyond
 
 
-def _passes(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Ints, Floats, Floats]:
-    """Pairs of basins that touch, with the place and height of the highest pass between each."""
-    peaks, count = ascent.peaks, len(ascent.peaks)
-    surface, grain = sketch(surface)
-    some = np.flatnonzero(ascent.labels >= 0)
+def _landmarks(points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
+    """The peaks and some of the points, with their basins."""
+    some, count = np.flatnonzero(ascent.labels >= 0), len(ascent.peaks)
     if len(some) > (most := max(_POINTS, 20 * count)):
         some = np.random.default_rng(0).choice(some, most, replace=False)
-    places = np.vstack([peaks, points[some]])
-    labels = np.concatenate([np.arange(count), ascent.labels[some]])
+    return np.vstack([ascent.peaks, points[some]]), np.append(np.arange(count), ascent.labels[some])
+
+
+def _passes(
+    surface: Surface, places: Floats, labels: Ints, ascent: Ascent
+) -> tuple[Ints, Floats, Floats]:
+    """Pairs of basins that touch, with the place and height of the highest pass between each."""
+    peaks, (surface, grain) = ascent.peaks, sketch(surface)
     edges = np.vstack([_edges(places, 8), _edges(peaks, 4)])
     edges = edges[labels[edges[:, 0]] != labels[edges[:, 1]]]
     if not len(edges):
@@ -79,6 +87,12 @@ def _passes(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Ints, Flo
     along = np.linspace(0, 1, _BEADS)[:, None]
     strings = ends[:, :1] * (1 - along) + ends[:, 1:] * along
     spots, levels = _lowest(surface, strings, grain)
+    # A long string could step over a narrow valley, so look closer at those.
+    long = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) > _BEADS * surface.detail / 2
+    if (long := long & (levels > 0)).any():
+        along = np.linspace(0, 1, 8 * _BEADS)[:, None]
+        closer = ends[long, :1] * (1 - along) + ends[long, 1:] * along
+        spots[long], levels[long] = _lowest(surface, closer, grain)
     lower = np.tile(ascent.heights[pairs].min(axis=1), 2)
     doubtful = np.argsort(-lower, kind="stable")[: _RELAXED if peaks.shape[1] > 1 else 0]
     doubtful = doubtful[lower[doubtful] > 2.0]
@@ -86,7 +100,8 @@ def _passes(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Ints, Flo
     for _ in range(4 if len(doubtful) else 0):
         strings = _relax(surface, strings, grain)
         new_spots, new_levels = _lowest(surface, strings, grain)
-        rose = new_levels > levels[doubtful]
+        spacings = np.linalg.norm(strings[:, 1] - strings[:, 0], axis=1)
+        rose = (new_levels > levels[doubtful]) & (spacings < surface.detail)
         spots[doubtful[rose]], levels[doubtful[rose]] = new_spots[rose], new_levels[rose]
     best = best_of_each(np.tile(np.arange(len(pairs)), 2), levels)
     return pairs, spots[best], levels[best]

@@ -121,6 +121,8 @@ def _described(
         "To save time the paths were followed on the density of {:,} evenly spread rows, so labels "
         "near a boundary may be wrong. The modes use every row.": ascent.thinned,
     }
+    top = ascent.heights.argmax()
+    notes = density.notes + density.doubts(density.to_data(ascent.peaks[top]), ascent.heights[top])
     return Basins(
         sample.in_input_order(ascent.labels),
         density.to_data(ascent.peaks),
@@ -129,6 +131,6 @@ def _described(
         *prominence(density.surface, points, ascent),
         links,
         distance,
-        density.notes + tuple(text.format(count) for text, count in counts.items() if count),
+        notes + tuple(text.format(count) for text, count in counts.items() if count),
         density,
     )

@@ -10,7 +10,7 @@ from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import build_tree
 from modalcore.errors import InputError
-from modalcore.methods.diagnostics import glimpse
+from modalcore.methods.diagnostics import glimpse, peak_notes
 from modalcore.methods.sample import Data, Sample, prepare
 from modalcore.theory.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels import Kernel
@@ -59,6 +59,12 @@ class Density:
     def neighbours(self, point: ArrayLike, rough: bool = False) -> tuple[Floats, Floats]:
         """H⁻¹(point − X_i) for the rows in the kernel's reach and a few more, and their weights."""
         return self.surface.neighbours(self.to_engine(point)[0], rough * self.surface.rough)
+
+    def doubts(self, peak: Floats, height: float) -> tuple[str, ...]:
+        """Notes on a peak, in the data's units, where the kernel sum is `height`."""
+        sample = self.sample
+        widths = np.linalg.norm(self.matrix, axis=1) * self.kernel.standard_deviation
+        return peak_notes(sample.values, sample.weights, sample.names, peak, widths, height)
 
     def to_engine(self, points: ArrayLike) -> Floats:
         """Points in units of the bandwidth. One that is not finite goes beyond every reach."""

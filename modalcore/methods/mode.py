@@ -12,7 +12,6 @@ from modalcore.engine import search
 from modalcore.engine.bounds import has_proof
 from modalcore.errors import InputError
 from modalcore.methods.density import Bandwidth, Density, kde, require_positive
-from modalcore.methods.diagnostics import peak_notes
 from modalcore.methods.sample import Data
 
 if TYPE_CHECKING:
@@ -82,7 +81,7 @@ def estimate_mode(
         float(peak.height * density.unit),
         density.bandwidth,
         certified,
-        (*_notes(density, location, peak.height), *notes),
+        (*density.notes, *density.doubts(location, peak.height), *notes),
         density,
     )
 
@@ -139,7 +138,7 @@ def in_sample_mode(
         int(sample.rows[row]),
         float(peak.height * density.unit),
         density.bandwidth,
-        _notes(density, location, peak.height),
+        density.notes + density.doubts(location, peak.height),
     )
 
 
@@ -147,11 +146,3 @@ def peaks(density: Density, rough: bool = False) -> tuple[Floats, Floats]:
     """The (k, d) highest local maxima that many climbs find, and their densities, highest first."""
     points, heights = search.local_peaks(density.surface, rough * density.surface.rough)
     return density.to_data(points[heights > 0]), heights[heights > 0] * density.unit
-
-
-def _notes(density: Density, location: Floats, height: float) -> tuple[str, ...]:
-    sample = density.sample
-    widths = np.linalg.norm(density.matrix, axis=1) * density.kernel.standard_deviation
-    return density.notes + peak_notes(
-        sample.values, sample.weights, sample.names, location, widths, height
-    )
