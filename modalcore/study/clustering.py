@@ -51,7 +51,8 @@ class Clustering(Problem):
 
     @property
     def coordinates(self) -> list[str]:
-        return [f"valley {k + 1}" for k in range(len(self.truth))]
+        count = len(self.truth)
+        return ["valley"] if count == 1 else [f"valley {k + 1}" for k in range(count)]
 
     def predict(self, kernel: Kernel, n: int, bandwidth: float | Floats | None) -> Prediction:
         loss = clustering_error(self.density, kernel, n, bandwidth)

@@ -40,7 +40,7 @@ def agreement(table: pd.DataFrame) -> str | None:
         return None
     within = (table.paper_z.abs() <= AGREEMENT).sum()
     return (
-        f"{within} of {compared} cells ({within / compared:.1%}) are within three combined "
+        f"{within} of {compared} cells ({100 * within / compared:.3g}%) are within three combined "
         "standard errors of the paper."
     )
 

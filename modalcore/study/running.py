@@ -91,28 +91,31 @@ def run_trial(design: Design, trial: Trial) -> Floats:
 
 
 def estimate_seconds(design: Design) -> float:
-    """The running time on this machine as busy as it is now, roughly.
+    """A rough running time on this machine, as busy as it is now, from a few timed trials."""
+    dimensions = design.dimensions
+    timed = sorted({dimensions[0], dimensions[len(dimensions) // 2], dimensions[-1]})
+    a_kernel = np.interp(dimensions, timed, [_seconds_a_kernel(design, d) for d in timed])
+    return float(a_kernel @ [len(design.kernels(d)) for d in dimensions])
 
-    It times trials at growing sizes until one is slow enough to extrapolate from.
-    """
 
-    def timed(d: int, n: int) -> float:
-        pilot = design.changed(dimensions=[d], sizes=[n], trials=_PILOT_TRIALS)
+def _seconds_a_kernel(design: Design, d: int) -> float:
+    """Times growing sizes, until one is slow enough to extrapolate from."""
+    few = design.changed(dimensions=[d], orders=design.orders[:1], forms=design.forms[-1:])
+
+    def trial_seconds(n: int) -> float:
         began = perf_counter()
-        finish(Results(pilot))
+        finish(Results(few.changed(sizes=[n], trials=_PILOT_TRIALS)))
         return (perf_counter() - began) / _PILOT_TRIALS
 
-    seconds = 0.0
-    for d in design.dimensions:
-        size = min(design.sizes[0], _PILOT_SIZE)
-        timed(d, size)  # The first trials also pay for loading and for the theory.
-        cost = timed(d, size)
-        for n, trials in design.plan.items():
-            while size < n and cost < _PILOT_SECONDS:
-                size = min(4 * size, n)
-                cost = timed(d, size)
-            seconds += trials * cost * (n / size) ** _GROWTH
-    return seconds
+    size = min(design.sizes[0], _PILOT_SIZE)
+    trial_seconds(size)  # The first trials also pay for loading and for the theory.
+    cost, seconds = trial_seconds(size), 0.0
+    for n, trials in design.plan.items():
+        while size < n and cost < _PILOT_SECONDS:
+            size = min(4 * size, n)
+            cost = trial_seconds(size)
+        seconds += trials * cost * (n / size) ** _GROWTH
+    return seconds / len(few.kernels(d))
 
 
 @contextmanager

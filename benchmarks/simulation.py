@@ -1,0 +1,67 @@
+"""The Simulation page's waits, and what its quick search misses.
+
+python -m benchmarks.simulation page      needs a quiet machine
+python -m benchmarks.simulation search    refits the paper's design at n = 100
+"""
+
+import argparse
+import time
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.browser import COMMAND
+from modalcore import estimate_mode
+from modalcore.study.paper import PAPER_DESIGN
+from modalcore.study.results import Trial
+from modalcore.study.running import trial_data
+from tests.browser.harness import Visitor, running_app, running_browser
+
+SIZE, TRIALS = 100, 40
+
+
+def page() -> None:
+    """From choosing the page in the menu of a fresh server, once its compiled code has loaded."""
+    with running_browser() as browser, running_app(COMMAND) as url:
+        screen = Visitor(browser, url).open("clusters").page
+        screen.get_by_test_id("stTopNavSection").filter(has_text="Theory").click()
+        link = screen.get_by_test_id("stTopNavPopover").get_by_role("link", name="Simulation")
+        link.hover()
+        began = time.perf_counter()
+        link.click()
+        screen.wait_for_function("() => document.querySelector('.main-svg .errorbar path')")
+        print(f"First results drawn: {time.perf_counter() - began:.1f} s (target 2 s)")
+        screen.wait_for_function("() => document.body.textContent.includes('Finished:')")
+        print(f"Study finished: {time.perf_counter() - began:.1f} s (target 15 s)")
+
+
+def search() -> None:
+    """Each sample is fitted as a study fits it, and by the default, which adds the proof."""
+    rows = []
+    for d in PAPER_DESIGN.dimensions:
+        problem = PAPER_DESIGN.problem(d)
+        for number in range(TRIALS):
+            data = trial_data(PAPER_DESIGN, Trial(d, SIZE, number))
+            for k in PAPER_DESIGN.kernels(d):
+                fit = problem.fit(data, k, SIZE, PAPER_DESIGN.rule, PAPER_DESIGN.multiple)
+                h = problem.bandwidths(fit)
+                best = estimate_mode(data, kernel=k.family, order=k.order, form=k.form, bandwidth=h)
+                height = best.kde(problem.truth + problem.deviations(fit))[0]
+                rows.append(
+                    {
+                        "family": k.family,
+                        "form": k.form,
+                        "fits": 1,
+                        "lower": height < best.density * (1 - 1e-6),
+                        "quick": problem.losses(fit),
+                        "default": np.sum((best.location - problem.truth) ** 2),
+                    }
+                )
+    totals = pd.DataFrame(rows).groupby(["family", "form"]).sum()
+    print(totals[["fits", "lower"]].assign(mse_ratio=(totals.quick / totals.default).round(4)))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["page", "search"])
+    {"page": page, "search": search}[parser.parse_args().what]()

@@ -1,0 +1,167 @@
+"""Figures of a Monte Carlo study."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from modalcore.arrays import Floats
+from modalcore.study.closeups import Cloud, Valleys
+from modalcore.study.problems import Problem
+from pages.common.figures.style import FAMILY_COLOURS, INK, RED, TRUTH, new_figure, translucent
+
+MOST_DOTS = 2000
+
+_HEIGHT = 390
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+_DODGE = 0.018  # Of the axis, between neighbouring kernels' error bars.
+
+
+def error_figure(cells: pd.DataFrame, problem: Problem) -> go.Figure:
+    """Each kernel's mean loss against n, on log axes. `cells` has its name in `kernel`."""
+    clusters = problem.loss_name == "error_rate"
+    y_title = "Share in the wrong cluster" if clusters else "Mean squared error"
+    figure = new_figure("Sample size n", y_title, height=_HEIGHT)
+    sizes = sorted(set(cells.n))
+    variants = list(dict.fromkeys(zip(cells.order, cells.form, strict=True)))
+    kernels = cells.groupby("kernel", sort=False)
+    span = max(sizes[-1] / sizes[0], 4)
+    for place, (name, rows) in enumerate(kernels):
+        first = rows.iloc[0]
+        colour, variant = FAMILY_COLOURS[first.family], variants.index((first.order, first.form))
+        shared = {
+            "name": name[0].upper() + name[1:],
+            "legendgroup": name,
+            "customdata": rows.n,
+        }
+        figure.add_scatter(
+            x=rows.n,
+            y=rows[problem.theory_name],
+            mode="lines" if len(sizes) > 1 else "markers",
+            line={"color": colour, "width": 2, "dash": _DASHES[variant % len(_DASHES)]},
+            marker={"symbol": "line-ew-open", "size": 22, "color": colour},
+            showlegend=bool(rows[problem.loss_name].isna().all()),
+            hovertemplate="Theory at n = %{customdata:,}: %{y:.3g}",
+            **shared,
+        )
+        figure.add_scatter(
+            x=rows.n * span ** (_DODGE * (place - (len(kernels) - 1) / 2)),
+            y=rows[problem.loss_name],
+            error_y={"array": 2 * rows.se, "color": colour, "thickness": 1.5, "width": 3},
+            mode="markers",
+            marker={"color": colour, "size": 9, "symbol": _SYMBOLS[variant % len(_SYMBOLS)]},
+            showlegend=bool(rows[problem.loss_name].notna().any()),
+            hovertemplate="Measured at n = %{customdata:,}: %{y:.3g}",
+            **shared,
+        )
+    margin = np.log10(span) * (0.05 + _DODGE * len(kernels) / 2)
+    figure.update_xaxes(
+        type="log",
+        tickvals=sizes,
+        ticktext=[f"{n:,}" for n in sizes],
+        range=[np.log10(sizes[0]) - margin, np.log10(sizes[-1]) + margin],
+    )
+    figure.update_yaxes(
+        type="log", dtick="D2", minorloglabels="complete", tickformat=".2~%" if clusters else "~g"
+    )
+    return figure
+
+
+def cloud_figure(cloud: Cloud, colour: str) -> go.Figure:
+    """The estimates under their predicted law: of one coordinate, or of the first two.
+
+    Where there are no estimates of a point, it shows the trials' error rates.
+    """
+    if not cloud.coordinates:
+        figure = new_figure("Share in the wrong cluster", "Trials", height=_HEIGHT)
+        figure.add_histogram(x=cloud.losses, marker_color=translucent(colour, 0.6))
+        return figure.update_xaxes(tickformat=".2~%")
+    titles = [f"Estimated {name}" for name in cloud.coordinates]
+    if len(titles) == 1:
+        return _on_a_line(new_figure(titles[0], "Density", height=_HEIGHT), cloud, colour)
+    return _in_the_plane(new_figure(*titles[:2], height=_HEIGHT), cloud, colour)
+
+
+def valley_figure(trial: Valleys, colour: str, *, close_up: bool) -> go.Figure:
+    """The true density, shaded between each true valley and its estimate."""
+    density, true = trial.density, trial.density.valleys
+    if close_up:
+        worst = np.argmax(density.pdf(true) * np.abs(trial.found - true))
+        left, right = np.sort(density.modes[:, 0])[worst : worst + 2]
+        reach = max((right - left) / 5, 1.5 * abs(trial.found[worst] - true[worst]))
+        x = np.linspace(true[worst] - reach, true[worst] + reach, 200)
+    else:
+        values = trial.estimate.sample.values
+        x = np.linspace(values.min(), values.max(), 400)
+    figure = new_figure("x, close to the valley" if close_up else "x", "Density", height=_HEIGHT)
+    figure.add_scatter(x=x, y=density.pdf(x), name="True density", line={"color": TRUTH})
+    figure.add_scatter(x=x, y=trial.estimate(x, rough=True), name="Estimate", line_color=colour)
+    for place, ends in enumerate(zip(true, trial.found, strict=True)):
+        between = np.linspace(*ends, 30)
+        figure.add_scatter(
+            x=between,
+            y=density.pdf(between),
+            mode="none",
+            fill="tozeroy",
+            fillcolor=translucent(RED, 0.7),
+            name="Misassigned",
+            legendgroup="misassigned",
+            showlegend=place == 0,
+        )
+    top = density.pdf(x).max()
+    _add_uprights(figure, true, top, "True valley", TRUTH)
+    _add_uprights(figure, trial.found, top, "Estimated valley", colour)
+    figure.update_xaxes(range=[x[0], x[-1]])
+    return figure.update_layout(legend_traceorder="normal", showlegend=not close_up)
+
+
+def _on_a_line(figure: go.Figure, cloud: Cloud, colour: str) -> go.Figure:
+    top = 0.0
+    if len(cloud.estimates) > 1:
+        bins = int(np.clip(3 * np.cbrt(len(cloud.estimates)) - 2, 3, 60))
+        heights, edges = np.histogram(cloud.estimates, bins, density=True)
+        figure.add_bar(
+            x=(edges[1:] + edges[:-1]) / 2,
+            y=heights,
+            width=edges[1] - edges[0],
+            name="Estimates",
+            marker_color=translucent(colour, 0.6),
+        )
+        top = heights.max()
+    if cloud.law:
+        z, spread = np.linspace(-4, 4, 161), np.sqrt(cloud.law.covariance[0, 0])
+        curve = np.exp(-(z**2) / 2) / (np.sqrt(2 * np.pi) * spread)
+        centre = cloud.truth[0] + cloud.law.bias[0]
+        figure.add_scatter(x=centre + spread * z, y=curve, name="Theory", line_color=INK)
+        top = max(top, curve.max())
+    _add_uprights(figure, cloud.truth, top or 1.0, "Truth", TRUTH)
+    return figure
+
+
+def _in_the_plane(figure: go.Figure, cloud: Cloud, colour: str) -> go.Figure:
+    x, y = cloud.estimates[:MOST_DOTS, :2].T
+    marker = {"color": translucent(colour, 0.8), "size": 6}
+    figure.add_scatter(x=x, y=y, mode="markers", name="Estimates", marker=marker)
+    if cloud.law:
+        angles = np.linspace(0, 2 * np.pi, 121)
+        circle = np.column_stack([np.cos(angles), np.sin(angles)])
+        ellipse = circle @ np.linalg.cholesky(cloud.law.covariance[:2, :2]).T
+        for share, dash in (0.5, "dot"), (0.95, "solid"):
+            x, y = (
+                (cloud.truth + cloud.law.bias)[:2] + np.sqrt(-2 * np.log(1 - share)) * ellipse
+            ).T
+            line = {"color": INK, "dash": dash}
+            figure.add_scatter(x=x, y=y, mode="lines", name=f"Theory, {share:.0%}", line=line)
+    marker = {"color": TRUTH, "size": 14, "symbol": "x"}
+    x, y = cloud.truth[:2, None]
+    return figure.add_scatter(x=x, y=y, mode="markers", name="Truth", marker=marker)
+
+
+def _add_uprights(figure: go.Figure, places: Floats, top: float, name: str, colour: str) -> None:
+    figure.add_scatter(
+        x=np.repeat(places, 3),
+        y=np.tile([0, 1.05 * top, np.nan], len(places)),
+        mode="lines",
+        name=name,
+        line={"color": colour, "dash": "dash", "width": 1.5},
+    )

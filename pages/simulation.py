@@ -1,0 +1,120 @@
+"""Simulation: does the large-sample theory hold at a real sample size?"""
+
+import streamlit as st
+
+from modalcore.study.command import command_for
+from modalcore.study.design import Design
+from modalcore.study.results import Results
+from modalcore.study.running import estimate_seconds
+from pages.common.display import messages
+from pages.common.numbers import count
+from pages.common.router import enter_page
+from pages.common.study_controls import design_controls, file_control, opened_file
+from pages.common.study_run import Run, run_of
+from pages.common.study_view import show_results
+from pages.common.study_words import duration
+from pages.common.text import as_code
+from pages.common.work import compute
+
+MOST_FITS = 50_000
+MOST_ROWS = 200_000_000
+LARGEST_SAMPLE = 500_000
+REDRAW_SECONDS = 1.0
+
+
+def fits_on_page(design: Design) -> bool:
+    small = design.total_fits <= MOST_FITS and design.total_rows <= MOST_ROWS
+    return small and design.sizes[-1] <= LARGEST_SAMPLE
+
+
+def show_refusal(design: Design) -> None:
+    st.warning(
+        f"This study is too large to run here: it has {design.total_fits:,} fits, to "
+        f"{design.total_rows:,} rows in all. The page runs up to {MOST_FITS:,} fits, "
+        f"{MOST_ROWS:,} rows and n = {LARGEST_SAMPLE:,}. Run it in a terminal, and open its result "
+        "file from the sidebar.",
+        icon=":material/terminal:",
+    )
+    show_command(design)
+
+
+def show_command(design: Design) -> None:
+    st.code(command_for(design), language="bash", wrap_lines=True)
+
+
+def progress_in_words(results: Results) -> str:
+    return f"{results.done:,} of {count(results.design.total_trials, 'sample')}"
+
+
+def show_status(run: Run, active: bool) -> None:
+    results = run.results
+    design, done = results.design, results.done / results.design.total_trials
+    if active:
+        st.progress(done, f"Running: {progress_in_words(results)}")
+        if st.button("Cancel", help="Stop now. The results so far stay."):
+            run.cancel()
+            st.rerun()
+    elif results.complete:
+        st.caption(
+            f"Finished: {count(design.total_fits, 'fit')} to {design.total_trials:,} samples."
+        )
+    else:
+        label = "Continue" if done else "Run the study"
+        st.button(label, type="primary", help="Results fill in as they come.", on_click=run.start)
+
+
+def show_estimate(run: Run) -> None:
+    run.raise_error()
+    results, design = run.results, run.results.design
+    seconds = compute("Timing a few trials", design, lambda: estimate_seconds(design), keep=8)
+    left = duration(seconds * (1 - results.done / design.total_trials))
+    if results.done:
+        st.markdown(f"Stopped after {progress_in_words(results)}. The rest takes about **{left}**.")
+    else:
+        st.markdown(f"Its {count(design.total_fits, 'fit')} will take about **{left}**.")
+
+
+def show_run(run: Run, was_active: bool) -> None:
+    """The part of the page that redraws by itself while the study runs."""
+    run.watch()
+    if run.active != was_active:
+        st.rerun()  # Only a run of the whole page starts or stops the redrawing.
+    answer_area = st.container()
+    status = st.container(horizontal=True, vertical_alignment="center")
+    with status:
+        show_status(run, was_active)
+    with messages():
+        show_results(run.results, answer_area)
+        if not was_active and not run.results.complete:
+            with status:  # Last, as it takes a moment.
+                show_estimate(run)
+
+
+enter_page()
+
+if opened := opened_file():
+    name, results = opened
+    with st.sidebar:
+        file_control()
+        st.caption("The file holds the study that this command runs.")
+        show_command(results.design)
+    answer_area = st.container()
+    st.caption(f"From {as_code(name)}, which holds {progress_in_words(results)}.")
+    show_results(results, answer_area)
+    st.stop()
+
+controls = st.sidebar.container()
+with st.sidebar:
+    file_control()
+with controls:
+    design = design_controls()
+
+run = run_of(design)
+if fits_on_page(design):
+    st.fragment(show_run, run_every=REDRAW_SECONDS if run.active else None)(run, run.active)
+    with st.expander("Run this study in a terminal"):
+        show_command(design)
+else:
+    answer_area = st.container()
+    show_refusal(design)
+    show_results(run.results, answer_area)
