@@ -35,7 +35,8 @@ rules = density_rules(sample, truth=None) | {AUTOMATIC: partial(choose_bandwidth
 smoothing = smoothing_controls(sample, (dataset.key, "clusters"), rules)
 
 summary = st.container(gap="xxsmall")
-picture, side = st.columns([7, 3])
+notes_area = st.container()
+picture, side = st.columns([3, 1])
 chart_area = picture.container(gap="xxsmall")
 with picture:
     look = view_controls(dataset, sample, uncoloured="Cluster")
@@ -77,7 +78,6 @@ with side:
         help="A basin holds every point that ends on one cluster's peak.",
         **setting("basins"),
     )
-    notes_area = st.container()
 
 options = {**smoothing.options, "method": method, "link_distance": link_distance}
 fit_key = (dataset.key, smoothing.key, method, link_distance)
@@ -85,12 +85,12 @@ with summary:
     fit = compute("Finding the clusters", fit_key, lambda: mode_clusters(sample, **options), keep=2)
     automatic = round(fit.threshold, 1)
     threshold = threshold_area.slider(
-        "Merge peaks less significant than",
+        "Least significance",
         0.0,
         max(10.0, automatic),
         step=0.1,
         format="%.1f",
-        help="In standard errors, the size of the bumps that chance makes. 0 keeps every peak.",
+        help="A peak that rises fewer standard errors than this is merged. 0 keeps every peak.",
         **setting_with_default("threshold", automatic),
     )
     clusters = fit if threshold == automatic else fit.remerge(threshold)

@@ -34,7 +34,8 @@ fit_key = (dataset.key, smoothing.key)
 d, order = sample.d, smoothing.kernel.order
 
 summary = st.container(gap="xxsmall")
-picture, side = st.columns([7, 3])
+notes_area = st.container()
+picture, side = st.columns([3, 1])
 chart_area, verdict_area = picture.container(gap="xxsmall"), side.container()
 with picture:
     look = view_controls(dataset, sample, uncoloured="Nothing")
@@ -50,7 +51,6 @@ with side:
         **setting("typical"),
     )
     percent = confidence_control()
-    notes_area = st.container()
 
 options = smoothing.options
 if prove:
@@ -78,7 +78,8 @@ with summary:
         )
         ranges = [f"{low} to {high}" for low, high in ends]
         within = " and ".join(ranges) if d <= 2 else "the ranges in the table"
-        sentence = f"With {percent}% confidence, the true mode lies within {within}."
+        subject = "this peak" if len(region.rivals) else "the true mode"
+        sentence = f"With {percent}% confidence, {subject} lies within {within}."
         if len(region.rivals) == 1 and d <= 3:
             rival = short_place(sample, region.rivals[0])
             sentence += f" :orange[**The peak at {rival} may be as high.**]"

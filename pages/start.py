@@ -60,8 +60,6 @@ with controls:
 st.subheader("Six short lessons", anchor=False)
 with st.grid(3, min_column_width=260, border=True):
     for name, lesson in LESSONS.items():
-        if not PAGES[lesson.page].script.exists():
-            continue
         with st.container(gap=None):
             st.page_link(
                 PAGES[lesson.page].script,
@@ -75,7 +73,7 @@ for group, column in zip(("Analyse", "Theory"), st.columns(2), strict=True):
     column.subheader(group, anchor=False)
     with column.container(gap="xxsmall"):
         for page in PAGES.values():
-            if page.group == group and page.script.exists():
+            if page.group == group:
                 with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall"):
                     st.page_link(page.script, label=f"**{page.title}**")
                     st.caption(page.question, width="content")

@@ -23,8 +23,7 @@ def show_notes(*groups: Iterable[str]) -> None:
     """Every note of the core, once each, in one box."""
     notes = [as_markdown(note) for note in dict.fromkeys(n for group in groups for n in group)]
     if notes:
-        body = notes[0] if len(notes) == 1 else "\n".join(f"- {note}" for note in notes)
-        st.info(body, icon=":material/info:")
+        st.info("  \n".join(notes), icon=":material/info:")
 
 
 def show_chart(figure: go.Figure, description: str) -> None:

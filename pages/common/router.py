@@ -62,9 +62,8 @@ def route() -> None:
     """Draw the menu and the heading, and run the page that the URL names."""
     menu: dict[str, list] = {}
     for page in PAGES.values():
-        if page.script.exists():
-            entry = st.Page(page.script, title=page.title, url_path=page.name)
-            menu.setdefault(page.group, []).append(entry)
+        entry = st.Page(page.script, title=page.title, url_path=page.name)
+        menu.setdefault(page.group, []).append(entry)
     # The default page loses its path, so the Start page is listed again for the root.
     start = PAGES["start"]
     menu[start.group] = [

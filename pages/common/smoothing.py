@@ -22,7 +22,7 @@ from pages.common.display import show_table
 from pages.common.kernel_controls import kernel_controls
 from pages.common.numbers import number
 from pages.common.settings import setting
-from pages.common.text import as_code, as_markdown
+from pages.common.text import as_markdown
 from pages.common.work import compute
 
 Rule = Callable[[Kernel], tuple[Floats, tuple[str, ...]]]
@@ -172,7 +172,7 @@ def _by_hand(name: str, start: float, kernel: Kernel) -> float:
     if state.get(sd_key) is None:
         state[sd_key] = float(f"{start * unit:.3g}")
     options: dict[str, Any] = {"format": "%.4g", "step": 10.0 ** math.floor(math.log10(start) - 1)}
-    st.caption(as_code(name))
+    st.markdown(as_markdown(name))
     row = st.container(horizontal=True, wrap=False, gap="xsmall")
     left, right = row.container(width=116), row.container(width=116)
     sd = right.number_input(

@@ -35,7 +35,7 @@ def test_a_distant_cluster_stays_in_view_when_its_mode_is_included():
 def test_a_large_table_is_thinned_and_says_so():
     view = make_view(prepare(normal(50_000, 2)), (0, 1))
     assert len(view.points) == MOST_POINTS
-    assert "2,000 of the 50,000 rows" in view.caption
+    assert "1,000 of the 50,000 rows" in view.caption
 
 
 @pytest.mark.parametrize(("offset", "unit"), [(0, 1), (1.7e9, 1), (0, 1e-12)])

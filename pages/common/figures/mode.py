@@ -1,12 +1,11 @@
 """The mode on top of the data, with its confidence region and what it is compared with."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
 from modalcore.methods.mode import ModeEstimate
+from modalcore.methods.uncertainty import Region
 from modalcore.theory.known import KnownDensity
 from pages.common.figures.density import (
     CURVE_POINTS,
@@ -19,17 +18,15 @@ from pages.common.figures.density import (
 from pages.common.figures.style import MEAN, MEDIAN, MODE, ORANGE, TRUTH, translucent
 from pages.common.figures.view import View, add_upright, joined, mark_points, scatter
 
-if TYPE_CHECKING:
-    from modalcore.methods.uncertainty import Region
-
 
 def mode_figure(view: View, mode: ModeEstimate, groups: Groups | None = None) -> go.Figure:
     """The data and the density, with the mode beside the median and the mean."""
     sample = view.sample
     figure = density_figure(view, mode.kde, through=mode.location, groups=groups)
-    mark_points(figure, view, mode.location, "Mode", MODE)
     mark_points(figure, view, sample.centre, "Median", MEDIAN, symbol="square", dash="dash")
     mark_points(figure, view, sample.values.mean(axis=0), "Mean", MEAN, symbol="x", dash="dot")
+    mark_points(figure, view, mode.location, "Mode", MODE)
+    figure.data[-1].legendrank = 1
     return figure
 
 
@@ -37,7 +34,7 @@ def mode_page_figure(
     view: View,
     mode: ModeEstimate,
     groups: Groups | None,
-    region: "Region | None",
+    region: Region | None,
     typical_row: Floats | None,
     truth: KnownDensity | None,
 ) -> go.Figure:
@@ -55,7 +52,7 @@ def mode_page_figure(
     return figure
 
 
-def _add_region(figure: go.Figure, view: View, region: "Region") -> None:
+def _add_region(figure: go.Figure, view: View, region: Region) -> None:
     name = f"{region.level:.0%} {'interval' if view.d == 1 else 'region'}"
     line = {"color": MODE, "width": 0 if view.d == 1 else 1.5}
     options = {"mode": "lines", "name": name, "line": line, "hoverinfo": "skip"}

@@ -59,7 +59,7 @@ def translucent(colour: str, opacity: float) -> str:
 def axis(title: str, **options: Any) -> dict[str, Any]:
     """An axis with text that is readable on a projector. `title` must be escaped already."""
     return {
-        "title": {"text": title, "font": {"size": 15, "color": INK}},
+        "title": {"text": title, "font": {"size": 15, "color": INK}, "standoff": 8},
         "tickfont": {"size": 13, "color": INK},
         "zeroline": False,
         "exponentformat": "e",
@@ -69,11 +69,12 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 
 
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go.Figure:
-    """An empty figure with titled axes, slim margins and the legend on top."""
+    """An empty figure with titled axes, and the legend on top."""
     return go.Figure(
         layout={
             "height": height,
-            "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+            # Plotly draws everything again if an axis outgrows its margin.
+            "margin": {"l": 84, "r": 16, "t": 10, "b": 64},
             "font": {"size": 14},
             "legend": {
                 "orientation": "h",

@@ -12,7 +12,7 @@ from pages.common.figures.style import PAPER, axis, new_figure
 from pages.common.numbers import count
 from pages.common.text import as_plotly
 
-MOST_POINTS = 2_000
+MOST_POINTS = 1_000  # More would slow the browser's redraw.
 
 _SURVEYED_ROWS = 20_000
 _TAIL_SHARE = 0.02
@@ -155,13 +155,14 @@ def mark_points(
     A view of one column gets upright lines or, with no `dash`, symbols near its foot.
     """
     shown = view.project(points)
-    rim = colour if symbol.endswith("open") else PAPER
-    line = {"color": rim, "width": 2 if symbol.endswith("open") else 1}
-    marker = {"size": 7 if view.d == 3 else 14, "color": colour, "symbol": symbol, "line": line}
-    if view.d == 3 and symbol == "star":
-        marker["symbol"] = "cross"  # Plotly has no star in three dimensions.
-    if view.d == 3 and symbol == "x":
-        marker["size"] = 3
+    marker: dict[str, Any] = {"size": 13, "color": colour, "symbol": symbol}
+    if view.d == 3:
+        # In three dimensions Plotly has no star, and draws an x far too large.
+        marker.update(size=7, symbol={"star": "diamond", "x": "cross"}.get(symbol, symbol))
+    elif symbol.endswith("open"):
+        marker["line"] = {"width": 2}
+    else:
+        marker["line"] = {"width": 1, "color": PAPER}
     options = {"mode": "markers", "name": name, "marker": marker, "showlegend": True}
     if view.d > 1:
         figure.add_trace(scatter(shown, **options).update({"zorder": 1} if view.d == 2 else {}))
