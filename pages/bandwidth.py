@@ -29,7 +29,7 @@ from pages.common.smoothing import (
     smoothing_controls,
 )
 from pages.common.source import pick_data
-from pages.common.text import as_code, as_plotly
+from pages.common.text import as_plotly
 from pages.common.work import compute
 
 PANELS = {"Too little": 0.25, "As chosen": 1.0, "Too much": 4.0}
@@ -97,10 +97,12 @@ def picture(factor: float, height: int) -> tuple[Modes, go.Figure]:
 with summary:
     modes, figure = picture(smoothing.factor, 330)
     found = len(modes.heights)
-    sentence = f"With h = {number(current)}" + f" for {as_code(sample.names[columns[0]])}" * (d > 1)
+    sentence = f"With h = {number(current)}" + " across" * (d > 1)
     sentence += f" the estimate has **{count(found, 'mode')}**"
+    if modes.strays:
+        sentence += f", {modes.strays:,} of them on just a few rows"
     if found:
-        sentence += f"{'. The highest is' * (found > 1) or ','} at "
+        sentence += ". The highest is at " if found > 1 else ", at "
         sentence += place(sample, modes.locations[0])
     show_answer(f"{sentence}.")
 
@@ -112,7 +114,8 @@ with slider_area:
         except InputError:  # A symmetric density has no oracle, as the foot of the page says.
             continue
         choices[title] = relative_width(sample, choice, base)
-    show_chart(figures.ruler_figure(choices, FACTORS, h), "Each rule's choice of bandwidth")
+    ruler = figures.ruler_figure(choices, FACTORS, h if d == 1 else None)
+    show_chart(ruler, "Each rule's choice of bandwidth")
 with chart_area:
     show_chart(figure, "The estimated density and its modes, over the data")
 if caption := "The contours are a slice through the highest mode. " * (d > 2) + view.caption:
@@ -125,7 +128,8 @@ for panel, (title, factor) in zip(st.columns(3), PANELS.items(), strict=True):
         few, small = picture(factor, 240)
         title = "The rule's choice" if factor == 1 and smoothing.rule in rules else title
         st.markdown(f"**{title}**: h = {number(factor * h)}, {count(len(few.heights), 'mode')}")
-        show_chart(small.update_layout(showlegend=False), f"The density at {factor:g} times h")
+        small.update_layout(showlegend=False, yaxis_visible=d > 1)
+        show_chart(small, f"The density at {factor:g} times h")
 st.caption(
     "A quarter of the bandwidth follows the noise of this sample. Four times it blurs peaks "
     "together and drags them towards the mean. The automatic rule aims at the place of the highest "

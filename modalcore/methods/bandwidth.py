@@ -55,7 +55,9 @@ def _for_mode(sample: Sample, kernel: Kernel) -> Floats:
     """The Gaussian's best smoothing, turned into this kernel's as it would be for normal data."""
     found = survey(sample)
     gaussian = normal_reference(make_kernel("gaussian", kernel.d), found.pilot.size)
-    return found.smoothing * found.units * normal_reference(kernel, found.size) / gaussian
+    roughness = (2 / kernel.order) ** 0.15  # Real peaks' high derivatives outgrow the normal's.
+    ratio = roughness * normal_reference(kernel, found.size) / gaussian
+    return ratio * found.smoothing * found.units
 
 
 def _named(sample: Sample, kernel: Kernel, rule: str) -> Floats:

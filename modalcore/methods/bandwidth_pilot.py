@@ -147,7 +147,7 @@ def _pool(cells: Cells, side: float) -> tuple[Cells, NDArray[np.uint64]]:
         places, keys = pd.factorize(keys, sort=True)
     else:
         keys, places = np.unique(keys, return_inverse=True)
-    weights = np.bincount(places, cells.weights)
+    weights = np.bincount(places, cells.weights).astype(float, copy=False)
     sums = [np.bincount(places, cells.weights * column) for column in cells.points]
     return Cells(np.array(sums) / weights, weights), keys
 

@@ -24,24 +24,29 @@ DOWN, FLAT, UP, SPARSE = -1, 0, 1, 2
 _EXACT_ROWS = 3000
 _MOST_VALUES = 12_000  # Rows times columns, in three or more, where each climb visits every row.
 _MOST_STARTS = 400
-_BRANCHES = 40
+_BRANCHES = 120
 _FINEST = 0.02
 
 
 class Modes(NamedTuple):
-    """Local maxima, (k, d), highest first, with their heights as shares of the highest."""
+    """Local maxima, (k, d), highest first. A lone row has height 1."""
 
     locations: Floats
     heights: Floats
+
+    @property
+    def strays(self) -> int:
+        """How many, beside the highest, rest on no more than a few rows."""
+        return int(np.count_nonzero(self.heights[1:] < 3))
 
 
 @dataclass(frozen=True, eq=False)
 class ModeTree:
     """The modes at each of the rising `factors` of a bandwidth.
 
-    `modes` keeps only the highest few dozen of the `counts`. `parents[i]` gives the mode at factor
-    i + 1 that each at factor i turns into, or −1. `critical[k − 1]` is the factor above which there
-    are never more than k modes, or NaN if the search found none.
+    `modes` keeps only the highest hundred or so of the `counts`. `parents[i]` gives the mode at
+    factor i + 1 that each at factor i turns into, or −1. `critical[k − 1]` is the factor above
+    which there are never more than k modes, or NaN if the search found none.
     """
 
     factors: Floats
@@ -150,9 +155,9 @@ class ScaleSpace:
             if len(starts) > _MOST_STARTS:
                 starts = starts[np.unique(Cells(starts.T, sample.weights).typical(_MOST_STARTS))]
             locations = density.to_data(ascend(density.surface, density.to_engine(starts)).peaks)
-        heights = density(locations)
-        order = np.argsort(-heights)[: np.count_nonzero(heights > 1e-6 * density.unit)]
-        return Modes(locations[order], heights[order] / heights.max(initial=density.unit * 1e-6))
+        heights = density(locations) / density.unit
+        order = np.argsort(-heights)[: np.count_nonzero(heights > 1e-6)]
+        return Modes(locations[order], heights[order])
 
     def _in_data_units(self, modes: Modes) -> Modes:
         return Modes(self._sample.centre + modes.locations @ self._matrix.T, modes.heights)

@@ -17,20 +17,21 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtri, ndtri
 
 from modalcore.arrays import Floats, as_points
+from modalcore.engine.search import local_peaks
 from modalcore.engine.sums import kernel_terms
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth_mode import PILOT_STEPS, settled_columns, survey
 from modalcore.methods.bandwidth_pilot import climb, z_scores
 from modalcore.methods.density import Density
 from modalcore.methods.diagnostics import at_edge
-from modalcore.methods.mode import peaks
 from modalcore.methods.sample import Sample
 
-_TEST_WIDTH = 0.9  # The test's bandwidth over the best one for the estimate.
-_CAUTION = 1.06  # Pays for choosing that bandwidth from the same data, and for the bias left.
+# For one column and for more: the test's bandwidth over the best one for the estimate, and a
+# widening that pays for choosing it from the same data and for the bias that is left.
+_TEST_WIDTHS, _CAUTIONS = (0.9, 0.82), (1.06, 1.15)
 _SELECTION = 0.7  # Standard errors by which a peak stands too high, for being the highest.
 _MOST_RIVALS = 5
-_FEW_ROWS = 20
+_FEW_ROWS, _MOST_COLUMNS = 20, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,11 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
             f"With fewer than {_FEW_ROWS} rows the region is a rough guide, and may hold the true "
             "mode less often than its level says."
         )
+    if np.count_nonzero(~settled) > _MOST_COLUMNS:
+        notes.append(
+            f"In more than {_MOST_COLUMNS} columns the region allows for only part of the bias, so "
+            "on skewed data it can miss the true mode more often than its level says."
+        )
     rivals = rival_peaks(density, location, level)
     rivals = rivals if len(rivals) else others
     rivals = rivals[[body.distance(rival - location) > 1 for rival in rivals]]
@@ -126,7 +132,7 @@ def _around_peak(
     """`body` with its free columns filled in, a rival that the pilot sees, if any, and notes."""
     found = survey(sample)
     free, pilot = found.free, found.pilot
-    smoothing = _TEST_WIDTH * found.smoothing
+    smoothing, caution = _TEST_WIDTHS[pilot.d > 1] * found.smoothing, _CAUTIONS[pilot.d > 1]
     widths = pilot.widths(smoothing)
     units, shift = found.units * widths, found.origin - location[free]
     cells = pilot.cells(smoothing, found.peak)
@@ -141,8 +147,8 @@ def _around_peak(
 
     # Far beyond two standard errors a slope is no longer a straight line, and few rows could never
     # show so many. So the test stops near there, and the rest is in proportion.
-    radius = _CAUTION * math.sqrt(chdtri(pilot.d, 1 - level))
-    critical = min(radius, _CAUTION * max(ndtri(0.5 + level / 2), 2.0))
+    radius = caution * math.sqrt(chdtri(pilot.d, 1 - level))
+    critical = min(radius, caution * max(ndtri(0.5 + level / 2), 2.0))
     offsets = summit.axes.T @ (cells.points - summit.point[:, None])
     squares = (offsets**2).sum(axis=0)
     reaches, closed = np.empty((2, pilot.d)), True
@@ -174,10 +180,8 @@ def _reach(
 
     A long gentle slope may never be significant, so a significant fall in height also ends it.
     `along` is each cell's position on the ray and `squares` its squared distance from the start.
-    The slope's kernel is (1 + α(d − r²)/2)·exp(−r²/2): of order 4 at α = 1, less in many columns,
-    where that is too noisy.
+    The slope's kernel is the Gaussian of order 4, (d + 2 − r²)·exp(−r²/2).
     """
-    alpha = min(1.0, 3 / d)
     across = squares - along**2
     close = across < across.min() + 30 + 2 * d
     along, across, weights = along[close], across[close], weights[close]
@@ -190,7 +194,7 @@ def _reach(
         u = along - part[:, None]
         radii = np.minimum(u * u + across, 200)
         kernels = np.exp(-radii / 2)
-        slopes = z_scores(-u * (1 + alpha * (d + 2 - radii) / 2) * kernels, weights)
+        slopes = z_scores(-u * (d + 4 - radii) * kernels, weights)
         falls = z_scores(top - kernels, weights) - _SELECTION
         scores = np.append(scores, np.maximum(slopes, falls))
         if (scores > critical).any():
@@ -211,8 +215,8 @@ def _unresolved(sample: Sample, column: int, peak: float, width: float) -> Itera
         if width < 1.01 * PILOT_STEPS * step:
             yield outward * step / 2
         inward = outward * (peak - values) / width
-        if at_edge(inward, weights):
-            edge = inward[inward >= -3].min()
+        if at_edge(inward / 4, weights):  # Noise can put the peak many widths from the cliff.
+            edge = inward[inward >= -12].min()
             spacing = 1 / weights[np.abs(inward - edge) <= 1].sum()
             yield outward * width * (5 * spacing - edge)  # The cliff is a little past the last row.
 
@@ -226,8 +230,9 @@ def rival_peaks(density: Density, location: Floats, level: float = 0.95) -> Floa
     top_offsets, top_weights = density.neighbours(location, rough=True)
     top = kernel_terms(kernel, top_offsets)[0]
     seen, rivals = [origin], []
-    for candidate in peaks(density, rough=True)[0]:
-        point = density.to_engine(candidate)[0]
+    points, heights = local_peaks(density.surface, density.surface.rough, quick=kernel.d > 2)
+    for point in points[heights > 0]:
+        candidate = density.to_data(point)
         if min(math.dist(point, higher) for higher in seen) < 2 * kernel.standard_deviation:
             continue
         seen.append(point)

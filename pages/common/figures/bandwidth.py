@@ -37,17 +37,23 @@ _SLOPES = {
 }
 
 
-def ruler_figure(choices: Mapping[str, float], stops: Sequence[float], h: float) -> go.Figure:
-    """A strip for under a slider with these `stops`, marking each rule's multiple of `h`."""
+def ruler_figure(
+    choices: Mapping[str, float], stops: Sequence[float], h: float | None
+) -> go.Figure:
+    """A strip for under a slider with these `stops`, marking each rule's factor.
+
+    With `h`, the bandwidth at factor 1, the marks are labelled with bandwidths.
+    """
     figure, last = new_figure(height=19 * len(choices) + 6), len(stops) - 1
     for row, (title, factor) in enumerate(sorted(choices.items(), key=lambda item: -item[1])):
         place = np.interp(np.log(factor), np.log(stops), np.arange(len(stops)) / last)
+        label = f"h = {number(factor * h)}" if h else f"× {factor:.2g}"
         beyond = "" if stops[0] <= factor <= stops[-1] else " (off the scale)"
         figure.add_scatter(
             x=[place, place],
             y=[0.5, -row],
             mode="lines+markers+text",
-            text=["", f" {title}: {number(factor * h)}{beyond} "],
+            text=["", f" {title}: {label}{beyond} "],
             textposition="middle left" if place > 0.75 else "middle right",
             textfont={"size": 13, "color": INK},
             line={"color": GREY, "width": 1.5},

@@ -1,0 +1,36 @@
+"""The Bandwidth page, without a browser."""
+
+import json
+
+import pytest
+
+
+def answer(app):
+    return next(text.value for text in app.markdown if text.value.startswith("#### "))
+
+
+def traces(app):
+    charts = [json.loads(chart.proto.spec)["data"] for chart in app.get("plotly_chart")]
+    return {trace.get("name"): trace for chart in charts for trace in chart}
+
+
+def test_galaxies_show_their_critical_bandwidths_and_follow_the_slider(open_page):
+    app = open_page("bandwidth", kernel="Gaussian")
+    table = next(table.value for table in app.table if "At most" in table.value)
+    shown = [float(cell.replace(",", "")) for cell in table.iloc[0, 1:5]]
+    assert shown == pytest.approx([3046, 2500, 936, 881], rel=0.002)
+    assert "Significantly up" in traces(app)
+    assert "**1 mode**" in answer(app.select_slider("smoothing").set_value(20.0).run())
+
+
+def test_a_known_density_shows_each_kernels_optimum(open_page):
+    shown = traces(open_page("bandwidth", data="paper", data_n="400"))
+    ratio = shown["Gaussian optimum"]["y"][0] / shown["Biweight optimum"]["y"][0]
+    assert ratio == pytest.approx(1.1198, abs=1e-4)  # The paper's table.
+
+
+def test_a_symmetric_density_has_no_optimum(open_page):
+    app = open_page("bandwidth", data="normal", data_n="200", data_d="2")
+    assert not app.error
+    assert any("no finite" in note.value for note in app.info)
+    assert {"Biweight optimum", "Significantly up"}.isdisjoint(traces(app))
