@@ -18,6 +18,7 @@ from modalcore.methods.regression_compare import (
     partial_rows,
 )
 from modalcore.tables.results import Analysis
+from pages.common.confidence import confidence_control
 from pages.common.display import messages, show_answer, show_chart, show_notes
 from pages.common.downloads import offer_downloads
 from pages.common.figures import regression as figures
@@ -57,14 +58,7 @@ kernel, fit_key = smoothing.kernel, (data.key, smoothing.key)
 summary = st.container(gap="xxsmall")
 picture, side = st.columns([7, 3])
 with side:
-    percent = st.segmented_control(
-        "Confidence (%)",
-        [80, 90, 95, 99],
-        default=95,
-        required=True,
-        help="How often an interval made this way should hold the true coefficient.",
-        **setting("level"),
-    )
+    percent = confidence_control()
     predictor, response = data.predictors[0], data.responses[0]
     if len(data.predictors) > 1:
         explanation = "The predictor to draw. The others are held at their medians."

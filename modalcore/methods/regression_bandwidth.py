@@ -24,7 +24,8 @@ from modalcore.theory.kernels import kernel as make_kernel
 _GROSS = 6.0  # Residuals beyond this many standard deviations say nothing about the peak.
 _EXACT_WIDTH = 100.0  # Kernel widths for an exact fit, in units of the rounding error.
 _ROWS_PER_TERM = 5
-_OVERFIT = 1.15  # A fit's residuals are more peaked than its errors. Set on the tuning designs.
+# A fit's residuals are more peaked than its errors, and slopes suffer less bias than a location.
+_ALLOWANCE = 1.25
 _ESCAPES = (1.4, 1 / 1.4, 2.0, 1 / 2.0, 2.8, 1 / 2.8, 4.0)
 
 
@@ -70,7 +71,7 @@ class Pilot:
         h = self._by_rule(self.residuals, kernel, rule)
         if rule != "auto":
             return self._with_limits(kernel, h, self.line)
-        return self._escape(kernel, *self._with_limits(kernel, _OVERFIT * h, self.line))
+        return self._escape(kernel, *self._with_limits(kernel, _ALLOWANCE * h, self.line))
 
     def cautious_bandwidth(self) -> Floats:
         """The Biweight's bandwidth for the mode, but no wider than the normal-scale rule's.

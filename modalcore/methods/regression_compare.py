@@ -16,7 +16,8 @@ from modalcore.methods.sample import Sample
 from modalcore.theory.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels import Kernel
 
-_MAX_STEPS = 300
+_MAX_STEPS = 200
+_WILD = 1e7
 
 
 def least_squares_line(rows: Rows) -> Floats:
@@ -26,25 +27,30 @@ def least_squares_line(rows: Rows) -> Floats:
 
 
 def median_line(rows: Rows) -> Floats:
-    """Least absolute deviations for each response, to a small part of its standard error.
+    """Least absolute deviations, for each response."""
+    units = rows.y.scale[:, None]
+    # How far a wild row lies does not matter to the median, only on which side.
+    responses = np.clip(rows.responses / units, -_WILD, _WILD)
+    line = np.array([_least_absolute(rows.design, y, rows.weights) for y in responses])
+    return rows.parameters(units * line)
 
-    It is reweighted least squares with weights 1 / |residual|. Capping them, and lifting the cap
-    only slowly, keeps the line from sticking to the first rows that it meets.
-    """
-    line = np.zeros((rows.y.d, rows.terms))
-    cap = rows.y.scale[:, None]
+
+def _least_absolute(design: Floats, y: Floats, weights: Floats) -> Floats:
+    """Affine scaling on the dual problem: maximise y·u subject to X u = 0 and |u| ≤ weights."""
+    line, dual = np.zeros(len(design)), np.zeros_like(y)
     for step in range(_MAX_STEPS):
         report("Fitting the median line", step / _MAX_STEPS)
-        residuals = rows.residuals(line)
-        pulls = rows.weights * cap / np.maximum(np.abs(residuals), cap)
-        move = solve_normal_equations(rows.design, pulls, (pulls * residuals) @ rows.design.T)
-        line += 1.8 * move  # Any multiple below 2 still descends.
-        if (np.abs(move) <= 0.05 * cap).all():
-            typical = np.median(np.abs(residuals), axis=1) + rows.precision
-            if (cap[:, 0] < 0.003 * typical / rows.size**0.5).all():
-                break
-            cap = cap / 3
-    return rows.parameters(line)
+        room = np.square(weights - np.abs(dual))
+        for _ in range(2):  # The second solve removes the first one's rounding error.
+            line += solve_normal_equations(design, room, design @ (room * (y - line @ design)))
+        residuals = y - line @ design
+        gap = weights @ np.abs(residuals) - dual @ residuals
+        direction = room * residuals
+        limit = np.max(np.abs(direction) / (weights - np.sign(direction) * dual + 1e-300))
+        if gap <= 1e-9 * (weights @ np.minimum(np.abs(residuals), 1)) + 1e-12 or not limit:
+            break
+        dual += 0.9 * direction / limit
+    return line
 
 
 def bandwidth_path(search: Search, kernel: Kernel, bandwidth: Floats, factors: Floats) -> Floats:

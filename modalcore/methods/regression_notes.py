@@ -1,17 +1,19 @@
 """Reasons to doubt a modal regression."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from modalcore.arrays import Floats
 from modalcore.methods.diagnostics import peak_notes
 from modalcore.methods.regression_rows import Rows
-from modalcore.methods.regression_search import Search
+from modalcore.methods.regression_search import CLEAR_LEAD, Search
 from modalcore.theory.kernels import Kernel
 
 _APART = 2.0  # In kernel widths. Lines closer than this are the same peak, seen through noise.
 _DECISIVE = 1.0  # In standard errors.
+_NARROWING = 4
 _TOO_WIDE = 3.0
 _ON_LINE = 100.0  # In units of the rounding error.
 
@@ -19,28 +21,51 @@ _ON_LINE = 100.0  # In units of the rounding error.
 def fit_notes(search: Search, kernel: Kernel, matrix: Floats) -> tuple[str, ...]:
     """Doubts about the highest of the search's peaks."""
     rows = search.rows
-    lines, heights, central = search.peaks(kernel, matrix)
-    notes = list(_exact_rows(rows, lines[0]))
-    if not notes and heights[0] < min(2 * rows.terms, 0.6 * rows.size):
+    lines, heights, _ = search.peaks(kernel, matrix)
+    exact = tuple(_exact_rows(rows, lines[0]))
+    if not exact and heights[0] < min(2 * rows.terms, 0.6 * rows.size):
         return (
             "The bandwidth is so small for this data that the line rests on a handful of rows, "
             "and says little about the rest. Smooth more, or use fewer predictors.",
         )
+    widths = np.hypot.reduce(np.abs(matrix), axis=1) * kernel.standard_deviation
+    spreads = rows.residual_spread(lines[0])
+    apart = np.maximum(_APART * widths, spreads / 2)
+    others = tuple(islice(_other_lines(search, kernel, matrix, apart), 1))
+    return others + (exact or _smoothing_bias(rows, lines[0], widths, spreads))
+
+
+def _other_lines(search: Search, kernel: Kernel, matrix: Floats, apart: Floats) -> Iterator[str]:
+    """Lines that could be the answer instead, the most telling first."""
+    rows = search.rows
+    (best, *rivals), _, central = search.peaks(kernel, matrix)
+
+    def distant(line: Floats) -> bool:
+        return bool(np.linalg.norm((line - best) / apart[:, None]) > 1)
+
     if central is not None:
-        notes.append(
+        yield (
             "Rows with far-out predictor values decide this fit. The other rows follow "
             f"{_described(rows, central)}. Check the far rows, and leave them out if they do not "
             "belong."
         )
-    elif (rival := _rival(rows, kernel, matrix, lines)) is not None:
-        notes.append(
-            f"Another line fits almost as well: {_described(rows, rival)}. The rows may hold two "
-            "trends, or be too few to single one out."
+    for line in islice(filter(distant, rivals), 2):
+        if rows.lead(kernel, matrix, best, line) < _DECISIVE:
+            yield (
+                f"Another line fits almost as well: {_described(rows, line)}. The rows may hold "
+                "two trends, or be too few to single one out."
+            )
+    narrow = matrix / _NARROWING
+    line = search.rough_line(kernel, narrow, central=True)
+    # The narrow kernel chose this line on the same rows, so more than usual is asked of its lead.
+    if distant(line) and rows.lead(kernel, narrow, line, best) > CLEAR_LEAD + np.sqrt(line.size):
+        yield (
+            f"Some rows lie more tightly along another line: {_described(rows, line)}. It is the "
+            f"better fit at a bandwidth {_NARROWING} times smaller."
         )
-    if notes:
-        return tuple(notes)
-    widths = np.hypot.reduce(np.abs(matrix), axis=1) * kernel.standard_deviation
-    spreads = rows.residual_spread(lines[0])
+
+
+def _smoothing_bias(rows: Rows, line: Floats, widths: Floats, spreads: Floats) -> tuple[str, ...]:
     if (widths > _TOO_WIDE * spreads).all():
         return (
             "The kernel is much wider than the residuals' spread, so the line follows the mean of "
@@ -49,7 +74,7 @@ def fit_notes(search: Search, kernel: Kernel, matrix: Floats) -> tuple[str, ...]
     if (widths > spreads).any():  # Such a kernel cannot tell an edge from a tail.
         return ()
     names = tuple(f"{name} − fit" for name in rows.y.names)
-    return peak_notes(rows.residuals(lines[0]).T, rows.weights, names, 0 * widths, widths, np.inf)
+    return peak_notes(rows.residuals(line).T, rows.weights, names, 0 * widths, spreads / 2, np.inf)
 
 
 def _exact_rows(rows: Rows, line: Floats) -> Iterator[str]:
@@ -68,15 +93,6 @@ def _exact_rows(rows: Rows, line: Floats) -> Iterator[str]:
             )
         elif count > rows.terms + 0.2 * rows.size:
             yield f"{count / rows.size:.0%} of the rows lie exactly on the line for “{name}”."
-
-
-def _rival(rows: Rows, kernel: Kernel, matrix: Floats, lines: Floats) -> Floats | None:
-    """A distant peak that the central rows cannot tell from the first."""
-    gaps = np.linalg.norm(np.linalg.inv(matrix) @ (lines - lines[0]), axis=(1, 2))
-    for line in lines[gaps > _APART * kernel.standard_deviation][:2]:
-        if rows.lead(kernel, matrix, lines[0], line) < _DECISIVE:
-            return line
-    return None
 
 
 def _described(rows: Rows, line: Floats) -> str:

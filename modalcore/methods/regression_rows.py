@@ -168,7 +168,7 @@ def prepare_rows(x: Data, y: Data, weights: ArrayLike | None = None) -> Rows:
 
 def _paired(x: Data, y: Data, weights: ArrayLike | None) -> tuple[Sample, Sample]:
     """x and y on the rows that both have."""
-    right, shape = prepare(y), getattr(x, "shape", ())
+    right, shape = prepare(y), list(getattr(x, "shape", ()))
     if len(shape) == 2 and shape[0] == right.input_rows:
         _check_row_count(*shape)  # Otherwise a short, wide table would be called transposed.
     left = prepare(x)

@@ -131,7 +131,7 @@ class Search:
     def _subset_fits(self) -> Floats:
         """Exact fits to as many rows as there are terms: to every such subset, if they are few."""
         rows, (chosen, weights) = self.rows, self._stages[0]
-        count = max(_SUBSET_WORK // len(chosen), _SUBSETS_PER_TERM * rows.terms)
+        count = max(_SUBSET_WORK // (len(chosen) + rows.terms**2), _SUBSETS_PER_TERM * rows.terms)
         if math.comb(len(chosen), rows.terms) <= count:
             subsets = np.array(list(itertools.combinations(chosen, rows.terms)))
         else:
@@ -212,4 +212,22 @@ def _hops(objective: Objective, line: Floats, rng: np.random.Generator) -> Float
     costs = np.where(misses > 1, misses / leverages, np.inf) * rng.exponential(size=len(misses))
     rows = np.argpartition(costs, min(count, len(costs) - 1))[:count]
     bent = line + residuals[0].T[rows, :, None] * (bends[:, rows] / leverages[rows]).T[:, None]
-    return np.concatenate([shaken, bent])
+    if not objective.kernel.has_cusp:
+        return np.concatenate([shaken, bent])
+    return np.concatenate([shaken, bent, line + _corners(design, residuals[0], count, rng)])
+
+
+def _corners(design: Floats, residuals: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Moves that put a line exactly on the rows nearest to it, or on all of them but one.
+
+    A kernel with a cusp has its peaks at such lines, which a climb only creeps towards.
+    """
+    terms = len(design)
+    nearest = np.argsort(np.abs(residuals))[:, : 3 * terms + 4]
+    ranks = np.tile(np.arange(terms), (count, 1))
+    ranks[np.arange(1, count), np.arange(1, count) % terms] = rng.integers(
+        terms, nearest.shape[1], count - 1
+    )
+    subsets = nearest[:, ranks].swapaxes(0, 1)
+    misses = np.take_along_axis(residuals[None], subsets, axis=2)
+    return (np.linalg.pinv(design.T[subsets], rtol=1e-12) @ misses[..., None])[..., 0]

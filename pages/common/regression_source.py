@@ -1,6 +1,7 @@
 """The data of the Regression page: which columns are x and y, or a simulated design."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from modalcore.tables.dataset import Dataset, from_example
 from modalcore.tables.table import Column
 from modalcore.theory.regression import RegressionDesign
 from pages.common.source import pick_data
-from pages.common.source_choice import choose, chosen, refuse, showing, switch_to
+from pages.common.source_choice import choose, chosen, refuse, show_refusals, showing, switch_to
 from pages.common.source_upload import awaits_file
 from pages.common.text import as_markdown
 from pages.common.work import compute
@@ -38,8 +39,7 @@ def pick_regression_data() -> RegressionData:
         columns_area = st.container()
         _example_buttons()
     if dataset.density is not None:
-        design = RegressionDesign(dataset.density)
-        return compute("Drawing the sample", dataset.digest, lambda: _simulate(dataset, design))
+        return compute("Drawing the sample", dataset.digest, lambda: simulate(dataset), keep=2)
     if len(dataset.table.numeric_columns) < 2:
         st.info(
             f"A regression needs two numeric columns, and “{as_markdown(dataset.title)}” has "
@@ -51,6 +51,8 @@ def pick_regression_data() -> RegressionData:
         return RegressionData(stars, list(stars.columns[:1]), list(stars.columns[1:]))
     with columns_area:
         predictors, responses = _column_controls(dataset)
+    with st.container():
+        show_refusals()
     if not predictors or not responses:
         st.info("Choose a response and a predictor in the sidebar.", icon=":material/view_column:")
         st.stop()
@@ -96,9 +98,13 @@ def _column_controls(dataset: Dataset) -> tuple[list[str], list[str]]:
             max_selections=MAX_COLUMNS - 1,
             help=explanation,
             wrap=True,
-            **showing(key, value, lambda names, key=key: choose(**{key: names or ""})),  # type: ignore[misc]
+            **showing(key, value, partial(_keep, key)),
         )
     return predictors, responses
+
+
+def _keep(key: str, names: list[str]) -> None:
+    choose(**{key: names or ""})
 
 
 def _linked(key: str, available: tuple[str, ...], default: list[str]) -> list[str]:
@@ -116,7 +122,10 @@ def _linked(key: str, available: tuple[str, ...], default: list[str]) -> list[st
     return default
 
 
-def _simulate(dataset: Dataset, design: RegressionDesign) -> RegressionData:
+def simulate(dataset: Dataset) -> RegressionData:
+    """A regression whose errors have a simulated data set's density, with its size and seed."""
+    assert dataset.density is not None
+    design = RegressionDesign(dataset.density)
     n, seed, d = dataset.origin["n"], dataset.origin["seed"], design.errors.d
     names = ["x", *(["y"] if d == 1 else (f"y{j + 1}" for j in range(d)))]
     frame = pd.DataFrame(np.hstack(design.sample(n, seed)), columns=names)

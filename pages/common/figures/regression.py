@@ -78,6 +78,5 @@ def path_figure(
         mode="markers",
         marker={"symbol": "circle-open", "size": 17, "color": INK, "line": {"width": 2}},
     )
-    ticks = np.geomspace(widths[0], widths[-1], 5)
-    ticks = [float(f"{tick:.2g}") for tick in ticks]
+    ticks = [float(f"{tick:.2g}") for tick in np.geomspace(widths[0], widths[-1], 5)]
     return figure.update_xaxes(type="log", tickvals=ticks, ticktext=[f"{t:g}" for t in ticks])
