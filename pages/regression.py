@@ -17,15 +17,19 @@ from modalcore.methods.regression_compare import (
     median_line,
     partial_rows,
 )
-from modalcore.tables.results import Analysis
+from modalcore.tables.results import Analysis, as_csv, with_columns
 from pages.common.confidence import confidence_control
 from pages.common.display import messages, show_answer, show_chart, show_notes
 from pages.common.downloads import offer_downloads
 from pages.common.figures import regression as figures
 from pages.common.figures.view import make_view
-from pages.common.numbers import number
 from pages.common.regression_source import pick_regression_data
-from pages.common.regression_tables import oracle_bandwidth, show_coefficients, show_theory
+from pages.common.regression_tables import (
+    coefficient,
+    oracle_bandwidth,
+    show_coefficients,
+    show_theory,
+)
 from pages.common.router import enter_page
 from pages.common.settings import setting
 from pages.common.smoothing import AUTOMATIC, Rule, smoothing_controls
@@ -93,15 +97,16 @@ with summary:
     slopes = {name: float(line[j, i + 1]) for name, line in lines.items()}
     slope, low, high = slopes[figures.MODAL], lower[j, i + 1], upper[j, i + 1]
 
-    change = f"{'rises' if slope > 0 else 'falls'} by **{number(abs(slope))}** for each unit of"
+    digits = partial(coefficient, lower=low, upper=high)
+    change = f"{'rises' if slope > 0 else 'falls'} by **{digits(abs(slope))}** for each unit of"
     show_answer(
         f"The most typical {as_code(response)} {change if slope else 'does not change with'} "
         f"{as_code(predictor)}{', with the other predictors fixed' * (rows.x.d > 1)}."
     )
     st.markdown(
-        f"With {percent}% confidence, that slope is between {number(low)} and {number(high)}. "
-        f"The median's slope is {number(slopes[figures.MEDIAN_LINE])}, and the mean's (least "
-        f"squares) is {number(slopes[figures.LEAST_SQUARES])}."
+        f"With {percent}% confidence, that slope is between {digits(low)} and {digits(high)}. "
+        f"The median's slope is {digits(slopes[figures.MEDIAN_LINE])}, and the mean's (least "
+        f"squares) is {digits(slopes[figures.LEAST_SQUARES])}."
     )
 
 line_of = {name: line[j] for name, line in lines.items()}
@@ -141,6 +146,11 @@ def draw_residuals() -> go.Figure:
     return figures.residuals_figure(
         kde(values, kernel=kernel.family, order=kernel.order, bandwidth=h)
     )
+
+
+def rows_with_residuals() -> bytes:
+    columns = zip(data.responses, fit.residuals.reshape(len(frame), -1).T, strict=True)
+    return as_csv(with_columns(frame, **{f"{name}_residual": values for name, values in columns}))
 
 
 def draw_path() -> go.Figure:
@@ -211,9 +221,24 @@ with left, messages():
     st.subheader("The residuals", anchor=False)
     figure = compute("Drawing the residuals", (fit_key, j), draw_residuals)
     show_chart(figure, "The density of the residuals")
-    st.caption("How far the rows lie above or below the modal line. The peak belongs at 0.")
+    st.caption(
+        "How far the rows lie above or below the modal line. "
+        + ("The peak is at 0." if rows.y.d == 1 else "The responses' joint peak is at 0.")
+    )
+    st.download_button(
+        "Rows with residuals (CSV)",
+        rows_with_residuals,
+        "regression_rows.csv",
+        mime="text/csv",
+        help="Your own rows, each with its distance above or below the modal line.",
+        on_click="ignore",
+        icon=":material/download:",
+    )
 with right, messages():
     st.subheader("The slope at other bandwidths", anchor=False)
     figure = compute("Trying other bandwidths", (fit_key, i, j), draw_path)
     show_chart(figure, "The modal slope against the bandwidth")
-    st.caption("A narrow kernel chases a few rows. A wide one heads for least squares.")
+    st.caption(
+        "The ring marks the bandwidth in use. A narrow kernel chases a few rows, and a wide "
+        "one heads for least squares."
+    )

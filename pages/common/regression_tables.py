@@ -15,6 +15,12 @@ from pages.common.numbers import number
 from pages.common.text import as_markdown
 
 
+def coefficient(value: float, lower: float, upper: float) -> str:
+    """Three digits, or more where it takes them to tell the interval's ends apart."""
+    size = abs(value)
+    return number(value, min(size / 10, max(upper - lower, size * 1e-4)))
+
+
 def show_coefficients(
     predictors: Sequence[str],
     lines: Mapping[str, Floats],
@@ -23,12 +29,16 @@ def show_coefficients(
     percent: int,
 ) -> None:
     """One row a term. The first of `lines` is the one that the intervals belong to."""
+
+    def cells(values: Floats) -> list[str]:
+        return list(map(coefficient, values, lower, upper))
+
     (name, line), *others = lines.items()
-    ranges = [f"{number(low)} to {number(high)}" for low, high in zip(lower, upper, strict=True)]
+    ranges = [f"{low} to {high}" for low, high in zip(cells(lower), cells(upper), strict=True)]
     show_table(
         {"Term": ["Intercept", *map(as_markdown, predictors)]}
-        | {name: [f"**{number(value)}**" for value in line], f"{percent}% interval": ranges}
-        | {other: list(map(number, values)) for other, values in others},
+        | {name: [f"**{cell}**" for cell in cells(line)], f"{percent}% interval": ranges}
+        | {other: cells(values) for other, values in others},
         "The coefficients of each line",
     )
 
@@ -74,3 +84,7 @@ def show_theory(
             "oracle's choice."
         )
     st.markdown(" ".join([sentence, *error.notes]))
+    st.caption(
+        "The formulas take the kernel to be much narrower than the errors' peak. Where it is not, "
+        "the real scatter can be several times larger. The intervals above do not rely on them."
+    )

@@ -19,7 +19,7 @@ _LINES = {
     LEAST_SQUARES: {"color": MEAN, "width": 2.5, "dash": "dashdot"},
     TRUE: {"color": TRUTH, "width": 2, "dash": "dot"},
 }
-_SMALL = 320
+_SMALL = 350
 
 
 def lines_figure(
@@ -75,6 +75,7 @@ def path_figure(
         x=[width],
         y=slopes[widths == width],
         name="In use",
+        showlegend=False,
         mode="markers",
         marker={"symbol": "circle-open", "size": 17, "color": INK, "line": {"width": 2}},
     )
