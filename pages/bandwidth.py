@@ -142,8 +142,8 @@ with messages():
     tree = compute("Growing the mode tree", base_key, lambda: space.tree(levels))
     st.markdown(
         "The **mode tree** follows each mode upwards as h grows, until it merges into another. A "
-        "long branch is a feature of the data, and a short one may be noise. The level line is the "
-        "h in use."
+        "short branch may be noise. A long one is a real group, or a few far rows. The level line "
+        "is the h in use."
     )
     left, right = st.columns([2, 1])
     with left:

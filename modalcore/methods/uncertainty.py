@@ -103,7 +103,7 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     if body.distance(np.zeros(sample.d)) > 1.5:
         notes.append(
             "This kernel and bandwidth put the estimate outside the range that the data supports, "
-            'so the region was stretched to hold it. Try the "auto" bandwidth.'
+            "so the region was stretched to hold it. Try the automatic bandwidth."
         )
     body = body.stretched(np.zeros(sample.d))
     if sample.size < _FEW_ROWS:
@@ -252,10 +252,8 @@ def rival_notes(rivals: Floats) -> tuple[str, ...]:
     """The warning that goes with these rivals."""
     if not len(rivals):
         return ()
-    places = [", ".join(f"{value:.6g}" for value in rival) for rival in rivals[:3]]
-    where = "; ".join(places if rivals.shape[1] == 1 else [f"({place})" for place in places])
     subject = "Another peak is" if len(rivals) == 1 else "Other peaks are"
     return (
-        f"{subject} statistically as high as this one (near {where}), so the data cannot say "
-        "which is the true mode.",
+        f"{subject} statistically as high as this one, so the data cannot say which is the true "
+        "mode.",
     )

@@ -124,7 +124,8 @@ def count_figure(tree: ModeTree, h: float, current: float, title: str) -> go.Fig
     found = np.flatnonzero(np.isfinite(tree.critical))
     # Each critical bandwidth is a step from k + 1 modes or more down to k.
     factors = np.concatenate([tree.factors, tree.critical[found]])
-    counts, order = np.concatenate([tree.counts, found + 1]), np.argsort(factors)
+    counts = np.concatenate([tree.counts, found + 1])
+    order = np.lexsort((-counts, factors))
     figure.add_scatter(
         x=counts[order],
         y=factors[order] * h,
