@@ -86,6 +86,11 @@ def _exact_rows(rows: Rows, line: Floats) -> Iterator[str]:
         runner_up = np.partition(np.r_[0, margin.weights], -2)[-2]
         if rows.y.constant[j]:
             yield f"“{name}” is constant, so its line is flat at its one value, {heap:.10g}."
+        elif len(margin.values) == 2:
+            yield (
+                f"“{name}” takes only two values, so its mode jumps from one to the other and "
+                "follows no line. A logistic regression suits it better."
+            )
         elif most >= max(0.2 * rows.size, 2 * runner_up + 3) or most > rows.majority * rows.size:
             yield (
                 f"{most / rows.size:.0%} of the rows have exactly the same “{name}”, {heap:.10g}. "

@@ -213,6 +213,11 @@ def test_a_heap_of_responses_gives_a_flat_line_and_a_note(share, words):
     assert words in notes(fit)
 
 
+def test_a_response_of_two_values_gets_a_note():
+    x, y = skewed_rows()
+    assert "only two values" in notes(mc.modal_regression(x, y > np.median(y)))
+
+
 def test_a_constant_predictor_is_left_out_with_a_note():
     x, y = skewed_rows()
     fit = mc.modal_regression(pd.DataFrame({"one": 1.0, "a": x[:, 0]}), y)
