@@ -13,13 +13,16 @@ def open_page():
 
     The keywords are URL parameters. A traceback on the page fails the test.
     """
+    from streamlit import config
     from streamlit.testing.v1 import AppTest
+
+    config.set_option("client.showErrorDetails", "full")
 
     def run(name, **query):
         app = AppTest.from_file(APP, default_timeout=120).switch_page(f"pages/{name}.py")
         app.query_params.update(query)
         app.run()
-        assert not app.exception
+        assert not app.exception, app.exception[0].message
         return app
 
     return run

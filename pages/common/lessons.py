@@ -24,7 +24,7 @@ LESSONS = {
         "Too little and too much smoothing",
         "How many peaks do 82 galaxies have?",
         "bandwidth",
-        {"data": "galaxies", "smoothing": "0.2"},
+        {"data": "galaxies", "kernel": "Gaussian", "smoothing": "0.2"},
         "Drag the slider from far left to far right.",
         "On the left nearly every galaxy has a peak of its own. On the right even the three "
         "well-separated groups melt into one.",

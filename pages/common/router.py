@@ -9,6 +9,7 @@ import streamlit as st
 from modalcore.startup import compile_in_background
 from pages.common.display import messages
 from pages.common.lessons import follow_lesson
+from pages.common.settings import screen_link
 
 _FOLDER = Path(__file__).parent.parent
 _ART = Path(__file__).with_name("art")
@@ -73,6 +74,7 @@ def route() -> None:
     chosen = st.navigation(menu, position="top")
     page = next(page for page in PAGES.values() if page.title == chosen.title)
 
+    screen_link()
     st.set_page_config(f"{page.title} · modalcore", _ART / "icon.svg", layout="wide")
     st.logo(_ART / "logo.svg", size="large")
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -1,8 +1,11 @@
 """Settings: widget values that live in the URL and survive a change of page."""
 
+import math
 from typing import Any
 
 import streamlit as st
+
+_LISTS_THAT_MAY_BE_EMPTY = ("columns", "compare", "beside")
 
 
 def setting(name: str) -> dict[str, Any]:
@@ -20,6 +23,33 @@ def setting_with_default(name: str, default: float) -> dict[str, Any]:
         state[name] = default
     state[earlier] = default
     return {**setting(name), "value": default}
+
+
+def screen_link() -> None:
+    """Drop the values that Streamlit mishandles from the link that opened this session.
+
+    An infinity breaks a number box, and an empty value clears a choice that is required.
+    """
+    if "_link_checked" in st.session_state:
+        return
+    st.session_state["_link_checked"] = True
+    query = st.query_params
+    if refused := [
+        name for name in query if any(_is_unusable(name, text) for text in query.get_all(name))
+    ]:
+        for name in refused:
+            del query[name]
+        # Widgets read the URL as it was when the run began.
+        st.rerun()
+
+
+def _is_unusable(name: str, text: str) -> bool:
+    if not text:
+        return name not in _LISTS_THAT_MAY_BE_EMPTY
+    try:
+        return not math.isfinite(float(text))
+    except ValueError:
+        return False
 
 
 def forget_settings() -> None:

@@ -30,11 +30,12 @@ def some_value(widget, rng):
     if widget.type in ("toggle", "checkbox"):
         return not widget.value
     if widget.type in CHOICES and not isinstance(widget.value, list | tuple):
-        return rng.choice(
-            [widget.options[0], widget.options[-1], *rng.choices(widget.options, k=3)]
+        labels = widget.options
+        label = rng.choice([labels[0], labels[-1], *rng.choices(labels, k=3)])
+        # AppTest takes a label for every other kind of choice.
+        return (
+            type(widget.value)(label.replace(",", "")) if widget.type == "select_slider" else label
         )
-    if widget.type == "select_slider":
-        return [widget.options[i] for i in sorted(rng.choices(range(len(widget.options)), k=2))]
     if hasattr(widget, "options"):
         size = rng.choice([0, 1, 2, 3, len(widget.options)])
         return rng.sample(widget.options, min(size, len(widget.options)))

@@ -59,7 +59,7 @@ def translucent(colour: str, opacity: float) -> str:
 def axis(title: str, **options: Any) -> dict[str, Any]:
     """An axis with text that is readable on a projector. `title` must be escaped already."""
     return {
-        "title": {"text": title, "font": {"size": 15, "color": INK}, "standoff": 8},
+        "title": {"text": title, "font": {"size": 15, "color": INK}},
         "tickfont": {"size": 13, "color": INK},
         "zeroline": False,
         "exponentformat": "e",
@@ -70,7 +70,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go.Figure:
     """An empty figure with titled axes, and the legend on top."""
-    return go.Figure(
+    figure = go.Figure(
         layout={
             "height": height,
             # Plotly draws everything again if an axis outgrows its margin.
@@ -88,3 +88,5 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go
             "yaxis": axis(y_title),
         }
     )
+    figure.layout.xaxis.title.standoff = figure.layout.yaxis.title.standoff = 8
+    return figure
