@@ -147,8 +147,9 @@ def error_rate(truth: Ints, labels: Ints, masses: Floats) -> float:
 
     shared = np.zeros((truth.max() + 1, labels.max() + 2))
     np.add.at(shared, (truth, labels + 1), masses)
-    matched = shared[:, 1:][linear_sum_assignment(shared[:, 1:], maximize=True)]
-    return max(float(masses.sum() - matched.sum()), 0.0)
+    rows, columns = linear_sum_assignment(shared[:, 1:], maximize=True)
+    shared[rows, columns + 1] = 0
+    return float(shared.sum())
 
 
 def find_borders(label: Callable[[Floats], Ints], probes: Floats) -> tuple[Floats, Ints]:

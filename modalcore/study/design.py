@@ -73,6 +73,11 @@ class Design:
                     "These families have order 2 only. Add that order, or one of "
                     f"{', '.join(HIERARCHIES)}."
                 )
+        if self.sizes[0] <= self.dimensions[-1]:
+            raise InputError(
+                f"A sample of {self.sizes[0]} rows is too small for d = {self.dimensions[-1]}. "
+                "Use sizes above the dimension."
+            )
         if self.cells > MAX_CELLS:
             raise InputError(
                 f"This study has {self.cells:,} cells, and the limit is {MAX_CELLS:,}. "

@@ -13,7 +13,7 @@ from modalcore.methods.bandwidth import RULES
 from modalcore.methods.mode import estimate_mode, in_sample_mode
 from modalcore.methods.regression import modal_regression
 from modalcore.methods.sample import prepare
-from modalcore.theory.asymptotics import AsymptoticError, asymptotic_error
+from modalcore.theory.asymptotics import VANISHING_BIAS, AsymptoticError, asymptotic_error
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.known import KnownDensity
 from modalcore.theory.regression import RegressionDesign, regression_error
@@ -92,8 +92,11 @@ class Problem(ABC):
             try:
                 self._oracles[kernel, n] = self.predict(kernel, n, None).bandwidth
             except InputError as error:
+                if VANISHING_BIAS not in str(error):
+                    raise
                 raise InputError(
-                    f"This density has no oracle bandwidth, so choose the automatic rule. {error}"
+                    f"This density has no oracle bandwidth. {VANISHING_BIAS} "
+                    "Choose the automatic rule, or a skewed density."
                 ) from error
         return self._oracles[kernel, n]
 
@@ -159,7 +162,7 @@ class KernelMode(Problem):
         return _squared(asymptotic_error(self.density, kernel, n, bandwidth))
 
     def _estimate(self, data: Any, **options: Any) -> Any:
-        # The proof costs over ten times as much, and almost never moves the estimate.
+        # The proof costs about ten times as much, and leaves the mean error all but unchanged.
         return estimate_mode(data, certify=False, **options)
 
     def _judge(self, estimate: Any) -> Floats:

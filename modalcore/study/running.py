@@ -143,7 +143,8 @@ def _threads(workers: int | None) -> Iterator[tuple[Submit, int]]:
 @contextmanager
 def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
+        from distributed.client import ClosedClientError
     except ImportError as error:
         raise InputError(
             "Running on a cluster needs Dask. Install it with: pip install 'modalcore[dask]'."
@@ -157,4 +158,10 @@ def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
         ) from error
     with client:  # Closing it cancels what is still queued.
         submit = partial(client.get_executor(pure=False).submit, run_trial)
-        yield submit, max(sum(client.nthreads().values()), 16)  # More workers may join later.
+        try:
+            yield submit, max(sum(client.nthreads().values()), 16)  # More workers may join later.
+        except (CancelledError, ClosedClientError, KilledWorker, ModuleNotFoundError) as error:
+            raise InputError(
+                f"The cluster at {address} did not finish a trial ({type(error).__name__}). Check "
+                "that it is running with this modalcore installed, and run the study again."
+            ) from error

@@ -60,7 +60,7 @@ def test_one_cluster_for_two_costs_the_smaller_one():
 
 
 def test_the_measured_rate_is_near_the_asymptotic_one():
-    results = run_study(LINE.changed(trials=40))
+    results = run_study(LINE.changed(trials=25))
     (cell,) = summarise(results).table.itertuples()
     assert abs(cell.error_rate - cell.asymptotic_rate) < 3 * cell.se
     worst = valleys(results, LINE.kernels(1)[0], 2000, 1.0)

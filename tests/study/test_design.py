@@ -71,6 +71,7 @@ def test_trials_are_queued_so_that_all_cells_fill_together():
         ({"dimensions": [21]}, "no dimension"),
         ({"families": []}, "at least one kernel"),
         ({"families": ["cosine"], "orders": [4]}, "order 2 only"),
+        ({"sizes": [10], "dimensions": [12]}, "too small for d = 12"),
         ({"sizes": [5]}, "sample size"),
         ({"sizes": [100, 100]}, "each once"),
         ({"trials": [10, 10]}, "one for each size"),

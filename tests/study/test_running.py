@@ -80,6 +80,13 @@ def test_a_two_worker_dask_cluster_gives_the_local_numbers(unbroken, tmp_path):
         results = run_study(SMALL, tmp_path / "a.jsonl", scheduler=cluster.scheduler_address)
         with distributed.Client(cluster) as client:
             counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+        def lose_the_cluster(stage, fraction):
+            if fraction > 0:
+                cluster.close()
+
+        with pytest.raises(InputError, match="did not finish"), reporting(lose_the_cluster):
+            run_study(SMALL.changed(trials=500), scheduler=cluster.scheduler_address)
     assert sum(counts.values()) >= SMALL.total_trials
     assert study_bytes(results) == study_bytes(read_study(tmp_path / "a.jsonl")) == unbroken
 
@@ -87,7 +94,7 @@ def test_a_two_worker_dask_cluster_gives_the_local_numbers(unbroken, tmp_path):
 def test_without_dask_a_cluster_is_refused_with_the_remedy(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"modalcore\[dask\]"):
-        run_study(TINY, scheduler="tcp://127.0.0.1:8786")
+        run_study(TINY, scheduler="inproc://unused")
 
 
 def test_cancelling_keeps_the_trials_that_ended(unbroken):
