@@ -96,8 +96,9 @@ def _first_lines(text: bytes) -> list[str]:
     lines: list[str] = []
     size = 0
     for line in islice(io.BytesIO(text), HEAD_ROWS):
-        if len(line) > 2 * MAX_FILE_COLUMNS:
-            check_shape(1, max(map(line.count, b",;\t")) // 2)
+        # Far too wide to be worth splitting, even if half of these marks are decimal commas.
+        if (marks := max(map(line.count, b",;\t"))) > 2 * MAX_FILE_COLUMNS:
+            check_shape(1, marks + 1)
         if len(line) > _LONGEST_LINE:
             raise InputError(
                 f"Line {len(lines) + 1} is over {_LONGEST_LINE:,} characters long. Put each "

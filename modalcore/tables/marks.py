@@ -38,10 +38,12 @@ class DecimalMark:
 
 def survey_marks(column: pa.Array) -> Survey:
     sample = spread(column)
-    if not re.search("[.,]", "".join(sample)):
-        if not contains(column, b".") and not contains(column, b","):
-            return Survey()
-        sample += spread(column.filter(pc.match_substring_regex(column, "[.,]")))
+    unseen = [mark for mark in MARK_NAMES if mark not in "".join(sample)]
+    for mark in unseen:
+        if contains(column, mark.encode()):
+            rare = spread(column.filter(pc.match_substring(column, mark)))
+            # These few must not outvote the sample, but a doubtful one among them needs its note.
+            sample += rare if len(unseen) == 2 else filter(_EITHER.search, rare[:5])
     votes: Counter[str] = Counter()
     whole, doubtful = [], []
     for cell in sample:

@@ -143,4 +143,4 @@ def _split_again(cells: Cells, header_row: int | None, decimal: str | None) -> T
     if not table.numeric_columns or inner.reading.separator == " ":
         return None
     note = "Each row was in a single cell, and was split into columns."
-    return replace(table, notes=(note, *table.notes))
+    return replace(table, notes=(*cells.notes, note, *table.notes), reading=cells.reading)

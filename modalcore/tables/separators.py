@@ -165,12 +165,14 @@ def aligned_edges(lines: list[str]) -> tuple[float, ...]:
 def _split_aligned(line: str, edges: tuple[float, ...]) -> list[str]:
     """The cells of a line, each word going to the column that its middle lies in."""
     line = line.expandtabs().rstrip()
-    if line.startswith("#"):
-        return line.split()
+    words = line.split()
+    is_plain = len(words) == len(edges) + 1 and all(look(word) in VALUES for word in words)
+    if is_plain or line.startswith("#"):
+        return words
     phrases = re.split(r" {2,}", line.strip())
     if len(phrases) == len(edges) + 1:
         return [phrase.strip('"') for phrase in phrases]
     cells: list[list[str]] = [[] for _ in range(len(edges) + 1)]
     for word in _WORD.finditer(line):
         cells[bisect(edges, (word.start() + word.end()) / 2)].append(word[0].strip('"'))
-    return [" ".join(words) for words in cells]
+    return [" ".join(cell) for cell in cells]

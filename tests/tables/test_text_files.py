@@ -194,6 +194,12 @@ def test_a_doubtful_number_says_which_way_it_was_read(text, values, reading):
     assert reading in said(table)
 
 
+def test_one_doubtful_number_in_a_long_column_gets_its_note():
+    table = read("n;x\n" + "a;2,5\n" * 30_001 + "b;1.234\n" + "a;2,5\n" * 20_000)
+    assert table.frame["x"].max() == 1234
+    assert "1.234 is 1234" in said(table)
+
+
 def test_lines_that_are_one_number_or_two():
     assert "set the separator to none" in said(read("3,6\n1,8\n2,5\n"))
     assert read("3,6\n1,8\n2,5\n", separator="").frame.to_numpy().tolist() == [[3.6], [1.8], [2.5]]
