@@ -15,7 +15,11 @@ Labelled = tuple[Floats, Ints]
 
 
 def blobs(
-    rng: Generator, n: int, centres: ArrayLike, spreads: ArrayLike, shares: ArrayLike | None = None
+    rng: Generator,
+    n: int,
+    centres: ArrayLike,
+    spreads: ArrayLike,
+    shares: list[float] | None = None,
 ) -> Labelled:
     """Normal groups around `centres`, each with its own standard deviation and share."""
     middles = np.asarray(centres, float)

@@ -85,7 +85,7 @@ def plain_labels(data: Floats, h: float, count: int) -> Ints:
         while shift > 1e-4 * h:
             pulls = np.maximum(h * h - point @ point - squares + data @ (2 * point), 0)
             moved = pulls @ data / pulls.sum()
-            point, shift = moved, np.linalg.norm(moved - point)
+            point, shift = moved, float(np.linalg.norm(moved - point))
         ends.append(point)
     return np.array([min(near) for near in KDTree(ends).query_ball_point(ends, 0.05 * h)])
 
@@ -143,13 +143,14 @@ def defaults() -> None:
     print("| Default settings, d = 2 | 100,000 rows | 1,000,000 rows | Ratio | Process peak |")
     rng = np.random.default_rng(0)
     mixture, blobs = known_density("paper", 2).sample(10**6, rng), unequal_blobs(rng, 10**6, 2)[0]
-    for method, name, data in [
+    cases: list[tuple[Method, str, Floats]] = [
         (mc.estimate_mode, "paper's mixture", mixture),
         (mc.in_sample_mode, "paper's mixture", mixture),
         (mc.mode_clusters, "paper's mixture", mixture),
         (mc.estimate_mode, "three blobs", blobs),
         (mc.mode_clusters, "three blobs", blobs),
-    ]:
+    ]
+    for method, name, data in cases:
         small, large = (race([method], data[:n], 3)[1][0] for n in (10**5, 10**6))
         print(
             f"| `{method.__name__}`, {name} | {small:.2f} s | {large:.2f} s "

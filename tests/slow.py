@@ -1,4 +1,4 @@
-"""Slow, obvious twins of the fast paths. They use the kernel's formula and nothing of the engine."""
+"""Slow, obvious twins of the fast paths. They use the kernel's formula, not the engine."""
 
 import numpy as np
 from scipy.optimize import minimize

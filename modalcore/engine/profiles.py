@@ -64,7 +64,7 @@ def profile_of(kernel: Kernel) -> Profile:
     polynomial = Polynomial([float(c) for c in kernel.polynomial])
     product = kernel.form == "product" and kernel.d > 1
     if kind in (EVEN, ODD):
-        coefficients = (polynomial(1 - _X) * base).coef
+        coefficients = (polynomial(1 - _X) * base).coef.astype(float)
         coefficients[0] = 0.0
         return Profile(kind, product, coefficients, 1.0, 1.0)
     radii = np.arange(0, 200, 0.25)
@@ -72,7 +72,7 @@ def profile_of(kernel: Kernel) -> Profile:
     tail = Polynomial(np.abs(polynomial.coef))(radii**2) * decay
     mass = tail * radii ** (0 if product else kernel.d - 1)
     near, reach = radii[mass > 1e-5 * mass.max()][-1], radii[tail > NEGLIGIBLE][-1] + 2
-    return Profile(kind, product, polynomial.coef, float(reach), float(min(near, reach)))
+    return Profile(kind, product, polynomial.coef.astype(float), reach, min(near, reach))
 
 
 @inner

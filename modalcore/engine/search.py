@@ -153,17 +153,16 @@ def branch_and_bound(
     sources summed, so unlike `seconds` it gives the same result on every machine.
     """
     deadline = perf_counter() + seconds
-    low, high = surface.tree.boxes[0, LOW], surface.tree.boxes[0, HIGH]
-    half = (high - low) / 2
-    if surface.kernel.order > 2:  # Only a kernel that falls steadily peaks among the data.
-        half = half + profile_of(surface.kernel).reach * (half > 0)
     # Boxes are kept as corners, since a far outlier would round a centre's small digits away.
-    boxes = np.array([[low + (high - low) / 2 - half, high - (high - low) / 2 + half]])
-    boxes[0] = np.minimum(boxes[0, 0], low), np.maximum(boxes[0, 1], high)
+    boxes = surface.tree.boxes[:1, LOW : HIGH + 1]
+    if surface.kernel.order > 2:  # Only a kernel that falls steadily must peak among the data.
+        boxes = boxes + np.outer(
+            [-1, 1], profile_of(surface.kernel).reach * (boxes[0, 1] > boxes[0, 0])
+        )
     while len(boxes):
-        # Few boxes cost less to bound than to loop over, so halve those more than once.
+        # A few large boxes cost less to bound than to loop over, so halve those more than once.
         boxes = _halve(boxes)
-        while 1 < len(boxes) <= 4:
+        while len(boxes) <= 12 and np.ptp(boxes[0], axis=0).max() > 0.1 * surface.detail:
             boxes = _halve(boxes)
         if len(boxes) > _MAX_BOXES:
             return peak, False

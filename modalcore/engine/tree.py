@@ -53,7 +53,7 @@ def new_block(d: int) -> Block:
 
 
 def evenly(weights: Floats, count: int) -> Ints:
-    """`count` positions at equal steps through the weights. In a tree's order they are stratified."""
+    """`count` positions at equal steps through the weights. A tree's order stratifies them."""
     below = np.cumsum(weights)
     return np.searchsorted(below, (np.arange(count) + 0.5) * below[-1] / count)
 
@@ -76,6 +76,12 @@ def build_tree(columns: Floats) -> Tree:
     tree = Tree(columns, links[:count].copy(), np.empty((count, 3)), np.empty((count, 3, d)))
     _summarise(tree)
     return tree
+
+
+@inner
+def _wide(index: int) -> int:
+    """An index in 64 bits, so that all arithmetic on it has one type."""
+    return index + 0
 
 
 @inner
@@ -168,7 +174,7 @@ def _split(
     depth, count = 1, 0
     while depth:
         depth -= 1
-        start, stop = np.int64(stack[depth, START]), np.int64(stack[depth, STOP])
+        start, stop = _wide(stack[depth, START]), _wide(stack[depth, STOP])
         leaf = stop - start <= LEAF_SIZE
         if not leaf and keys[start] == keys[stop - 1]:
             bits = 2
@@ -248,7 +254,7 @@ def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, 
     """
     columns, links, masses, boxes = tree
     d, count = len(point), 0
-    node, start, stop = np.int64(out.cursor[0]), np.int64(out.cursor[1]), np.int64(out.cursor[2])
+    node, start, stop = _wide(out.cursor[0]), _wide(out.cursor[1]), _wide(out.cursor[2])
     while count < BLOCK_SIZE:
         if start < stop:
             run = min(stop - start, BLOCK_SIZE - count)
@@ -271,7 +277,7 @@ def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, 
             least, most = max(below, above, 0.0) ** 2, min(below, above) ** 2
             near = max(near, least) if square else near + least
             far = max(far, most) if square else far + most
-        after = np.int64(links[node, SKIP])
+        after = _wide(links[node, SKIP])
         if near > reach * reach:
             node = after
         elif masses[node, RADIUS] <= grain:
@@ -284,7 +290,7 @@ def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, 
             # Below this node pooling would save too little to pay for the walk.
             far <= 2 * reach * reach and (grain / masses[node, RADIUS]) ** d * (after - node) < 0.25
         ):
-            node, start, stop = after, np.int64(links[node, START]), np.int64(links[node, STOP])
+            node, start, stop = after, _wide(links[node, START]), _wide(links[node, STOP])
         else:
             node += 1
     out.cursor[0], out.cursor[1], out.cursor[2] = node, start, stop

@@ -50,7 +50,7 @@ class Basins:
         It grows with the number of chances that noise had. It falls with the dimension, where a
         peak has more passes and so a higher one.
         """
-        d = max(np.count_nonzero(~self.kde.sample.constant), 1)
+        d = max(int((~self.kde.sample.constant).sum()), 1)
         return round(float(1.6 + 0.9 / d + 0.25 / np.sqrt(d) * np.log(max(self.ripples / 3, 1))), 2)
 
     def heads(self, threshold: float) -> Ints:
@@ -103,7 +103,7 @@ def _described(
     density: Density, points: Floats, ascent: Ascent, links: Ints | None, distance: float | None
 ) -> Basins:
     sample, labelled = density.sample, ascent.labels >= 0
-    require_positive(labelled.any())
+    require_positive(bool(labelled.any()))
     sizes = np.bincount(ascent.labels[labelled], sample.weights[labelled], len(ascent.peaks))
     order = np.lexsort((*ascent.peaks.T[::-1].round(3), -sizes.round(6)))[: np.count_nonzero(sizes)]
     renumbered = np.full(len(sizes) + 1, -1)
@@ -126,7 +126,7 @@ def _described(
     return Basins(
         sample.in_input_order(ascent.labels),
         density.to_data(ascent.peaks),
-        sizes[order],
+        sizes[order].astype(float),
         ascent.heights * density.unit,
         *prominence(density.surface, points, ascent),
         links,

@@ -120,7 +120,7 @@ def _merge(basins: Basins, threshold: float) -> Clusters:
     return Clusters(
         np.append(cluster_of, -1)[basins.labels],
         basins.modes[heads],
-        sizes[order],
+        sizes[order].astype(float),
         basins.densities[heads],
         basins.significance[heads],
         basins.kde.bandwidth,

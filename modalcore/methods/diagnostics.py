@@ -107,9 +107,9 @@ def peak_notes(
             inward = sign * (some[:, j] - location[j]) / widths[j]
             if at_edge(inward, their_weights):
                 notes.append(
-                    f"The highest mode is at the {side} edge of “{name}”, where the data stops abruptly. "
-                    "Smoothing biases such a mode inwards, by up to a bandwidth, so the true one "
-                    "may be the edge itself."
+                    f"The highest mode is at the {side} edge of “{name}”, where the data stops "
+                    "abruptly. Smoothing biases such a mode inwards, by up to a bandwidth, so the "
+                    "true one may be the edge itself."
                 )
     return tuple(notes)
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +12,7 @@ from modalcore.engine.bounds import has_proof
 from modalcore.errors import InputError
 from modalcore.methods.density import Bandwidth, Density, kde, require_positive
 from modalcore.methods.sample import Data
-
-if TYPE_CHECKING:
-    from modalcore.methods.uncertainty import Region
+from modalcore.methods.uncertainty import Region, confidence_region, rival_notes, rival_peaks
 
 _PROOF_WORK = 3e9  # Some seconds. Only a density that is flat over a wide area needs more.
 _CHECK_WORK, _CHECK_ROWS = 4e7, 5000
@@ -34,8 +31,6 @@ class ModeEstimate:
 
     def confidence_region(self, level: float = 0.95) -> "Region":
         """Where the true density's mode may be: an interval for one column, a region for more."""
-        from modalcore.methods.uncertainty import confidence_region
-
         return confidence_region(self.kde, self.location, level)
 
 
@@ -76,6 +71,10 @@ def estimate_mode(
     if not peak.arrived and not certified:
         notes.append("The climb had not converged when it stopped: the top is a long, flat ridge.")
     location = density.to_data(peak.point)
+    if certify is not False and (
+        isinstance(bandwidth, str) or len(density.sample.values) <= _CHECK_ROWS
+    ):
+        notes += rival_notes(rival_peaks(density, location))
     return ModeEstimate(
         location,
         float(peak.height * density.unit),
@@ -140,9 +139,3 @@ def in_sample_mode(
         density.bandwidth,
         density.notes + density.doubts(location, peak.height),
     )
-
-
-def peaks(density: Density, rough: bool = False) -> tuple[Floats, Floats]:
-    """The (k, d) highest local maxima that many climbs find, and their densities, highest first."""
-    points, heights = search.local_peaks(density.surface, rough * density.surface.rough)
-    return density.to_data(points[heights > 0]), heights[heights > 0] * density.unit

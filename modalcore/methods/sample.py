@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -93,7 +93,7 @@ class Sample:
         return out
 
 
-Data = ArrayLike | pd.DataFrame | pd.Series | Sample
+Data: TypeAlias = ArrayLike | pd.DataFrame | pd.Series | Sample
 
 
 def prepare(data: Data, weights: ArrayLike | None = None) -> Sample:

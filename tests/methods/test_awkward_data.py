@@ -1,4 +1,4 @@
-"""Data that breaks textbook methods, and changes that must not change an answer, in every method."""
+"""Data that breaks textbook methods, and changes that must not change any method's answer."""
 
 import numpy as np
 import pandas as pd

@@ -56,6 +56,12 @@ def test_a_near_tie_goes_to_the_higher_peak_from_the_lower():
     np.testing.assert_allclose(peak.point, lower[0] + 20, atol=1e-5)
 
 
+def test_a_peak_that_is_statistically_as_high_gets_a_note():
+    rows = np.random.default_rng(0).normal(size=600)
+    assert "as high" in mc.estimate_mode(rows + 8 * (np.arange(600) < 300)).notes[-1]
+    assert mc.estimate_mode(rows + 8 * (np.arange(600) < 150)).notes == ()
+
+
 def test_three_columns_are_proved_on_request_and_within_the_budget():
     data = np.random.default_rng(0).normal(size=(2000, 3))
     proved = mc.estimate_mode(data, bandwidth=1.0, certify=True)
