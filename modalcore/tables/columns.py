@@ -99,9 +99,10 @@ def _as_numbers(name: str, values: Floats) -> tuple[pd.Series, Kind, tuple[Remar
     gaps = np.isnan(values)
     present = values[~gaps] if gaps.any() else values
     low, high = present.min(), present.max()
-    is_integer = max(-low, high) <= 2**53 and all(
-        np.array_equal(part, np.rint(part)) for part in (present[:100], present)
-    )
+    # The first few values usually settle it.
+    could_be_whole = max(-low, high) <= 2**53 and not (present[:100] % 1).any()
+    integers = present.astype(np.int64) if could_be_whole else None
+    is_integer = integers is not None and bool((integers == present).all())
     kind = kind_of_numbers(name, present, is_integer)
     remarks = []
     for code in sorted({low, high}.intersection(_CODES_FOR_MISSING)):
@@ -109,9 +110,12 @@ def _as_numbers(name: str, values: Floats) -> tuple[pd.Series, Kind, tuple[Remar
         if kind == "number" and len(others) > 4 and np.abs(others).max() < abs(code) / 2:
             advice = "If it is a code for “missing”, empty those cells."
             remarks.append((f"The value {code:g} in ", f" is far from the rest. {advice}"))
-    if is_integer and len(present) == len(values):
-        values = values.astype(np.int64)
-    return pd.Series(values, copy=not values.flags.writeable), kind, tuple(remarks)
+    exact = integers if is_integer and len(present) == len(values) else values
+    return (
+        pd.Series(exact, copy=exact is values and not values.flags.writeable),
+        kind,
+        tuple(remarks),
+    )
 
 
 def _as_text_or_dates(text: pa.Array, is_date: bool) -> tuple[pd.Series, tuple[Remark, ...]]:

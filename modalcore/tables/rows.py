@@ -18,15 +18,16 @@ _LONGEST_FOOTER = 50
 
 def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, list[str]]:
     """The positions of the rows to keep, and notes on the rest. `numbers` is by column."""
-    filled = np.zeros(len(cells.rows), dtype=bool)
-    for column in cells.columns:
-        if not filled.all():
-            filled |= is_filled(column)
     words = np.zeros(len(cells.rows), dtype=np.int16)
     valued = np.zeros(len(cells.rows), dtype=bool)
     for parsed in numbers.values():
-        words += parsed.bad
+        if parsed.bad_count:
+            words += parsed.bad
         valued |= ~np.isnan(parsed.values)
+    filled = valued.copy()
+    for column in cells.columns:
+        if not filled.all():
+            filled |= is_filled(column)
 
     notes = []
     repeated = _repeated_headers(cells, np.flatnonzero((words > 0) & ~valued))
@@ -49,7 +50,8 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
     values = {j: parsed.values for j, parsed in numbers.items()}
     kept, totals = find_totals(cells, values, kept[:end])
 
-    if cells.short_rows and len(short := np.intersect1d(cells.short_rows, cells.rows[kept])):
+    short = np.array(cells.short_rows, dtype=int)
+    if len(short) and len(short := short[np.isin(short, cells.rows[kept])]):
         notes.append(
             f"There are too few cells in {rows_named(short)}. "
             "The last columns were taken to be missing."
@@ -69,7 +71,8 @@ def _repeated_headers(cells: Cells, suspects: Ints) -> Ints:
 
 def _second_table(kept: Ints, words: np.ndarray, valued: np.ndarray) -> int:
     """How many of `kept` come before another header that follows an empty row."""
-    headers = np.flatnonzero(((words > 1) & ~valued)[kept]).tolist()
+    is_header = (words > 1) & ~valued
+    headers = np.flatnonzero(is_header[kept]).tolist() if is_header.any() else []
     return next((position for position in headers if _follows_gap(kept, position)), len(kept))
 
 
