@@ -25,7 +25,7 @@ def page() -> None:
     with running_browser() as browser, running_app(COMMAND) as url:
         screen = Visitor(browser, url).open("clusters").page
         screen.get_by_test_id("stTopNavSection").filter(has_text="Theory").click()
-        link = screen.get_by_test_id("stTopNavPopover").get_by_role("link", name="Simulation")
+        link = screen.get_by_text("Simulation", exact=True).filter(visible=True)
         link.hover()
         began = time.perf_counter()
         link.click()

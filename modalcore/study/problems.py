@@ -204,7 +204,10 @@ class Regression(Problem):
         return [part + response for response in responses for part in ("intercept", "slope")]
 
     def predict(self, kernel: Kernel, n: int, bandwidth: float | Floats | None) -> Prediction:
-        return _squared(regression_error(self._model, kernel, n, bandwidth))
+        error = regression_error(self._model, kernel, n, bandwidth)
+        # What spoils the formula for the errors' own mode spoils it for the line too.
+        doubts = asymptotic_error(self.density, kernel, n, error.bandwidth).notes
+        return _squared(error)._replace(notes=doubts)
 
     def draw(self, n: int, rng: np.random.Generator) -> Any:
         return self._model.sample(n, rng)

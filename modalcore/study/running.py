@@ -1,5 +1,6 @@
 """Running trials, on local threads or on a Dask cluster."""
 
+import math
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
@@ -28,7 +29,7 @@ _CONNECT_SECONDS = 10
 _PILOT_SIZE = 400
 _PILOT_TRIALS = min(max(CORES, 2), 8)
 _PILOT_SECONDS = 0.15
-_GROWTH = 0.8  # Pooling nearby rows makes a fit's cost grow more slowly than n.
+_GROWTH = (0.4, 1.0)  # The powers of n that a fit's cost can be taken to grow by.
 
 
 def run_study(
@@ -109,12 +110,14 @@ def _seconds_a_kernel(design: Design, d: int) -> float:
 
     size = min(design.sizes[0], _PILOT_SIZE)
     trial_seconds(size)  # The first trials also pay for loading and for the theory.
-    cost, seconds = trial_seconds(size), 0.0
+    cost, growth, seconds = trial_seconds(size), None, 0.0
     for n, trials in design.plan.items():
-        while size < n and cost < _PILOT_SECONDS:
-            size = min(4 * size, n)
-            cost = trial_seconds(size)
-        seconds += trials * cost * (n / size) ** _GROWTH
+        while size < n and (growth is None or cost < _PILOT_SECONDS):
+            larger = min(4 * size, n)
+            dearer = trial_seconds(larger)
+            growth = np.clip(math.log(dearer / cost, larger / size), *_GROWTH)
+            size, cost = larger, dearer
+        seconds += trials * cost * (n / size) ** (growth or 1)
     return seconds / len(few.kernels(d))
 
 

@@ -38,11 +38,12 @@ def show_results(results: Results, answer_area: DeltaGenerator) -> None:
     problem = results.design.problem(chosen.d)
     with answer_area:
         show_answer(answer(cells.loc[cells.n == n], problem, summary.table))
-    with left:
-        show_chart(error_figure(cells, problem), "Error against sample size")
-        st.caption(_error_caption(problem))
-    with right:
-        _show_cloud(results, chosen, n, cells)
+    if cells[[problem.loss_name, problem.theory_name]].notna().any(axis=None):
+        with left:
+            show_chart(error_figure(cells, problem), "Error against sample size")
+            st.caption(_error_caption(problem))
+        with right:
+            _show_cloud(results, chosen, n, cells)
     if problem.loss_name == "error_rate" and chosen.d == 1:
         _show_valleys(results, chosen, n, pickers)
     show_notes(summary.notes)

@@ -66,7 +66,7 @@ def answer(cells: pd.DataFrame, problem: Problem, table: pd.DataFrame) -> str:
     best = _least(cells, "loss")
     if best is None:
         if favourite is None:
-            return f"Run the study to measure each kernel's {what}."
+            return f"Each kernel's {what} will appear here as the study runs."
         return (
             f"{opening} the theory puts the **{favourite.kernel}**'s {what} at "
             f"**{number(favourite.theory)}**{', the least of these kernels' * (len(cells) > 1)}."

@@ -14,18 +14,20 @@ MOST_DOTS = 2000
 _HEIGHT = 390
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
-_DODGE = 0.018  # Of the axis, between neighbouring kernels' error bars.
+_DODGE = 0.07  # The share of the axis that one size's dots spread over, so that their bars show.
 
 
 def error_figure(cells: pd.DataFrame, problem: Problem) -> go.Figure:
     """Each kernel's mean loss against n, on log axes. `cells` has its name in `kernel`."""
     clusters = problem.loss_name == "error_rate"
     y_title = "Share in the wrong cluster" if clusters else "Mean squared error"
-    figure = new_figure("Sample size n", y_title, height=_HEIGHT)
     sizes = sorted(set(cells.n))
     variants = list(dict.fromkeys(zip(cells.order, cells.form, strict=True)))
     kernels = cells.groupby("kernel", sort=False)
+    legend_height = 16 * max(len(kernels) - 4, 0)
+    figure = new_figure("Sample size n", y_title, height=_HEIGHT + legend_height)
     span = max(sizes[-1] / sizes[0], 4)
+    spread = min(span**_DODGE, 1.4)
     for place, (name, rows) in enumerate(kernels):
         first = rows.iloc[0]
         colour, variant = FAMILY_COLOURS[first.family], variants.index((first.order, first.form))
@@ -45,7 +47,7 @@ def error_figure(cells: pd.DataFrame, problem: Problem) -> go.Figure:
             **shared,
         )
         figure.add_scatter(
-            x=rows.n * span ** (_DODGE * (place - (len(kernels) - 1) / 2)),
+            x=rows.n * spread ** ((place + 0.5) / len(kernels) - 0.5),
             y=rows[problem.loss_name],
             error_y={"array": 2 * rows.se, "color": colour, "thickness": 1.5, "width": 3},
             mode="markers",
@@ -54,16 +56,17 @@ def error_figure(cells: pd.DataFrame, problem: Problem) -> go.Figure:
             hovertemplate="Measured at n = %{customdata:,}: %{y:.3g}",
             **shared,
         )
-    margin = np.log10(span) * (0.05 + _DODGE * len(kernels) / 2)
+    margin = np.log10(span) * _DODGE
     figure.update_xaxes(
         type="log",
         tickvals=sizes,
         ticktext=[f"{n:,}" for n in sizes],
         range=[np.log10(sizes[0]) - margin, np.log10(sizes[-1]) + margin],
     )
-    figure.update_yaxes(
-        type="log", dtick="D2", minorloglabels="complete", tickformat=".2~%" if clusters else "~g"
-    )
+    figure.update_yaxes(type="log", tickformat=".3~%" if clusters else "~g")
+    values = cells[[problem.loss_name, problem.theory_name]]
+    if values.max(axis=None) > 5 * values.min(axis=None):
+        figure.update_yaxes(dtick="D2", minorloglabels="complete")  # At 1, 2 and 5.
     return figure
 
 
