@@ -6,31 +6,31 @@ chart. Run it on a quiet machine: the browser shares the cores with the server.
 
 import os
 import statistics
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
 
 from playwright.sync_api import Browser
 
-from tests.browser.harness import Visitor, running_app, running_browser
+from tests.browser.harness import MODALCORE, Visitor, running_app, running_browser
 
-COMMAND = (sys.executable, "-c", "import modalcore.cli as cli; cli.main()")
 MOVES = 7
 
 _CHART = "[data-testid=stPlotlyChart] .js-plotly-plot"
+# Streamlit replaces a chart's element when its figure changes, and hides it until it is drawn.
 _WATCH = f"""() => {{
-    const drawn = () => {{
+    const before = document.querySelector('{_CHART}');
+    const redrawn = () => {{
         const chart = document.querySelector('{_CHART}');
-        return chart?.querySelector('.main-svg .trace, .main-svg .contour') ? chart.data : null;
+        return chart !== before && chart?.querySelector('.main-svg')
+            && chart.checkVisibility({{visibilityProperty: true}});
     }};
-    const before = drawn();
-    window.redraw = new Promise(resolve => document.addEventListener('keydown', event => {{
-        const look = () => drawn() && drawn() !== before
-            ? setTimeout(() => resolve((performance.now() - event.timeStamp) / 1000))
-            : requestAnimationFrame(look);
+    window.redrawSeconds = null;
+    document.addEventListener('keydown', event => {{
+        const stop = () => window.redrawSeconds = (performance.now() - event.timeStamp) / 1000;
+        const look = () => redrawn() ? setTimeout(stop) : requestAnimationFrame(look);
         look();
-    }}, {{once: true, capture: true}}));
+    }}, {{once: true, capture: true}});
 }}"""
 
 
@@ -38,9 +38,9 @@ def first_result(browser: Browser, environment: dict[str, str], path: str) -> fl
     """Seconds from starting the server to the first chart, in a browser that is open already."""
     visitor = Visitor(browser, "")
     began = time.perf_counter()
-    with running_app(COMMAND, environment=environment) as url:
+    with running_app(MODALCORE, environment=environment) as url:
         visitor.page.goto(f"{url}/{path}")
-        visitor.page.locator(f"{_CHART} .main-svg .trace").first.wait_for(state="attached")
+        visitor.page.locator(f"{_CHART} .main-svg").first.wait_for()
         seconds = time.perf_counter() - began
         # Lets the rest of the compiling finish, as it would while the user reads.
         visitor.url = url
@@ -50,13 +50,25 @@ def first_result(browser: Browser, environment: dict[str, str], path: str) -> fl
 
 def redraws(visitor: Visitor, key: str, presses: list[str]) -> Iterator[float]:
     """Seconds for each key press on a control. No press should lead back to a cached setting."""
-    control = visitor.control(key).locator("input, [role=slider]").first
     for press in presses:
-        control.focus()
-        visitor.page.evaluate(_WATCH)
-        visitor.page.keyboard.press(press)
-        yield visitor.page.evaluate("() => window.redraw")
-        visitor.settle()
+        visitor.control(key).locator("input, [role=slider]").first.focus()
+        yield _redraw(visitor, press)
+
+
+def order_redraws(visitor: Visitor) -> Iterator[float]:
+    """Seconds for each higher order, typed into its select box."""
+    for order in (4, 6, 8, 10, 12):
+        visitor.control("order").get_by_role("combobox").fill(str(order))
+        visitor.page.get_by_role("option", name=str(order), exact=True).wait_for()
+        yield _redraw(visitor, "Enter")
+
+
+def _redraw(visitor: Visitor, press: str) -> float:
+    visitor.page.evaluate(_WATCH)
+    visitor.page.keyboard.press(press)
+    seconds = visitor.page.wait_for_function("() => window.redrawSeconds").json_value()
+    visitor.settle()
+    return seconds
 
 
 def report(what: str, target: float, seconds: list[float]) -> None:
@@ -73,7 +85,7 @@ def main() -> None:
             later = [first_result(browser, environment, path) for _ in range(3)]
             report(f"First result, later starts: {path}", 4, later)
 
-        with running_app(COMMAND, environment=environment) as url:
+        with running_app(MODALCORE, environment=environment) as url:
             for rows, target in ((10_000, 0.5), (1_000_000, 2.0)):
                 for page in ("mode", "clusters", "bandwidth"):
                     for d in (1, 2):
@@ -83,11 +95,11 @@ def main() -> None:
                         report(f"Bandwidth slider: {page}, {rows:,} × {d}", target, seconds)
                         visitor.leave()
             for page in ("kernels", "criteria"):
-                for key in ("dimension", "order"):
-                    visitor = Visitor(browser, url).open(page)
-                    seconds = list(redraws(visitor, key, ["ArrowRight"] * 5))
-                    report(f"Changing the {key}: {page}", 0.5, seconds)
-                    visitor.leave()
+                visitor = Visitor(browser, url).open(page)
+                seconds = list(redraws(visitor, "dimension", ["ArrowUp"] * MOVES))
+                report(f"Changing d: {page}", 0.5, seconds)
+                report(f"Changing q: {page}", 0.5, list(order_redraws(visitor)))
+                visitor.leave()
 
 
 if __name__ == "__main__":

@@ -16,6 +16,11 @@ from playwright.sync_api import Browser, ConsoleMessage, Locator, Request, sync_
 ROOT = Path(__file__).parents[2]
 HOST = "127.0.0.1"
 STREAMLIT = (sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"))
+MODALCORE = (
+    sys.executable,
+    "-c",
+    f"import sys; sys.path.insert(0, {str(ROOT)!r}); from modalcore.cli import main; main()",
+)
 PATIENCE_SECONDS = 120
 
 # Streamlit's own page tries these under a deep link's path before it tries the root.
@@ -112,7 +117,7 @@ class Visitor:
     def go_to(self, group: str, title: str) -> "Visitor":
         """Change page through the menu, which keeps the session."""
         self.page.get_by_test_id("stTopNavSection").filter(has_text=group).click()
-        self.page.get_by_test_id("stTopNavPopover").get_by_role("link", name=title).click()
+        self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title).click()
         self.page.get_by_role("heading", name=title, level=1).wait_for()
         return self.settle()
 

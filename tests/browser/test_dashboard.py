@@ -1,7 +1,6 @@
 """The dashboard from end to end, as a visitor uses it."""
 
 import re
-import sys
 
 import pandas as pd
 import pytest
@@ -9,7 +8,7 @@ import pytest
 from modalcore.tables.examples import example_path
 from pages.common.lessons import LESSONS
 from pages.common.router import PAGES
-from tests.browser.harness import running_app
+from tests.browser.harness import MODALCORE, running_app
 
 CHART = ".js-plotly-plot"
 
@@ -40,8 +39,7 @@ def test_settings_survive_a_page_change_and_a_link_carries_them_to_a_fresh_serve
     assert visitor.answer == before
     assert visitor.query == {"data": ["galaxies"], "smoothing": ["0.5"], "kernel": ["Gaussian"]}
 
-    command = [sys.executable, "-c", "import modalcore.cli as cli; cli.main()"]
-    with running_app(command, folder=tmp_path) as url:
+    with running_app(MODALCORE, folder=tmp_path) as url:
         student = new_visitor(url).open(visitor.page.url.removeprefix(f"{visitor.url}/"))
         assert student.answer == before
         assert student.page.get_by_test_id("stTopNavSection").count() == 2
@@ -51,7 +49,7 @@ def test_settings_survive_a_page_change_and_a_link_carries_them_to_a_fresh_serve
 def test_each_lesson_opens_in_its_prepared_state_whatever_came_before(visitor):
     visitor.open("clusters?data=penguins&kernel=Sech&smoothing=5&method=Quick+shift")
     for name, lesson in LESSONS.items():
-        visitor.page.get_by_role("link", name="Start").click()
+        visitor.page.get_by_test_id("stTopNavLink").filter(visible=True).first.click()
         visitor.page.get_by_role("link", name=lesson.title).click()
         visitor.control("lesson_text").get_by_text(lesson.title).wait_for()
         visitor.settle().page.locator(CHART).first.wait_for()
