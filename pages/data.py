@@ -1,6 +1,5 @@
 """Data: was my file read correctly?"""
 
-
 import streamlit as st
 
 from modalcore.methods.sample import MAX_COLUMNS
@@ -87,7 +86,7 @@ st.dataframe(
     width="stretch" if frame.shape[1] > 4 else "content",
     placeholder="missing",
     column_config={
-        name: st.column_config.NumberColumn(format="plain") for name in table.numeric_columns
+        name: st.column_config.NumberColumn(format="%.15g") for name in table.numeric_columns
     },
     alt="The table's rows",
 )

@@ -57,7 +57,7 @@ def _summary(column: Column, series: pd.Series) -> dict[str, object]:
 def _span(low: float, high: float) -> str:
     """Both ends, with enough digits to tell them apart."""
     digits = next((n for n in (7, 12) if f"{low:.{n - 3}g}" != f"{high:.{n - 3}g}"), 15)
-    return f"{low:,.{digits}g} to {high:,.{digits}g}"
+    return f"{low:.{digits}g} to {high:.{digits}g}"
 
 
 def _histogram(values: Floats) -> list[int] | None:

@@ -53,9 +53,9 @@ def reading_controls(file: File) -> None:
 
 
 def paste_control() -> None:
-    with st.form("paste", clear_on_submit=True, border=False):
+    with st.form("paste", border=False):
         st.text_area(
-            "Cells copied from a spreadsheet, or lines of numbers",
+            "Cells copied from a spreadsheet",
             key="_pasted",
             help="Select the cells with their header, copy them, and paste them here.",
         )
