@@ -1,4 +1,4 @@
-"""Modal regression: accuracy, coverage, bad leverage points, the theory, and speed.
+"""Modal regression: accuracy and coverage, growing samples, bad leverage points, and speed.
 
 python -m benchmarks.regression [accuracy] [growth] [leverage] [speed] [--trials N]
 """
@@ -133,7 +133,7 @@ def growth(trials: int) -> Iterator[str]:
     design = skewed_design()
     yield "| n | Trials | Mean intercept | Mean slope | Mean squared error | Least AMSE |"
     yield "|---|---|---|---|---|---|"
-    for n, share in (1000, 2), (10_000, 4), (100_000, 10), (1_000_000, 40):
+    for n, share in (1000, 2), (10_000, 4), (100_000, 10), (1_000_000, 25):
         count = max(trials // share, 1)
         fits = np.array([modal_regression(*design.sample(n, s)).parameters for s in range(count)])
         intercept, slope = fits.mean(axis=0)[0]
@@ -180,7 +180,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (accuracy, growth, leverage, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
-    parser.add_argument("--trials", type=int, default=200)
+    parser.add_argument("--trials", type=int, default=100)
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"unknown part: {', '.join(unknown)}")

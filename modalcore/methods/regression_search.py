@@ -71,9 +71,12 @@ class Search:
         objective = self.rows.objective(kernel, matrix)
         rng = np.random.default_rng([self.seed, 1])
         lines, heights = self._thin_out(objective, self._starts_for(kernel, matrix), 1.0)
-        for _ in range(self.rows.terms + 6):
+        central = self.rough_line(kernel, matrix, central=True)
+        extra = np.linalg.inv(matrix) @ central[None]
+        for round_ in range(self.rows.terms + 6):
             report(_STAGE, 0.9)
-            ends, end_heights = climb(objective, _hops(objective, lines[0], rng), 60, 1e-4)
+            hops = _hops(objective, lines[0], rng)
+            ends, end_heights = climb(objective, hops if round_ else np.r_[hops, extra], 60, 1e-4)
             gain = end_heights.max() - heights[0]
             lines, heights = np.concatenate([lines, ends]), np.r_[heights, end_heights]
             lines, heights = _highest_distinct(objective, lines, heights, 8, 1e-3)
@@ -81,7 +84,6 @@ class Search:
             if gain <= 1e-7 * heights[0]:
                 break
         lines = matrix @ lines
-        central = self.rough_line(kernel, matrix, central=True)
         overruled = self.rows.lead(kernel, matrix, central, lines[0]) > CLEAR_LEAD
         return Peaks(lines, heights, central if overruled else None)
 
@@ -104,8 +106,7 @@ class Search:
         stages, count = [], max(_FIRST_ROWS, _ROWS_PER_TERM * self.rows.terms)
         while 2 * count < len(weights):
             # The rows are sorted, so even steps through their weight give a stratified sample.
-            marks = (np.arange(count) + np.random.default_rng(self.seed).random(count)) / count
-            places = np.searchsorted(np.cumsum(weights)[:-1], marks * weights.sum())
+            places = _spaced(weights, np.random.default_rng(self.seed).random(count))
             chosen, repeats = np.unique(places, return_counts=True)
             stages.append((chosen, repeats * weights.sum() / count))
             count *= _GROWTH
@@ -161,12 +162,13 @@ class Search:
         # Beyond the share itself, keep the rows that any line can be made to fit.
         kept = min(len(chosen) - 1, int(share * (len(chosen) - terms)) + terms)
         odds = weights * self.rows.centrality[chosen] ** 0.5
+        by_weight = _spaced(weights, np.full(len(chosen), 0.5))
         for block in np.array_split(lines, 1 + lines.size * len(chosen) // 300_000):
             residuals = responses - fitted(block, design)
             sizes = np.abs(residuals) + self.rows.precision[:, None]
-            units = np.partition(sizes, kept)[..., kept, None]
+            units = np.partition(sizes[..., by_weight], kept)[..., kept, None]
             distances = (sizes / units).max(axis=1)
-            limit = np.partition(distances, kept)[:, kept, None]
+            limit = np.partition(distances[:, by_weight], kept)[:, kept, None]
             near = ((distances <= limit * (1 + 1e-9)) * odds)[:, None]
             refits.append(
                 block + solve_normal_equations(design, near, (near * residuals) @ design.T)
@@ -187,6 +189,12 @@ def _highest_distinct(
         far = np.abs(flat - flat[0]).max(axis=1) > apart
         order, flat = order[far], flat[far]
     return lines[kept], heights[kept]
+
+
+def _spaced(weights: Floats, offsets: Floats) -> Ints:
+    """One row from each of `len(offsets)` equal parts of the weight, this far through it."""
+    marks = (np.arange(len(offsets)) + offsets) / len(offsets)
+    return np.searchsorted(np.cumsum(weights)[:-1], marks * weights.sum())
 
 
 def _shaken(lines: Floats, distance: float | Floats, rng: np.random.Generator) -> Floats:

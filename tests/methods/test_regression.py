@@ -197,6 +197,13 @@ def test_an_exact_fit_is_found_exactly_among_near_outliers():
     assert fit.bandwidth[0] > 0 and "75% of the rows lie exactly" in notes(fit)
 
 
+def test_an_exact_fit_is_found_when_its_rows_are_repeats():
+    rng = np.random.default_rng(0)
+    x = np.r_[np.repeat(np.arange(5), 32), rng.uniform(0, 4, 40)]
+    fit = mc.modal_regression(x, np.r_[2 * x[:160] + 1, rng.normal(5, 3, 40)])
+    np.testing.assert_allclose(fit.parameters, [[1, 2]], atol=1e-9)
+
+
 def test_rounded_responses_do_not_flatten_the_line():
     rng = np.random.default_rng(0)
     x = rng.standard_normal(400)
