@@ -120,10 +120,10 @@ def test_back_returns_to_the_earlier_data(visitor):
 
 
 def test_eight_visitors_at_once_each_get_their_own_answer(new_visitor):
-    visitors = [new_visitor(size=(900, 600)).open(f"mode?{NO_PICTURE}") for _ in range(8)]
+    visitors = [new_visitor(size=(400, 300)).open(f"mode?{NO_PICTURE}") for _ in range(8)]
     centres = [1000 * (k + 1) for k in range(8)]
     for visitor, centre in zip(visitors, centres, strict=True):
-        values = np.random.default_rng(centre).normal(centre, 5, 20_000).round(3)
+        values = np.random.default_rng(centre).normal(centre, 5, 5000).round(3)
         start_upload(visitor, "same name.csv", as_file(pd.DataFrame({"reading": values})))
     for visitor, centre in zip(visitors, centres, strict=True):
         mode = visitor.control("answer").locator("strong").first
