@@ -8,10 +8,12 @@ import streamlit as st
 
 from modalcore.engine.work import reporting
 from modalcore.study.design import Design
+from modalcore.study.presets import PRESETS
 from modalcore.study.results import Results
 from modalcore.study.running import finish
 from pages.common.work import Cancelled
 
+_DEFAULT = PRESETS["kernels"].design
 _KEPT_RUNS = 6
 _UNWATCHED_SECONDS = 5.0
 _FIRST_LOOK_SECONDS = 0.5
@@ -79,14 +81,14 @@ def run_of(design: Design) -> Run:
     shared = _finished_default()
     if design not in runs:
         runs[design] = Run(shared.get(design) or Results(design))
-        runs[design].wanted = design == Design()
+        runs[design].wanted = design == _DEFAULT
     runs.move_to_end(design)
     *others, run = runs.values()
     for other in others:
         other.cancel()
     if len(runs) > _KEPT_RUNS:
         runs.popitem(last=False)
-    if design == Design() and run.results.complete:
+    if design == _DEFAULT and run.results.complete:
         shared[design] = run.results
     return run
 
