@@ -159,7 +159,7 @@ offer_downloads(
         options | {"threshold": clusters.threshold},
         clusters,
         ("modes", "sizes", "significance"),
-        extras={"rule": smoothing.rule, "times_rule": smoothing.factor},
+        extras=smoothing.record,
     ),
     table=lambda: with_columns(dataset.frame, cluster=clusters.labels),
 )

@@ -10,7 +10,7 @@ from modalcore.tables.results import Analysis
 from pages.common.confidence import confidence_control
 from pages.common.display import messages, show_answer, show_chart, show_notes, show_table
 from pages.common.downloads import offer_downloads
-from pages.common.figures.mode import mode_page_figure
+from pages.common.figures.mode import has_contours, mode_page_figure
 from pages.common.figures.view import make_view
 from pages.common.numbers import count, number
 from pages.common.places import coordinates, place, short_place
@@ -126,7 +126,8 @@ with chart_area, messages():
     figure, caption = compute("Drawing the density", drawing_key, draw)
     show_chart(figure, "The estimated density and its mode, over the data")
     if d > len(look.columns) == 2:
-        caption = f"The rows are projected. The contours are a slice through the mode. {caption}"
+        contours = "The contours are a slice through the mode." if has_contours(sample) else ""
+        caption = f"The rows are projected. {contours} {caption}"
     st.caption(caption)
 
 points = {
@@ -160,21 +161,18 @@ if typical:
         f"q = {order}, the paper's condition (d − 2) q < d + 2 {verdict.replace('-', '−')}."
     )
 
-extras = {"level": region.level, "lower": region.lower, "upper": region.upper} if region else {}
+bounds = {"level": region.level, "lower": region.lower, "upper": region.upper} if region else {}
+extras = smoothing.record
+if region:
+    extras["confidence_region"] = {**bounds, "rivals": region.rivals, "notes": region.notes}
 offer_downloads(
     "mode",
     dataset,
-    Analysis(
-        "estimate_mode",
-        options,
-        mode,
-        ("location", "density", "certified"),
-        extras={"rule": smoothing.rule, "times_rule": smoothing.factor, **extras},
-    ),
+    Analysis("estimate_mode", options, mode, ("location", "density", "certified"), extras=extras),
     table=lambda: pd.DataFrame(
         {"column": sample.names}
         | {title.lower().replace(" ", "_"): point for title, point in known.items()}
-        | extras
+        | bounds
         | {"h": smoothing.widths}
     ),
 )

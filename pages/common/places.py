@@ -12,8 +12,10 @@ def coordinates(sample: Sample, point: Floats) -> list[str]:
     """Each coordinate, to about the digits that this many rows can tell apart."""
     precisions = sample.scale / sample.size**0.25
     return [
-        f"{value:,.15g}".replace("-", "−") if constant else number(value, precision)
-        for value, precision, constant in zip(point, precisions, sample.constant, strict=True)
+        f"{sample.centre[j]:,.15g}".replace("-", "−")
+        if constant
+        else number(point[j], precisions[j])
+        for j, constant in enumerate(sample.constant)
     ]
 
 

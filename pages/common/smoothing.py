@@ -58,6 +58,11 @@ class Smoothing:
         return {"kernel": k.family, "order": k.order, "form": k.form, "bandwidth": self.bandwidth}
 
     @property
+    def record(self) -> dict[str, Any]:
+        """How the bandwidth came about, for a downloaded record."""
+        return {"bandwidth_rule": {"rule": self.rule, "factor": self.factor, "notes": self.notes}}
+
+    @property
     def key(self) -> Hashable:
         return self.kernel, self.bandwidth.tobytes()
 
