@@ -6,6 +6,7 @@ more. The HELD_OUT groups played no part in that.
 
 import zlib
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from modalcore.theory.catalogue import known_density
 from modalcore.theory.known import KnownDensity
 
 _BINS, _WINDOW = 8192, 48.0  # The window is in units of the quartiles' spread.
-_FIXED = 10 * 2.0 ** (-np.arange(54) / 6)
+_FIXED = tuple(10 * 2.0 ** (-np.arange(54) / 6))
 
 
 class Case(NamedTuple):
@@ -96,18 +97,22 @@ def samples(name: str, case: Case, n: int, repeats: int) -> Iterator[Floats]:
     return (case.draw(n, rng) for _ in range(repeats))
 
 
-def binned_modes(values: Floats, spread: float, bandwidths: Floats) -> Floats:
-    """One column's Biweight mode at many bandwidths, by linear binning and Fourier transform."""
+@cache
+def _transforms(multiples: tuple[float, ...]) -> Floats:
+    lags = np.minimum(np.arange(_BINS), _BINS - np.arange(_BINS)) * _WINDOW / _BINS
+    return fft.rfft(np.maximum(1 - (lags / np.array(multiples)[:, None]) ** 2, 0) ** 2).real.copy()
+
+
+def binned_modes(values: Floats, spread: float, multiples: tuple[float, ...]) -> Floats:
+    """One column's Biweight mode at each h = multiple × spread, by binning and a convolution."""
     step = _WINDOW * spread / _BINS
     start = np.median(values) - _WINDOW * spread / 2
     places = (values - start) / step
     places = places[np.abs(places - _BINS / 2) < 0.39 * _BINS]  # So that nothing wraps around.
     left, share = places.astype(int), places % 1
     counts = np.bincount(left, 1 - share, _BINS) + np.bincount(left + 1, share, _BINS)
-    lags = np.minimum(np.arange(_BINS), _BINS - np.arange(_BINS)) * step
-    kernels = np.maximum(1 - (lags / bandwidths[:, None]) ** 2, 0) ** 2
-    curves = fft.irfft(fft.rfft(counts) * fft.rfft(kernels))
-    tops, rows = curves.argmax(axis=1), np.arange(len(bandwidths))
+    curves = fft.irfft(fft.rfft(counts) * _transforms(multiples))
+    tops, rows = curves.argmax(axis=1), np.arange(len(multiples))
     before, top, after = (curves[rows, tops + k] for k in (-1, 0, 1))
     return start + step * (tops + (before - after) / (before - 2 * top + after) / 2)
 
@@ -118,5 +123,5 @@ def best_fixed_errors(drawn: list[Floats], mode: Floats) -> Floats:
     The candidates run in steps of 12% from 0.02 to 10 spreads, where the mode is all but the mean.
     """
     spread = stats.iqr(drawn, scale="normal")
-    errors = np.array([binned_modes(x[:, 0], spread, _FIXED * spread) for x in drawn]) - mode
+    errors = np.array([binned_modes(x[:, 0], spread, _FIXED) for x in drawn]) - mode
     return errors[:, (errors**2).mean(axis=0).argmin()]

@@ -182,8 +182,8 @@ def test_shapes_keep_the_volume(shape):
 
 
 def test_the_benchmark_baseline_finds_the_same_modes_as_the_engine():
-    x, widths = skewed(500), np.array([0.4, 1.5, 12.0])
-    exact = [mc.estimate_mode(x, bandwidth=h).location[0] for h in widths]
+    x, widths = skewed(500), (0.25, 1.0, 7.5)
+    exact = [mc.estimate_mode(x, bandwidth=1.6 * h).location[0] for h in widths]
     assert cases.binned_modes(x[:, 0], 1.6, widths) == pytest.approx(exact, abs=1e-3)
 
 
