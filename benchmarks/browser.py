@@ -1,7 +1,7 @@
 """How long a user waits in the browser: `python -m benchmarks.browser`.
 
-Each time runs from a key press, or from the start of the server, to the frame that shows the new
-chart. Run it on a quiet machine: the browser shares the cores with the server.
+Each time runs from a key press, or from the start of the server, to the frame that shows the first
+new chart. Run it on a quiet machine: the browser shares the cores with the server.
 """
 
 import os
@@ -19,12 +19,10 @@ MOVES = 7
 _CHART = "[data-testid=stPlotlyChart] .js-plotly-plot"
 # Streamlit replaces a chart's element when its figure changes, and hides it until it is drawn.
 _WATCH = f"""() => {{
-    const before = document.querySelector('{_CHART}');
-    const redrawn = () => {{
-        const chart = document.querySelector('{_CHART}');
-        return chart !== before && chart?.querySelector('.main-svg')
-            && chart.checkVisibility({{visibilityProperty: true}});
-    }};
+    const charts = () => [...document.querySelectorAll('{_CHART}')];
+    const before = charts();
+    const redrawn = () => charts().some(chart => !before.includes(chart)
+        && chart.querySelector('.main-svg') && chart.checkVisibility({{visibilityProperty: true}}));
     window.redrawSeconds = null;
     document.addEventListener('keydown', event => {{
         const stop = () => window.redrawSeconds = (performance.now() - event.timeStamp) / 1000;

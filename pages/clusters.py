@@ -145,7 +145,7 @@ with chart_area, messages():
         caption = f"The {MOST_BASINS} largest basins are drawn. {caption}"
     st.caption(caption)
 
-show_clusters(clusters)
+show_clusters(clusters, coloured=not look.colour)
 if look.colour:
     show_comparison(clusters, dataset.frame[look.colour])
 with st.expander(f"What was merged: all {count(peaks, 'peak')}", key="_peaks"):

@@ -17,12 +17,13 @@ _MOST_PEAKS = 1_000
 _MOST_CATEGORIES = 20
 
 
-def show_clusters(clusters: Clusters) -> None:
-    """Each cluster's size, significance and mode."""
+def show_clusters(clusters: Clusters, *, coloured: bool) -> None:
+    """Each cluster's size, significance and mode, and its colour if the plot uses that."""
     sample, shown = clusters.kde.sample, range(min(len(clusters.modes), _MOST_CLUSTERS))
     sizes, modes = clusters.sizes, [coordinates(sample, clusters.modes[k]) for k in shown]
+    dots = [f':color[●]{{foreground="{cluster_colour(k)}"}} ' if coloured else "" for k in shown]
     columns = {
-        "Cluster": [f':color[●]{{foreground="{cluster_colour(k)}"}} {k}' for k in shown],
+        "Cluster": [f"{dots[k]}{k}" for k in shown],
         "Rows": [f"{sizes[k]:,.0f} ({sizes[k] / sample.size:.0%})" for k in shown],
         "Significance": [f"{clusters.significance[k]:,.1f}" for k in shown],
     }

@@ -26,7 +26,7 @@ LESSONS = {
         "bandwidth",
         {"data": "galaxies", "kernel": "Gaussian", "smoothing": "0.2"},
         "Drag the slider from far left to far right.",
-        "On the left nearly every galaxy has a peak of its own. On the right even the three "
+        "On the left chance makes dozens of peaks. On the right even the three "
         "well-separated groups melt into one.",
     ),
     "biweight": Lesson(
@@ -51,8 +51,8 @@ LESSONS = {
         "What dimension costs",
         "How much harder is each extra column?",
         "mode",
-        {"data": "paper", "data_n": "1000", "data_d": "2"},
-        "Raise **Columns d** from 2 to 5, 10 and 20. Press **New sample** a few times at each.",
+        {"data": "gamma", "data_n": "1000", "data_d": "2"},
+        "Raise **Columns d** from 2 to 5, and then to 10. Press **New sample** a few times at each.",
         "With the same 1,000 rows, the estimate strays ever farther from the true mode, and the "
         "bandwidth must grow to reach enough neighbours.",
     ),
@@ -70,8 +70,8 @@ LESSONS = {
         "Can four stars turn a line around?",
         "regression",
         {"data": "cygnus_stars"},
-        "Raise **Times the rule's bandwidth** from 1 to 20.",
-        "The modal line follows the main sequence and ignores the four giant stars. With a very "
+        "Raise **Times the rule's bandwidth** from 1 to 4.",
+        "The modal line follows the main sequence and ignores the four giant stars. With a "
         "wide kernel every star counts, and it turns into the least-squares line.",
     ),
 }

@@ -76,7 +76,7 @@ def route() -> None:
 
     screen_link()
     st.set_page_config(f"{page.title} · modalcore", _ART / "icon.svg", layout="wide")
-    st.logo(_ART / "logo.svg", size="large")
+    st.logo(_ART / "logo.svg", size="large", icon_image=_ART / "icon.svg")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title(page.title, anchor=False, width="content")
         st.markdown(f":gray[{page.question}]", width="content")

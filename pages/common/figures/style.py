@@ -88,5 +88,5 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go
             "yaxis": axis(y_title),
         }
     )
-    figure.layout.xaxis.title.standoff = figure.layout.yaxis.title.standoff = 8
+    figure.layout.xaxis.title.standoff, figure.layout.yaxis.title.standoff = 8, 14
     return figure

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from modalcore.arrays import Floats, Ints
 from modalcore.methods.sample import Sample
-from pages.common.figures.style import PAPER, axis, new_figure
+from pages.common.figures.style import GREY, PAPER, axis, new_figure, translucent
 from pages.common.numbers import count
 from pages.common.text import as_plotly
 
@@ -125,7 +125,9 @@ def view_figure(view: View, height: int = 440) -> go.Figure:
     if view.d < 3:
         return figure.update_layout(axes)
     camera = {"eye": {"x": 1.35, "y": -1.55, "z": 0.7}, "center": {"z": -0.15}}
-    return figure.update_layout(scene={**axes, "aspectmode": "cube", "camera": camera})
+    walls = {name: {**each, "gridcolor": translucent(GREY, 0.4)} for name, each in axes.items()}
+    scene = {**walls, "aspectmode": "cube", "camera": camera}
+    return figure.update_layout(scene=scene, margin={"l": 0, "r": 0, "b": 0})
 
 
 def scatter(points: Floats, **options: Any) -> go.Scatter | go.Scatter3d:
