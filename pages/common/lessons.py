@@ -52,7 +52,7 @@ LESSONS = {
         "How much harder is each extra column?",
         "mode",
         {"data": "gamma", "data_n": "1000", "data_d": "2"},
-        "Raise **Columns d** from 2 to 5, and then to 10. Press **New sample** a few times at each.",
+        "Raise **Columns d** from 2 to 5 and 10. Press **New sample** a few times at each.",
         "With the same 1,000 rows, the estimate strays ever farther from the true mode, and the "
         "bandwidth must grow to reach enough neighbours.",
     ),
