@@ -46,6 +46,8 @@ class _Rung(NamedTuple):
     rows: float  # the effective number under the peak
     evidence: float  # of bias: positive where it is beyond doubt
     log_bias: float  # log(1 + bias² / variance)
+    variance: float
+    distinct: bool  # whether the peak is sharper than any that noise makes
 
 
 _surveys: WeakKeyDictionary[Sample, Survey] = WeakKeyDictionary()
@@ -131,7 +133,13 @@ def _descend(pilot: Pilot, finest: float) -> tuple[float, Floats]:
         peaks = np.vstack([peaks, rungs[-1].peak])
         best = min(limit, _balance(rungs, d))
     best = max(min(limit, _balance(rungs, d)), min(floor, _ceiling(pilot.size, d)))
-    return best, min(rungs, key=lambda rung: abs(math.log(rung.smoothing / best))).peak
+    chosen = min(rungs, key=lambda rung: abs(math.log(rung.smoothing / best)))
+    # Smoothing a sharp peak into a wide base adds variance as well as bias.
+    finer = [rung for rung in rungs if rung.distinct and rung.smoothing < best]
+    steadiest = min(finer, key=lambda rung: rung.variance, default=chosen)
+    if steadiest.variance < chosen.variance / 1.5:
+        return steadiest.smoothing, steadiest.peak
+    return best, chosen.peak
 
 
 def _highest(cells: Cells, earlier: Floats) -> tuple[Summit, Floats]:
@@ -169,7 +177,9 @@ def _measure(summit: Summit, smoothing: float, widths: Floats) -> _Rung:
     # More is asked of a pilot that is narrow for its peak: there are many such, and all are noisy.
     needed = 3 - 1.5 * math.log(max(curvatures.mean(), 0.01))
     log_bias = math.log1p(bias / (variance + 1e-14))
-    return _Rung(smoothing, summit.point * widths, rows, z - needed, log_bias)
+    distinct = curvatures.min() * math.sqrt(rows) > 3.5
+    peak = summit.point * widths
+    return _Rung(smoothing, peak, rows, z - needed, log_bias, variance * smoothing**2, distinct)
 
 
 def _balance(rungs: list[_Rung], d: int) -> float:

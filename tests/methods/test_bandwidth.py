@@ -132,6 +132,11 @@ def test_a_spike_beside_a_symmetric_peak_is_not_smoothed_away():
     assert mc.estimate_mode(x).location == pytest.approx(2, abs=0.02)
 
 
+def test_a_symmetric_spike_is_not_smoothed_into_its_base():
+    x = np.random.default_rng(4).normal(size=3000) * np.tile([1, 1, 0.1], 1000)
+    assert choose(x, family="gaussian")[0] < 0.25
+
+
 def test_a_column_of_distant_groups_is_smoothed_by_its_peak_width():
     x = skewed(3000, 2)
     x[:1200, 0] += 200
