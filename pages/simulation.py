@@ -84,7 +84,7 @@ def show_run(run: Run, was_active: bool) -> None:
     with status:
         show_status(run, was_active)
     with messages():
-        show_results(run.results, answer_area)
+        show_results(run.to_draw(), answer_area)
         if not was_active and not run.results.complete:
             with status:  # Last, as it takes a moment.
                 show_estimate(run)

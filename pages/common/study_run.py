@@ -25,6 +25,7 @@ class Run:
     def __init__(self, results: Results) -> None:
         self.results = results
         self.wanted = False
+        self._drawn = Results(results.design)
         self._watched = 0.0
         self._thread: Thread | None = None
         self._error: Exception | None = None
@@ -52,6 +53,19 @@ class Run:
         deadline = monotonic() + _FIRST_LOOK_SECONDS
         while self.active and self.results.done < first and monotonic() < deadline:
             sleep(0.02)
+
+    def to_draw(self) -> Results:
+        """The results, held back during a run until they have doubled or gained a fifth of all.
+
+        The browser blanks a chart to redraw it, so one that changed every second would flicker.
+        """
+        if not self.active:
+            return self.results
+        drawn = self._drawn.done
+        if self.results.done - drawn >= min(drawn, self.results.design.total_trials / 5):
+            for trial, fits in self.results:
+                self._drawn.add(trial, fits)
+        return self._drawn
 
     def raise_error(self) -> None:
         """Raise in the page whatever stopped the work."""

@@ -139,5 +139,5 @@ def _show_table(table: pd.DataFrame, results: Results) -> None:
     with st.container(horizontal=True):
         explanation = "Every cell with every column, for a spreadsheet."
         download_button("Table (CSV)", "study.csv", lambda: as_csv(table), explanation)
-        explanation = "Every trial so far. This page opens it, and `modalcore study` resumes it."
+        explanation = "Every trial shown. This page opens it, and `modalcore study` resumes it."
         download_button("Result file", "study.jsonl", lambda: study_bytes(results), explanation)
