@@ -67,6 +67,7 @@ TUNING = (
     uniform("lognormal", 1000, spread=2),
     uniform("spike", 1000),
 )
+# These were not, though the first showed that the intervals' bandwidth must not grow with p.
 HELD_OUT = (
     other("χ²(6), normal x", 500, 5, _normal, lambda r, s: r.chisquare(6, s) - 4),
     other(

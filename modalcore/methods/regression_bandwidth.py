@@ -77,10 +77,13 @@ class Pilot:
         """The Biweight's bandwidth for the mode, but no wider than the normal-scale rule's.
 
         A wider one is chosen when the residuals show no skew, which does not prove there is none.
+        Nor does it grow with the predictors: amid the rows, the line is known as well with many as
+        with one, so the extra bias would show there.
         """
         auto = self._by_rule(self.residuals, self.kernel, "auto")
         normal = self._by_rule(self.residuals, self.kernel, "normal-scale")
-        return self._with_limits(self.kernel, np.minimum(auto, normal), self.line)[0]
+        h = np.minimum(auto, normal) * (2 / self.rows.terms) ** (1 / (self.kernel.d + 6))
+        return self._with_limits(self.kernel, h, self.line)[0]
 
     def _by_rule(self, residuals: Sample, kernel: Kernel, rule: str) -> Floats:
         h, _ = select_bandwidth(residuals, kernel, rule)

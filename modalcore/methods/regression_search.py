@@ -115,7 +115,8 @@ class Search:
     def _thin_out(
         self, objective: Objective, lines: Floats, effort: float, central: bool = False
     ) -> tuple[Floats, Floats]:
-        for number, (chosen, weights) in enumerate(self._stages):
+        # A central line is only a start or a check, for which some thousands of rows are plenty.
+        for number, (chosen, weights) in enumerate(self._stages[: 2 if central else None]):
             report(_STAGE, 0.9 * number / len(self._stages))
             stage = objective.on_rows(chosen, weights * self.rows.centrality[chosen] ** central)
             count = int(effort * _CLIMB_WORK / len(chosen))
