@@ -18,8 +18,8 @@ SAME_PEAK = 0.02  # Ends closer than this share of the kernel's detail are one p
 _EXACT_PAIRS = 10_000_000  # Up to this many points times sources, every point climbs on its own.
 _CELL = 0.1  # Of the kernel's detail.
 _WITNESSES = 6
-_LOOK = 100_000  # Coordinates that one step of a path may sum.
-_WORK = 2e10  # Coordinates summed, after which points are labelled without climbing.
+_LOOK = 50_000  # Coordinates that one step of a path may sum.
+_WORK = 3e10  # Coordinates summed, after which points are labelled without climbing.
 _UNKNOWN = -2
 
 
@@ -32,13 +32,18 @@ class Ascent(NamedTuple):
     thinned: int = 0  # how many points stood in for the rest along the paths, if any did
 
 
-def nearest(index: KDTree, points: Floats, k: int, within: float) -> tuple[Floats, Ints]:
-    """Distances to, and numbers of, each point's k nearest: inf and `index.n` where too far."""
+def nearest(
+    index: KDTree, points: Floats, k: int, within: float = np.inf, slack: float = 0.0
+) -> tuple[Floats, Ints]:
+    """Distances to, and numbers of, each point's k nearest: inf and `index.n` where too far.
+
+    With `slack`, each may be that share farther than the best, which is much quicker.
+    """
     distances, numbers = np.empty((len(points), k)), np.empty((len(points), k), int)
 
     def query(a: int, b: int) -> None:
         distances[a:b], numbers[a:b] = index.query(
-            points[a:b], range(1, k + 1), distance_upper_bound=within
+            points[a:b], range(1, k + 1), eps=slack, distance_upper_bound=within
         )
 
     map_chunks(query, len(points), "Finding neighbours")
@@ -89,7 +94,7 @@ def sketch(surface: Surface) -> tuple[Surface, float]:
     grain = 2 * surface.rough
     cost = climb(surface, points[:: len(points) // 8], grain=grain, steps=0).work.mean()
     excess = cost * points.shape[1] / _LOOK
-    if excess < 2:
+    if excess < 6:
         return surface, grain
     count = int(len(points) / excess)
     columns = surface.tree.columns[:, evenly(weights, count)].copy()
@@ -129,7 +134,7 @@ class _Atlas:
     def guess(self, points: Floats) -> Ints:
         """The label of the nearest place that has one."""
         places, labels = self.places[self.labels >= 0], self.labels[self.labels >= 0]
-        return np.append(labels, -1)[nearest(KDTree(places), points, 1, np.inf)[1][:, 0]]
+        return np.append(labels, -1)[nearest(KDTree(places), points, 1, slack=1.0)[1][:, 0]]
 
     def label(self, points: Floats) -> Ints:
         """Climb from each point until it reaches known ground or a peak, and record the paths."""
@@ -179,14 +184,15 @@ def ascend(surface: Surface, points: Floats, share: bool = False) -> Ascent:
         start_of, stop = distinct(np.round(points / (_CELL * surface.detail)))[1], 32
         members = np.bincount(start_of)
         points = np.column_stack([np.bincount(start_of, axis) / members for axis in points.T])
+    thinned = 0 if atlas.surface is surface else len(atlas.surface.points)
+    budget = _WORK / 5 if thinned else _WORK  # Paths on a stand-in are not worth as much.
     labels, done = np.empty(len(points), int), 0
-    while done < len(points) and atlas.work < _WORK:
+    while done < len(points) and atlas.work < budget:
         with part("Climbing to the modes", done / len(points), min(stop / len(points), 1)):
             labels[done:stop] = atlas.label(points[done:stop])
-        done, stop = stop, min(3 * stop, int(stop * (1.1 * _WORK / (atlas.work + 1))) + 100)
+        done, stop = stop, min(3 * stop, int(stop * (1.1 * budget / (atlas.work + 1))) + 100)
     if done < len(points):
         labels[done:] = atlas.guess(points[done:])
-    thinned = 0 if atlas.surface is surface else len(atlas.surface.points)
     if thinned:  # A point in a tail may be out of reach of all that stand in.
         labels[labels < 0] = atlas.guess(points[labels < 0])
     labels, guessed = labels[start_of], int(np.count_nonzero(start_of >= done))

@@ -5,7 +5,7 @@ import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 
@@ -41,20 +41,21 @@ def compiled(function: F, *, entry: bool = True) -> F:
     Without reference counts, threads that share a tree do not fight over them. Sums may be
     reordered, so that they vectorise, but infinities and NaN keep their meaning.
     """
-    jit = numba.njit(
-        nogil=True,
-        cache=entry and _CACHE is not None,
-        fastmath={"reassoc", "contract", "nsz"},
-        error_model="numpy",
-        no_cpython_wrapper=not entry,
-        no_cfunc_wrapper=True,
-        _nrt=False,
-    )
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE or ""
+    options: dict[str, Any] = {
+        "nogil": True,
+        "cache": entry and _CACHE is not None,
+        "fastmath": {"reassoc", "contract", "nsz"},
+        "error_model": "numpy",
+        "no_cpython_wrapper": not entry,
+        "no_cfunc_wrapper": True,
+        "_nrt": False,
+    }
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, _CACHE or ""
     try:
-        return cast(F, jit(function))
+        return cast(F, numba.njit(**options)(function))
     finally:
-        numba.config.CACHE_DIR = previous
+        config.CACHE_DIR = previous
 
 
 def inner(function: F) -> F:

@@ -21,8 +21,8 @@ from modalcore.engine.work import map_chunks
 
 _POINTS = 3000  # Enough to show which basins touch.
 _BEADS = 15
-_RELAXED = 100
-_HANDICAP = 0.8  # Noise reaches this much further along one line than over all passes.
+_RELAXED = 60
+_HANDICAP = 0.5  # Noise reaches this much further along one line than over all passes.
 
 
 def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
@@ -43,7 +43,7 @@ def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats
 
     places, labels = _landmarks(points, ascent)
     pairs, spots, levels = _passes(surface, places, labels, ascent)
-    around = labels[nearest(KDTree(places), spots, min(16, len(places)), np.inf)[1]]
+    around = labels[nearest(KDTree(places), spots, min(16, len(places)))[1]]
     for i in np.argsort(-levels, kind="stable")[: np.count_nonzero(levels > 0)]:
         low, high = sorted(pairs[i], key=lambda peak: rank[top(peak)])
         if (ending := top(low)) != top(high):
@@ -55,8 +55,14 @@ def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats
     beyond[alone] = nearest_higher(peaks, level, peaks[alone], level[alone], np.inf)
     rises = _rises(surface, peaks, passes)
     if peaks.shape[1] >= 4:
-        for peak in np.argsort(-ascent.heights)[1 : min(20, np.count_nonzero(ascent.heights > 2))]:
-            along = _rise_along(surface, peaks[peak], peaks[beyond[peak]]) - _HANDICAP
+        highest = np.argsort(-ascent.heights)[: min(20, np.count_nonzero(ascent.heights > 2))]
+        for k, peak in enumerate(highest[1:], 1):
+            # It must stand apart from every higher peak that stands, not only from its neighbour.
+            others = {beyond[peak], highest[0], *highest[:k][rises[highest[:k]] > 1.5]}
+            along = np.inf
+            for other in others:
+                if along > rises[peak]:
+                    along = min(along, _rise_along(surface, peaks[peak], peaks[other]) - _HANDICAP)
             rises[peak] = max(rises[peak], along)
     return rises, beyond
 
@@ -75,41 +81,54 @@ def _passes(
     """Pairs of basins that touch, with the place and height of the highest pass between each."""
     peaks, (surface, grain) = ascent.peaks, sketch(surface)
     edges = np.vstack([_edges(places, 8), _edges(peaks, 4)])
-    edges = edges[labels[edges[:, 0]] != labels[edges[:, 1]]]
+    edges = np.unique(np.sort(edges[labels[edges[:, 0]] != labels[edges[:, 1]]]), axis=0)
     if not len(edges):
         return edges, np.empty((0, peaks.shape[1])), np.empty(0)
     pairs, pair_of = np.unique(np.sort(labels[edges]), axis=0, return_inverse=True)
-    probes = np.concatenate([places[edges], places[edges].mean(axis=1, keepdims=True)], axis=1)
-    crossings = places[edges[best_of_each(pair_of, _lowest(surface, probes, grain)[1])]]
-    # Both ends of a crossing climb to their peaks, so only its middle can be the low point.
-    # In many columns no row lies near the pass, and the straight way between the peaks is better.
-    ends = np.concatenate([crossings, peaks[pairs]])
-    along = np.linspace(0, 1, _BEADS)[:, None]
-    strings = ends[:, :1] * (1 - along) + ends[:, 1:] * along
-    spots, levels = _lowest(surface, strings, grain)
+    used, place_of = np.unique(edges, return_inverse=True)
+    middles = places[edges].mean(axis=1)
+    heights = surface.heights(places[used], grain)[place_of].min(axis=1)
+    heights = np.minimum(heights, surface.heights(middles, grain))
+    best = best_of_each(pair_of, heights)
+    spots, levels = middles[best], heights[best]
+    # That will do beside a peak of a row or two, which can never be significant.
+    lower = ascent.heights[pairs].min(axis=1)
+    solid = np.argsort(-lower, kind="stable")[: np.count_nonzero(lower > 2)]
+    if len(solid):
+        # Both ends of a crossing climb to their peaks, so the pass lies between them. In many
+        # columns no row is near it, and the straight way between the peaks is better.
+        ways = np.stack([places[edges[best[solid]]], peaks[pairs[solid]]], axis=1)
+        found = _low_points(surface, ways.reshape(-1, 2, peaks.shape[1]), grain)
+        better = 2 * np.arange(len(solid)) + found[1].reshape(-1, 2).argmax(axis=1)
+        spots[solid], levels[solid] = found[0][better], found[1][better]
+    return pairs, spots, levels
+
+
+def _low_points(surface: Surface, ends: Floats, grain: float) -> tuple[Floats, Floats]:
+    """The lowest place and height on the way between (m, 2, d) ends. The first ways may bend."""
+
+    def straight(ends: Floats, beads: int) -> Floats:
+        along = np.linspace(0, 1, beads)[:, None]
+        return ends[:, :1] * (1 - along) + ends[:, 1:] * along
+
+    spots, levels = _lowest(surface, straight(ends, _BEADS), grain)
     # A long string could step over a narrow valley, so look closer at those.
     long = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) > _BEADS * surface.detail / 2
     if (long := long & (levels > 0)).any():
-        along = np.linspace(0, 1, 8 * _BEADS)[:, None]
-        closer = ends[long, :1] * (1 - along) + ends[long, 1:] * along
-        spots[long], levels[long] = _lowest(surface, closer, grain)
-    lower = np.tile(ascent.heights[pairs].min(axis=1), 2)
-    doubtful = np.argsort(-lower, kind="stable")[: _RELAXED if peaks.shape[1] > 1 else 0]
-    doubtful = doubtful[lower[doubtful] > 2.0]
-    strings = strings[doubtful]
-    for _ in range(4 if len(doubtful) else 0):
+        spots[long], levels[long] = _lowest(surface, straight(ends[long], 4 * _BEADS), grain)
+    strings = straight(ends[:_RELAXED], _BEADS)
+    for _ in range(4 if ends.shape[2] > 1 else 0):
         strings = _relax(surface, strings, grain)
         new_spots, new_levels = _lowest(surface, strings, grain)
-        spacings = np.linalg.norm(strings[:, 1] - strings[:, 0], axis=1)
-        rose = (new_levels > levels[doubtful]) & (spacings < surface.detail)
-        spots[doubtful[rose]], levels[doubtful[rose]] = new_spots[rose], new_levels[rose]
-    best = best_of_each(np.tile(np.arange(len(pairs)), 2), levels)
-    return pairs, spots[best], levels[best]
+        fine = np.linalg.norm(strings[:, 1] - strings[:, 0], axis=1) < surface.detail
+        rose = np.flatnonzero((new_levels > levels[:_RELAXED]) & fine)
+        spots[rose], levels[rose] = new_spots[rose], new_levels[rose]
+    return spots, levels
 
 
 def _edges(points: Floats, k: int) -> Ints:
     """(m, 2) pairs that join each point to its k nearest."""
-    others = nearest(KDTree(points), points, min(k + 1, len(points)), np.inf)[1]
+    others = nearest(KDTree(points), points, min(k + 1, len(points)))[1]
     return np.column_stack([np.arange(len(points)).repeat(others.shape[1]), others.ravel()])
 
 

@@ -14,7 +14,7 @@ from modalcore.engine.compiling import compiled, inner
 
 Indices = NDArray[np.int32]
 
-LEAF_SIZE = 48
+LEAF_SIZE = 32
 BLOCK_SIZE = 288  # Neighbours handled at once: enough to vectorise, few enough to stay in cache.
 _MAX_BITS = 14
 
@@ -287,8 +287,9 @@ def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, 
                 out.masses[k, count] = masses[node, k]
             node, count = after, count + 1
         elif after == node + 1 or (
-            # Below this node pooling would save too little to pay for the walk.
-            far <= 2 * reach * reach and (grain / masses[node, RADIUS]) ** d * (after - node) < 0.25
+            # Below this node neither pruning nor pooling would save enough to pay for the walk.
+            (far <= 2 * reach * reach or links[node, STOP] - links[node, START] <= 12 * d * d)
+            and (grain / masses[node, RADIUS]) ** d * (after - node) < 0.25
         ):
             node, start, stop = after, _wide(links[node, START]), _wide(links[node, STOP])
         else:

@@ -69,7 +69,7 @@ class Basins:
 
     def _climbed(self, points: Floats) -> Ints:
         ascent = ascend(self.kde.surface, points)
-        known = nearest(KDTree(self.kde.to_engine(self.modes)), ascent.peaks, 1, np.inf)[1]
+        known = nearest(KDTree(self.kde.to_engine(self.modes)), ascent.peaks, 1)[1]
         return np.append(known[:, 0], -1)[ascent.labels]
 
     def _linked(self, points: Floats) -> Ints:
@@ -78,7 +78,7 @@ class Basins:
         floors -= 1e-12 * np.abs(floors)  # So that a row finds itself.
         levels, within = link_heights(surface, rows), self.link_distance or 0.0
         found = nearest_higher(rows, levels, points, floors, within)
-        found[found < 0] = nearest(KDTree(rows), points[found < 0], 1, np.inf)[1][:, 0]
+        found[found < 0] = nearest(KDTree(rows), points[found < 0], 1)[1][:, 0]
         return self.labels[sample.rows[found]]
 
 

@@ -110,7 +110,10 @@ def _dust(trial: _Trial, rows: int) -> bool:
 
 
 def _scale_within(sample: Sample, basins: Basins) -> Floats:
-    """Each column's spread around the mode of each row's cluster."""
+    """Each column's spread around the modes, or its own where a missed group inflates that."""
     modes = basins.modes[basins.heads(basins.threshold)][basins.labels[sample.rows]]
-    spreads = [Margin.of(column, sample.weights).scale() for column in (sample.values - modes).T]
-    return np.clip(spreads, sample.scale / 4, sample.scale)
+    spreads = [
+        min(Margin.of(offsets, sample.weights).local_scale(), margin.local_scale())
+        for offsets, margin in zip((sample.values - modes).T, sample.margins, strict=True)
+    ]
+    return np.maximum(spreads, np.maximum(sample.scale / 4, sample.resolution))

@@ -45,7 +45,7 @@ def data_notes(
         centre = [margin.quantiles(0.5)[0] for margin in margins]
         standardised = (some - centre) / [margin.scale() for margin in margins]
         notes += _collinear(
-            robust_correlation(standardised, their_weights), np.take(names, varying)
+            robust_correlation(standardised, their_weights), [names[j] for j in varying]
         )
     if size < max(10 * d, min(2 ** (d + 1), 100 * d)):
         notes.append(

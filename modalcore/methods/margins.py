@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from modalcore.arrays import Floats
 
@@ -27,7 +28,7 @@ class Margin(NamedTuple):
             values, counts = np.unique(column, return_counts=True)
             return cls(values, counts * weights[0])
         values, places = np.unique(column, return_inverse=True)
-        return cls(values, np.bincount(places, weights))
+        return cls(values, np.bincount(places, weights).astype(float))
 
     def quantiles(self, probabilities: ArrayLike) -> Floats:
         """Inverse of the distribution function, halfway across where that is flat."""
@@ -50,6 +51,16 @@ class Margin(NamedTuple):
         units, weights = (self.values[near] - median) / spread, self.weights[near]
         variance = np.average((units - np.average(units, weights=weights)) ** 2, weights=weights)
         return float(spread * min(np.sqrt(variance) or 1.0, 1.0))
+
+    def local_scale(self) -> float:
+        """A spread that gaps between groups hardly inflate: σ for normal data, 0 for a heap.
+
+        It is the harmonic mean of the lengths that hold a fifth of the weight each.
+        """
+        levels = np.linspace(0.05, 0.95, 19)
+        own, normal = self.quantiles(levels), ndtri(levels)
+        with np.errstate(divide="ignore"):
+            return float((1 / (normal[4:] - normal[:-4])).sum() / (1 / (own[4:] - own[:-4])).sum())
 
     def resolution(self) -> float:
         """The usual gap between values where many rows tie, else 0.

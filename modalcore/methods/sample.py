@@ -111,7 +111,7 @@ def prepare(data: Data, weights: ArrayLike | None = None) -> Sample:
         complete = np.isfinite(values).all(axis=1) & np.isfinite(given)
         rows = np.flatnonzero(complete & (given > 0))
         if not len(rows):
-            raise _nothing_left(values, names, complete.any())
+            raise _nothing_left(values, names, bool(complete.any()))
         if missing := count - complete.sum():
             verb = "was" if missing == 1 else "were"
             notes.append(
