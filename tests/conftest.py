@@ -1,10 +1,19 @@
 """Fixtures that any test may use."""
 
+import sys
 from pathlib import Path
 
 import pytest
 
 APP = Path(__file__).parents[1] / "app.py"
+
+
+@pytest.fixture(autouse=True)
+def own_main_module():
+    """Streamlit leaves its script as `__main__`, which a process spawned later would run."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
 
 
 @pytest.fixture

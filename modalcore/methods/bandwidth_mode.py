@@ -101,10 +101,11 @@ def _normal_scale(n: float, d: int) -> float:
 def _ceiling(n: float, d: int) -> float:
     """Where the mode of normal data has twice the mean's variance, so little more is to be won.
 
-    A small sample can hide a skew, and gets a little less.
+    A small sample can hide a skew, the more so in several columns, and gets less.
     """
     twice = math.sqrt((1 - 2 ** (-2 / (d + 2))) ** -0.5 - 1)
-    return max(twice * min(max((n / 1000) ** 0.15, 0.8), 1.0), _normal_scale(n, d))
+    share = max((n / 1000) ** 0.15, 0.8) if d == 1 else (n / 3000) ** 0.15
+    return max(twice * min(share, 1.0), _normal_scale(n, d))
 
 
 def _descend(pilot: Pilot, finest: float) -> tuple[float, Floats]:
@@ -193,7 +194,7 @@ def _balance(rungs: list[_Rung], d: int) -> float:
     growths = [coarse.log_bias - fine.log_bias for coarse, fine in pairwise(rungs)] or [0.0]
     place = math.log(_TOP / pilot, _STEP) - 1
     growth = min(max(np.interp(place, range(len(growths)), growths), -1.5), 4.5)
-    return min(0.45 * d ** (1 / 3), 1.1) * pilot * math.exp(0.09 * growth)
+    return 0.45 * d**0.25 * pilot * math.exp(0.09 * growth)
 
 
 def _crossing(pair: list[_Rung], scores: list[float]) -> float:

@@ -91,7 +91,7 @@ def peak_notes(
     widths: Floats,
     height: float,
 ) -> tuple[str, ...]:
-    """Doubts about a mode: it rests on a row or two, or lies at the edge of the data.
+    """Doubts about a mode: it rests on a row or two, or lies in a gap or at the data's edge.
 
     `widths` are the kernel's standard deviations, and `height` the kernel sum at the mode.
     """
@@ -102,6 +102,12 @@ def peak_notes(
         )
     notes = []
     some, their_weights = glimpse(values), glimpse(weights)
+    distances = np.linalg.norm((some - location) / widths, axis=1)
+    if len(some) == len(values) and len(names) <= 3 and distances.min() > 0.7 * len(names):
+        return (
+            "No row lies near the highest mode: smoothing has merged separate groups into one "
+            "peak between them. Smooth less, or look at the clusters.",
+        )
     for j, name in enumerate(names):
         for side, sign in ("lower", 1), ("upper", -1):
             inward = sign * (some[:, j] - location[j]) / widths[j]

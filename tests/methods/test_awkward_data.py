@@ -106,6 +106,10 @@ def test_a_mode_at_the_edge_gets_a_note(method, n):
     assert not noted(method(rng.gamma(4, size=n)), "edge")
 
 
+def test_a_mode_in_a_gap_gets_a_note():
+    assert noted(mc.estimate_mode([0, 0.1, 0.2, 10, 10.1, 10.2], bandwidth=12), "No row lies near")
+
+
 def test_out_of_reach_there_is_no_density():
     f = mc.kde(two_groups(2), kernel="gaussian", order=12, bandwidth=1.0)
     far = [[1e4, 0], [1e300, -1e300], [np.inf, 0]]

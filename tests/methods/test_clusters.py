@@ -49,8 +49,8 @@ def test_shared_paths_give_the_labels_of_plain_mean_shift(d, h):
 
 
 def test_shortcuts_on_big_tables_are_noted(monkeypatch):
-    monkeypatch.setattr(basins, "_WORK", 1e7)
-    monkeypatch.setattr(basins, "_LOOK", 4000)
+    monkeypatch.setattr(basins, "_WORK", 2e7)
+    monkeypatch.setattr(basins, "_LOOK", 2000)
     data, truth = unequal_blobs(np.random.default_rng(0), 8000, 5)
     c = mc.mode_clusters(data, bandwidth=2.8)
     assert any("took the label" in note for note in c.notes)
