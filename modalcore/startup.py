@@ -1,6 +1,9 @@
 """Getting ready for the first visitor."""
 
+import subprocess
+import sys
 from functools import cache
+from pathlib import Path
 from threading import Thread
 
 
@@ -14,6 +17,16 @@ def compile_in_background() -> Thread:
 
 def _warm_up() -> None:
     # Importing Numba is itself slow enough to belong on this thread.
+    from modalcore.engine.compiling import cache_is_empty
+    from modalcore.engine.work import CORES
+
+    second = None
+    if CORES > 1 and cache_is_empty():
+        command = [sys.executable, "-m", "modalcore.engine.precompile"]
+        second = subprocess.Popen(command, cwd=Path(__file__).parents[1], stdin=subprocess.DEVNULL)
+
     from modalcore.methods.warm_up import warm_up
 
     warm_up()
+    if second:
+        second.wait()

@@ -15,6 +15,7 @@ from modalcore.engine.sums import Field, Surface, sum_at
 from modalcore.engine.work import map_chunks
 
 MAX_STEPS = 2000
+_ROUNDING = 1e-14  # A smaller rise cannot be seen in S, so the last step is taken on trust.
 
 
 class Pace(NamedTuple):
@@ -99,7 +100,11 @@ def _climb(field: Field, pace: Pace, out: Climbs, first: int, last: int, spare: 
                 length = min(max(size, min(stretch * size, pace.stride)), pace.leap)
                 if step == pace.steps or not size > 0 or max(previous, length) < pace.tolerance:
                     break
-            elif length < pace.tolerance:
+                if step > 0 and length * size * pull < _ROUNDING * height:
+                    for j in range(len(point)):
+                        point[j] += shift[j] * (length / size)
+                    break
+            elif length < pace.tolerance or length * size * pull < _ROUNDING * height:
                 break
             else:
                 length /= 4

@@ -35,6 +35,11 @@ def _cache_folder() -> str | None:
 _CACHE = _cache_folder()
 
 
+def cache_is_empty() -> bool:
+    """Whether there is a cache that nothing has been compiled into yet."""
+    return _CACHE is not None and not any(Path(_CACHE).rglob("*.nbi"))
+
+
 def compiled(function: F, *, entry: bool = True) -> F:
     """Compile `function` to run without the GIL. It cannot allocate: its caller does.
 

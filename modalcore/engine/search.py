@@ -162,7 +162,10 @@ def branch_and_bound(
     while len(boxes):
         # A few large boxes cost less to bound than to loop over, so halve those more than once.
         boxes = _halve(boxes)
-        while len(boxes) <= 12 and np.ptp(boxes[0], axis=0).max() > 0.1 * surface.detail:
+        while (
+            len(boxes) << len(peak.point) <= 64
+            and np.ptp(boxes[0], axis=0).max() > 0.1 * surface.detail
+        ):
             boxes = _halve(boxes)
         if len(boxes) > _MAX_BOXES:
             return peak, False
@@ -175,7 +178,8 @@ def branch_and_bound(
             uppers[batch], heights, spent = bound_boxes(surface, centres[batch], halves[batch])
             work -= spent + 2000
             best = centres[[start + heights.argmax()]]
-            if heights.max() > peak.height and surface.heights(best)[0] > peak.height:
+            elsewhere = (np.abs(best - peak.point) > 3 * halves[start]).any()
+            if elsewhere and heights.max() > peak.height < surface.heights(best)[0]:
                 peak = climb_highest(surface, best)
         boxes = boxes[uppers > peak.height * (1 + TOLERANCE)]
     return peak, True

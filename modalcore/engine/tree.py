@@ -14,7 +14,6 @@ from modalcore.engine.compiling import compiled, inner
 
 Indices = NDArray[np.int32]
 
-LEAF_SIZE = 32
 BLOCK_SIZE = 288  # Neighbours handled at once: enough to vectorise, few enough to stay in cache.
 _MAX_BITS = 14
 
@@ -43,7 +42,7 @@ class Block(NamedTuple):
 def new_rows(count: int) -> Floats:
     """(count, BLOCK_SIZE) working memory that starts on a cache line, as vector code likes."""
     memory = np.empty(count * BLOCK_SIZE + 8)
-    skip = -memory.ctypes.data % 64 // 8
+    skip = -memory.__array_interface__["data"][0] % 64 // 8
     return memory[skip : skip + count * BLOCK_SIZE].reshape(count, BLOCK_SIZE)
 
 
@@ -65,7 +64,9 @@ def build_tree(columns: Floats) -> Tree:
     links[0] = 0, n, 0
     count = _split(
         columns,
-        d + int(columns[d].min() < columns[d].max()),
+        d + int((columns[d] != columns[d, 0]).any()),
+        # On a line even a large leaf is short, and larger leaves save a second sort.
+        min(max(n // 2000, 32), 512) if d == 1 else 32,
         links,
         np.empty((n + 1, 2), np.int32),
         np.zeros(n, np.int32),
@@ -86,10 +87,12 @@ def _wide(index: int) -> int:
 
 @inner
 def _extremes(values: Floats) -> tuple[float, float]:
+    """The least and the greatest, from both ends at once, which halves the wait on each."""
+    last = len(values) - 1
     low = high = values[0]
-    for i in range(len(values)):
-        low = values[i] if values[i] < low else low
-        high = values[i] if values[i] > high else high
+    for i in range(last // 2 + 1):
+        a, b = values[i], values[np.uint64(last - i)]
+        low, high = min(low, min(a, b)), max(high, max(a, b))
     return low, high
 
 
@@ -162,6 +165,7 @@ def _sort_by_key(
 def _split(
     columns: Floats,
     moving_rows: int,
+    leaf_size: int,
     links: Indices,
     stack: Indices,
     keys: Indices,
@@ -175,10 +179,10 @@ def _split(
     while depth:
         depth -= 1
         start, stop = _wide(stack[depth, START]), _wide(stack[depth, STOP])
-        leaf = stop - start <= LEAF_SIZE
+        leaf = stop - start <= leaf_size
         if not leaf and keys[start] == keys[stop - 1]:
             bits = 2
-            while bits < _MAX_BITS and (LEAF_SIZE << bits) < 8 * (stop - start):
+            while bits < _MAX_BITS and (leaf_size << bits) < 4 * (stop - start):
                 bits += 1
             leaf = not _cell_keys(columns, start, keys[start:stop], bits, axes, tables)
             if not leaf:

@@ -118,7 +118,9 @@ def fit_density(sample: Sample, kernel: Kernel, bandwidth: Bandwidth) -> Density
         _scaled(sample.values, origin, matrix, columns[:-1])
     columns[-1] = sample.weights
     log_unit = kernel.log_peak - np.linalg.slogdet(matrix)[1] - np.log(sample.size)
-    if not (columns.min() > -_FARTHEST and columns.max() < _FARTHEST and abs(log_unit) < 680):
+    if not (
+        -_FARTHEST < columns[:-1].min() <= columns[:-1].max() < _FARTHEST and abs(log_unit) < 680
+    ):
         raise InputError(
             "The bandwidth is too far from the size of the data, or both are too far from 1, for "
             "the density to be a number. Check the bandwidth, or change the data's units."

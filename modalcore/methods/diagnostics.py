@@ -1,11 +1,12 @@
 """Notes on data that a density estimate can get wrong."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, Ints
 from modalcore.methods.margins import Margin, robust_correlation
 
 _GLIMPSE = 2048
@@ -14,11 +15,12 @@ _GOLDEN = (np.sqrt(5) - 1) / 2
 
 def glimpse(rows: Floats, count: int = _GLIMPSE) -> Floats:
     """At most `count` of the rows, spread so that no period in their order can hide any kind."""
-    if len(rows) <= count:
-        return rows
-    jitter = np.arange(count) * _GOLDEN
-    places = np.arange(count) + (jitter - np.floor(jitter))
-    return rows[(places * (len(rows) / count)).astype(int)]
+    return rows if len(rows) <= count else rows[_spread(len(rows), count)]
+
+
+@lru_cache(maxsize=16)
+def _spread(total: int, count: int) -> Ints:
+    return ((np.arange(count) + np.arange(count) * _GOLDEN % 1) * (total / count)).astype(int)
 
 
 def listed(names: Sequence[str]) -> str:

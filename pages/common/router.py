@@ -82,13 +82,15 @@ def route() -> None:
         st.markdown(f":gray[{page.question}]", width="content")
     follow_lesson(page.name)
 
+    if page.group != "Theory":
+        compile_in_background()
     token = _routed.set(True)
     try:
         with messages():
             chosen.run()
     finally:
         _routed.reset(token)
-        # Only now, so that the first page has the compiler and the processor to itself.
+        # The theory needs no compiler, so its first page gets the processor to itself.
         compile_in_background()
 
 
