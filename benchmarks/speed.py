@@ -130,6 +130,8 @@ def clusters() -> None:
             "mlpack": partial(mlpack_labels, radius=radius),
             "scikit-learn": partial(sklearn_labels, radius=radius),
         }
+        if d > 2:  # mlpack is the peer to beat, and this keeps the run short.
+            del methods["scikit-learn"]
         results, times = race(list(methods.values()), data, 5 if d == 2 else 1)
         plain = plain_labels(data, 1.13 * radius, 1000)
         for (name, method), labels, time in zip(methods.items(), results, times, strict=True):

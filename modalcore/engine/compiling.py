@@ -40,16 +40,17 @@ def cache_is_empty() -> bool:
     return _CACHE is not None and not any(Path(_CACHE).rglob("*.nbi"))
 
 
-def compiled(function: F, *, entry: bool = True) -> F:
+def compiled(function: F, *, entry: bool = True, finite: bool = False) -> F:
     """Compile `function` to run without the GIL. It cannot allocate: its caller does.
 
     Without reference counts, threads that share a tree do not fight over them. Sums may be
-    reordered, so that they vectorise, but infinities and NaN keep their meaning.
+    reordered, so that they vectorise, but infinities and NaN keep their meaning unless the
+    function's input is `finite`.
     """
     options: dict[str, Any] = {
         "nogil": True,
         "cache": entry and _CACHE is not None,
-        "fastmath": {"reassoc", "contract", "nsz"},
+        "fastmath": finite or {"reassoc", "contract", "nsz"},
         "error_model": "numpy",
         "no_cpython_wrapper": not entry,
         "no_cfunc_wrapper": True,

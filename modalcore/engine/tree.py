@@ -4,6 +4,7 @@ One counting sort makes up to 14 levels of midpoint splits, so building takes ab
 Each sort spans only its own points' range, so an outlier costs one more pass and nothing else.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -85,14 +86,12 @@ def _wide(index: int) -> int:
     return index + 0
 
 
-@inner
+@partial(compiled, entry=False, finite=True)
 def _extremes(values: Floats) -> tuple[float, float]:
-    """The least and the greatest, from both ends at once, which halves the wait on each."""
-    last = len(values) - 1
     low = high = values[0]
-    for i in range(last // 2 + 1):
-        a, b = values[i], values[np.uint64(last - i)]
-        low, high = min(low, min(a, b)), max(high, max(a, b))
+    for i in range(len(values)):
+        low = values[i] if values[i] < low else low
+        high = values[i] if values[i] > high else high
     return low, high
 
 

@@ -36,8 +36,8 @@ def choose_bandwidth(sample: Sample, kernel: Kernel) -> tuple[Floats, tuple[str,
     widths, varying = sample.scale.copy(), ~sample.constant
     if varying.any():
         pilot = _pilot(sample.select(varying) if sample.constant.any() else sample)
-        # More rows allow less smoothing, but in many columns the paths cannot use them all.
-        rows = min(sample.size, 1e6 if pilot.d <= 2 else 2e4)
+        # More rows allow less smoothing, up to where the paths would cost more than it gains.
+        rows = min(sample.size, 1e5 if pilot.d <= 2 else 2e4)
         widths[varying] = _best_widths(pilot) * (pilot.size / rows) ** (1 / (pilot.d + 6))
     h = widths * np.sqrt(kernel.order / 2) / kernel.standard_deviation
     return respect_rounding(sample, kernel, h)

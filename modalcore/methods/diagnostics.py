@@ -30,7 +30,11 @@ def listed(names: Sequence[str]) -> str:
 
 
 def data_notes(
-    values: Floats, weights: Floats, names: tuple[str, ...], constant: NDArray[np.bool_]
+    values: Floats,
+    weights: Floats,
+    size: float,
+    names: tuple[str, ...],
+    constant: NDArray[np.bool_],
 ) -> tuple[str, ...]:
     """Constant columns, heaps on one value, collinear columns and too few rows."""
     notes = [
@@ -42,7 +46,7 @@ def data_notes(
     margins = [Margin.of(column, their_weights) for column in some.T]
     for j, margin in zip(varying, margins, strict=True):
         notes += _heap(margin, values[:, j], weights, names[j])
-    size, d = float(weights.sum()), len(varying)
+    d = len(varying)
     if d > 1 and len(some) > d + 1:
         centre = [margin.quantiles(0.5)[0] for margin in margins]
         standardised = (some - centre) / [margin.scale() for margin in margins]

@@ -40,7 +40,7 @@ class Sample:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        found = data_notes(self.values, self.weights, self.names, self.constant)
+        found = data_notes(self.values, self.weights, self.size, self.names, self.constant)
         return self.input_notes + found
 
     @cached_property
