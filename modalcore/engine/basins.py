@@ -98,8 +98,8 @@ def sketch(surface: Surface) -> tuple[Surface, float]:
         return surface, grain
     count = int(len(points) / excess)
     columns = surface.tree.columns[:, evenly(weights, count)].copy()
-    columns[-1] = weights.sum() / count
-    return Surface(build_tree(columns), surface.kernel), grain
+    tree = build_tree(columns, np.broadcast_to(weights.sum() / count, count))
+    return Surface(tree, surface.kernel), grain
 
 
 def within_reach(surface: Surface, points: Floats) -> NDArray[np.bool_]:

@@ -140,7 +140,12 @@ def _surroundings(surface: Surface, point: Floats) -> Floats:
 
 def first_guess(surface: Surface) -> Peak:
     """One quick climb, which is all the start that branch and bound needs."""
-    start = climb(surface, _crowded(surface, 1), grain=surface.rough / 4, tolerance=1e-4)
+    start = climb(
+        surface,
+        _crowded(surface, 1),
+        grain=surface.rough / (16 if surface.kernel.d == 1 else 4),
+        tolerance=1e-5,
+    )
     return climb_highest(surface, start.ends)
 
 

@@ -58,23 +58,28 @@ def evenly(weights: Floats, count: int) -> Ints:
     return np.searchsorted(below, (np.arange(count) + 0.5) * below[-1] / count)
 
 
-def build_tree(columns: Floats) -> Tree:
-    """The tree over `columns`, (d + 1, n) with positive weights last, which it sorts in place."""
+def build_tree(columns: Floats, weights: Floats) -> Tree:
+    """The tree over (d + 1, n) `columns`, sorted in place. It fills the last row with `weights`."""
     d, n = len(columns) - 1, columns.shape[1]
     links = np.empty((2 * n, 3), np.int32)  # Pages that are never touched cost nothing.
-    links[0] = 0, n, 0
+    # One broadcast weight needs no sorting, and until the end its row is free for the sort to use.
+    equal = weights.strides == (0,)
+    if not equal:
+        columns[d] = weights
     count = _split(
         columns,
-        d + int((columns[d] != columns[d, 0]).any()),
+        d if equal else d + 1,
         # On a line even a large leaf is short, and larger leaves save a second sort.
         min(max(n // 2000, 32), 512) if d == 1 else 32,
         links,
         np.empty((n + 1, 2), np.int32),
         np.zeros(n, np.int32),
-        np.empty(n),
+        columns[d] if equal else np.empty(n),
         np.empty((3, d)),
         np.empty((2, (1 << _MAX_BITS) + 1), np.int32),
     )
+    if equal:
+        columns[d] = weights[0]
     tree = Tree(columns, links[:count].copy(), np.empty((count, 3)), np.empty((count, 3, d)))
     _summarise(tree)
     return tree
@@ -181,7 +186,7 @@ def _split(
         leaf = stop - start <= leaf_size
         if not leaf and keys[start] == keys[stop - 1]:
             bits = 2
-            while bits < _MAX_BITS and (leaf_size << bits) < 4 * (stop - start):
+            while bits < _MAX_BITS and (leaf_size << bits) < 8 * (stop - start):
                 bits += 1
             leaf = not _cell_keys(columns, start, keys[start:stop], bits, axes, tables)
             if not leaf:

@@ -18,6 +18,7 @@ from modalcore.theory.kernels import kernel as make_kernel
 
 Bandwidth = str | ArrayLike
 
+_BATCH = 50_000  # Rows that stay in the cache between passes.
 _FARTHEST = 1e150  # In bandwidths. Squares must not overflow.
 
 
@@ -114,19 +115,20 @@ def fit_density(sample: Sample, kernel: Kernel, bandwidth: Bandwidth) -> Density
     some = np.sort(glimpse(sample.values, 101), axis=0)
     origin = some[len(some) // 2]
     columns = np.empty((sample.d + 1, len(sample.values)))
-    with np.errstate(all="ignore"):
-        _scaled(sample.values, origin, matrix, columns[:-1])
-    columns[-1] = sample.weights
+    tame = True
+    for start in range(0, len(sample.values), _BATCH):
+        rows = slice(start, start + _BATCH)
+        with np.errstate(all="ignore"):
+            scaled = _scaled(sample.values[rows], origin, matrix, columns[:-1, rows])
+        tame &= bool(-_FARTHEST < scaled.min() <= scaled.max() < _FARTHEST)
     log_unit = kernel.log_peak - np.linalg.slogdet(matrix)[1] - np.log(sample.size)
-    if not (
-        -_FARTHEST < columns[:-1].min() <= columns[:-1].max() < _FARTHEST and abs(log_unit) < 680
-    ):
+    if not (tame and abs(log_unit) < 680):
         raise InputError(
             "The bandwidth is too far from the size of the data, or both are too far from 1, for "
             "the density to be a number. Check the bandwidth, or change the data's units."
         )
     kept = matrix if np.ndim(bandwidth) == 2 else np.diag(matrix)
-    surface, unit = Surface(build_tree(columns), kernel), float(np.exp(log_unit))
+    surface, unit = Surface(build_tree(columns, sample.weights), kernel), float(np.exp(log_unit))
     return Density(sample, kernel, kept.copy(), sample.notes + notes, matrix, origin, surface, unit)
 
 

@@ -46,7 +46,7 @@ def data_notes(
     margins = [Margin.of(column, their_weights) for column in some.T]
     for j, margin in zip(varying, margins, strict=True):
         notes += _heap(margin, values[:, j], weights, names[j])
-    d = len(varying)
+    size, d = float(size), len(varying)
     if d > 1 and len(some) > d + 1:
         centre = [margin.quantiles(0.5)[0] for margin in margins]
         standardised = (some - centre) / [margin.scale() for margin in margins]

@@ -16,7 +16,7 @@ class Preset(NamedTuple):
 
 
 PRESETS = {
-    "kernels": Preset("Four kernels", Design(trials=150)),
+    "kernels": Preset("Four kernels", Design(sizes=(100, 400, 1600), trials=100)),
     "orders": Preset("Higher orders", Design(families=["biweight"], orders=[2, 4, 6])),
     "forms": Preset(
         "Radial or product",

@@ -62,6 +62,7 @@ def test_each_lesson_opens_in_its_prepared_state_whatever_came_before(visitor):
         assert all(screen.count(label) > 1 for label in re.findall(r"\*\*(.+?)\*\*", lesson.move))
 
 
+@pytest.mark.slow
 def test_climbing_paths_step_and_play(visitor):
     chart = visitor.open("clusters?paths=true").page.locator(CHART)
 

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 
 def download(visitor, label):
@@ -10,6 +11,7 @@ def download(visitor, label):
     return Path(started.value.path())
 
 
+@pytest.mark.slow
 def test_from_the_stars_to_the_simulation_and_its_downloads(visitor):
     assert "log_light" in visitor.open("regression").answer
     assert "True mode" in visitor.click("Skewed errors").text

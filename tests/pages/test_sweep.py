@@ -18,6 +18,8 @@ CHOICES = ("selectbox", "radio", "button_group", "select_slider")
 KINDS = (*CHOICES, "multiselect", "slider", "number_input", "toggle", "checkbox")
 # A million rows would take the suite's whole time. The browser test of Cancel uses them.
 CEILINGS = {"data_n": 400}
+# The default study would run by itself at every step that leaves the design as it is.
+STARTS = {"simulation": {"study_trials": "3"}}
 NONSENSE = ("nan", "-inf", "1e999", "-1", "0", "", "1e-320", "9" * 30, "![x](y) <b>%{x}\x00")
 
 
@@ -48,7 +50,7 @@ def some_value(widget, rng):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_no_setting_shows_a_traceback(open_page, page):
-    rng, app = random.Random(f"{page} {SEED}"), open_page(page)
+    rng, app = random.Random(f"{page} {SEED}"), open_page(page, **STARTS.get(page, {}))
     visits, history = Counter(), []
     for _ in range(STEPS):
         found = controls(app)
@@ -63,7 +65,9 @@ def test_no_setting_shows_a_traceback(open_page, page):
 @pytest.mark.parametrize("page", PAGES)
 def test_no_link_shows_a_traceback(open_page, page):
     rng = random.Random(f"{page} {SEED}")
-    names = [widget.key for widget in controls(open_page(page)) if widget.key]
+    names = [
+        widget.key for widget in controls(open_page(page, **STARTS.get(page, {}))) if widget.key
+    ]
     for _ in range(STEPS // 8):
         query = {name: rng.choice(NONSENSE) for name in [*names, "lesson", "data_n"]}
         assert open_page(page, **query).title[0].value == PAGES[page].title
