@@ -180,7 +180,9 @@ def _measure(summit: Summit, smoothing: float, widths: Floats) -> _Rung:
     log_bias = math.log1p(bias / (variance + 1e-14))
     distinct = curvatures.min() * math.sqrt(rows) > 3.5
     peak = summit.point * widths
-    return _Rung(smoothing, peak, rows, z - needed, log_bias, variance * smoothing**2, distinct)
+    return _Rung(
+        smoothing, peak, rows, z - needed, log_bias, float(variance) * smoothing**2, distinct
+    )
 
 
 def _balance(rungs: list[_Rung], d: int) -> float:
