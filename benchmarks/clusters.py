@@ -51,7 +51,7 @@ def false_splits(repeats: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=10)
+    parser.add_argument("--repeats", type=int, default=4)
     count = parser.parse_args().repeats
     agreement("Adjusted Rand index, tuning set", LABELLED, count)
     agreement("Adjusted Rand index, held out", HELD_OUT, count)

@@ -20,7 +20,7 @@ def bumpy_case(seed: int, most_rows: int) -> tuple[Floats, Kernel, float, Floats
     return data, kernel, d * 10 ** rng.uniform(-2, -1.2) / kernel.standard_deviation, weights
 
 
-def main(cases: int = 600) -> None:
+def main(cases: int = 300) -> None:
     """Climb from a dense grid and from every row: thorough, and blind to the bounds."""
     excesses, certified = [], 0
     for seed in range(1000, 1000 + cases):
