@@ -10,6 +10,7 @@ from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import build_tree
 from modalcore.errors import InputError
+from modalcore.methods.bandwidth import select_bandwidth
 from modalcore.methods.diagnostics import glimpse, peak_notes
 from modalcore.methods.sample import Data, Sample, prepare
 from modalcore.theory.bandwidths import bandwidth_matrix
@@ -107,9 +108,6 @@ def fit_density(sample: Sample, kernel: Kernel, bandwidth: Bandwidth) -> Density
     """`kde` for data and a kernel that are already checked."""
     notes: tuple[str, ...] = ()
     if isinstance(bandwidth, str):
-        # The rules fit pilot densities of their own, so they import this module.
-        from modalcore.methods.bandwidth import select_bandwidth
-
         bandwidth, notes = select_bandwidth(sample, kernel, bandwidth)
     matrix = bandwidth_matrix(bandwidth, sample.d)
     some = np.sort(glimpse(sample.values, 101), axis=0)
