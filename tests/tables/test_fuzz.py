@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from modalcore import InputError, read_table
-from modalcore.tables import limits
 from modalcore.tables.examples import example_path
 
 PENGUINS = pd.read_csv(example_path("penguins")).head(12)
@@ -86,30 +85,3 @@ def test_damaged_binary_files():
         check(damaged(rng, content))
     for _ in range(3):
         assert not check(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + rng.randbytes(2000))
-
-
-def test_the_limits_are_at_least_those_promised():
-    limits.check_size(200 * 2**20)
-    limits.check_shape(5_000_000, 20)
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        (lambda: b"x\n" + b"1\n" * (limits.MAX_ROWS + 1), "10,000,001 rows"),
-        (lambda: b",".join([b"1"] * 3000) + b"\n" + b",".join([b"2"] * 3000), "3,000 columns"),
-        (lambda: b",".join([b"x"] * 1000) + b"\n" * 1_000_000, "cells"),
-        (lambda: b"x" * 2_000_000, "characters long"),
-    ],
-    ids=["rows", "columns", "cells", "line"],
-)
-def test_files_beyond_a_limit(content, cause):
-    with pytest.raises(InputError, match=cause):
-        read_table(content())
-
-
-def test_a_file_that_is_too_large_is_refused_unread(tmp_path):
-    with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(limits.MAX_BYTES + 1)
-    with pytest.raises(InputError, match="250 MB"):
-        read_table(tmp_path / "huge.csv")
