@@ -25,7 +25,7 @@ def assemble(cells: Cells, decimal: str | None) -> Table:
         for j, (name, text) in enumerate(zip(written, cells.columns, strict=True))
     ]
     marks = decimal_marks([draft.survey for draft in drafts], cells.reading.separator, decimal)
-    drafts = in_parallel(Draft.parsed, drafts, marks)
+    drafts = in_parallel(Draft.parsed, drafts, marks, rows=len(cells.rows))
     used_marks = Counter(
         mark.mark for mark, d in zip(marks, drafts, strict=True) if mark and d.numbers
     )
@@ -41,7 +41,9 @@ def assemble(cells: Cells, decimal: str | None) -> Table:
     names, name_notes = _distinct([cells.names[j] for j in filled])
     if empty := [name for j, name in enumerate(cells.names) if name and j not in filled]:
         name_notes.append(f"Left out {named(empty)}, with nothing under the name.")
-    finished = in_parallel(lambda j, name: drafts[j].finished(name, rows), filled, names)
+    finished = in_parallel(
+        lambda j, name: drafts[j].finished(name, rows), filled, names, rows=len(rows)
+    )
     series, columns, remarks = zip(*finished, strict=True)
     notes = [*cells.notes, *name_notes, *row_notes, *_bad_cell_notes(columns)]
     return Table(

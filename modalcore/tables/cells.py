@@ -17,9 +17,11 @@ Result = TypeVar("Result")
 HEAD_ROWS = 1000
 """How many rows decide the separator and the header."""
 HEAD_CELLS = 40_000
+"""About how many cells do, in a table too wide for that many rows."""
 
 SPACES = " \t\n\r\x0c\u00a0\u2007\u202f\u3000\u200b"
 _SAMPLE_CELLS = 400
+_ROWS_WORTH_THREADS = 10_000
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,10 @@ class Cells:
         return [column[int(index)].as_py() for column in self.columns]
 
 
-def in_parallel(function: Callable[..., Result], *arguments: Iterable) -> list[Result]:
+def in_parallel(function: Callable[..., Result], *arguments: Iterable, rows: int) -> list[Result]:
     """`map` over columns on several threads. Arrow and NumPy release the interpreter's lock."""
+    if rows < _ROWS_WORTH_THREADS:
+        return list(map(function, *arguments))
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
         return list(pool.map(function, *arguments))
 

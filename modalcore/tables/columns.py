@@ -20,7 +20,10 @@ Remark = tuple[str, str]
 """The words before and after a column's name. Columns with the same remark share a sentence."""
 
 _BAD_CELLS_KEPT = 1000
-_CODES_FOR_MISSING = (-99, -99.9, -99.99, -999, -999.9, -999.25, -9999, -99999, 999, 9999, 99999)
+_CODES_FOR_MISSING = (
+    *(-99, -99.9, -99.99, -999, -999.9, -999.25, -9999, -99999),
+    *(999, 999.9, 9999, 9999.9, 99999),
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,10 @@ class Draft:
         looks = [look(cell) for cell in sample[:: len(sample) // 100 + 1]]
         if kind or 3 * looks.count(Look.NUMBER) < looks.count(Look.TEXT) + looks.count(Look.MOMENT):
             return replace(self, kind=kind or "text")
-        return replace(self, survey=survey_marks(self._spelt()))
+        survey = survey_marks(self._spelt())
+        if survey.doubtful and self.stored is not None and not np.isnan(self.stored).all():
+            survey = replace(survey, among_others=True)
+        return replace(self, survey=survey)
 
     def parsed(self, decimal: DecimalMark | None) -> "Draft":
         if decimal is None:
@@ -105,9 +111,10 @@ def _as_numbers(name: str, values: Floats) -> tuple[pd.Series, Kind, tuple[Remar
     is_integer = integers is not None and bool((integers == present).all())
     kind = kind_of_numbers(name, present, is_integer)
     remarks = []
-    for code in sorted({low, high}.intersection(_CODES_FOR_MISSING)):
-        others = present[present != code]
-        if kind == "number" and len(others) > 4 and np.abs(others).max() < abs(code) / 2:
+    codes = sorted({low, high}.intersection(_CODES_FOR_MISSING))
+    for code in codes:
+        others = present[~np.isin(present, codes)]
+        if kind == "number" and len(others) > 4 and (others / code).max() < 0.5:
             advice = "If it is a code for “missing”, empty those cells."
             remarks.append((f"The value {code:g} in ", f" is far from the rest. {advice}"))
     exact = integers if is_integer and len(present) == len(values) else values

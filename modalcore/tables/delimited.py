@@ -75,7 +75,7 @@ def read_text(
     names = (layout.names + [""] * width)[:width]
     columns = body.columns()
     if may_need_trimming(text, start):
-        columns = in_parallel(trimmed, columns)
+        columns = in_parallel(trimmed, columns, rows=body.last_row)
     rows = np.arange(layout.start + 1, body.last_row + 1)
     return Cells(names, columns, rows, reading, notes, short_rows=body.short)
 

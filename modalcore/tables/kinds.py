@@ -12,8 +12,8 @@ from modalcore.tables.spelling import DATE, MISSING_NUMBER, TIME, is_whole
 from modalcore.tables.table import Kind
 
 _IDENTIFIER = re.compile(
-    r"^(?:id|uid) |(?:^| )(?:id|uid|uuid|zip|zipcode|postcode|code|phone|tel|isbn|sku|fips)$"
-    r"|^(?:index|idx|row ?names?|unnamed \d+|#)$"
+    r"^(?:id|uid) |(?:^| )(?:id|uid|uuid|zip|zipcode|postcode|phone|tel|isbn|sku|fips)$"
+    r"|(?:^|(?<! of) )code$|^(?:index|idx|row ?names?|unnamed \d+|#)$"
 )
 _IDENTIFIER_IF_DISTINCT = re.compile(
     r"(?:^| )(?:no|nr|num|number|key|serial|#)$"
@@ -22,11 +22,12 @@ _IDENTIFIER_IF_DISTINCT = re.compile(
 )
 _DATE_NAME = re.compile(r"(?:^| )(?:date|datetime|datum|fecha|timestamp)(?: |$)")
 _PERIOD_NAME = re.compile(r"(?:^| )(?:year|yr|jahr|année|año|month|period|time|epoch)(?: |$)")
+_QUALIFIER = re.compile(r" (?:per|to|since|until|before|after) .*")
 _COMPACT_DATE = re.compile(
     r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-3])(?:[0-5]\d){1,2})?"
 )
 _DOTTED_MONTH = re.compile(r"(?:0[1-9]|1[0-2])\.(?:19|20)\d\d")
-_DAY_AND_MONTH = re.compile(r"\d{1,2}([-/.])\d{1,2}\1(\d{4}|\d\d)(?: (\d{1,2}:\d\d(?::\d\d)?))?")
+_DAY_AND_MONTH = re.compile(r"\d{1,2}([-/.])\d{1,2}\1\d{4}(?: (\d{1,2}:\d\d(?::\d\d)?))?")
 _NAMED_MONTHS = ("%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
 _EXACT_DIGITS = 15
 
@@ -58,7 +59,9 @@ def kind_of_text(name: str, sample: list[str]) -> Kind | None:
     is_named = _IDENTIFIER.search(words) or _IDENTIFIER_IF_DISTINCT.search(words)
     if is_padded and _PERIOD_NAME.search(words) and {len(cell) for cell in cells} <= {4, 6}:
         return "time"
-    is_serial = len(set(cells)) == len(cells) and len({len(cell) for cell in cells}) == 1
+    # Two digits, as in 05, are more often minutes or days than a code.
+    widths = {len(cell) for cell in cells}
+    is_serial = len(set(cells)) == len(cells) and len(widths) == 1 and widths != {2}
     if (is_padded or is_long) and (is_named or (is_serial and is_padded)):
         return "identifier"
     return None
@@ -67,11 +70,10 @@ def kind_of_text(name: str, sample: list[str]) -> Kind | None:
 def kind_of_numbers(name: str, values: Floats, is_integer: bool) -> Kind:
     """`values` has no NaN, and `name` is empty for an unnamed column beside named ones."""
     words = _words(name)
-    if not len(values):
-        return "number"
-    if _DATE_NAME.search(words):
+    subject = _QUALIFIER.sub("", words)  # "Cost per year" and "sales to date" are no dates.
+    if _DATE_NAME.search(subject):
         return "date"
-    if _PERIOD_NAME.search(words):
+    if _PERIOD_NAME.search(subject):
         low, high = values.min(), values.max()
         # Years, year-and-months, and seconds or milliseconds since 1970.
         spans = [(1800, 2200), (180001, 220012)] if is_integer and "time" not in words else []
@@ -115,13 +117,11 @@ def _patterns(example: str) -> list[str]:
     if is_whole(example):
         return ["%Y%m%d%H%M%S"[: len(example) - 2]]
     if parts := _DAY_AND_MONTH.fullmatch(example):
-        mark, year, clock = parts.groups()
-        rest = ("%Y" if len(year) == 4 else "%y") + (
-            " %H:%M:%S"[: 3 * clock.count(":") + 3] if clock else ""
-        )
+        mark, clock = parts.groups()
+        rest = "%Y" + (" %H:%M:%S"[: 3 * clock.count(":") + 3] if clock else "")
         # Nobody who writes dates with points puts the month first.
         orders = [("%d", "%m")] if mark == "." else [("%d", "%m"), ("%m", "%d")]
-        return [mark.join([*order, rest]) for order in orders] if len(year) == 4 else []
+        return [mark.join([*order, rest]) for order in orders]
     return ["%Y/%m/%d", "%Y/%m/%d %H:%M:%S", "%Y.%m.%d", *_NAMED_MONTHS]
 
 

@@ -15,6 +15,8 @@ from modalcore.tables.wording import quoted_row, rows_named
 _MOST_SETTINGS = 10
 """How many rows of an instrument's settings may look like data and still be skipped."""
 _ROWS_OF_DATA = 60
+_YEAR = re.compile(r"(?:19|20)[0-9]{2}")
+_THOUSANDS = re.compile(r"[1-9][0-9]{3}(?![0-9])")
 # The beginning of a value that went wrong, rather than of a name.
 _BAD_VALUE = re.compile(
     r"[<>~≈]|[-0-9.,]+\W*($|#)|#[A-Z]+.*[!?]|(about|approx|ca|over|under)\W+-?\d"
@@ -51,9 +53,9 @@ def find_layout(head: list[list[str]], header_row: int | None) -> Layout:
         start += 1
     notes = rows.skipped(range(header), "above the header")
     notes += rows.skipped(range(header + 1, start), "between the header and the data")
-    if header_row is None and any(look(name) is Look.NUMBER for name in names):
+    if header_row is None and any(look(name) in VALUES for name in names):
         notes.append(
-            f"Row {header + 1} was taken for the header, although it holds numbers. "
+            f"Row {header + 1} was taken for the header, although it holds numbers or dates. "
             "If it is data, set the header row to 0."
         )
     return Layout(header + 1, names, start, notes)
@@ -108,7 +110,7 @@ class _Rows:
             return max(self.content, key=self._fill, default=None)
         header = self._header_of_text()
         first = int(self.data[0])
-        if header is None and self._is_header_of_numbers(first):
+        if header is None and self._is_header_of_values(first):
             return first
         if header is None:
             # NumPy and many instruments write the names as a comment.
@@ -130,6 +132,9 @@ class _Rows:
         """Whether a row under the header is blank, or gives units or the like."""
         if i not in self.content:
             return True
+        # A dash is the unit of a pure number. Several rows of dashes are gaps.
+        if set(self.head[i]) <= {"-", ""}:
+            return i + 1 in self.data
         values, texts = self._count(i)
         return not values and (texts > 1 or (texts == 1 and self._gives_units(i)))
 
@@ -195,17 +200,44 @@ class _Rows:
         units = sum(map(is_unit, cells))
         return units > len(cells) / 2 or (len(cells) > 1 and units == len(cells) / 2)
 
-    def _is_header_of_numbers(self, i: int) -> bool:
-        """Whether row i is years, wavelengths, or the 0, 1, 2 that pandas writes for names."""
+    def _is_header_of_values(self, i: int) -> bool:
+        later = self.data[self.data > i][:50].tolist()
+        return bool(later) and (
+            self._is_header_of_dates(i, later)
+            or self._is_header_of_years(i, later)
+            or self._is_header_of_steps(i, later)
+        )
+
+    def _is_header_of_dates(self, i: int, later: list[int]) -> bool:
+        """Whether row i has dates or times, and nothing else, over the columns of numbers."""
+        over_numbers = {
+            self.looks[i][j]
+            for j in self.columns
+            if j < len(self.head[i]) and Look.MOMENT not in map(look, self._column(j, later))
+        }
+        return over_numbers - {Look.EMPTY} == {Look.MOMENT}
+
+    def _is_header_of_years(self, i: int, later: list[int]) -> bool:
+        """Whether row i is a word and then years in order, over numbers of another size."""
+        cells = [cell for cell in self._in_columns(i) if cell]
+        if Look.TEXT not in self.looks[i] or not all(map(_YEAR.fullmatch, cells)):
+            return False
+        rising = sorted(set(cells))
+        below = [cell for k in later for cell in self._in_columns(k) if look(cell) in VALUES]
+        alike = sum(bool(_THOUSANDS.match(cell)) for cell in below)
+        # One year alone is easily a measurement. Several in order are not.
+        return cells in (rising, rising[::-1]) and alike <= (len(cells) > 1) * len(below) / 2
+
+    def _is_header_of_steps(self, i: int, later: list[int]) -> bool:
+        """Whether row i rises evenly, as wavelengths do, or the 0, 1, 2 that pandas writes."""
         steps = self._even_steps(i)
-        later = self.data[self.data > i]
-        if steps is None or not len(later):
+        if steps is None:
             return False
         if self.has_row_names and not self.head[i][0]:
             return True
-        if len(steps) < 2 or self._even_steps(int(later[0])) is not None:
+        if len(steps) < 2 or self._even_steps(later[0]) is not None:
             return False
-        cells = [cell for k in later[:50] for cell in self._in_columns(int(k))[-1:]]
+        cells = [cell for k in later for cell in self._in_columns(k)[-1:]]
         whole = [int(cell) for cell in cells if is_whole(cell)]
         unlike = len(whole) < len(cells) / 2 or not min(whole) / 2 <= steps[-1] <= 2 * max(whole)
         numbered = steps[:2] == [0, 1] or (1900 <= steps[0] <= 2100) or len(steps) > 4
@@ -241,6 +273,9 @@ class _Rows:
 
     def _in_columns(self, i: int) -> list[str]:
         return [self.head[i][j] for j in self.columns if j < len(self.head[i])]
+
+    def _column(self, j: int, rows: list[int]) -> list[str]:
+        return [self.head[i][j] for i in rows if j < len(self.head[i])]
 
     def _count(self, i: int) -> tuple[int, int]:
         """How many values, and how many words, row i has in the columns of values."""

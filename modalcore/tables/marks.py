@@ -24,7 +24,8 @@ class Survey:
     """The mark that cells such as 3,6 or 1,234.5 call for."""
     doubtful: str | None = None
     """A cell such as 1,234, which has a value under either mark."""
-    has_whole: bool = False
+    among_others: bool = False
+    """Whether the doubtful cells sit among numbers that have no mark to go by."""
     continues_whole: bool = False
     """Whether the doubtful cells sit among hundreds, as 1.459 does among 735 and 320."""
 
@@ -95,7 +96,7 @@ def _decide(survey: Survey, common: str | None, separator: str | None) -> Decima
     mark = mark or (written if separator == ";" else ".")
     if mark != written:
         reading = f"a thousands separator: {example} is {example.replace(written, '')}"
-    elif separator == ";" or survey.has_whole:
+    elif separator == ";" or survey.among_others:
         reading = f"a decimal mark: {example} is not in the thousands"
     else:
         return DecimalMark(mark)

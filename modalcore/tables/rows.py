@@ -14,6 +14,7 @@ from modalcore.tables.totals import find_totals, is_summary_label
 from modalcore.tables.wording import quoted_row, rows_named
 
 _LONGEST_FOOTER = 50
+_MOST_SUSPECTS = 200
 
 
 def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, list[str]]:
@@ -30,7 +31,8 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
             filled |= is_filled(column)
 
     notes = []
-    repeated = _repeated_headers(cells, np.flatnonzero((words > 0) & ~valued))
+    like_header = _like_header(cells, (words > 0) & ~valued)
+    repeated = _repeated_headers(cells, np.flatnonzero(like_header))
     if len(repeated):
         notes.append(f"Skipped the repeated header in {rows_named(cells.rows[repeated])}.")
         filled[repeated] = False
@@ -49,6 +51,11 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
         notes.append(f"Skipped {rows_named(rows)}, below the table: {beginning}.")
     values = {j: parsed.values for j, parsed in numbers.items()}
     kept, totals = find_totals(cells, values, kept[:end])
+    if like_header.any() and (other := _other_header(cells, kept, like_header)) is not None:
+        notes.append(
+            f"Row {cells.rows[other]} ({quoted_row(cells.row(other))}) may begin another table, "
+            "yet the rows below it were read with the first. If so, save each table by itself."
+        )
 
     short = np.array(cells.short_rows, dtype=int)
     if len(short) and len(short := short[np.isin(short, cells.rows[kept])]):
@@ -57,6 +64,15 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
             "The last columns were taken to be missing."
         )
     return kept, notes + totals
+
+
+def _like_header(cells: Cells, only_words: np.ndarray) -> np.ndarray:
+    """Which rows could be names. A header such as "Land, 2019, 2020" is known by its word."""
+    looks = [look(name) for name in cells.names]
+    if Look.TEXT not in looks or Look.NUMBER not in looks:
+        return only_words
+    j = looks.index(Look.TEXT)
+    return only_words | pc.equal(cells.columns[j], cells.names[j]).to_numpy(False)
 
 
 def _repeated_headers(cells: Cells, suspects: Ints) -> Ints:
@@ -74,6 +90,15 @@ def _second_table(kept: Ints, words: np.ndarray, valued: np.ndarray) -> int:
     is_header = (words > 1) & ~valued
     headers = np.flatnonzero(is_header[kept]).tolist() if is_header.any() else []
     return next((position for position in headers if _follows_gap(kept, position)), len(kept))
+
+
+def _other_header(cells: Cells, kept: Ints, like_header: np.ndarray) -> int | None:
+    """The first such row, with rows below it, that follows a gap or repeats a name."""
+    names = set(filter(None, cells.names))
+    for position in np.flatnonzero(like_header[kept[:-1]])[:_MOST_SUSPECTS]:
+        if _follows_gap(kept, position) or names.intersection(cells.row(kept[position])):
+            return kept[position]
+    return None
 
 
 def _footer(cells: Cells, kept: Ints, words: np.ndarray, valued: np.ndarray) -> int:

@@ -80,12 +80,11 @@ def _score(lines: list[str], separator: str) -> float:
     body = [row for row in kept if any(map(_PART_OF_VALUE.search, row))] or kept
     if not body:
         return 0.0
-    width, count = Counter(map(len, body[len(body) // 2 :])).most_common(1)[0]
+    later = body[len(body) // 2 :]
+    width, count = Counter(map(len, later)).most_common(1)[0]
     if separator and width == 1:
         return 0.0
-    evenness = count / len(body[len(body) // 2 :]) + sum(len(row) == width for row in body) / len(
-        body
-    )
+    evenness = count / len(later) + sum(len(row) == width for row in body) / len(body)
     return _readable_share(body) + evenness / 4 + _header_evidence(kept, width, separator) / 2
 
 

@@ -62,7 +62,7 @@ DATE = re.compile(
 )
 TIME = re.compile(rf"(?:-?[0-9]+ days?,? )?-?{_CLOCK}", re.I)
 
-_BRACKETED = re.compile(r"[(\[].*[)\]]|<.*>")
+_BRACKETED = re.compile(r"[(\[].*[)\]]|<.*>|\{.*\}")
 _UNIT = re.compile(
     r"[kcmµμn]?m[²³]?|[kmµμ]?g|[mµμn]?s|[md]?[lL]|[kM]?(?:Hz|W|Wh|Pa|J)|hPa|[mk]?V|mA|m?bar|psi"
     r"|ft|in|mi|lbs?|oz|mins?|secs?|h|hrs?|(?:mile|minute|second|hour|day|year)s?|km/h|k?m/s|mph"

@@ -75,7 +75,7 @@ class Body:
 
     def columns(self) -> list[pa.Array]:
         chunked = [pa.chunked_array(chunks, pa.string()) for chunks in self._chunks]
-        return in_parallel(pa.ChunkedArray.combine_chunks, chunked)
+        return in_parallel(pa.ChunkedArray.combine_chunks, chunked, rows=self.last_row)
 
     def add(self, text: bytes, start: int = 0) -> None:
         """Add the lines from `start` on."""

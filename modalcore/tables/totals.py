@@ -1,4 +1,8 @@
-"""Find rows that sum up the others."""
+"""Find rows that sum up the others.
+
+A row is left out only on two kinds of evidence, since "Total" is a company, "Max" a name, and 3
+the sum of 1 and 2. On one kind it is kept, and pointed out.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -8,70 +12,158 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
-from modalcore.tables.cells import Cells, raw_bytes
-from modalcore.tables.wording import quoted, rows_named
+from modalcore.tables.cells import Cells, raw_bytes, spread
+from modalcore.tables.wording import quoted_row, rows_named
 
 _TOTAL = (
     r"(?:grand |sub-?|overall )?totals?|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|totale|totaal"
     r"|somme|suma|soma|summa|razem|celkem|итого|всего|合計|合计|总计|σ"
 )
-_STATISTIC = (
-    r"all|overall|mean|average|avg|median|mode|min|max|minimum|maximum|count|n|sd|se|sem|range"
-    r"|std\.? ?(?:dev)?|st\.? ?dev|standard deviation|variance"
-    r"|mittelwert|durchschnitt|moyenne|media"
+_CENTRE = r"mean|average|avg|median|mittelwert|durchschnitt|moyenne"
+_CLEAR_LABEL = re.compile(
+    rf"(?i)^(?:(?:{_TOTAL}|{_CENTRE})(?:[ :(.=].{{0,50}})?"
+    rf"|.{{1,50}} (?:total|ergebnis|{_CENTRE}):?)$"
 )
-_TOTAL_LABEL = rf"(?i)^(?:(?:{_TOTAL})(?:[ :(].*)?|.* total:?)$"
-_SUMMARY_LABEL = re.compile(rf"(?:{_TOTAL})(?:[ :(].*)?|.* total:?|(?:{_STATISTIC}) ?[.:=]?", re.I)
+# These are also names, states and answers, so they count at the table's ends only.
+_WHOLE_LABEL = re.compile(r"(?i)(?:all|overall|media) ?[.:=]?")
+_OTHER_LABEL = re.compile(
+    r"(?i)(?:mode|min|max|minimum|maximum|count|n|sd|se|sem|range|std\.? ?(?:dev)?|st\.? ?dev"
+    r"|standard deviation|variance) ?[.:=]?"
+)
 _MOST_SUMMARIES = 12
+_MOST_STRAYS = 3
+# Summaries are often rounded, or made from values that were rounded afterwards.
+_ROUNDED, _EXACT = 5e-3, 1e-4
 
 
 def is_summary_label(cell: str) -> bool:
-    return len(cell) < 60 and bool(_SUMMARY_LABEL.fullmatch(cell.strip()))
+    return any(label.fullmatch(cell) for label in (_CLEAR_LABEL, _WHOLE_LABEL, _OTHER_LABEL))
 
 
 def find_totals(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> tuple[Ints, list[str]]:
-    """`kept` without the rows that surely sum up the others, and notes on those that may.
-
-    A row is left out only on two kinds of evidence, since "Total" is a company, "Max" a name, and
-    3 the sum of 1 and 2.
-    """
+    """`kept` without the rows that surely sum up the others, and notes on those that may."""
     if len(kept) < 3:
         return kept, []
-    count = 0
-    while count < min(_MOST_SUMMARIES, len(kept) - 2) and _label(cells, kept[-1 - count]):
-        count += 1
-    # The block of summaries begins at the first labelled row that proves to be one.
-    for first in range(len(kept) - count, len(kept)):
-        if _is_summary(cells, values, kept[first], kept[:first]):
-            return kept[:first], [_left_out(cells, kept[first:])]
-    if _label(cells, kept[0]) and _is_sum(values, kept[0], kept[1:]):
-        return kept[1:], [_left_out(cells, kept[:1])]
+    labelled = _clearly_labelled(cells, values, kept)
+    subtotals = _subtotals(values, kept, labelled)
+    kept = _without(kept, subtotals)
+    at_ends = _at_either_end(cells, values, kept)
+    kept = _without(kept, at_ends)
 
-    suspects = _labelled_as_totals(cells, values, kept)
+    notes = []
+    if len(left_out := np.union1d(subtotals, at_ends)):
+        notes.append(
+            f"Left out {rows_named(cells.rows[left_out])} ({quoted_row(cells.row(left_out[0]))}): "
+            "totals and other summaries are not observations."
+        )
+    if doubt := _doubt(cells, values, kept, _without(labelled, left_out)):
+        notes.append(f"{doubt}, and was kept as data. If it is a summary, delete it from the file.")
+    return kept, notes
+
+
+def _without(indices: Ints, unwanted: Ints) -> Ints:
+    return indices[~np.isin(indices, unwanted)] if len(unwanted) else indices
+
+
+def _clearly_labelled(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> Ints:
+    """The rows with a word such as "Subtotal" or "Mean" in a column of text."""
+    labelled = kept[:0]
+    for j, column in enumerate(cells.columns):
+        if j not in values and _is_worth_searching(column, int(kept[-1])):
+            found = pc.match_substring_regex(column, _CLEAR_LABEL.pattern).to_numpy(False)
+            labelled = np.union1d(labelled, kept[found[kept]])
+    return labelled
+
+
+def _is_worth_searching(column: pa.Array, last: int) -> bool:
+    """Searching every cell is slow, so look first at a sample, and for the commonest word."""
+    text = raw_bytes(column)
+    return any(word[-1] in text and word in text for word in (b"otal", b"OTAL")) or any(
+        map(_CLEAR_LABEL.match, {column[last].as_py(), *spread(column)})
+    )
+
+
+def _subtotals(values: Mapping[int, Floats], kept: Ints, labelled: Ints) -> Ints:
+    """The labelled rows that give the sum or mean of the group above, where most groups have one.
+
+    Labelled rows in direct succession, such as a subtotal and the grand total, go together.
+    """
+    if len(labelled) < 2:
+        return kept[:0]
+    is_labelled = np.isin(kept, labelled)
+    closes_group = np.r_[False, is_labelled[1:] & ~is_labelled[:-1]]
+    group = np.cumsum(closes_group)
+    closers = np.flatnonzero(closes_group)
+    for column in values.values():
+        column = np.where(np.isfinite(column[kept]), column[kept], np.nan)
+        counted = ~is_labelled & ~np.isnan(column)
+        sums = np.bincount(group, np.where(counted, column, 0))[: len(closers)].astype(float)
+        counts = np.bincount(group, counted)[: len(closers)]
+        stated = column[closers]
+        agrees = _is_close(stated, sums, _ROUNDED)
+        agrees |= _is_close(stated, sums / np.maximum(counts, 1), _ROUNDED)
+        # In a column that hardly varies, such as the year, any row is near the mean.
+        is_proof = agrees & ~_is_close(stated, column[closers - 1], 2 * _ROUNDED)
+        if is_proof.sum() > max(1, np.count_nonzero(counts > 1) / 2):
+            return kept[is_labelled & np.r_[False, agrees][group]]
+    return kept[:0]
+
+
+def _at_either_end(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> Ints:
+    if len(kept) < 3:
+        return kept[:0]
+    # The block of summaries begins at the first labelled row that proves to be one.
+    for first in range(len(kept) - len(_last_labels(cells, kept)), len(kept)):
+        if _is_summary(cells, values, kept[first], kept[:first]):
+            return kept[first:]
+    if _label(cells, kept[0]) and _is_sum(values, kept[0], kept[1:]):
+        return kept[:1]
+    last, others = kept[-1], kept[:-1]
+    if len(kept) > 4 and _is_set_apart(last, others) and _is_sum(values, last, others):
+        return kept[-1:]
+    return kept[:0]
+
+
+def _doubt(cells: Cells, values: Mapping[int, Floats], kept: Ints, labelled: Ints) -> str | None:
+    """One sign that a row which was kept is a summary."""
     if len(kept) > 4 and _is_sum(values, kept[-1], kept[:-1]):
-        if _is_set_apart(kept[-1], kept[:-1]):
-            return kept[:-1], [_left_out(cells, kept[-1:])]
-        fault = f"Row {cells.rows[kept[-1]]} is the sum of the rows above it"
-    elif 0 < len(suspects) <= len(kept) / 3:
-        fault = f"The label in {rows_named(cells.rows[suspects])} speaks of a total"
-    else:
-        return kept, []
-    return kept, [f"{fault}, and was kept as data. If it is a totals row, delete it from the file."]
+        return f"Row {cells.rows[kept[-1]]} is the sum of the rows above it"
+    last_labels = _last_labels(cells, kept)
+    if len(set(last_labels)) > 1:
+        labelled = np.union1d(labelled, kept[-len(last_labels) :])
+    if 0 < len(labelled) <= max(len(kept) / 3, len(last_labels)):
+        return f"The label in {rows_named(cells.rows[labelled])} speaks of a total or a statistic"
+    for first in range(max(len(kept) - _MOST_STRAYS, 4), len(kept)):
+        if kept[first] > kept[first - 1] + 1 and _is_unbroken(kept[:first]):
+            return f"The end of the table, {rows_named(cells.rows[kept[first:]])}, stands apart"
+    return None
 
 
 def _label(cells: Cells, index: int) -> str | None:
     return next(filter(is_summary_label, cells.row(index)), None)
 
 
+def _last_labels(cells: Cells, kept: Ints) -> list[str]:
+    """The labels of the rows at the end that each have one."""
+    labels: list[str] = []
+    for index in kept[2:][::-1][:_MOST_SUMMARIES]:
+        if not (label := _label(cells, index)):
+            break
+        labels.append(label)
+    return labels
+
+
 def _is_summary(cells: Cells, values: Mapping[int, Floats], index: int, others: Ints) -> bool:
+    """Whether a labelled row shows a second sign."""
     row = cells.row(index)
-    among_numbers = any(is_summary_label(row[j]) for j in values)
+    if any(is_summary_label(row[j]) for j in values) or _is_set_apart(index, others):
+        return True
+    if not any(_CLEAR_LABEL.match(cell) or _WHOLE_LABEL.fullmatch(cell) for cell in row):
+        return False
     # A median is one of the values, so it could match by chance.
     is_median = "median" in "".join(row).lower()
     statistics: list[Callable] = [np.median] if is_median else [np.sum, np.mean]
-    # Summaries are often rounded, or made from values that were rounded afterwards.
-    matches = (any(_matches(statistic, values, index, others, 5e-3)) for statistic in statistics)
-    return among_numbers or _is_set_apart(index, others) or any(matches)
+    return any(any(_matches(each, values, index, others, _ROUNDED)) for each in statistics)
 
 
 def _is_set_apart(index: int, others: Ints) -> bool:
@@ -80,8 +172,12 @@ def _is_set_apart(index: int, others: Ints) -> bool:
     return bool(is_after_gap and np.count_nonzero(np.diff(others) > 1) < len(others) / 5)
 
 
+def _is_unbroken(indices: Ints) -> bool:
+    return bool(indices[-1] - indices[0] == len(indices) - 1)
+
+
 def _is_sum(values: Mapping[int, Floats], index: int, others: Ints) -> bool:
-    matches = _matches(np.sum, values, index, others, 1e-4)
+    matches = _matches(np.sum, values, index, others, _EXACT)
     return next(matches, False) and all(matches)
 
 
@@ -94,34 +190,19 @@ def _matches(
 ) -> Iterator[bool]:
     """For each column where a row has a value, whether it is this statistic of the others."""
     for column in values.values():
-        is_unbroken = others[-1] - others[0] == len(others) - 1
-        rest = column[others[0] : others[-1] + 1] if is_unbroken else column[others]
+        rest = column[others[0] : others[-1] + 1] if _is_unbroken(others) else column[others]
         finite = np.isfinite(rest)
         if np.isfinite(column[index]) and finite.any():
+            rest = rest if finite.all() else rest[finite]
             with np.errstate(all="ignore"):
-                expected = statistic(rest if finite.all() else rest[finite])
-                is_close = abs(column[index] - expected) < tolerance * abs(expected)
-            yield bool(is_close)
+                expected = statistic(rest)
+                # Years and air pressures all lie near their mean, so the spread counts too.
+                is_match = _is_close(column[index], expected, tolerance) and (
+                    statistic is np.sum or abs(column[index] - expected) < np.ptp(rest) / 50
+                )
+            yield bool(is_match)
 
 
-def _labelled_as_totals(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> Ints:
-    """The rows with a word such as "Subtotal" in a column of text."""
-    for j, column in enumerate(cells.columns):
-        last = column[int(kept[-1])].as_py()
-        # Searching every cell is slow, so look first for the commonest word.
-        if j not in values and (re.match(_TOTAL_LABEL, last) or _mentions_total(column)):
-            found = pc.match_substring_regex(column, _TOTAL_LABEL).to_numpy(False)[kept]
-            if found.any():
-                return kept[found]
-    return kept[:0]
-
-
-def _mentions_total(column: pa.Array) -> bool:
-    text = raw_bytes(column)
-    return any(word[-1] in text and word in text for word in (b"otal", b"OTAL"))
-
-
-def _left_out(cells: Cells, indices: Ints) -> str:
-    label = quoted(_label(cells, indices[0]) or " ".join(cells.row(indices[0])))
-    rows = rows_named(cells.rows[indices])
-    return f"Left out {rows} ({label}): totals and other summaries are not observations."
+def _is_close(value: Floats, expected: Floats | float, tolerance: float) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        return np.abs(value - expected) < tolerance * np.abs(expected)

@@ -106,8 +106,8 @@ def _check_archive(content: bytes) -> None:
 
 def _read_in_process(content: bytes, sheet: str | None) -> dict[str, Any]:
     script = Path(__file__).with_name("sheet_process.py")
-    # -P keeps this folder, whose module names are not meant for the top level, off the path.
     request = json.dumps([sheet and sheet[:1000], MAX_SHEET_CELLS, 2 * MAX_BYTES])
+    # -P keeps this folder, whose module names are not meant for the top level, off the path.
     command = [sys.executable, "-P", str(script), request]
     try:
         process = subprocess.run(

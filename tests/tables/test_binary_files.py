@@ -89,6 +89,11 @@ def test_a_workbook_as_people_lay_it_out():
     assert "also has “Cover”" in table.notes[0]
 
 
+def test_a_doubtful_number_typed_among_stored_ones_gets_its_note():
+    table = read_table(xlsx(A=[["x"], [1240], [980], ["1.250"], [1510]]))
+    assert "1.250 is not in the thousands" in table.notes[0]
+
+
 def test_choosing_a_sheet():
     content = xlsx(A=[["x"], *[[i / 4] for i in range(6)]], B=[["y"], [7.5]], C=[])
     assert read_table(content).frame.columns.tolist() == ["x"]

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.tables.helpers import FAITHFUL, TABLES, assert_holds, csv, read, said
+from tests.tables.helpers import FAITHFUL, NAN, TABLES, assert_holds, csv, read, said
 
 
 @pytest.mark.parametrize("name", TABLES)
@@ -44,19 +44,34 @@ def test_repeated_and_absent_names():
 
 
 @pytest.mark.parametrize(
-    "header", ["land,2019,2020,2021", "0,1,2,3", ",0,1,2", "#,Na,N,in", "# of cars,a,b,c"]
-)
+    "header",
+    ["land,2019,2020,2021", "land,2021,2020,2019", "land,2010,2015,2017", "0,1,2,3", ",0,1,2",
+     "shop,2024-01-31,2024-02-29,2024-03-31", "shop,Jan 2024,Feb 2024,Mar 2024", "#,Na,N,in",
+     "# of cars,a,b,c"],
+)  # fmt: skip
 def test_headers_that_look_like_something_else(header):
     table = read(f"{header}\nA,1.5,9.5,3.5\nB,4.5,2.5,6.5\nC,7.5,8.5,0.5\n")
     assert table.frame.columns.tolist()[1:] == header.split(",")[1:]
     assert len(table.frame) == 3
 
 
-@pytest.mark.parametrize("units", ["min,min", "(s),(°C)", "[a.u.],[counts]", "s,degC"])
+@pytest.mark.parametrize("units", ["min,min", "(s),(°C)", "[a.u.],[counts]", "s,degC", "-,-"])
 def test_a_row_of_units_is_neither_header_nor_data(units):
     table = read(f"time,heat\n{units}\n1.5,20\n2.5,27\n")
     assert_holds(table, {"time": [1.5, 2.5], "heat": [20, 27]})
     assert "Skipped row 2" in said(table)
+
+
+def test_a_dash_is_the_unit_of_a_single_column():
+    table = read("ratio\n-\n1.5\n-\n2.5\n")
+    assert_holds(table, {"ratio": [1.5, NAN, 2.5]})
+    assert "Skipped row 2" in said(table)
+    assert_holds(read("ratio\n-\n-\n1.5\n2.5\n"), {"ratio": [NAN, NAN, 1.5, 2.5]})
+
+
+def test_a_survey_export_is_named_by_its_questions():
+    table = read('Q1,Q2\nYour age?,Your height?\n{"Id":"a"},{"Id":"b"}\n31,170.5\n45,182\n27,165\n')
+    assert_holds(table, {"Your age?": [31, 45, 27], "Your height?": [170.5, 182, 165]})
 
 
 def test_a_data_logger_with_four_header_rows():
@@ -94,3 +109,23 @@ def test_a_second_table_is_not_mixed_into_the_first():
     table = read(csv(FAITHFUL) + "\nheight,weight\n170,65\n180,80\n")
     assert_holds(table, FAITHFUL)
     assert "below the table" in said(table)
+
+
+def test_one_year_is_a_name_only_above_numbers_of_another_size():
+    assert_holds(read("land,2019\nA,1.5\nB,9.5\n"), {"land": ["A", "B"], "2019": [1.5, 9.5]})
+    assert read("Ann,2019\nBo,870\nCy,3100\n").reading.header_row == 0
+
+
+def test_a_repeated_header_of_years_is_no_observation():
+    table = read("land,2019,2020\nA,1.5,2\nB,9.5,7\nland,2019,2020\nC,4.5,3\nD,0.5,8\n")
+    assert table.frame["2019"].tolist() == [1.5, 9.5, 4.5, 0.5]
+    assert "repeated header in row 4" in said(table)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("name,x,y", "name,y,x"), ("land,2019,2020", "\nland,2021,2022"), ("a,x,y", "\nb,z,")],
+)
+def test_another_header_among_the_rows_is_pointed_out(first, second):
+    rows = "".join(f"n{i},{i}.5,{i * i}.25\n" for i in range(6))
+    assert "may begin another table" in said(read(f"{first}\n{rows}{second}\n{rows}"))

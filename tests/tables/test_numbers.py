@@ -111,7 +111,19 @@ def test_text_stays_as_written():
     assert_holds(table, expected)
 
 
-def test_a_code_for_missing_is_pointed_out():
-    table = read("x\n1.5\n2.5\n-999\n3.5\n4.5\n5.5\n")
-    assert table.frame["x"].min() == -999
-    assert "-999" in said(table)
+@pytest.mark.parametrize(
+    ("usual", "codes"), [(1.5, [-999]), (1013.5, [-999]), (1.5, [9999.9]), (1.5, [-999, 9999])]
+)
+def test_a_code_for_missing_is_kept_and_pointed_out(usual, codes):
+    values = [usual, *codes, *(usual + i for i in range(4))]
+    table = read("x\n" + "".join(f"{value}\n" for value in values))
+    assert table.frame["x"].tolist() == values
+    assert [note.split()[2] for note in table.notes] == [str(code) for code in codes]
+
+
+def test_999_among_its_like_is_no_code():
+    assert read("x\n720\n999\n640\n850\n910\n505\n").notes == ()
+
+
+def test_minutes_with_a_leading_zero_are_numbers():
+    assert read("n,minutes\na,05\nb,41\nc,17\n").frame["minutes"].tolist() == [5, 41, 17]
