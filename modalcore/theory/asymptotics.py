@@ -6,7 +6,9 @@ estimate is asymptotically normal with bias −h^q A b and covariance A V A / (n
 
 import math
 import numbers
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +30,7 @@ VANISHING_BIAS = (
     "mode. The AMSE formula then only falls as the bandwidth grows, so there is no finite "
     "optimal bandwidth."
 )
+NO_OPTIMUM = f"{VANISHING_BIAS} Give a bandwidth, or use another density or order."
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,22 +78,25 @@ class ErrorLaw:
     def optimal_bandwidth(self, n: float) -> float:
         """((d + 2) T / (2 q n ‖A b‖²))^(1/(d+2q+2)), where T = tr(A V A)."""
         if self.bias_vanishes:
-            raise InputError(f"{VANISHING_BIAS} Give a bandwidth, or use another density or order.")
-        log_variance = self.log_scale + math.log(np.trace(self.covariance))
-        log_balance = math.log((self.d + 2) / (2 * self.order * checked_size(n)))
-        log_ratio = log_balance + log_variance - 2 * math.log(math.hypot(*self.bias))
+            raise InputError(NO_OPTIMUM)
+        log_balance = math.log((self.d + 2) / (2 * self.order * _checked_size(n)))
+        log_ratio = log_balance + self._log_variance - 2 * math.log(math.hypot(*self.bias))
         return math.exp(log_ratio / (self.d + 2 * self.order + 2))
 
     @property
     def log_amse_factor(self) -> float:
         """log of the least AMSE, but for a factor that depends only on n, d and the order."""
-        log_variance = self.log_scale + math.log(np.trace(self.covariance))
-        return log_amse_factor(log_size(math.hypot(*self.bias)), log_variance, self.d, self.order)
+        log_bias = log_size(math.hypot(*self.bias))
+        return log_amse_factor(log_bias, self._log_variance, self.d, self.order)
+
+    @property
+    def _log_variance(self) -> float:
+        return self.log_scale + math.log(np.trace(self.covariance))
 
     def at(self, n: float, h: float | None = None) -> AsymptoticError:
         """The error at sample size n and bandwidth h, by default the optimal one."""
         h = self.optimal_bandwidth(n) if h is None else h
-        log_factor = self.log_scale - math.log(checked_size(n)) - (self.d + 2) * math.log(h)
+        log_factor = self.log_scale - math.log(_checked_size(n)) - (self.d + 2) * math.log(h)
         with np.errstate(over="ignore", invalid="ignore"):
             bias = np.float64(h) ** self.order * self.bias
             covariance = np.exp(log_factor) * self.covariance
@@ -144,16 +150,22 @@ def asymptotic_error(
     the optimal number is used; where the bias term vanishes there is none, which is an
     `InputError`. Only leading terms are kept, so at small n the true error can be far off.
     """
-    if bandwidth is None:
-        error = error_law(density, kernel).at(n)
-    else:
-        error = error_law(density, kernel, bandwidth).at(n, 1.0)
-        given = as_floats(bandwidth, "The bandwidth")
-        error = replace(error, bandwidth=given.copy() if given.ndim else float(given))
+    error = error_at(partial(error_law, density, kernel), n, bandwidth)
     return replace(error, notes=error.notes + _doubts(density, kernel, error))
 
 
-def checked_size(n: float) -> float:
+def error_at(
+    law_of_shape: Callable[[ArrayLike], ErrorLaw], n: float, bandwidth: ArrayLike | None
+) -> AsymptoticError:
+    """The error at a bandwidth written in any of the three ways, or at the optimal number."""
+    if bandwidth is None:
+        return law_of_shape(1.0).at(n)
+    error = law_of_shape(bandwidth).at(n, 1.0)
+    given = as_floats(bandwidth, "The bandwidth")
+    return replace(error, bandwidth=given.copy() if given.ndim else float(given))
+
+
+def _checked_size(n: float) -> float:
     if isinstance(n, bool) or not isinstance(n, numbers.Real) or not 1 <= n < math.inf:
         raise InputError(f"The sample size n must be a finite number, 1 or more, not {n!r}.")
     return float(n)

@@ -14,13 +14,15 @@ class Base:
     """A base as its logarithm, since exp(−r) underflows where the mass lies at large d.
 
     Both functions are called only inside the support. `moment_step(a)` is the exact ratio
-    ∫ r^(a+1) base dr / ∫ r^(a−1) base dr; a family that has it has higher orders.
+    ∫ r^(a+1) base dr / ∫ r^(a−1) base dr; a family that has it has higher orders. `powers`
+    is (inner, outer) for a base (1 − r^inner)^outer, whose integrals are rational.
     """
 
     log: Callable[[Floats], Floats]
     log_slope: Callable[[Floats], Floats]
     support_radius: float
     moment_step: Callable[[int], Fraction] | None = None
+    powers: tuple[int, int] | None = None
 
 
 def _power_base(inner: int, outer: int, step: Callable[[int], Fraction] | None = None) -> Base:
@@ -30,6 +32,7 @@ def _power_base(inner: int, outer: int, step: Callable[[int], Fraction] | None =
         log_slope=lambda r: -outer * inner * r ** (inner - 1) / (1 - r**inner),
         support_radius=1.0,
         moment_step=step,
+        powers=(inner, outer),
     )
 
 

@@ -107,11 +107,9 @@ def product_lower_bound(d: int) -> float:
     Its criterion has two factors. The Biweight minimises B⁶ V₁⁴, and the Epanechnikov B² V₀⁴.
     """
     first, rest = kernel("biweight"), kernel("epanechnikov")
-    log_bias = (3 * math.log(first.leading_moment) + (d - 1) * math.log(rest.leading_moment)) / (
-        d + 2
-    )
+    log_moments = 3 * math.log(first.leading_moment) + (d - 1) * math.log(rest.leading_moment)
     log_variance = first.log_gradient_roughness + (d - 1) * rest.log_roughness
-    return _order_two_ratio(log_bias, log_variance, d)
+    return _order_two_ratio(log_moments / (d + 2), log_variance, d)
 
 
 @lru_cache(maxsize=256)

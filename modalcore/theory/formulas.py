@@ -7,14 +7,6 @@ from modalcore.arrays import Floats
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.profiles import Profile
 
-# The bases (1 − r^inner)^outer, whose integrals are rational.
-_POWERS = {
-    "biweight": (2, 2),
-    "epanechnikov": (2, 1),
-    "triweight": (2, 3),
-    "tricube": (3, 3),
-    "triangle": (1, 1),
-}
 _OTHER_BASES = {
     "gaussian": "e^{-r^2/2}",
     "laplace": "e^{-r}",
@@ -44,9 +36,9 @@ def kernel_latex(k: Kernel) -> str:
         rows = [r"K(x) &= G(|x|)" if k.d == 1 else r"K(x) &= G(\|x\|)"]
     if len(lines) == 1:
         polynomial = f"({lines[0]})" if k.order > 2 else ""
-        rows.append(rf"G(r) &= {constant}\,{polynomial}\,{_base(g.family)}")
+        rows.append(rf"G(r) &= {constant}\,{polynomial}\,{_base(g)}")
     else:
-        rows.append(rf"G(r) &= {constant}\,P(r)\,{_base(g.family)}")
+        rows.append(rf"G(r) &= {constant}\,P(r)\,{_base(g)}")
         rows.extend([f"P(r) &= {lines[0]}", *(rf"&\quad {line}" for line in lines[1:])])
     return r"\begin{aligned}" + r" \\[8pt] ".join(rows) + r"\end{aligned}"
 
@@ -75,10 +67,10 @@ def _decimal(value: float) -> str:
     return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
 
 
-def _base(family: str) -> str:
-    if family not in _POWERS:
-        return _OTHER_BASES[family]
-    inner, outer = _POWERS[family]
+def _base(g: Profile) -> str:
+    if not g.base.powers:
+        return _OTHER_BASES[g.family]
+    inner, outer = g.base.powers
     return f"(1 - {_raised('r', inner)})_+" + (f"^{{{outer}}}" if outer > 1 else "")
 
 
@@ -89,8 +81,8 @@ def _constant(g: Profile, factor: Fraction) -> str:
     if g.family == "gaussian":
         return _fraction(factor, below=_raised(r"(2\pi)", half))
     gamma, pi = rf"\Gamma({half})", _raised(r"\pi", half)
-    if g.family in _POWERS:
-        inner, outer = _POWERS[g.family]
+    if g.base.powers:
+        inner, outer = g.base.powers
         factor /= sum(
             Fraction((-1) ** j * math.comb(outer, j), d + inner * j) for j in range(outer + 1)
         )
@@ -103,7 +95,7 @@ def _constant(g: Profile, factor: Fraction) -> str:
     elif d == 1:
         return _CONSTANTS_ON_THE_LINE[g.family]
     else:
-        integral = rf"\int_0^\infty {_raised('r', d - 1)}\,{_base(g.family)}\,dr"
+        integral = rf"\int_0^\infty {_raised('r', d - 1)}\,{_base(g)}\,dr"
         return _fraction(factor / 2, gamma, f"{pi} {integral}")
     # Γ(d/2) / (2 π^(d/2)) is this fraction over a whole power of π.
     factor *= Fraction(math.prod(range(d - 2, 0, -2)), 2 ** ((d + 1) // 2))

@@ -10,7 +10,7 @@ from scipy.special import hyp1f1
 
 from modalcore.arrays import Floats, as_floats
 from modalcore.errors import InputError
-from modalcore.theory.asymptotics import VANISHING_BIAS, ErrorLaw, error_law
+from modalcore.theory.asymptotics import NO_OPTIMUM, ErrorLaw, error_law
 from modalcore.theory.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.known import KnownDensity
@@ -117,7 +117,7 @@ def _best_bandwidth(laws: Sequence[ErrorLaw], n: float, weights: Floats, p: floa
     """The loss is convex in log h, so a grid can close in on its minimum."""
     guesses = [law.optimal_bandwidth(n) for law in laws if not law.bias_vanishes]
     if not guesses:
-        raise InputError(f"{VANISHING_BIAS} Give a bandwidth, or use another density or order.")
+        raise InputError(NO_OPTIMUM)
     h, reach = min(guesses), 2.0
     while reach > 1e-8:
         factors = np.exp(np.linspace(-reach, reach, 17))

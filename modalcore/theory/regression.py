@@ -5,13 +5,14 @@ A V A / (n h^(d+2)), where A⁻¹, b and V are means over X of their one-sample 
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, as_floats
+from modalcore.arrays import Floats
 from modalcore.errors import InputError
-from modalcore.theory.asymptotics import AsymptoticError, ErrorLaw, error_law
+from modalcore.theory.asymptotics import AsymptoticError, ErrorLaw, error_at, error_law
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.kernels import Kernel, is_whole
 from modalcore.theory.known import KnownDensity, Seed
@@ -84,11 +85,7 @@ def regression_error(
     `bandwidth` is a number, one number a response, or a matrix. Without it the optimal number is
     used; symmetric errors have none, which is an `InputError`.
     """
-    if bandwidth is None:
-        return _regression_law(design, kernel, 1.0).at(n)
-    error = _regression_law(design, kernel, bandwidth).at(n, 1.0)
-    given = as_floats(bandwidth, "The bandwidth")
-    return replace(error, bandwidth=given.copy() if given.ndim else float(given))
+    return error_at(partial(_regression_law, design, kernel), n, bandwidth)
 
 
 def _regression_law(design: RegressionDesign, kernel: Kernel, shape: ArrayLike) -> ErrorLaw:

@@ -1,7 +1,6 @@
 import itertools
 import math
 import re
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -192,7 +191,8 @@ def test_latex_matches_the_printed_formulas():
     assert r"\frac{315}{2048}\,(15 - 110r^{2} + 143r^{4})" in kernel_latex(mc.kernel(order=6))
     assert r"\frac{70}{81}" in kernel_latex(mc.kernel("tricube"))
     assert r"\frac{1}{2384}\,(1560 - 220r^{2} + 3r^{4})" in kernel_latex(mc.kernel("laplace", 1, 6))
-    assert moment_latex(mc.kernel(order=4), 4) == str(2 * Fraction(-1, 66))
+    # The paper prints B = −1/66, which is over half the line.
+    assert moment_latex(mc.kernel(order=4), 4) == "-1/33"
 
 
 @pytest.mark.parametrize(("family", "order"), TO_ORDER_SIX)
