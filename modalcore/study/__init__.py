@@ -1,4 +1,7 @@
-"""Monte Carlo studies: how far each kernel's estimate really falls from a known truth."""
+"""Monte Carlo studies: how far each kernel's estimate really falls from a known truth.
+
+This package is internal. What stays compatible is the `modalcore study` command and its files.
+"""
 
 from modalcore.study.design import Design
 from modalcore.study.running import run_study

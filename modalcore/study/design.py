@@ -111,18 +111,14 @@ class Design:
 
     def kernels(self, d: int) -> tuple[Kernel, ...]:
         """Those that exist, without products that equal a radial kernel."""
-        found = []
-        for order, form, family in product(self.orders, self.forms, self.families):
-            if family in families_of_order(order):
-                radial = d == 1 or (family, order) == ("gaussian", 2)
-                found.append(kernel(family, d, order, "radial" if radial else form))
-        return tuple(dict.fromkeys(found))
+        return _kernels(d, self.orders, self.forms, self.families)
 
     def changed(self, **settings: Any) -> "Design":
         """A copy with other settings. A new size gets the fewest trials, unless they are given."""
         if "sizes" in settings:
             fewest = min(self.plan.values())
-            settings.setdefault("trials", [self.plan.get(n, fewest) for n in settings["sizes"]])
+            sizes = _several(settings["sizes"])
+            settings.setdefault("trials", [self.plan.get(n, fewest) for n in sizes])
         return replace(self, **settings)
 
     def differences(self, other: "Design") -> list[str]:
@@ -214,6 +210,18 @@ def _known(density: str, d: int) -> KnownDensity:
     if mixture.d != d:
         raise InputError(f"The mixture has d = {mixture.d}, so study that dimension, not d = {d}.")
     return mixture
+
+
+@lru_cache(maxsize=64)
+def _kernels(
+    d: int, orders: Sequence[int], forms: Sequence[str], families: Sequence[str]
+) -> tuple[Kernel, ...]:
+    found = []
+    for order, form, family in product(orders, forms, families):
+        if family in families_of_order(order):
+            radial = d == 1 or (family, order) == ("gaussian", 2)
+            found.append(kernel(family, d, order, "radial" if radial else form))
+    return tuple(dict.fromkeys(found))
 
 
 @lru_cache(maxsize=64)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from modalcore.study.design import Design
 from modalcore.study.paper import PAPER_DESIGN
-from modalcore.theory.kernels import FORMS, HIERARCHIES
+from modalcore.theory.kernels import FORMS
 
-_SMOOTH = HIERARCHIES[:3]
+_WITHOUT_CUSP = ("biweight", "epanechnikov", "gaussian")
 _SIZES = (100, 400, 1600)
 
 
@@ -16,20 +16,20 @@ class Preset(NamedTuple):
 
 
 PRESETS = {
-    "kernels": Preset("Four kernels", Design(sizes=(100, 400, 1600), trials=100)),
+    "kernels": Preset("Four kernels", Design(sizes=_SIZES, trials=100)),
     "orders": Preset("Higher orders", Design(families=["biweight"], orders=[2, 4, 6])),
     "forms": Preset(
         "Radial or product",
-        Design(dimensions=[2], families=HIERARCHIES[:2], forms=FORMS, sizes=_SIZES),
+        Design(dimensions=[2], families=["biweight", "epanechnikov"], forms=FORMS, sizes=_SIZES),
     ),
     "automatic": Preset(
         "Automatic bandwidth",
-        Design(density="gamma", families=_SMOOTH, sizes=_SIZES, trials=100, rule="auto"),
+        Design(density="gamma", families=_WITHOUT_CUSP, sizes=_SIZES, trials=100, rule="auto"),
     ),
     "in-sample": Preset("In-sample mode", Design(estimator="in-sample-mode", sizes=_SIZES)),
     "regression": Preset(
         "Modal regression",
-        Design(estimator="regression", families=_SMOOTH, sizes=(400, 1600, 6400), trials=40),
+        Design(estimator="regression", families=_WITHOUT_CUSP, sizes=(400, 1600, 6400), trials=40),
     ),
     "clusters-1d": Preset(
         "Clusters on a line",

@@ -42,6 +42,7 @@ def test_one_study_is_one_design_however_it_is_written():
     second = Design(sizes=np.array([100, 400]), trials=(9, 5), families=["biweight", "gaussian"])
     assert first == second
     assert first.plan == {100: 9, 400: 5}
+    assert first.changed(sizes=100).plan == {100: 9}
 
 
 def test_kernels_that_do_not_exist_or_repeat_another_are_left_out():
