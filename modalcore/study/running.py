@@ -146,8 +146,7 @@ def _threads(workers: int | None) -> Iterator[tuple[Submit, int]]:
 @contextmanager
 def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
     try:
-        from distributed import Client, KilledWorker
-        from distributed.client import ClosedClientError
+        from distributed import Client
     except ImportError as error:
         raise InputError(
             "Running on a cluster needs Dask. Install it with: pip install 'modalcore[dask]'."
@@ -163,7 +162,10 @@ def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
         submit = partial(client.get_executor(pure=False).submit, run_trial)
         try:
             yield submit, max(sum(client.nthreads().values()), 16)  # More workers may join later.
-        except (CancelledError, ClosedClientError, KilledWorker, ModuleNotFoundError) as error:
+        except InputError:
+            raise
+        # When a worker is lost just as its result arrives, Dask's executor raises any type.
+        except Exception as error:
             raise InputError(
                 f"The cluster at {address} did not finish a trial ({type(error).__name__}). Check "
                 "that it is running with this modalcore installed, and run the study again."

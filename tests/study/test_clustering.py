@@ -60,7 +60,7 @@ def test_one_cluster_for_two_costs_the_smaller_one():
 
 
 def test_the_measured_rate_is_near_the_asymptotic_one():
-    results = run_study(LINE.changed(trials=25))
+    results = run_study(LINE.changed(trials=25), workers=1)
     (cell,) = summarise(results).table.itertuples()
     assert abs(cell.error_rate - cell.asymptotic_rate) < 3 * cell.se
     worst = valleys(results, LINE.kernels(1)[0], 2000, 1.0)
@@ -83,7 +83,7 @@ def test_true_basins_follow_the_gradient_flow():
 
 def test_in_the_plane_the_rate_is_measured_without_a_theory():
     design = LINE.changed(dimensions=[2], sizes=[500], trials=3, rule="auto")
-    summary = summarise(run_study(design))
+    summary = summarise(run_study(design, workers=1))
     (cell,) = summary.table.itertuples()
     assert cell.right_count_share == 1
     assert cell.error_rate < 0.02

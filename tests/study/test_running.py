@@ -58,8 +58,8 @@ def test_a_study_killed_and_resumed_gives_the_unbroken_numbers(unbroken, tmp_pat
 def test_a_file_cut_at_any_byte_resumes(tmp_path):
     results = run_study(TINY)
     whole, fits = study_bytes(results), dict(iter(results))
-    path = tmp_path / "study.jsonl"
     for length in range(len(whole) + 1):
+        path = tmp_path / f"{length}.jsonl"  # Overwriting one file would wait for the disk.
         path.write_bytes(whole[:length])
         file = ResultFile(path, TINY)
         assert file.results.done >= whole[:length].count(b"\n") - 1
@@ -68,7 +68,7 @@ def test_a_file_cut_at_any_byte_resumes(tmp_path):
         assert study_bytes(read_study(path)) == whole
 
 
-def test_a_two_worker_dask_cluster_gives_the_local_numbers(unbroken, tmp_path):
+def test_a_two_worker_dask_cluster_gives_the_local_numbers(unbroken, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
         n_workers=2,
@@ -80,6 +80,9 @@ def test_a_two_worker_dask_cluster_gives_the_local_numbers(unbroken, tmp_path):
         results = run_study(SMALL, tmp_path / "a.jsonl", scheduler=cluster.scheduler_address)
         with distributed.Client(cluster) as client:
             counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
+        with monkeypatch.context() as patch, pytest.raises(InputError, match="did not finish"):
+            patch.setattr("modalcore.study.running.run_trial", divmod)  # It fails on the workers.
+            run_study(TINY, scheduler=cluster.scheduler_address)
 
         def lose_the_cluster(stage, fraction):
             if fraction > 0:

@@ -79,7 +79,7 @@ def test_a_corner_of_the_papers_table_is_reproduced():
 
 def test_regression_follows_its_theory():
     design = Design(estimator="regression", families=["biweight"], sizes=[1000], trials=30)
-    (cell,) = summarise(run_study(design)).table.itertuples()
+    (cell,) = summarise(run_study(design, workers=1)).table.itertuples()
     assert 0.5 < cell.mse / cell.amse < 2.5
 
 
