@@ -1,4 +1,4 @@
-"""Array types, and the check that turns a caller's points into one."""
+"""Array types, the checks that turn a caller's input into them, and even picks from them."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -32,3 +32,12 @@ def as_points(points: ArrayLike, d: int) -> Floats:
             f"Points must have shape (m, {d}), one row a point, but have shape {np.shape(points)}."
         )
     return array
+
+
+def evenly(weights: Floats, count: int, offsets: float | Floats = 0.5) -> Ints:
+    """One position from each of `count` equal parts of the weight, this share of the way through.
+
+    On rows in order, or in a tree's order, that is a stratified sample.
+    """
+    below = np.cumsum(weights)
+    return np.searchsorted(below[:-1], (np.arange(count) + offsets) * below[-1] / count)

@@ -1,5 +1,6 @@
 """The `modalcore` command: it starts the dashboard, or runs a study."""
 
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -35,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int | None:
             print(f"modalcore: there is no command {word!r}.\n\n{_USAGE}", end="", file=sys.stderr)
             return 2
         case _:
+            # The core has its own threads. BLAS's would spin while they wait, and slow the rest.
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
             from streamlit.web import cli as streamlit
 
             compile_in_background()

@@ -5,21 +5,21 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
+from modalcore.methods.bandwidth import RULES
 from modalcore.methods.cluster_bandwidth import choose_bandwidth
 from modalcore.methods.clusters import METHODS, mode_clusters
 from modalcore.tables.results import Analysis, with_columns
 from pages.common.cluster_tables import show_clusters, show_comparison, show_peaks
+from pages.common.cluster_words import clusters_in_words, merging_in_words
 from pages.common.display import messages, show_answer, show_chart, show_notes
 from pages.common.downloads import offer_downloads
 from pages.common.figures.clusters import MOST_BASINS, add_links, clusters_figure, on_plot
 from pages.common.figures.mode import add_truth
 from pages.common.figures.paths import add_paths
 from pages.common.figures.view import make_view, thinned
-from pages.common.numbers import count, number
-from pages.common.places import short_place
 from pages.common.router import enter_page
 from pages.common.settings import setting, setting_with_default
-from pages.common.smoothing import AUTOMATIC, density_rules, prepared, smoothing_controls
+from pages.common.smoothing import density_rules, prepared, smoothing_controls
 from pages.common.source import pick_data
 from pages.common.view_controls import text_groups, view_controls
 from pages.common.work import compute
@@ -31,7 +31,7 @@ VISIBLE_SHARE = 0.02
 enter_page()
 dataset = pick_data()
 sample = prepared(dataset)
-rules = density_rules(sample, truth=None) | {AUTOMATIC: partial(choose_bandwidth, sample)}
+rules = density_rules(sample, truth=None) | {RULES["auto"]: partial(choose_bandwidth, sample)}
 smoothing = smoothing_controls(sample, (dataset.key, "clusters"), rules)
 
 summary = st.container(gap="xxsmall")
@@ -95,27 +95,8 @@ with summary:
     )
     clusters = fit if threshold == automatic else fit.remerge(threshold)
     found, peaks = len(clusters.modes), len(clusters.basins.modes)
-    sentence = f"There {'is' if found == 1 else 'are'} **{count(found, 'cluster')}**"
-    if found <= 3 and sample.d <= 3:
-        groups = [
-            f"{count(round(size), 'row')} around **{short_place(sample, mode)}**"
-            for size, mode in zip(clusters.sizes, clusters.modes, strict=True)
-        ]
-        show_answer(f"{sentence}: {', '.join(groups)}.")
-    else:
-        show_answer(f"{sentence}. The largest holds {clusters.sizes[0] / sample.size:.0%} of rows.")
-    if peaks > found:
-        detail = (
-            f"The estimate has {peaks:,} peaks. Those with a significance below {threshold:g} "
-            f"could be chance, and were merged: {peaks - found:,} in all."
-        )
-    elif threshold:
-        detail = f"No peak has a significance below {threshold:g}, so none was merged."
-    else:
-        detail = "Nothing is merged, so every peak counts, even one that chance made."
-    if clusters.link_distance is not None:
-        detail += f" Links are up to {number(clusters.link_distance)} h long."
-    st.markdown(detail)
+    show_answer(clusters_in_words(clusters))
+    st.markdown(merging_in_words(clusters))
 with notes_area:
     show_notes(dataset.notes, smoothing.notes, clusters.notes)
 
@@ -148,7 +129,7 @@ with chart_area, messages():
 show_clusters(clusters, coloured=not look.colour)
 if look.colour:
     show_comparison(clusters, dataset.frame[look.colour])
-with st.expander(f"What was merged: all {count(peaks, 'peak')}", key="_peaks"):
+with st.expander(f"Every peak, merged or not ({peaks:,})", key="_peaks"):
     show_peaks(clusters)
 
 offer_downloads(

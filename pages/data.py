@@ -35,12 +35,13 @@ with st.container():
         reading_controls(file)
     show_notes(dataset.notes)
 
+longest_name = max(len(column.name) for column in table.columns)
 st.dataframe(
     compute("Summarising the columns", dataset.digest, lambda: summarise(table), keep=2),
     hide_index=True,
     placeholder="",
     column_config={
-        "name": "Column",
+        "name": st.column_config.TextColumn("Column", width=min(45 + 7 * longest_name, 260)),
         "kind": st.column_config.TextColumn(
             "Read as",
             width=90,
@@ -58,7 +59,7 @@ st.dataframe(
             help="Cells that should be numbers but are not.",
             format="localized",
         ),
-        "values": st.column_config.TextColumn("Values", width=300),
+        "values": st.column_config.TextColumn("Values", width=200),
         "histogram": st.column_config.BarChartColumn(
             "Shape",
             help="A histogram, from the least value to the greatest.",
@@ -86,7 +87,8 @@ st.dataframe(
     width="stretch" if frame.shape[1] > 4 else "content",
     placeholder="missing",
     column_config={
-        name: st.column_config.NumberColumn(format="%.15g") for name in table.numeric_columns
+        name: st.column_config.NumberColumn(format="%.5g" if dataset.density else "%.15g")
+        for name in table.numeric_columns
     },
     alt="The table's rows",
 )

@@ -10,7 +10,7 @@ from modalcore.theory.cubic import KINDS, cubic_term, example
 from modalcore.theory.elliptic import MAX_STRETCH, Shape, best_shape, peak_width
 from modalcore.theory.formulas import cubic_latex
 from modalcore.theory.kernels import kernel
-from pages.common.display import show_answer, show_chart, show_notes
+from pages.common.display import show_answer, show_chart, show_formula, show_notes
 from pages.common.figures.elliptic import error_figure, kernel_on_density_figure, shapes_figure
 from pages.common.kernel_controls import kernel_controls
 from pages.common.numbers import number
@@ -146,7 +146,7 @@ st.markdown(
     f"Here that term {MEANINGS[cubic.kind]}{where}."
 )
 if cubic.coefficients.any():
-    st.latex(cubic_latex(cubic.coefficients), width="content")
+    show_formula(cubic_latex(cubic.coefficients))
 if k.order > 2:
     st.markdown(
         f"At your order, {k.order}, the term of degree {k.order + 1} decides instead. Its cases "

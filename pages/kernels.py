@@ -62,15 +62,16 @@ def show_profile(k: Kernel) -> None:
     kernels = [kernel(family, k.d, k.order, k.form) for family in drawn]
 
     subject = f"The {kernel_name(k)} kernel of order {k.order} {in_dimensions(k.d)}"
+    least = f"At order q the least possible is q/2\u00a0−\u00a01\u00a0=\u00a0{k.order // 2 - 1}."
     if k.sign_changes:
         unit = k.standard_deviation if equal else 1.0
         radii = ", ".join(number(r / unit, r / unit / 100) for r in k.sign_changes)
         show_answer(
             f"{subject} has **{count(len(k.sign_changes), 'sign change')}**, at r = {radii}. "
-            f"The least possible is q/2 − 1 = {k.order // 2 - 1}."
+            f"{least}"
         )
     else:
-        show_answer(f"{subject} has **no sign changes**. The least possible is q/2 − 1 = 0.")
+        show_answer(f"{subject} has **no sign changes**. {least}")
     left, right = st.columns(2)
     with left:
         part = "shell" if by_distance else "value"
@@ -122,7 +123,7 @@ def show_surfaces(k: Kernel) -> None:
     st.caption("This view is always of d = 2, at h = 1. Drag a surface to turn it.")
 
 
-def show_formula(k: Kernel) -> None:
+def show_exact_form(k: Kernel) -> None:
     g = k.profile
     show_answer(
         f"The {kernel_name(k)} kernel {in_dimensions(k.d)} has order {k.order}: its mass is 1, and "
@@ -201,7 +202,7 @@ def show_mix(k: Kernel) -> None:
 VIEWS = {
     "Profile": show_profile,
     "Surface": show_surfaces,
-    "Formula": show_formula,
+    "Formula": show_exact_form,
     "Mix of two": show_mix,
 }
 

@@ -8,17 +8,25 @@ import streamlit as st
 from modalcore.methods.mode import estimate_mode, in_sample_mode
 from modalcore.tables.results import Analysis
 from pages.common.confidence import confidence_control
-from pages.common.display import messages, show_answer, show_chart, show_notes, show_table
+from pages.common.display import (
+    messages,
+    show_answer,
+    show_chart,
+    show_formula,
+    show_notes,
+    show_table,
+)
 from pages.common.downloads import offer_downloads
-from pages.common.figures.mode import has_contours, mode_page_figure
+from pages.common.figures.density import density_caption
+from pages.common.figures.mode import mode_page_figure
 from pages.common.figures.view import make_view
-from pages.common.numbers import count, number
+from pages.common.numbers import count, number, span
 from pages.common.places import coordinates, place, short_place
 from pages.common.router import enter_page
 from pages.common.settings import setting
 from pages.common.smoothing import density_rules, prepared, smoothing_controls
 from pages.common.source import pick_data
-from pages.common.text import as_markdown
+from pages.common.text import as_code, as_markdown
 from pages.common.view_controls import text_groups, view_controls
 from pages.common.work import compute
 
@@ -73,13 +81,15 @@ with summary:
             (fit_key, prove, percent),
             lambda: mode.confidence_region(percent / 100),
         )
-        ends = zip(
-            coordinates(sample, region.lower), coordinates(sample, region.upper), strict=True
-        )
-        ranges = [f"{low} to {high}" for low, high in ends]
-        within = " and ".join(ranges) if d <= 2 else "the ranges in the table"
+        lows, highs = coordinates(sample, region.lower), coordinates(sample, region.upper)
+        ranges = [f"between {low} and {high}" for low, high in zip(lows, highs, strict=True)]
+        if d == 2:
+            within = f"has {as_code(sample.names[0])} {ranges[0]}, "
+            within += f"and {as_code(sample.names[1])} {ranges[1]}"
+        else:
+            within = f"lies {ranges[0]}" if d == 1 else "lies within the ranges in the table below"
         subject = "this peak" if len(region.rivals) else "the true mode"
-        sentence = f"With {percent}% confidence, {subject} lies within {within}."
+        sentence = f"With {percent}% confidence, {subject} {within}."
         if len(region.rivals) == 1 and d <= 3:
             rival = short_place(sample, region.rivals[0])
             sentence += f" :orange[**The peak at {rival} may be as high.**]"
@@ -118,16 +128,14 @@ def draw() -> tuple[go.Figure, str]:
     view = make_view(sample, look.columns, look.zoom, include=mode.location)
     groups = text_groups(dataset, look.colour, view) if look.colour else None
     row = typical.location if typical else None
-    return mode_page_figure(view, mode, groups, region, row, dataset.truth), view.caption
+    figure = mode_page_figure(view, mode, groups, region, row, dataset.truth)
+    return figure, density_caption(view)
 
 
 with chart_area, messages():
     drawing_key = (fit_key, prove, look, region and percent, typical is None)
     figure, caption = compute("Drawing the density", drawing_key, draw)
     show_chart(figure, "The estimated density and its mode, over the data")
-    if d > len(look.columns) == 2:
-        contours = "The contours are a slice through the mode." if has_contours(sample) else ""
-        caption = f"The rows are projected. {contours} {caption}"
     st.caption(caption)
 
 points = {
@@ -141,24 +149,27 @@ known = {title: point for title, point in points.items() if point is not None}
 cells = {title: coordinates(sample, point) for title, point in known.items()}
 show_table(
     {"Column": list(map(as_markdown, sample.names)), "Mode": cells["Mode"]}
-    | ({f"{percent}% range": ranges} if region else {})
+    | ({f"{percent}% range": list(map(span, lows, highs))} if region else {})
     | cells,
     "The mode in each column, beside the median and the mean",
 )
 
 if typical:
     st.subheader(f"The most typical row: row {typical.index + 1:,}", anchor=False)
-    st.dataframe(dataset.frame.iloc[[typical.index]], hide_index=True)
+    row = dataset.frame.iloc[[typical.index]]
+    st.dataframe(row, hide_index=True, width="content", alt="The most typical row")
     left, right = (d - 2) * order, d + 2
-    verdict = (
-        f"holds ({left} < {right}), so with many rows it is as accurate as the mode"
-        if left < right
-        else f"fails ({left} is not below {right}), so the rows may lie too far apart for any of "
-        "them to be as accurate as the mode"
-    )
+    if left < right:
+        verdict, check = (
+            "In a large table it is as accurate as the mode",
+            f"holds ({left} < {right})",
+        )
+    else:
+        verdict = "Rows may lie too far apart for it to be as accurate as the mode"
+        check = f"fails ({left} is not below {right})"
     st.caption(
-        f"Of all rows, this one has the highest density. With d = {count(d, 'column')} and order "
-        f"q = {order}, the paper's condition (d − 2) q < d + 2 {verdict.replace('-', '−')}."
+        f"Of all rows, this one has the highest density. {verdict}: with {count(d, 'column')} (d) "
+        f"and order {order} (q), the paper's condition (d − 2) q < d + 2 {check.replace('-', '−')}."
     )
 
 bounds = {"level": region.level, "lower": region.lower, "upper": region.upper} if region else {}
@@ -182,7 +193,7 @@ with st.expander("How the mode is found"):
         "A small bump, the **kernel** $K$, is put on each of the $n$ rows $X_i$. Their average is "
         "the estimated **density**. The **bandwidth** $h$ sets the bumps' width."
     )
-    st.latex(r"f_n(x) = \frac{1}{n h^d} \sum_{i=1}^n K\!\left(\frac{x - X_i}{h}\right)")
+    show_formula(r"f_n(x) = \frac{1}{n h^d} \sum_{i=1}^n K\!\left(\frac{x - X_i}{h}\right)")
     st.markdown(
         "The **mode** is where $f_n$ is highest. It is searched for on the exact sum, not on a "
         "grid. The **confidence region** holds the places where the true density's peak could be, "

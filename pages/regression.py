@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from modalcore.arrays import Floats
-from modalcore.methods.bandwidth import RULES
 from modalcore.methods.density import kde
 from modalcore.methods.regression import fit_regression, prepare_regression
 from modalcore.methods.regression_compare import (
@@ -19,8 +18,8 @@ from modalcore.methods.regression_compare import (
 )
 from modalcore.tables.results import Analysis, as_csv, with_columns
 from pages.common.confidence import confidence_control
-from pages.common.display import messages, show_answer, show_chart, show_notes
-from pages.common.downloads import offer_downloads
+from pages.common.display import messages, show_answer, show_chart, show_formula, show_notes
+from pages.common.downloads import download_button, offer_downloads
 from pages.common.figures import regression as figures
 from pages.common.figures.view import make_view
 from pages.common.regression_source import pick_regression_data
@@ -32,7 +31,7 @@ from pages.common.regression_tables import (
 )
 from pages.common.router import enter_page
 from pages.common.settings import setting
-from pages.common.smoothing import AUTOMATIC, Rule, smoothing_controls
+from pages.common.smoothing import smoothing_controls, titled_rules
 from pages.common.text import as_code, as_plotly
 from pages.common.work import compute
 
@@ -48,18 +47,16 @@ pilot = compute(
     keep=2,
 )
 rows = pilot.rows
-rules: dict[str, Rule] = {
-    AUTOMATIC if name == "auto" else title: partial(pilot.bandwidth, rule=name)
-    for name, title in RULES.items()
-}
-if design:
-    rules["Oracle"] = partial(oracle_bandwidth, design, rows.size)
+rules = titled_rules(
+    pilot.bandwidth, partial(oracle_bandwidth, design, rows.size) if design else None
+)
 # The kernel's shape follows the residuals, not y itself.
 residuals = compute("Making a first fit", data.key, lambda: pilot.residuals, keep=2)
 smoothing = smoothing_controls(residuals, data.key, rules)
 kernel, fit_key = smoothing.kernel, (data.key, smoothing.key)
 
 summary = st.container(gap="xxsmall")
+notes_area = st.container()
 picture, side = st.columns([7, 3])
 with side:
     percent = confidence_control()
@@ -104,7 +101,8 @@ with summary:
         f"{as_code(predictor)}{', with the other predictors fixed' * (rows.x.d > 1)}."
     )
     st.markdown(
-        f"With {percent}% confidence, that slope is between {digits(low)} and {digits(high)}. "
+        f"With {percent}% confidence, that slope is between {digits(low)} and {digits(high)}"
+        f"{', so it could be zero' * bool(low <= 0 <= high)}. "
         f"The median's slope is {digits(slopes[figures.MEDIAN_LINE])}, and the mean's (least "
         f"squares) is {digits(slopes[figures.LEAST_SQUARES])}."
     )
@@ -121,6 +119,7 @@ with side:
             "Simulated as y = 1 + 3x + (1 + 2x) e, with x uniform on (0, 1), and the error e from "
             "the density chosen in the sidebar."
         )
+with notes_area:
     show_notes(data.dataset.notes, smoothing.notes, fit.notes, intervals.notes)
 
 
@@ -173,6 +172,12 @@ with picture, st.container(gap="xxsmall"):
 
 left, right = st.columns(2)
 with st.container():
+    download_button(
+        "Rows with residuals (CSV)",
+        "regression_rows.csv",
+        rows_with_residuals,
+        "Your own rows, each with its distance above or below the modal line.",
+    )
     terms = ["(intercept)", *data.predictors]
     coefficients = {name.lower().replace(" ", "_"): line.ravel() for name, line in lines.items()}
     offer_downloads(
@@ -209,7 +214,7 @@ with st.container():
             "squared residuals small, so far rows pull hardest. The **modal line** gathers as many "
             "rows near it as it can: it is the $a$ and $B$ for which this sum is highest."
         )
-        st.latex(r"\sum_{i=1}^n K\!\left(\frac{Y_i - a - B X_i}{h}\right)")
+        show_formula(r"\sum_{i=1}^n K\!\left(\frac{Y_i - a - B X_i}{h}\right)")
         st.markdown(
             "The **kernel** $K$ is a bump, and the **bandwidth** $h$ is its width, in the units of "
             "$y$. Far rows count for nothing. The sum has many peaks, so the search starts from "
@@ -224,15 +229,6 @@ with left, messages():
     st.caption(
         "How far the rows lie above or below the modal line. "
         + ("The peak is at 0." if rows.y.d == 1 else "The responses' joint peak is at 0.")
-    )
-    st.download_button(
-        "Rows with residuals (CSV)",
-        rows_with_residuals,
-        "regression_rows.csv",
-        mime="text/csv",
-        help="Your own rows, each with its distance above or below the modal line.",
-        on_click="ignore",
-        icon=":material/download:",
     )
 with right, messages():
     st.subheader("The slope at other bandwidths", anchor=False)

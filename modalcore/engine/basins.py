@@ -1,18 +1,17 @@
-"""Which peak each point belongs to: by climbing, or by links to higher neighbours."""
+"""Which peak each point belongs to, by climbing."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from modalcore.arrays import Floats, Ints
+from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.climbing import MAX_STEPS, climb
+from modalcore.engine.neighbours import best_of_each, distinct, group, nearest
 from modalcore.engine.sums import Surface
-from modalcore.engine.tree import build_tree, evenly
-from modalcore.engine.work import map_chunks, part
+from modalcore.engine.tree import build_tree
+from modalcore.engine.work import part
 
 SAME_PEAK = 0.02  # Ends closer than this share of the kernel's detail are one peak.
 _EXACT_PAIRS = 10_000_000  # Up to this many points times sources, every point climbs on its own.
@@ -30,57 +29,6 @@ class Ascent(NamedTuple):
     unfinished: int = 0  # climbs that hit the limit on steps
     guessed: int = 0  # points that took a neighbour's label when the work ran out
     thinned: int = 0  # how many points stood in for the rest along the paths, if any did
-
-
-def nearest(
-    index: KDTree, points: Floats, k: int, within: float = np.inf, slack: float = 0.0
-) -> tuple[Floats, Ints]:
-    """Distances to, and numbers of, each point's k nearest: inf and `index.n` where too far.
-
-    With `slack`, each may be that share farther than the best, which is much quicker.
-    """
-    distances, numbers = np.empty((len(points), k)), np.empty((len(points), k), int)
-
-    def query(a: int, b: int) -> None:
-        distances[a:b], numbers[a:b] = index.query(
-            points[a:b], range(1, k + 1), eps=slack, distance_upper_bound=within
-        )
-
-    map_chunks(query, len(points), "Finding neighbours")
-    return distances, numbers
-
-
-def distinct(rows: Floats) -> tuple[Ints, Ints]:
-    """One position for each distinct row, in a fixed but scrambled order, and each row's number.
-
-    Rows are told apart by a 64-bit hash, which is many times quicker than sorting them.
-    """
-    keys = np.zeros(len(rows), np.uint64)
-    for column in rows.T:
-        keys ^= (column + 0.0).view(np.uint64)  # Adding zero turns −0 into 0.
-        for multiplier in np.array([0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64):
-            keys ^= keys >> np.uint64(31)
-            keys *= multiplier
-    keys, numbers = np.unique(keys, return_inverse=True)
-    first = np.empty(len(keys), int)
-    first[numbers[::-1]] = np.arange(len(rows))[::-1]
-    return first, numbers
-
-
-def group(points: Floats, distance: float) -> Ints:
-    """Number the groups of points that chains of gaps shorter than about `distance` join."""
-    cells = np.round(points * (4 / distance))
-    first, cell_of = distinct(cells)
-    cells = cells[first]
-    pairs = KDTree(cells).query_pairs(4, output_type="ndarray")
-    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(cells), len(cells)))
-    return connected_components(graph, directed=False)[1][cell_of].astype(int)
-
-
-def best_of_each(groups: Ints, scores: Floats) -> Ints:
-    """The position of the highest score in each group, in the order of the groups."""
-    order = np.lexsort((-scores, groups))
-    return order[np.unique(groups[order], return_index=True)[1]]
 
 
 def sketch(surface: Surface) -> tuple[Surface, float]:
@@ -213,57 +161,3 @@ def _settle(surface: Surface, ends: Floats) -> tuple[Floats, Floats]:
     heights = surface.heights(ends)
     rose = nudged.heights > heights
     return np.where(rose[:, None], nudged.ends, ends), np.where(rose, nudged.heights, heights)
-
-
-def nearest_higher(
-    places: Floats, levels: Floats, points: Floats, floors: Floats, within: float
-) -> Ints:
-    """For each point, the nearest of `places` whose level is above the point's floor, or −1."""
-    index, found = KDTree(places), np.full(len(points), -1)
-    levels = np.append(levels, -np.inf)
-    seeking, k = np.flatnonzero(floors < levels.max()), 4
-    while len(seeking):
-        unsure = []
-        for batch in np.array_split(seeking, 1 + len(seeking) * k // 4_000_000):
-            numbers = nearest(index, points[batch], k, within)[1]
-            higher = levels[numbers] > floors[batch, None]
-            hit = higher.any(axis=1)
-            found[batch[hit]] = numbers[hit, higher[hit].argmax(axis=1)]
-            unsure.append(batch[~hit & (numbers[:, -1] < index.n)])
-        seeking, k = np.concatenate(unsure), min(4 * k, index.n + 1)
-    return found
-
-
-def follow(links: Ints) -> Ints:
-    """Where each chain of links ends. The last in a chain links to itself."""
-    while (links != (further := links[links])).any():
-        links = further
-    return links
-
-
-def ranks(heights: Floats) -> Ints:
-    """0 for the lowest and upwards, with ties broken by position."""
-    return np.argsort(np.argsort(heights, kind="stable"))
-
-
-def link_heights(surface: Surface, points: Floats) -> Floats:
-    """The heights that quick shift compares: exact, unless there are very many points."""
-    if len(surface.points) <= 20_000:
-        return surface.heights(points)
-    return sketch(surface)[0].heights(points, surface.rough)
-
-
-def quick_shift(surface: Surface, points: Floats, within: float) -> tuple[Ascent, Ints]:
-    """Link each point to its nearest higher one `within` reach. Returns the trees and the links.
-
-    The peaks are the points with no such neighbour, and link to themselves.
-    """
-    first, place_of = distinct(points)
-    places = points[first]
-    levels = ranks(link_heights(surface, places)).astype(float)
-    links = nearest_higher(places, levels, places, levels, within)
-    links = np.where(links < 0, np.arange(len(places)), links)
-    roots, labels = np.unique(follow(links), return_inverse=True)
-    heights = surface.heights(places[roots])
-    labels = np.where(heights[labels] > 0, labels, -1)
-    return Ascent(labels[place_of], places[roots], heights), first[links][place_of]

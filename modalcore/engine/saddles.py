@@ -4,16 +4,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.basins import (
-    Ascent,
-    best_of_each,
-    nearest,
-    nearest_higher,
-    ranks,
-    sketch,
-)
+from modalcore.engine.basins import Ascent, sketch
 from modalcore.engine.climbing import climb
 from modalcore.engine.compiling import compiled
+from modalcore.engine.neighbours import best_of_each, nearest, nearest_higher, ranks
 from modalcore.engine.profiles import fill_terms
 from modalcore.engine.sums import Field, Surface
 from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, gather, new_rows

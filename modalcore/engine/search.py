@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalcore.arrays import Floats, Ints
+from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.bounds import bound_boxes
 from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.compiling import compiled
 from modalcore.engine.profiles import profile_of
 from modalcore.engine.sums import Surface
-from modalcore.engine.tree import CENTROID, HIGH, LOW, RADIUS, SKIP, START, STOP, WEIGHT, evenly
+from modalcore.engine.tree import CENTROID, HIGH, LOW, RADIUS, SKIP, START, STOP, WEIGHT
 
 TOLERANCE = 5e-7  # Half of the promised part in a million; the rest covers rounding.
 _BATCH = 8192

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from modalcore.arrays import Floats, Ints
+from modalcore.arrays import Floats
 from modalcore.engine.compiling import compiled, inner
 
 Indices = NDArray[np.int32]
@@ -52,12 +52,6 @@ def new_block(d: int) -> Block:
     return Block(memory[:d], memory[d:], np.zeros(3, np.int32))
 
 
-def evenly(weights: Floats, count: int) -> Ints:
-    """`count` positions at equal steps through the weights. A tree's order stratifies them."""
-    below = np.cumsum(weights)
-    return np.searchsorted(below, (np.arange(count) + 0.5) * below[-1] / count)
-
-
 def build_tree(columns: Floats, weights: Floats) -> Tree:
     """The tree over (d + 1, n) `columns`, sorted in place. It fills the last row with `weights`."""
     d, n = len(columns) - 1, columns.shape[1]
@@ -83,6 +77,13 @@ def build_tree(columns: Floats, weights: Floats) -> Tree:
     tree = Tree(columns, links[:count].copy(), np.empty((count, 3)), np.empty((count, 3, d)))
     _summarise(tree)
     return tree
+
+
+def shrunk(tree: Tree, factor: float) -> Tree:
+    """The tree of the same points divided by `factor`, which needs no sorting."""
+    divisors = np.append(np.full(len(tree.columns) - 1, factor), 1.0)
+    masses = tree.masses / [1.0, factor**2, factor]
+    return Tree(tree.columns / divisors[:, None], tree.links, masses, tree.boxes / factor)
 
 
 @inner

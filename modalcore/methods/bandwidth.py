@@ -6,7 +6,11 @@ from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth_mode import settled_columns, survey
 from modalcore.methods.bandwidth_pilot import Pilot
-from modalcore.methods.bandwidth_reference import gradient_plug_in, normal_reference
+from modalcore.methods.bandwidth_reference import (
+    gaussian_reference,
+    gradient_plug_in,
+    normal_reference,
+)
 from modalcore.methods.diagnostics import listed
 from modalcore.methods.sample import Sample
 from modalcore.theory.bandwidths import bandwidth_matrix
@@ -14,7 +18,7 @@ from modalcore.theory.kernels import Kernel
 from modalcore.theory.kernels import kernel as make_kernel
 
 RULES = {
-    "auto": "Aimed at the mode",
+    "auto": "Automatic",
     "gradient": "Gradient plug-in",
     "normal-scale": "Normal scale",
     "silverman": "Silverman's rule",
@@ -54,7 +58,7 @@ def select_bandwidth(
 def _for_mode(sample: Sample, kernel: Kernel) -> Floats:
     """The Gaussian's best smoothing, turned into this kernel's as it would be for normal data."""
     found = survey(sample)
-    gaussian = normal_reference(make_kernel("gaussian", kernel.d), found.pilot.size)
+    gaussian = gaussian_reference(found.pilot.size, kernel.d)
     roughness = (2 / kernel.order) ** 0.15  # Real peaks' high derivatives outgrow the normal's.
     ratio = roughness * normal_reference(kernel, found.size) / gaussian
     return ratio * found.smoothing * found.units
@@ -69,7 +73,7 @@ def _named(sample: Sample, kernel: Kernel, rule: str) -> Floats:
         return scale * normal_reference(kernel, n)
     points = np.ascontiguousarray(((sample.values - sample.centre)[:, free] / scale).T)
     floors = _ROUNDING_STEPS * sample.resolution[free] / scale
-    finest = normal_reference(make_kernel("gaussian", kernel.d), n)
+    finest = gaussian_reference(n, kernel.d)
     return scale * gradient_plug_in(Pilot(points, sample.weights, floors, finest), kernel, n)
 
 

@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
 from modalcore.engine.work import report
-from modalcore.methods.bandwidth_pilot import Cells, Pilot, Summit, climb, z_scores
+from modalcore.methods.bandwidth_pilot import OFF_CENTRE, Cells, Pilot, Summit, climb, z_scores
+from modalcore.methods.bandwidth_reference import gaussian_reference
 from modalcore.methods.margins import Margin
 from modalcore.methods.sample import Sample
 
@@ -71,7 +72,7 @@ def survey(sample: Sample) -> Survey:
         size, d = float(weights.sum()), len(units)
         points = np.subtract(values.T, origin[:, None], order="C") / units[:, None]
         floors = PILOT_STEPS * sample.resolution[free] / units
-        finest = _normal_scale(size, d) / 5 ** (1 / d)  # Fine enough to find a hidden spike.
+        finest = gaussian_reference(size, d) / 5 ** (1 / d)  # Fine enough to find a hidden spike.
         pilot = Pilot(points, weights, floors, finest)
         _surveys[sample] = Survey(free, origin, units, pilot, *_descend(pilot, finest), size)
     return _surveys[sample]
@@ -89,13 +90,9 @@ def _units(sample: Sample, free: NDArray[np.bool_]) -> Floats:
 
 
 def _shortest_quarter(margin: Margin) -> float:
-    quantiles = margin.quantiles((np.arange(64) + 0.4142) / 64)
+    quantiles = margin.quantiles((np.arange(64) + OFF_CENTRE) / 64)
     lengths = quantiles[16:] - quantiles[:-16]
     return float(lengths[lengths > 0].min(initial=np.inf))  # A heap has no width to go by.
-
-
-def _normal_scale(n: float, d: int) -> float:
-    return (4 / (n * (d + 4))) ** (1 / (d + 6))
 
 
 def _ceiling(n: float, d: int) -> float:
@@ -105,7 +102,7 @@ def _ceiling(n: float, d: int) -> float:
     """
     twice = math.sqrt((1 - 2 ** (-2 / (d + 2))) ** -0.5 - 1)
     share = max((n / 1000) ** 0.15, 0.8) if d == 1 else (n / 3000) ** 0.15
-    return max(twice * min(share, 1.0), _normal_scale(n, d))
+    return max(twice * min(share, 1.0), gaussian_reference(n, d))
 
 
 def _descend(pilot: Pilot, finest: float) -> tuple[float, Floats]:

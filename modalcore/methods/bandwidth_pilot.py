@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, Ints, evenly
 
+OFF_CENTRE = 0.4142  # Of a step. Rounded or symmetric data would tie on the middle.
 _FARTHEST = 1e5  # Rows beyond this are left out, so that squared distances keep their precision.
 _MIXERS = np.random.default_rng(0).integers(2**63, size=32, dtype=np.uint64) * 2 + 1
+_MOST_VALUES = 600_000
 _REACH = 7.0
 
 
@@ -28,10 +30,9 @@ class Cells(NamedTuple):
         kept = ((self.points - point[:, None]) ** 2).sum(axis=0) <= distance**2
         return Cells(self.points.compress(kept, axis=1), self.weights[kept])
 
-    def typical(self, count: int) -> NDArray[np.intp]:
+    def typical(self, count: int) -> Ints:
         """The positions of `count` cells, drawn in proportion to their weight."""
-        below = np.cumsum(self.weights)
-        return np.searchsorted(below, (np.arange(count) + 0.4142) / count * below[-1])
+        return evenly(self.weights, count, OFF_CENTRE)
 
     def kernels(self, centres: Floats) -> Floats:
         """exp(−distance²/2) from each of the (k, d) centres to each cell, as (k, m)."""
@@ -57,19 +58,17 @@ class Pilot:
 
     Column j is never smoothed by less than `floors[j]`. Pooling is planned down to a smoothing of
     `finest`; anything finer is a close-up of one place. Pooling gains little in three or more
-    columns, so there the table is thinned to `most` values, and `size` counts the rows kept.
+    columns, so there the table is thinned, and `size` counts the rows kept.
     """
 
-    def __init__(
-        self, points: Floats, weights: Floats, floors: Floats, finest: float, most: int = 600_000
-    ) -> None:
+    def __init__(self, points: Floats, weights: Floats, floors: Floats, finest: float) -> None:
         rows = Cells(points, weights)
         if max(-points.min(), points.max()) > _FARTHEST:
             rows = rows.near(np.zeros(len(points)), _FARTHEST)
-        if len(points) > 2 and len(points) * rows.weights.sum() > most:
-            rows = _thinned(rows, most)
+        if len(points) > 2 and len(points) * rows.weights.sum() > _MOST_VALUES:
+            rows = _thinned(rows)
         self.d, self.size, self.floors = len(points), float(rows.weights.sum()), floors
-        self.rows, self._base = rows, _octave(finest)
+        self._rows, self._base = rows, _octave(finest)
         self._pooled: dict[int, Cells] = {}
         self._close_up = (np.zeros(self.d), math.inf, rows)
 
@@ -86,14 +85,14 @@ class Pilot:
             reach = 4 * _REACH * widths.max()
             centre, radius, rows = self._close_up
             inside = math.dist(around, centre) + reach <= radius
-            rows = (rows if inside else self.rows).near(around, reach)
+            rows = (rows if inside else self._rows).near(around, reach)
             self._close_up = (around, reach, rows)
             pooled = _pool(rows, 2.0**octave)[0] if len(rows.weights) else self._whole(self._base)
         return Cells(pooled.points / widths[:, None], pooled.weights)
 
     def _whole(self, octave: int) -> Cells:
         if octave not in self._pooled:
-            finer = self._whole(octave - 1) if octave > self._base else self.rows
+            finer = self._whole(octave - 1) if octave > self._base else self._rows
             self._pooled[octave] = _pool(finer, 2.0**octave)[0]
         return self._pooled[octave]
 
@@ -152,11 +151,11 @@ def _pool(cells: Cells, side: float) -> tuple[Cells, NDArray[np.uint64]]:
     return Cells(np.array(sums) / weights, weights), keys
 
 
-def _thinned(rows: Cells, most: int) -> Cells:
+def _thinned(rows: Cells) -> Cells:
     """A subsample that depends only on where the rows lie, and keeps a heap's share of them."""
     (points, weights), keys = _pool(rows, 2.0**-7)
-    if points.size <= most:
+    if points.size <= _MOST_VALUES:
         return Cells(points, weights)
     chance = ((keys ^ (keys >> np.uint64(31))) * _MIXERS[-1]) / 2.0**64
-    weights = np.floor(weights * (most / len(points) / weights.sum()) + chance)
+    weights = np.floor(weights * (_MOST_VALUES / len(points) / weights.sum()) + chance)
     return Cells(points.compress(weights > 0, axis=1), weights[weights > 0])

@@ -26,6 +26,11 @@ def normal_reference(kernel: Kernel, n: float, derivative: int = 1) -> float:
     return float((rate * noise / (2 * q * n * bias)) ** (1 / (rate + 2 * q)))
 
 
+def gaussian_reference(n: float, d: int) -> float:
+    """`normal_reference` of the Gaussian kernel, for the gradient."""
+    return (4 / (n * (d + 4))) ** (1 / (d + 6))
+
+
 def gradient_plug_in(pilot: Pilot, kernel: Kernel, n: float) -> float:
     """`normal_reference`, with the density's roughness estimated in two stages.
 

@@ -7,16 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.basins import (
-    Ascent,
-    ascend,
-    follow,
-    link_heights,
-    nearest,
-    nearest_higher,
-    quick_shift,
-    within_reach,
-)
+from modalcore.engine.basins import Ascent, ascend, within_reach
+from modalcore.engine.neighbours import follow, nearest, nearest_higher
+from modalcore.engine.quick_shift import link_heights, quick_shift
 from modalcore.engine.saddles import prominence
 from modalcore.methods.density import Density, require_positive
 

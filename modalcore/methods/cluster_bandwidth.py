@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalcore.arrays import Floats
-from modalcore.engine.tree import evenly
+from modalcore.arrays import Floats, evenly
 from modalcore.engine.work import part
 from modalcore.methods.bandwidth import respect_rounding
+from modalcore.methods.bandwidth_reference import gaussian_reference
 from modalcore.methods.basins import Basins, climb_basins
 from modalcore.methods.density import fit_density
 from modalcore.methods.margins import Margin
@@ -63,7 +63,7 @@ def _pilot(sample: Sample) -> Sample:
 
 def _best_widths(sample: Sample) -> Floats:
     d = sample.d
-    normal = sample.scale * (4 / (sample.size * (d + 4))) ** (1 / (d + 6))
+    normal = sample.scale * gaussian_reference(sample.size, d)
     step = 2 ** (-1 / (1.6 + 0.6 * min(d, 10)))  # The rows under a kernel fall as its width^d.
     with part("Choosing the bandwidth", 0, 0.7):
         trials = _ladder(sample, normal * (1.2 + 0.035 * d), step, 12)

@@ -1,6 +1,6 @@
 """The kernel density estimate: the bridge between the data's units and the engine's."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from modalcore.arrays import Floats, as_points
 from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.sums import Surface
-from modalcore.engine.tree import build_tree
+from modalcore.engine.tree import build_tree, shrunk
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth import select_bandwidth
 from modalcore.methods.diagnostics import glimpse, peak_notes
@@ -47,6 +47,16 @@ class Density:
     def gradient(self, points: ArrayLike, *, rough: bool = False) -> Floats:
         """The (m, d) gradient."""
         return self._evaluate(points, rough)[1] @ np.linalg.inv(self.matrix) * self.unit
+
+    def widened(self, factor: float) -> "Density":
+        """The estimate at `factor` times the bandwidth, at a fraction of the cost of a new one."""
+        return replace(
+            self,
+            bandwidth=factor * self.bandwidth,
+            matrix=factor * self.matrix,
+            surface=Surface(shrunk(self.surface.tree, factor), self.kernel),
+            unit=self.unit / factor**self.sample.d,
+        )
 
     def climb(self, points: ArrayLike) -> Floats:
         """Where the climb from each point ends."""

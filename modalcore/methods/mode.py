@@ -29,7 +29,7 @@ class ModeEstimate:
     notes: tuple[str, ...]
     kde: Density = field(repr=False)
 
-    def confidence_region(self, level: float = 0.95) -> "Region":
+    def confidence_region(self, level: float = 0.95) -> Region:
         """Where the true density's mode may be: an interval for one column, a region for more."""
         return confidence_region(self.kde, self.location, level)
 

@@ -4,8 +4,9 @@ A line is a (d, P) array: one row a response, one column a term of the design. E
 here takes a stack of lines, (count, d, P), and works on all of them at once.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import reduce
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from modalcore.arrays import Floats, Ints
 from modalcore.engine.sums import kernel_terms
 from modalcore.theory.kernels import Kernel
 
-# Stacks are worked in blocks of about this many numbers, to bound memory and stay in the cache.
-_BLOCK = 300_000
+# Sums are taken in blocks of about this many numbers, to bound memory and stay in the cache.
+_BLOCK = 100_000
+_BLOCK_ROWS = 8192  # On longer rows BLAS starts threads, which crawl on a busy machine.
 _ROUNDING = 8 * np.finfo(float).eps
 
 
@@ -30,11 +32,7 @@ class Objective:
     weights: Floats
     kernel: Kernel
 
-    @cached_property
-    def _block_size(self) -> int:
-        return max(1, _BLOCK // (self.design.size * self.kernel.d))
-
-    def on_rows(self, rows: Ints, weights: Floats) -> "Objective":
+    def on_rows(self, rows: Ints | slice, weights: Floats) -> "Objective":
         return Objective(self.design[:, rows], self.responses[:, rows], weights, self.kernel)
 
     def residuals(self, lines: Floats) -> Floats:
@@ -49,9 +47,7 @@ class Objective:
         return values.reshape(count, n), pulls.reshape(count, n, d).transpose(0, 2, 1)
 
     def heights(self, lines: Floats) -> Floats:
-        return np.concatenate(
-            [self.terms(self.residuals(block))[0] @ self.weights for block in self._blocks(lines)]
-        )
+        return self._added_up(Objective._height_sums, lines)[0]
 
     def ascent(self, lines: Floats) -> tuple[Floats, Floats, Floats]:
         """At each line: the height, the gradient, and the step of reweighted least squares.
@@ -59,21 +55,33 @@ class Objective:
         Where a pull is negative, as with higher orders, its size stands in for it in the normal
         equations. The step then still points uphill, though it may overshoot.
         """
-        parts = []
-        for block in self._blocks(lines):
-            residuals = self.residuals(block)
-            values, pulls = self.terms(residuals)
-            pulls = pulls * self.weights
-            gradients = (pulls * residuals) @ self.design.T
-            shared = pulls[:, :1] if self.kernel.form == "radial" else pulls
-            steps = solve_normal_equations(self.design, np.abs(shared), gradients)
-            parts.append((values @ self.weights, gradients, steps))
-        heights, gradients, steps = map(np.concatenate, zip(*parts, strict=True))
-        return heights, gradients, steps
+        heights, gradients, grams = self._added_up(Objective._ascent_sums, lines)
+        return heights, gradients, _solve(grams, gradients)
 
-    def _blocks(self, lines: Floats) -> list[Floats]:
-        size = self._block_size
-        return [lines[start : start + size] for start in range(0, len(lines), size)]
+    def _height_sums(self, lines: Floats) -> list[Floats]:
+        return [self.terms(self.residuals(lines))[0] @ self.weights]
+
+    def _ascent_sums(self, lines: Floats) -> list[Floats]:
+        residuals = self.residuals(lines)
+        values, pulls = self.terms(residuals)
+        pulls = pulls * self.weights
+        shared = pulls[:, :1] if self.kernel.form == "radial" else pulls
+        gradients = (pulls * residuals) @ self.design.T
+        return [values @ self.weights, gradients, _grams(self.design, np.abs(shared))]
+
+    def _added_up(
+        self, sums: Callable[["Objective", Floats], list[Floats]], lines: Floats
+    ) -> list[Floats]:
+        """`sums` for each line, added up over blocks of rows."""
+        n = len(self.weights)
+        size = max(_BLOCK // (len(self.design) * self.kernel.d * min(n, _BLOCK_ROWS)), 1)
+        blocks = []
+        for start in range(0, n, _BLOCK_ROWS):
+            rows = slice(start, start + _BLOCK_ROWS)
+            part = self.on_rows(rows, self.weights[rows])
+            found = [sums(part, lines[i : i + size]) for i in range(0, len(lines), size)]
+            blocks.append(map(np.concatenate, zip(*found, strict=True)))
+        return [reduce(np.add, parts) for parts in zip(*blocks, strict=True)]
 
 
 def fitted(lines: Floats, design: Floats) -> Floats:
@@ -82,11 +90,16 @@ def fitted(lines: Floats, design: Floats) -> Floats:
 
 
 def solve_normal_equations(design: Floats, weights: Floats, right: Floats) -> Floats:
-    """Solve (X W Xᵀ) b = right for each stacked W, with `weights` (..., n) and `right` (..., P).
+    """Solve (X W Xᵀ) b = right for each stacked W, with `weights` (..., n) and `right` (..., P)."""
+    return _solve(_grams(design, weights), right)
 
-    A trace of ridge leaves at 0 whatever the weighted rows do not determine.
-    """
-    grams = (weights[..., None, :] * design) @ design.T
+
+def _grams(design: Floats, weights: Floats) -> Floats:
+    return (weights[..., None, :] * design) @ design.T
+
+
+def _solve(grams: Floats, right: Floats) -> Floats:
+    """A trace of ridge leaves at 0 whatever the weighted rows do not determine."""
     diagonal = np.einsum("...ii->...i", grams)
     diagonal += 1e-13 * diagonal + 1e-11 * diagonal[..., :1] + 1e-200
     return np.asarray(np.linalg.solve(grams, right[..., None])[..., 0], float)

@@ -8,15 +8,14 @@ benchmarks/regression.py.
 """
 
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 from scipy.special import stdtrit
 
 from modalcore.arrays import Floats
-from modalcore.errors import InputError
 from modalcore.methods.regression_bandwidth import Pilot
 from modalcore.methods.regression_climb import climb, solve_normal_equations
+from modalcore.methods.uncertainty import checked_level
 
 _WIDENING = 1.35  # An order-4 kernel smooths less than one of order 2 at the same width.
 _FLATTEST = 0.15  # No direction's curvature is taken as less than this share of their mean.
@@ -47,12 +46,10 @@ class CorrectedLine:
 
     def margins(self, contrasts: Floats, level: float) -> Floats:
         """Half the width of the interval for each column of `line @ contrasts`."""
-        if isinstance(level, bool) or not isinstance(level, Real) or not 0 < level < 1:
-            raise InputError(f"The level must be between 0 and 1, such as 0.95, not {level!r}.")
         sizes = np.abs(contrasts).max(axis=0) + 1e-300
         units = contrasts / sizes
         variances = np.einsum("pm,dpm->dm", units, self.covariances @ units)
-        quantile = stdtrit(max(self.support - len(contrasts), 1), (1 + level) / 2)
+        quantile = stdtrit(max(self.support - len(contrasts), 1), (1 + checked_level(level)) / 2)
         return quantile * self.widths[:, None] * sizes * np.sqrt(np.abs(variances))
 
 

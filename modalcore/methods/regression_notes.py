@@ -45,9 +45,9 @@ def _other_lines(search: Search, kernel: Kernel, matrix: Floats, apart: Floats) 
 
     if central is not None:
         yield (
-            "Rows with far-out predictor values decide this fit. The other rows follow "
-            f"{_described(rows, central)}. Check the far rows, and leave them out if they do not "
-            "belong."
+            "Rows with far-out predictor values decide this fit. The other rows follow a "
+            f"different line: {_described(rows, central)}. Either the trend bends, or the far "
+            "rows do not belong and should be left out."
         )
     for line in islice(filter(distant, rivals), 2):
         if rows.lead(kernel, matrix, best, line) < _DECISIVE:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalcore.arrays import Floats, Ints
+from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.work import report
 from modalcore.methods.regression_climb import Objective, climb, fitted, solve_normal_equations
 from modalcore.methods.regression_rows import Rows
@@ -23,6 +23,7 @@ _FIRST_ROWS, _ROWS_PER_TERM, _GROWTH = 500, 40, 8
 # Budgets, in lines times rows, so that small problems get a more thorough search.
 _SUBSET_WORK, _CLIMB_WORK, _HOP_WORK = 120_000, 40_000, 24_000
 _SUBSETS_PER_TERM = 50
+_KEPT_SEARCHES = 16
 CLEAR_LEAD = 3.0  # In standard errors.
 _STAGE = "Searching for the highest line"
 
@@ -44,12 +45,13 @@ class Search:
     _latest: dict[Hashable, Peaks] = field(default_factory=dict, repr=False)
 
     def peaks(self, kernel: Kernel, matrix: Floats) -> Peaks:
-        """The latest answer is kept, as choosing a bandwidth ends with the search at it."""
+        """The latest answers are kept, as choosing a bandwidth may have searched at it."""
         key = kernel, matrix.tobytes()
         found = self._latest.get(key)
         if found is None:
             found = self._find_peaks(kernel, matrix)
-            self._latest.clear()
+            if len(self._latest) >= _KEPT_SEARCHES:
+                self._latest.clear()
             self._latest[key] = found
         return found
 
@@ -106,7 +108,7 @@ class Search:
         stages, count = [], max(_FIRST_ROWS, _ROWS_PER_TERM * self.rows.terms)
         while 2 * count < len(weights):
             # The rows are sorted, so even steps through their weight give a stratified sample.
-            places = _spaced(weights, np.random.default_rng(self.seed).random(count))
+            places = evenly(weights, count, np.random.default_rng(self.seed).random(count))
             chosen, repeats = np.unique(places, return_counts=True)
             stages.append((chosen, repeats * weights.sum() / count))
             count *= _GROWTH
@@ -125,7 +127,12 @@ class Search:
                 lines, _ = _highest_distinct(stage, lines, stage.heights(lines), wide, 0.05)
                 lines, heights = climb(stage, lines, 6)
                 count //= 3
-            lines, _ = _highest_distinct(stage, lines, stage.heights(lines), max(count, 4), 0.05)
+            lines, heights = _highest_distinct(
+                stage, lines, stage.heights(lines), max(count, 4), 0.05
+            )
+            if number >= 2:  # Having climbed on thousands of rows, a line cannot gain much more.
+                noise = np.sqrt(abs(heights[0]) * stage.weights.max())
+                lines = lines[heights >= heights[0] - 0.02 * abs(heights[0]) - 8 * noise]
             lines, heights = climb(stage, lines, 60, 1e-4)
         return _highest_distinct(objective, lines, heights, 8, 1e-3)
 
@@ -163,7 +170,7 @@ class Search:
         # Beyond the share itself, keep the rows that any line can be made to fit.
         kept = min(len(chosen) - 1, int(share * (len(chosen) - terms)) + terms)
         odds = weights * self.rows.centrality[chosen] ** 0.5
-        by_weight = _spaced(weights, np.full(len(chosen), 0.5))
+        by_weight = evenly(weights, len(chosen))
         for block in np.array_split(lines, 1 + lines.size * len(chosen) // 300_000):
             residuals = responses - fitted(block, design)
             sizes = np.abs(residuals) + self.rows.precision[:, None]
@@ -190,12 +197,6 @@ def _highest_distinct(
         far = np.abs(flat - flat[0]).max(axis=1) > apart
         order, flat = order[far], flat[far]
     return lines[kept], heights[kept]
-
-
-def _spaced(weights: Floats, offsets: Floats) -> Ints:
-    """One row from each of `len(offsets)` equal parts of the weight, this far through it."""
-    marks = (np.arange(len(offsets)) + offsets) / len(offsets)
-    return np.searchsorted(np.cumsum(weights)[:-1], marks * weights.sum())
 
 
 def _shaken(lines: Floats, distance: float | Floats, rng: np.random.Generator) -> Floats:

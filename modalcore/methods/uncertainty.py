@@ -89,11 +89,15 @@ class _Ellipsoid(NamedTuple):
         return np.linalg.solve(self.axes / sizes[:, None], (point - self.centre) / sizes)
 
 
-def confidence_region(density: Density, location: Floats, level: float = 0.95) -> Region:
-    """The region for the true mode that goes with `location`, the mode of `density`."""
+def checked_level(level: float) -> float:
     if isinstance(level, bool) or not isinstance(level, Real) or not 0 < level < 1:
         raise InputError(f"The level must be between 0 and 1, such as 0.95, not {level!r}.")
-    sample, level = density.sample, float(level)
+    return float(level)
+
+
+def confidence_region(density: Density, location: Floats, level: float = 0.95) -> Region:
+    """The region for the true mode that goes with `location`, the mode of `density`."""
+    sample, level = density.sample, checked_level(level)
     settled = settled_columns(sample)
     body = _Ellipsoid(sample.centre - location, np.diag(1e-9 * sample.scale))
     notes: list[str] = []

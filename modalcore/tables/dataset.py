@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from modalcore.arrays import Floats
@@ -20,6 +21,7 @@ from modalcore.tables.wording import quoted
 from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.known import KnownDensity
 from modalcore.theory.mixture import NormalMixture
+from modalcore.theory.regression import RegressionDesign
 
 MIXTURE_TITLE = "Your own normal mixture"
 _MOST_COLUMNS_AT_FIRST = 4
@@ -131,6 +133,34 @@ def from_mixture(weights: Floats, means: Floats, covariances: Floats, n: int, se
     )
 
 
+def as_regression(simulated: Dataset) -> Dataset:
+    """Rows of x and y whose errors have a simulated data set's density, with its size and seed."""
+    assert simulated.density is not None
+    design = RegressionDesign(simulated.density)
+    n, seed, d = simulated.origin["n"], simulated.origin["seed"], design.errors.d
+    names = ["x", *(["y"] if d == 1 else (f"y{j + 1}" for j in range(d)))]
+    density_code = simulated.code.rpartition("\nframe = ")[0]
+    return replace(
+        simulated,
+        table=_table_of(np.hstack(design.sample(n, seed)), names),
+        columns=tuple(names),
+        origin={**simulated.origin, "design": "y = 1 + 3x + (1 + 2x) e, x uniform on (0, 1)"},
+        imports=(
+            "import numpy as np",
+            *simulated.imports,
+            "from modalcore.theory.regression import RegressionDesign",
+        ),
+        code=f"{density_code}\nrows = np.hstack(RegressionDesign(density).sample({n}, {seed}))\n"
+        f"frame = pd.DataFrame(rows, columns={names!r})",
+        density=None,
+    )
+
+
+def _table_of(rows: Floats, names: list[str]) -> Table:
+    columns = tuple(Column(name, "number") for name in names)
+    return Table(pd.DataFrame(rows, columns=names), (), columns, Reading("simulation"))
+
+
 def _simulated(
     title: str,
     description: str,
@@ -141,13 +171,11 @@ def _simulated(
 ) -> Dataset:
     n, seed = origin["n"], origin["seed"]
     names = ["x"] if density.d == 1 else [f"x{i + 1}" for i in range(density.d)]
-    frame = pd.DataFrame(density.sample(n, seed), columns=names)
-    columns = tuple(Column(name, "number") for name in names)
     code = (
         f"density = {density_code}\n"
         f"frame = pd.DataFrame(density.sample({n}, {seed}), columns={names!r})"
     )
-    table = Table(frame, (), columns, Reading("simulation"))
+    table = _table_of(density.sample(n, seed), names)
     imports = ("import pandas as pd", *imports)
     return Dataset(title, description, table, tuple(names), origin, imports, code, density)
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from modalcore.methods.clusters import Clusters
 from modalcore.tables.results import with_columns
+from pages.common.cluster_words import share
 from pages.common.display import show_table
 from pages.common.figures.clusters import merged_peaks
 from pages.common.figures.style import cluster_colour
@@ -24,15 +25,21 @@ def show_clusters(clusters: Clusters, *, coloured: bool) -> None:
     dots = [f':color[●]{{foreground="{cluster_colour(k)}"}} ' if coloured else "" for k in shown]
     columns = {
         "Cluster": [f"{dots[k]}{k}" for k in shown],
-        "Rows": [f"{sizes[k]:,.0f} ({sizes[k] / sample.size:.0%})" for k in shown],
+        "Rows": [f"{sizes[k]:,.0f} ({share(sizes[k] / sample.size)})" for k in shown],
         "Significance": [f"{clusters.significance[k]:,.1f}" for k in shown],
     }
     for j, name in enumerate(sample.names):
         columns[f"Mode of {as_markdown(name)}"] = [mode[j] for mode in modes]
+    if len(shown) < len(columns):  # The narrower way round.
+        headings = [f"{dots[k]}Cluster\u00a0{k}" for k in shown]
+        del columns["Cluster"]
+        cells = map(list, zip(*columns.values(), strict=True))
+        columns = {" ": list(columns)} | dict(zip(headings, cells, strict=True))
     show_table(columns, "The clusters' sizes and centres")
     caption = (
         "**Significance** is how far a peak rises above the pass that leads to a higher one, in "
-        "standard errors: the size of the bumps that chance alone makes."
+        "standard errors: the size of the bumps that chance alone makes. The highest peak is "
+        "measured from zero."
     )
     if len(shown) < len(clusters.modes):
         caption += f" These are the {len(shown)} largest of {len(clusters.modes):,} clusters."
@@ -51,7 +58,7 @@ def show_peaks(clusters: Clusters) -> None:
         outcome=fates,
     )
     order = np.argsort(-basins.significance, kind="stable")[:_MOST_PEAKS]
-    st.dataframe(table.iloc[order], hide_index=True)
+    st.dataframe(table.iloc[order], hide_index=True, alt="Every peak of the estimate")
     if len(table) > _MOST_PEAKS:
         st.caption(f"The {_MOST_PEAKS:,} most significant of {len(table):,} peaks.")
 

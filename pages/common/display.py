@@ -9,9 +9,8 @@ import streamlit as st
 
 from modalcore.errors import InputError
 from pages.common.text import as_markdown
+from pages.common.theme import themed_key
 from pages.common.work import Cancelled, resume
-
-_CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 
 
 def show_answer(sentence: str) -> None:
@@ -23,12 +22,18 @@ def show_notes(*groups: Iterable[str]) -> None:
     """Every note of the core, once each, in one box."""
     notes = [as_markdown(note) for note in dict.fromkeys(n for group in groups for n in group)]
     if notes:
-        st.info("  \n".join(notes), icon=":material/info:")
+        bullet = "- " * (len(notes) > 1)
+        st.info("\n".join(bullet + note for note in notes), icon=":material/info:")
 
 
 def show_chart(figure: go.Figure, description: str) -> None:
     """`description` is read out by screen readers, and must be unique on the page."""
-    st.plotly_chart(figure, config=_CHART_CONFIG, alt=description)
+    st.plotly_chart(figure, key=themed_key(description), alt=description)
+
+
+def show_formula(latex: str) -> None:
+    """Unlike `st.latex`, this breaks a long line on a narrow screen."""
+    st.markdown(rf"$\displaystyle {latex}$")
 
 
 def show_table(columns: Mapping[str, list[str]], description: str) -> None:

@@ -42,13 +42,11 @@ def offer_downloads(
 
 
 def download_button(label: str, file_name: str, build: Callable[[], bytes], help: str) -> None:
-    extension = file_name.rpartition(".")[2]
     st.download_button(
         label,
         build,
         file_name,
-        mime=_MEDIA_TYPES[extension],
-        key=f"download_{extension}",
+        mime=_MEDIA_TYPES[file_name.rpartition(".")[2]],
         help=help,
         on_click="ignore",
         icon=":material/download:",

@@ -25,7 +25,7 @@ def place(sample: Sample, point: Floats) -> str:
     parts = [f"{as_code(name)}\u00a0=\u00a0**{value}**" for name, value in pairs]
     if len(parts) > _MOST_NAMED:
         shown = _MOST_NAMED - 1
-        return f"{', '.join(parts[:shown])} and {len(parts) - shown} more"
+        return f"{', '.join(parts[:shown])} and {len(parts) - shown} more columns"
     return ", ".join(parts)
 
 

@@ -6,12 +6,10 @@ import numpy as np
 import streamlit as st
 
 from modalcore.arrays import Floats
-from modalcore.errors import InputError
-from modalcore.theory.asymptotics import VANISHING_BIAS
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.regression import RegressionDesign, regression_error
 from pages.common.display import show_table
-from pages.common.numbers import number
+from pages.common.numbers import number, span
 from pages.common.text import as_markdown
 
 
@@ -34,7 +32,7 @@ def show_coefficients(
         return list(map(coefficient, values, lower, upper))
 
     (name, line), *others = lines.items()
-    ranges = [f"{low} to {high}" for low, high in zip(cells(lower), cells(upper), strict=True)]
+    ranges = list(map(span, cells(lower), cells(upper)))
     show_table(
         {"Term": ["Intercept", *map(as_markdown, predictors)]}
         | {name: [f"**{cell}**" for cell in cells(line)], f"{percent}% interval": ranges}
@@ -43,12 +41,10 @@ def show_coefficients(
     )
 
 
-def oracle_bandwidth(
-    design: RegressionDesign, n: float, kernel: Kernel
-) -> tuple[Floats, tuple[str, ...]]:
+def oracle_bandwidth(design: RegressionDesign, n: float, kernel: Kernel) -> float | None:
     if not regression_error(design, kernel, n, 1.0).bias.any():
-        raise InputError(f"{VANISHING_BIAS} Choose another rule than the oracle.")
-    return np.full(kernel.d, regression_error(design, kernel, n).bandwidth), ()
+        return None
+    return float(regression_error(design, kernel, n).bandwidth)
 
 
 def show_theory(

@@ -10,6 +10,7 @@ from modalcore.startup import compile_in_background
 from pages.common.display import messages
 from pages.common.lessons import follow_lesson
 from pages.common.settings import screen_link
+from pages.common.theme import watch_theme
 
 _FOLDER = Path(__file__).parent.parent
 _ART = Path(__file__).with_name("art")
@@ -80,6 +81,9 @@ def route() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title(page.title, anchor=False, width="content")
         st.markdown(f":gray[{page.question}]", width="content")
+        watch_theme()
+    if page.group and "Mobi" in st.context.headers.get("User-Agent", ""):
+        st.caption("The controls and the menu are behind **»** at the top left.")
     follow_lesson(page.name)
 
     if page.group != "Theory":

@@ -25,10 +25,12 @@ from pages.common.settings import setting
 from pages.common.text import as_markdown
 from pages.common.work import compute
 
-Rule = Callable[[Kernel], tuple[Floats, tuple[str, ...]]]
-"""From a kernel to one h a column, and notes."""
+Choice = tuple[Floats, tuple[str, ...]]
+"""One h a column, and notes."""
+Rule = Callable[[Kernel], Choice]
+Oracle = Callable[[Kernel], float | None]
+"""The best h for the true density, or None if there is no bias to set one."""
 
-AUTOMATIC = "Automatic"
 BY_HAND = "By hand"
 
 # Twenty steps to a power of ten, each about 12% above the last.
@@ -78,20 +80,24 @@ def prepared(dataset: Dataset) -> Sample:
     return compute("Checking the data", dataset.key, lambda: prepare(dataset.data), keep=2)
 
 
+def titled_rules(choose: Callable[..., Choice], oracle: Oracle | None) -> dict[str, Rule]:
+    """`choose(kernel, rule=name)` for each of the core's rules, by title, and then the oracle."""
+    rules: dict[str, Rule] = {title: partial(choose, rule=name) for name, title in RULES.items()}
+    return rules | ({"Oracle": partial(_by_oracle, oracle)} if oracle else {})
+
+
 def density_rules(sample: Sample, truth: KnownDensity | None) -> dict[str, Rule]:
-    """The core's rules by title, the automatic one first, and the oracle if the truth is known."""
-    rules: dict[str, Rule] = {
-        AUTOMATIC if name == "auto" else title: partial(select_bandwidth, sample, rule=name)
-        for name, title in RULES.items()
-    }
-    if truth is not None:
-        rules["Oracle"] = partial(_oracle, truth, sample.size)
-    return rules
+    if truth is None:
+        return titled_rules(partial(select_bandwidth, sample), None)
+
+    def oracle(kernel: Kernel) -> float | None:
+        law = error_law(truth, kernel)
+        return None if law.bias_vanishes else law.optimal_bandwidth(sample.size)
+
+    return titled_rules(partial(select_bandwidth, sample), oracle)
 
 
-def rule_bandwidth(
-    key: Hashable, rules: Mapping[str, Rule], title: str, kernel: Kernel
-) -> tuple[Floats, tuple[str, ...]]:
+def rule_bandwidth(key: Hashable, rules: Mapping[str, Rule], title: str, kernel: Kernel) -> Choice:
     """One rule's choice, computed once. `key` stands for the data and the set of rules."""
     choose = partial(rules[title], kernel)
     return compute("Choosing the bandwidth", (key, title, kernel), choose, keep=64)
@@ -146,11 +152,10 @@ def smoothing_controls(
     return smoothing
 
 
-def _oracle(truth: KnownDensity, n: float, kernel: Kernel) -> tuple[Floats, tuple[str, ...]]:
-    law = error_law(truth, kernel)
-    if law.bias_vanishes:
+def _by_oracle(oracle: Oracle, kernel: Kernel) -> Choice:
+    if (h := oracle(kernel)) is None:
         raise InputError(f"{VANISHING_BIAS} Choose another rule than the oracle.")
-    return np.full(kernel.d, law.optimal_bandwidth(n)), ()
+    return np.full(kernel.d, h), ()
 
 
 def _shape_control() -> str:

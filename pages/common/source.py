@@ -1,5 +1,8 @@
 """The sidebar's choice of data and columns, which all the Analyse pages share."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
 import streamlit as st
 
 from modalcore.methods.sample import MAX_COLUMNS
@@ -27,29 +30,73 @@ from pages.common.source_upload import (
 )
 
 
-def pick_data(*, default: str = "old_faithful", choose_columns: bool = True) -> Dataset:
+def pick_data(*, default: str = "old_faithful") -> Dataset:
     """Draw the data controls in the sidebar, and give the data that they name.
 
-    `default` is the example to show until the visitor picks something. With `choose_columns`,
-    the page stops here unless at least one column is chosen.
+    `default` is the example to show until the visitor picks something. The page stops here unless
+    at least one column is chosen.
     """
+    with data_controls(default) as dataset:
+        if dataset.density is None:
+            available = dataset.table.numeric_columns
+            dataset = dataset.choose(chosen_columns("columns", available, dataset.columns))
+            explanation = f"The numeric columns to analyse together, up to {MAX_COLUMNS}."
+            columns_control("Columns", "columns", available, dataset.columns, explanation)
+    if not dataset.columns:
+        st.info("Choose at least one column in the sidebar.", icon=":material/view_column:")
+        st.stop()
+    return dataset
+
+
+@contextmanager
+def data_controls(default: str) -> Iterator[Dataset]:
+    """Gives the chosen table. What the block draws goes between its name and the uploader."""
     follow_url()
     with st.sidebar:
         name = _source_control(default)
         # A place of their own keeps the controls below from being redrawn when these come and go.
         with st.container():
             dataset = _dataset(name)
-            if choose_columns:
-                dataset = _columns_control(dataset, name)
+            yield dataset
         upload_control()
     update_url()
     with st.container():
         show_refusals()
         show_upload_messages(dataset)
-    if choose_columns and not dataset.columns:
-        st.info("Choose at least one column in the sidebar.", icon=":material/view_column:")
-        st.stop()
-    return dataset
+
+
+def chosen_columns(key: str, available: Sequence[str], default: Sequence[str]) -> list[str]:
+    """The columns that the visitor chose, or that came in a link."""
+    names = None if awaits_file() else chosen(key)
+    if names is None:
+        return list(default)
+    names = [name for name in dict.fromkeys(names) if name]
+    if len(names) > MAX_COLUMNS:
+        refuse(key, f"an analysis takes at most {MAX_COLUMNS} columns")
+    elif not set(names) <= set(available):
+        refuse(key, "this data does not have all those columns, as numbers")
+    else:
+        return names
+    return list(default)
+
+
+def columns_control(
+    label: str, key: str, available: Sequence[str], shown: Sequence[str], help: str
+) -> None:
+    source = st.session_state["data"]
+
+    def change(columns: list[str]) -> None:
+        switch_to(source)  # Columns belong to their data, even if that was only the default.
+        choose(**{key: columns or ""})
+
+    st.multiselect(
+        label,
+        available,
+        max_selections=MAX_COLUMNS,
+        help=help,
+        wrap=True,
+        **showing(key, list(shown), change),
+    )
 
 
 def _source_control(default: str) -> str:
@@ -84,32 +131,3 @@ def _dataset(name: str) -> Dataset:
         return simulation_controls(name)
     upload = uploaded()
     return upload if upload and name == UPLOAD else from_example(name)
-
-
-def _columns_control(dataset: Dataset, name: str) -> Dataset:
-    if dataset.density is not None:
-        return dataset
-    available = dataset.table.numeric_columns
-    columns = None if awaits_file() else chosen("columns")
-    if columns is not None:
-        columns = [column for column in dict.fromkeys(columns) if column]
-        if len(columns) > MAX_COLUMNS:
-            refuse("columns", f"an analysis takes at most {MAX_COLUMNS} columns")
-        elif not set(columns) <= set(available):
-            refuse("columns", "this data does not have all those columns, as numbers")
-        else:
-            dataset = dataset.choose(columns)
-
-    def change(columns: list[str]) -> None:
-        switch_to(name)
-        choose(columns=columns or "")
-
-    st.multiselect(
-        "Columns",
-        available,
-        max_selections=MAX_COLUMNS,
-        help=f"The numeric columns to analyse together, up to {MAX_COLUMNS}.",
-        wrap=True,
-        **showing("columns", list(dataset.columns), change),
-    )
-    return dataset

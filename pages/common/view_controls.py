@@ -38,13 +38,31 @@ def view_controls(dataset: Dataset, sample: Sample, *, uncoloured: str) -> Look:
                 width=150,
                 **setting("colour"),
             )
-        zoom = st.toggle(
-            "Leave out far rows",
-            value=True,
-            help="Keep outliers from squeezing the plot. The estimates still use them.",
-            **setting("zoom"),
-        )
+        zoom = zoom_control()
     return Look(columns, zoom, colour)
+
+
+def zoom_control() -> bool:
+    return st.toggle(
+        "Leave out far rows",
+        value=True,
+        help="Keep outliers from squeezing the plot. The estimates still use them.",
+        **setting("zoom"),
+    )
+
+
+def axis_controls(names: tuple[str, ...], count: int) -> tuple[int, ...]:
+    """The columns across, up and in depth. An axis with one column left needs no control."""
+    chosen: list[str] = []
+    for key in list(_AXES)[:count]:
+        left = [name for name in names if name not in chosen]
+        explanation = "The column on this axis of the plot."
+        chosen.append(
+            st.selectbox(_AXES[key], left, help=explanation, width=220, **setting(key))
+            if len(left) > 1
+            else left[0]
+        )
+    return tuple(map(names.index, chosen))
 
 
 def _column_controls(names: tuple[str, ...]) -> tuple[int, ...]:
@@ -56,21 +74,10 @@ def _column_controls(names: tuple[str, ...]) -> tuple[int, ...]:
         help="Project the rows on two columns, or on three that you can turn by dragging.",
         **setting("view"),
     )
-    solid = view == "3-D"
-    chosen: list[str] = []
-    for key in list(_AXES)[: 2 + solid]:
-        chosen.append(
-            st.selectbox(
-                _AXES[key],
-                [name for name in names if name not in chosen],
-                help="The column on this axis of the plot.",
-                width=175,
-                **setting(key),
-            )
-        )
-    columns = tuple(map(names.index, chosen))
-    # Plotly's third axis is the upright one.
-    return (columns[0], columns[2], columns[1]) if solid else columns
+    if view == "Pair":
+        return axis_controls(names, 2)
+    across, up, depth = axis_controls(names, 3)
+    return across, depth, up  # Plotly's third axis is the upright one.
 
 
 def text_groups(dataset: Dataset, column: str, view: View) -> Groups:

@@ -134,6 +134,12 @@ class Visitor:
         self.page.get_by_text(text, exact=True).filter(visible=True).first.click()
         return self.settle()
 
+    def download(self, label: str) -> Path:
+        with self.page.expect_download() as started:
+            buttons = self.page.get_by_test_id("stDownloadButton").get_by_role("button", name=label)
+            buttons.filter(visible=True).click()
+        return Path(started.value.path())
+
     @property
     def text(self) -> str:
         return self.page.get_by_test_id("stMain").inner_text()

@@ -19,9 +19,7 @@ def test_from_upload_to_download(visitor):
     visitor.control("answer").get_by_text("2 clusters").wait_for()
     assert visitor.settle().query["data"] == ["upload"]
 
-    with visitor.page.expect_download() as download:
-        visitor.page.get_by_role("button", name="Results (CSV)").click()
-    rows = pd.read_csv(download.value.path())
+    rows = pd.read_csv(visitor.download("Results"))
     assert rows.drop(columns="cluster").equals(pd.read_csv(example_path("old_faithful")))
     assert (rows.cluster == (rows.eruption_min < 3)).mean() > 0.98
 
@@ -60,6 +58,20 @@ def test_each_lesson_opens_in_its_prepared_state_whatever_came_before(visitor):
         # The controls that the lesson names in bold are on the page, besides in the lesson.
         screen = visitor.page.locator("body").inner_text()
         assert all(screen.count(label) > 1 for label in re.findall(r"\*\*(.+?)\*\*", lesson.move))
+
+
+def test_charts_follow_a_switch_of_theme(visitor):
+    page = visitor.open("kernels").page
+    for scheme in ("dark", "light"):
+        page.emulate_media(color_scheme=scheme)
+        page.wait_for_function(
+            """scheme => {
+                const style = name => getComputedStyle(document.querySelector(name));
+                return style('.stApp').colorScheme == scheme && document.querySelector('.xtitle')
+                    && style('.xtitle').fill == style('.stApp').color;
+            }""",
+            arg=scheme,
+        )
 
 
 @pytest.mark.slow

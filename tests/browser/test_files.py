@@ -32,14 +32,8 @@ def upload(visitor, name, content):
     return visitor.settle()
 
 
-def download(visitor, extension):
-    with visitor.page.expect_download() as started:
-        visitor.control(f"download_{extension}").get_by_role("button").filter(visible=True).click()
-    return Path(started.value.path())
-
-
 def record(visitor):
-    return json.loads(download(visitor, "json").read_text())
+    return json.loads(visitor.download("Record").read_text())
 
 
 def as_file(frame):
@@ -54,13 +48,13 @@ def test_from_a_german_spreadsheet_to_labelled_rows_and_a_script(visitor, tmp_pa
     upload(visitor.open(f"clusters?{NO_PICTURE}"), "geysir.csv", content)
     assert visitor.query["data"] == ["upload"]
 
-    rows = pd.read_csv(download(visitor, "csv"))
+    rows = pd.read_csv(visitor.download("Results"))
     pd.testing.assert_frame_equal(rows[["Länge", "Pause"]], frame[["Länge", "Pause"]])
     assert set(rows["Notiz"]) == {"'=1+1"}
     assert ((rows["cluster"] == 0) == (rows["Länge"] > 3)).mean() > 0.98
     assert record(visitor)["data"]["read_as"]["encoding"] == "cp1252"
 
-    script, namespace = download(visitor, "py").read_text(), {}
+    script, namespace = visitor.download("Script").read_text(), {}
     monkeypatch.chdir(tmp_path)
     Path("geysir.csv").write_bytes(content)
     exec(script, namespace)

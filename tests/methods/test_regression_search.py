@@ -109,3 +109,14 @@ def test_bias_and_covariance_agree_with_the_papers_theorem():
     assert ((ratios > 0.85) & (ratios < 1.3)).all()
     at_middle = np.mean(errors, axis=0) @ [1, 0.5]
     assert at_middle == pytest.approx(predicted.bias @ [1, 0.5], rel=0.35)
+
+
+def test_sums_over_blocks_of_rows_equal_the_plain_sums():
+    rows = prepare_rows(*crossing_rows(0, 20_000, 2))
+    objective, kernel = rows.objective(mc.kernel(), np.eye(1)), mc.kernel()
+    lines = np.random.default_rng(0).normal(size=(9, 1, 3))
+    heights, gradients, _ = objective.ascent(lines)
+    for line, height, gradient in zip(lines, heights, gradients, strict=True):
+        residuals, peak = rows.residuals(line).T, kernel([0.0])[0]
+        assert height == pytest.approx(kernel(residuals).sum() / peak)
+        np.testing.assert_allclose(gradient.T, -rows.design @ kernel.gradient(residuals) / peak)

@@ -1,22 +1,13 @@
 """The Bandwidth page, without a browser."""
 
-import json
-
 import pytest
 
-
-def answer(app):
-    return next(text.value for text in app.markdown if text.value.startswith("#### "))
-
-
-def traces(app):
-    charts = [json.loads(chart.proto.spec)["data"] for chart in app.get("plotly_chart")]
-    return {trace.get("name"): trace for chart in charts for trace in chart}
+from tests.pages.screen import answer, numbers, traces
 
 
 def test_galaxies_show_their_critical_bandwidths_and_follow_the_slider(open_page):
     app = open_page("bandwidth", kernel="Gaussian")
-    table = next(table.value for table in app.table if "At most" in table.value)
+    table = next(table.value for table in app.table if "Modes, at most" in table.value)
     shown = [float(cell.replace(",", "")) for cell in table.iloc[0, 1:5]]
     assert shown == pytest.approx([3046, 2500, 936, 881], rel=0.002)
     assert "Significantly up" in traces(app)
@@ -34,3 +25,17 @@ def test_a_symmetric_density_has_no_optimum(open_page):
     assert not app.error
     assert any("no finite" in note.value for note in app.info)
     assert {"Biweight optimum", "Significantly up"}.isdisjoint(traces(app))
+
+
+def test_a_large_table_is_counted_on_every_row_and_grows_its_tree_on_request(open_page):
+    """A thinned copy has dozens of modes at the bandwidth that suits the whole table."""
+    query = {"data": "mixture", "data_n": "70000", "data_mixture": "1 0 0 0 1 1 1 0"}
+    app = open_page("bandwidth", **query, rule="Normal scale")
+    assert "**1 mode**" in answer(app)
+    assert "Merges into" not in traces(app)
+    assert app.toggle("tree").value is False
+
+
+def test_the_highest_mode_is_the_mode_pages(open_page):
+    shown = [answer(open_page(page, data="galaxies")) for page in ("bandwidth", "mode")]
+    assert numbers(shown[0])[-1] == numbers(shown[1])[0]

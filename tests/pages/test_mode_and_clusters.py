@@ -1,29 +1,11 @@
 """The Start, Mode and Clusters pages show what the core computes."""
 
-import json
-import re
-
 import numpy as np
 import pytest
 
 import modalcore as mc
 from modalcore.tables.examples import read_example
-
-
-def answer(app):
-    return next(text.value for text in app.markdown if text.value.startswith("####"))
-
-
-def numbers(text):
-    return [float(found.replace(",", "")) for found in re.findall(r"\d[\d,]*(?:\.\d+)?", text)]
-
-
-def words(app):
-    return " ".join(text.value for text in [*app.markdown, *app.caption])
-
-
-def legend(app):
-    return {trace.get("name") for trace in json.loads(app.get("plotly_chart")[0].spec)["data"]}
+from tests.pages.screen import answer, numbers, traces, words
 
 
 def widths(app):
@@ -56,7 +38,7 @@ def test_the_most_typical_row_comes_with_its_other_columns(open_page):
 def test_three_columns_are_certified_on_request(open_page):
     app = open_page("mode", data="paper", data_d="3", data_n="200", view="3-D")
     assert "Not certified" in words(app)
-    assert {"True mode", "95% region"} <= legend(app)
+    assert {"True mode", "95% region"} <= set(traces(app))
     assert "Not certified" not in words(app.toggle("prove").set_value(True).run())
 
 
@@ -64,7 +46,7 @@ def test_a_rival_peak_is_named(open_page):
     columns = {"data": "old_faithful", "columns": "eruption_min"}
     app = open_page("mode", **columns, rule="By hand", sd_eruption_min="0.15")
     assert "may be as high" in words(app)
-    assert "Rival peak" in legend(app)
+    assert "Rival peak" in traces(app)
 
 
 def test_another_kernel_keeps_the_smoothing_set_by_hand(open_page):
@@ -91,23 +73,29 @@ def test_bad_input_is_a_message_and_keeps_the_settings(open_page):
 
 def test_the_threshold_decides_what_is_merged(open_page):
     app = open_page("clusters", data="galaxies", rule="By hand", sd_velocity_km_s="600")
-    assert "Merged peak" in legend(app)
+    assert "Merged peak" in traces(app)
     data, h = read_example("galaxies").frame, 600 * 7**0.5
     assert numbers(answer(app))[0] == len(mc.mode_clusters(data, bandwidth=h).modes)
     app.slider("threshold").set_value(0.0).run()
     assert numbers(answer(app))[0] == len(mc.mode_clusters(data, bandwidth=h, merge=False).modes)
-    assert "Merged peak" not in legend(app)
+    assert "Merged peak" not in traces(app)
 
 
 def test_quick_shift_draws_links_and_obeys_the_link_distance(open_page):
     app = open_page("clusters", method="Quick shift", links="true", threshold="0")
-    assert "Links" in legend(app)
+    assert "Links" in traces(app)
     assert numbers(answer(app.number_input("link").set_value(100.0).run()))[0] == 1
 
 
 def test_a_text_column_colours_the_rows_and_is_counted_by_cluster(open_page):
     app = open_page("clusters", data="penguins", colour="species")
-    assert {"Adelie", "Chinstrap", "Gentoo"} <= legend(app)
+    assert {"Adelie", "Chinstrap", "Gentoo"} <= set(traces(app))
     counts = app.main.table[1].value
     totals = counts.set_index(counts.columns[0]).astype(int).sum(axis=1)
     assert totals.to_dict() == {"Adelie": 151, "Gentoo": 123, "Chinstrap": 68}
+
+
+def test_a_lone_peak_below_the_threshold_is_not_called_significant(open_page):
+    app = open_page("clusters", data="normal", data_n="10", smoothing="4", threshold="5")
+    assert "**1 cluster**" in answer(app)
+    assert "nothing to merge" in words(app)

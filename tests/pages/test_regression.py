@@ -5,33 +5,29 @@ import numpy as np
 import pytest
 
 import modalcore as mc
-from modalcore.tables.dataset import from_catalogue
+from modalcore.tables.dataset import as_regression, from_catalogue
 from modalcore.tables.examples import read_example
 from modalcore.tables.results import Analysis, as_script
 from modalcore.theory.regression import skewed_design
-from pages.common.regression_source import simulate
-
-
-def text(app):
-    return " ".join(element.value for element in app.markdown)
+from tests.pages.screen import words
 
 
 def test_opens_on_the_stars_with_the_cores_slope(open_page):
     stars = read_example("cygnus_stars").frame
     slope = mc.modal_regression(stars.log_temperature, stars.log_light).coef[0]
     app = open_page("regression")
-    assert f"rises by **{slope:.2f}**" in text(app) and "−0.413" in text(app)
+    assert f"rises by **{slope:.2f}**" in words(app) and "−0.413" in words(app)
     assert len(app.get("plotly_chart")) == 3
 
 
 def test_a_wide_kernel_turns_into_least_squares(open_page):
-    assert "falls by **0.41" in text(open_page("regression", smoothing="20"))
+    assert "falls by **0.41" in words(open_page("regression", smoothing="20"))
 
 
 def test_the_simulation_shows_the_truth_and_the_theory(open_page):
     app = open_page("regression", data="shoulder", data_n="200", rule="Oracle")
     assert app.main.table[0].value["True mode"].tolist() == ["1.99", "4.98"]
-    assert "AMSE" in text(app)
+    assert "AMSE" in words(app)
 
 
 def test_columns_come_from_the_link(open_page):
@@ -41,25 +37,25 @@ def test_columns_come_from_the_link(open_page):
         data_y="body_mass_g",
         data_x=["flipper_length_mm", "bill_depth_mm"],
     )
-    assert "with the other predictors fixed" in text(app)
+    assert "with the other predictors fixed" in words(app)
     assert len(app.main.table[0].value) == 3
 
 
 @pytest.mark.parametrize(
-    ("query", "kind", "words"),
+    ("query", "kind", "phrase"),
     [({"data": "rivers"}, "info", "two numeric columns"), ({"data_x": "?"}, "warning", "not used")],
 )
-def test_unusable_data_gets_a_message_and_a_working_example(open_page, query, kind, words):
+def test_unusable_data_gets_a_message_and_a_working_example(open_page, query, kind, phrase):
     app = open_page("regression", **query)
-    assert any(words in message.value for message in getattr(app, kind))
-    assert "log_light" in text(app)
+    assert any(phrase in message.value for message in getattr(app, kind))
+    assert "log_light" in words(app)
 
 
 def test_the_script_of_a_simulation_reproduces_its_fit():
-    data = simulate(from_catalogue("shoulder", 1, 100, 3))
+    data = as_regression(from_catalogue("shoulder", 1, 100, 3))
     fit = mc.modal_regression(*skewed_design().sample(100, 3))
     analysis = Analysis("modal_regression", {}, fit, ("coef",), {"x": ["x"], "y": ["y"]})
     scope = {}
     with contextlib.redirect_stdout(io.StringIO()):
-        exec(as_script(data.dataset, analysis), scope)
+        exec(as_script(data, analysis), scope)
     np.testing.assert_array_equal(scope["result"].parameters, fit.parameters)

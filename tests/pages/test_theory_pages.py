@@ -4,17 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.pages.screen import answer, words
+
 ROOT = Path(__file__).parents[2]
 EXTREMES = [{"dimension": "2", "order": "4"}, {"dimension": "1000", "order": "12"}]
-
-
-def answer(app):
-    assert not app.error
-    return next(m.value for m in app.markdown if m.value.startswith("#### "))
-
-
-def text(app):
-    return " ".join(element.value for element in [*app.markdown, *app.caption, *app.info])
 
 
 @pytest.mark.parametrize(
@@ -66,7 +59,7 @@ def test_the_ranking_lists_both_forms_of_every_family(open_page):
 
 @pytest.mark.parametrize("kind", ["double line", "triple line", "zero"])
 def test_each_preset_is_classified(open_page, kind):
-    assert f"**{kind}**" in text(open_page("elliptic", over=f"Cubic: {kind}", best_shape="true"))
+    assert f"**{kind}**" in words(open_page("elliptic", over=f"Cubic: {kind}", best_shape="true"))
 
 
 def test_the_theory_pages_never_import_numba():

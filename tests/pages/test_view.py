@@ -6,7 +6,8 @@ import pytest
 import modalcore as mc
 from modalcore.methods.sample import prepare
 from pages.common.figures.density import add_kernel, density_figure
-from pages.common.figures.view import MOST_POINTS, make_view, view_figure
+from pages.common.figures.marks import view_figure
+from pages.common.figures.view import MOST_POINTS, make_view
 
 
 def normal(n, d=1):

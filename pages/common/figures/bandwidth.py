@@ -1,16 +1,22 @@
 """Figures of the Bandwidth page. In all but the ruler, h is on a logarithmic axis."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats, Ints
 from modalcore.methods.density import Density
-from modalcore.methods.scale_space import DOWN, FLAT, SPARSE, UP, Modes, ModeTree
+from modalcore.methods.scale_space import Modes, ModeTree
+from modalcore.methods.sizer import DOWN, FLAT, SPARSE, UP
 from modalcore.theory.asymptotics import ErrorLaw
 from pages.common.figures.density import density_figure
+from pages.common.figures.marks import (
+    joined,
+    log_ticks,
+    mark_points,
+    scatter,
+)
 from pages.common.figures.style import (
     BLUE,
     FAMILY_COLOURS,
@@ -24,7 +30,7 @@ from pages.common.figures.style import (
     new_figure,
     translucent,
 )
-from pages.common.figures.view import View, joined, mark_points, scatter
+from pages.common.figures.view import View
 from pages.common.numbers import number
 from pages.common.text import as_plotly
 
@@ -44,9 +50,15 @@ def ruler_figure(
 
     With `h`, the bandwidth at factor 1, the marks are labelled with bandwidths.
     """
-    figure, last = new_figure(height=19 * len(choices) + 6), len(stops) - 1
-    for row, (title, factor) in enumerate(sorted(choices.items(), key=lambda item: -item[1])):
-        place = np.interp(np.log(factor), np.log(stops), np.arange(len(stops)) / last)
+    figure = new_figure(height=19 * len(choices) + 6)
+    ladder = np.log(stops), np.linspace(0, 1, len(stops))
+    places = {title: np.interp(np.log(factor), *ladder) for title, factor in choices.items()}
+    # A label needs 0.45 of a phone's width. The rows are ordered so that no stem crosses one.
+    crowded = max(places.values()) > 0.55
+    leftward = {title: crowded and place > 0.45 for title, place in places.items()}
+    order = sorted(places, key=lambda title: places[title] * (1 if leftward[title] else -1))
+    for row, title in enumerate(order):
+        factor, place = choices[title], places[title]
         label = f"h = {number(factor * h)}" if h else f"× {factor:.2g}"
         beyond = "" if stops[0] <= factor <= stops[-1] else " (off the scale)"
         figure.add_scatter(
@@ -54,7 +66,7 @@ def ruler_figure(
             y=[0.5, -row],
             mode="lines+markers+text",
             text=["", f" {title}: {label}{beyond} "],
-            textposition="middle left" if place > 0.75 else "middle right",
+            textposition="middle left" if leftward[title] else "middle right",
             textfont={"size": 13, "color": INK},
             line={"color": GREY, "width": 1.5},
             marker={"size": [0, 8], "color": BLUE, "opacity": 1, "line": {"width": 0}},
@@ -72,7 +84,7 @@ def ruler_figure(
 
 
 def modes_figure(
-    view: View, density: Density, modes: Modes, truth: Floats | None, height: int
+    view: View, density: Density, modes: Modes, truth: Floats | None, *, small: bool
 ) -> go.Figure:
     """The density over the data, with its modes marked and the highest picked out."""
     top = modes.locations[:1]
@@ -88,7 +100,10 @@ def modes_figure(
             figure.add_trace(scatter(shown, mode="markers", name=name, marker=marker, zorder=2))
     if truth is not None:
         mark_points(figure, view, truth, "True mode", TRUTH, symbol="x", dash="dot")
-    return figure.update_layout(height=height)
+    if not small:
+        return figure.update_layout(height=330)
+    figure.update_layout(height=240, showlegend=False, xaxis_nticks=4)
+    return figure.update_layout(yaxis_visible=False, margin_l=16) if view.d == 1 else figure
 
 
 def tree_figure(view: View, tree: ModeTree, h: float, current: float, title: str) -> go.Figure:
@@ -143,7 +158,7 @@ def count_figure(tree: ModeTree, h: float, current: float, title: str) -> go.Fig
         marker={"color": ORANGE, "size": 9},
     )
     most = max(counts.max(), 2) * 1.3
-    return figure.update_xaxes(type="log", range=np.log10([0.8, most]), **_ticks(1, most))
+    return figure.update_xaxes(type="log", range=np.log10([0.8, most]), **log_ticks(1, most))
 
 
 def sizer_figure(
@@ -175,7 +190,7 @@ def error_figure(laws: Mapping[str, ErrorLaw], n: float, current: float) -> go.F
     low, high = min(current / 1.3, min(centres) / 3), max(current * 1.3, max(centres) * 3)
     grid = np.geomspace(low, high, 120)
     figure = new_figure(height=420).update_layout(
-        xaxis=axis("Bandwidth h", type="log", **_ticks(low, high)),
+        xaxis=axis("Bandwidth h", type="log", **log_ticks(low, high)),
         yaxis=axis("Squared error of the mode", type="log", dtick=1, exponentformat="power"),
     )
     parts = {"AMSE": ("amse", "solid"), "Variance": ("variance", "dot")}
@@ -214,13 +229,6 @@ def _against_h(x_title: str, y_title: str, levels: Floats, current: float) -> go
     """Axes with h upright, and a line at the h in use."""
     figure = new_figure(x_title, y_title, height=400)
     span = np.log10([levels[0], levels[-1]])
-    figure.update_yaxes(type="log", range=span, **_ticks(levels[0], levels[-1]))
+    figure.update_yaxes(type="log", range=span, **log_ticks(levels[0], levels[-1]))
     figure.update_layout(margin_t=36)
     return figure.add_hline(current, line={"color": INK, "width": 1.5})
-
-
-def _ticks(low: float, high: float) -> dict[str, Any]:
-    """Ticks at 1, 2 and 5, written out in full: Plotly labels 200 as a bare 2."""
-    powers = np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
-    values = np.outer(10.0**powers, [1, 2, 5] if high < 1e4 * low else [1]).ravel()
-    return {"tickvals": values, "ticktext": [number(value, 10 * value) for value in values]}

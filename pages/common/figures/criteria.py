@@ -26,7 +26,7 @@ QUANTITIES = ("AMSE ratio", "Data needed", "Criterion")
 
 _DIMENSIONS = (1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 50, 70, 100, 150, 200, 300, 500, 700, 1000)
 _RATIO_TITLE = "AMSE ratio to the radial Biweight"
-_HEIGHT = 400
+_HEIGHT = 440
 
 
 def dimension_figure(
@@ -42,7 +42,7 @@ def dimension_figure(
         values = [_quantity(kernel(family, each, order), quantity) for each in dimensions]
         _add_family(figure, family, dimensions, values, dimensions.index(d))
     if quantity == "AMSE ratio" and order == 2 and "gaussian" in families and not close_up:
-        name = "Gaussian's limit, e²/4"
+        name = "Limit e²/4"
         _add_guide(figure, name, [1, dimensions[-1]], [GAUSSIAN_LIMIT] * 2, "dot")
     if quantity != "Criterion":
         _logarithmic(figure)
@@ -58,7 +58,7 @@ def product_figure(families: Sequence[str], d: int, *, close_up: bool) -> go.Fig
         ratios = [kernel(family, each, 2, "product").amse_ratio for each in dimensions]
         _add_family(figure, family, dimensions, ratios, dimensions.index(d))
     best = [best_product(each).ratio for each in dimensions]
-    _add_guide(figure, "Best found (numerical)", dimensions, best, "dash")
+    _add_guide(figure, "Best found", dimensions, best, "dash")
     _add_guide(figure, "Lower bound", dimensions, list(map(product_lower_bound, dimensions)), "dot")
     return _logarithmic(figure)
 
@@ -152,7 +152,7 @@ def _quantity(k: Kernel, quantity: str) -> float | None:
 
 def _against_dimension(title: str, dimensions: Sequence[int]) -> go.Figure:
     figure = new_figure("Dimension d", title, height=_HEIGHT)
-    ticks = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)
+    ticks = (1, 2, 3, 5, 10) if dimensions[-1] <= 20 else (1, 3, 10, 30, 100, 300, 1000)
     reach = math.log10(dimensions[-1])
     return figure.update_layout(
         xaxis={"type": "log", "tickvals": ticks, "range": [-0.02 * reach, 1.02 * reach]},

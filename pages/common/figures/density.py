@@ -2,12 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats, Ints
 from modalcore.methods.density import Density
+from modalcore.methods.sample import Sample
+from pages.common.figures.marks import (
+    CIRCLE,
+    add_upright,
+    scatter,
+    view_figure,
+)
 from pages.common.figures.style import (
     DATA,
     FAMILY_COLOURS,
@@ -16,13 +24,14 @@ from pages.common.figures.style import (
     cluster_colour,
     translucent,
 )
-from pages.common.figures.view import View, add_upright, scatter, view_figure
+from pages.common.figures.view import View
 from pages.common.text import as_plotly
 
 CURVE_POINTS = 801
 GRID_SIDE = 72
 MOST_NAMED_GROUPS = 10
 
+_MOST_ROWS_TO_SLICE = 20_000
 _CONTOUR_LEVELS = {"start": 0.05, "end": 0.96, "size": 0.15}
 
 
@@ -35,6 +44,19 @@ class Groups:
     rest: str
 
 
+def has_contours(sample: Sample) -> bool:
+    """Above three columns nearby rows cannot be pooled, so contours of a big table take minutes."""
+    return sample.d <= 3 or len(sample.values) <= _MOST_ROWS_TO_SLICE
+
+
+def density_caption(view: View) -> str:
+    """What `density_figure` leaves out."""
+    parts = ["The rows are projected."] * (view.sample.d > view.d)
+    if parts and view.d == 2 and has_contours(view.sample):
+        parts.append("The contours are a slice through the highest mode.")
+    return " ".join([*parts, view.caption]).strip()
+
+
 def density_figure(
     view: View,
     density: Density,
@@ -45,7 +67,7 @@ def density_figure(
     """Histogram, rug and curve for one column, and points under contours for two.
 
     If the density has more columns than the view, contours cut through the point `through`, and
-    are left out without it.
+    are left out without it or without `has_contours`.
     """
     figure = view_figure(view)
     colour = FAMILY_COLOURS[density.kernel.family]
@@ -58,7 +80,7 @@ def density_figure(
             # A narrow peak can fall between two grid points.
             grid = np.sort(np.vstack([grid, through]), axis=0)
         add_curve(figure, grid[:, 0], density(grid, rough=True), colour)
-    elif view.d == 2 and (view.sample.d == 2 or through is not None):
+    elif view.d == 2 and (view.sample.d == 2 or through is not None) and has_contours(view.sample):
         heights = density(view.grid(GRID_SIDE, through), rough=True)
         add_contours(figure, view, heights, "Density", colour)
     return figure
@@ -68,29 +90,25 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
     """The drawn rows: as a rug for one column, and as points for more."""
     points, numbers = view.points, view.sample.rows[view.drawn] + 1
     many = len(points) > 500
-    marker: dict = {"size": 4 if many else 7, "opacity": 0.6 if many else 0.75}
-    if view.d == 1:
-        points = np.column_stack([points, np.full(len(points), 0.02)])
-        marker = {"symbol": "line-ns-open", "size": 12, "opacity": marker["opacity"]}
-    elif view.d == 3:
-        marker["size"] /= 2
-
+    marker = {"size": (4 if many else 7) / (2 if view.d == 3 else 1)}
     if groups is not None:
         figure.update_layout(legend_itemsizing="constant")
     for name, colour, members in _by_colour(groups, len(points)):
-        trace = scatter(
-            points[members],
-            mode="markers",
-            name=name,
-            showlegend=bool(name),
-            marker={**marker, "color": colour},
-            customdata=numbers[members],
-            hovertemplate=f"Row %{{customdata}}: {_coordinates(view.d)}<extra>{name}</extra>",
-        )
+        options: dict[str, Any] = {
+            "name": name,
+            "showlegend": bool(name),
+            "hovertemplate": f"Row %{{customdata}}: {_coordinates(view.d)}<extra>{name}</extra>",
+        }
         if view.d == 1:
-            add_upright(figure, trace)
+            # One broken line is far quicker to draw than a mark for each row.
+            x, y = np.broadcast_arrays(points[members], [0, 0.04, np.nan])
+            line = {"color": translucent(colour, 0.7), "width": 1 if many else 1.5}
+            options |= {"mode": "lines", "line": line, "customdata": numbers[members].repeat(3)}
+            add_upright(figure, go.Scatter(x=x.ravel(), y=y.ravel(), **options))
         else:
-            figure.add_trace(trace)
+            dots = marker | {"color": translucent(colour, 0.6 if many else 0.75)}
+            options |= {"mode": "markers", "marker": dots, "customdata": numbers[members]}
+            figure.add_trace(scatter(points[members], **options))
 
 
 def _by_colour(groups: Groups | None, rows: int) -> list[tuple[str, str, np.ndarray]]:
@@ -203,9 +221,8 @@ def add_kernel(figure: go.Figure, view: View, density: Density, centre: Floats) 
         options = {"name": "Kernel", "visible": "legendonly"}
     elif view.d == 2:
         # The shadow's edge is the image of the support's farthest point in each direction.
-        angles = np.linspace(0, 2 * np.pi, 121) + 0.01
         even = stretch / np.hypot.reduce(stretch, axis=1, keepdims=True)
-        pulls = np.column_stack([np.cos(angles), np.sin(angles)]) @ even
+        pulls = CIRCLE @ even
         if bounded and kernel.form == "product":
             farthest = np.sign(pulls)
         else:

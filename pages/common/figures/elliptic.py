@@ -8,6 +8,7 @@ from modalcore.theory.asymptotics import AsymptoticError
 from modalcore.theory.elliptic import MAX_STRETCH, BestShape, Shape, shape_ratios
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.known import KnownDensity
+from pages.common.figures.marks import CIRCLE, normal_ellipse
 from pages.common.figures.style import (
     BLUE,
     FAMILY_COLOURS,
@@ -19,10 +20,6 @@ from pages.common.figures.style import (
     translucent,
 )
 
-_ANGLES = np.linspace(0, 2 * np.pi, 121)
-_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
-# The circle that holds 95% of a standard normal in the plane.
-_RADIUS_95 = np.sqrt(-2 * np.log(0.05))
 _HEIGHT = 400
 
 
@@ -32,7 +29,7 @@ def kernel_on_density_figure(
     """Contours, the kernel's outline at the mode, and the cubic term's zero `lines`."""
     mode = density.mode
     compact = k.support_radius == 1
-    outline = _CIRCLE @ matrix.T * (1 if compact else 2 * k.standard_deviation)
+    outline = CIRCLE @ matrix.T * (1 if compact else 2 * k.standard_deviation)
     widths = np.sqrt(np.diag(np.linalg.inv(-density.relative_hessian(mode))))
     reach = np.clip(1.1 * np.abs(outline).max(), 3.2 * widths.max(), 8 * widths.max())
     steps = np.linspace(-reach, reach, 81)
@@ -62,10 +59,7 @@ def error_figure(k: Kernel, error: AsymptoticError, round_error: AsymptoticError
     """The bias as an arrow from the true mode, and around its tip the 95% ellipse of estimates."""
     figure = new_figure("Error in x₁", "Error in x₂", height=_HEIGHT)
     colour = FAMILY_COLOURS[k.family]
-    usual, chosen = (
-        e.bias + _RADIUS_95 * _CIRCLE @ np.linalg.cholesky(e.covariance).T
-        for e in (round_error, error)
-    )
+    usual, chosen = (normal_ellipse(e.bias, e.covariance, 0.95) for e in (round_error, error))
     _add_path(figure, chosen, "95% of estimates", color=colour, width=3.5)
     figure.update_traces(fill="toself", fillcolor=translucent(colour, 0.12))
     _add_path(figure, usual, "If round", color=GREY, width=2, dash="dash")

@@ -5,7 +5,6 @@ import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
 from modalcore.methods.mode import ModeEstimate
-from modalcore.methods.sample import Sample
 from modalcore.methods.uncertainty import Region
 from modalcore.theory.known import KnownDensity
 from pages.common.figures.density import (
@@ -16,22 +15,20 @@ from pages.common.figures.density import (
     add_kernel,
     density_figure,
 )
+from pages.common.figures.marks import (
+    add_upright,
+    joined,
+    mark_points,
+    scatter,
+)
 from pages.common.figures.style import MEAN, MEDIAN, MODE, ORANGE, TRUTH, translucent
-from pages.common.figures.view import View, add_upright, joined, mark_points, scatter
-
-_MOST_ROWS_TO_SLICE = 20_000
-
-
-def has_contours(sample: Sample) -> bool:
-    """Above three columns nearby rows cannot be pooled, so contours of a big table take minutes."""
-    return sample.d <= 3 or len(sample.values) <= _MOST_ROWS_TO_SLICE
+from pages.common.figures.view import View
 
 
 def mode_figure(view: View, mode: ModeEstimate, groups: Groups | None = None) -> go.Figure:
     """The data and the density, with the mode beside the median and the mean."""
     sample = view.sample
-    through = mode.location if has_contours(sample) else None
-    figure = density_figure(view, mode.kde, through=through, groups=groups)
+    figure = density_figure(view, mode.kde, through=mode.location, groups=groups)
     mark_points(figure, view, sample.centre, "Median", MEDIAN, symbol="square", dash="dash")
     mark_points(figure, view, sample.values.mean(axis=0), "Mean", MEAN, symbol="x", dash="dot")
     mark_points(figure, view, mode.location, "Mode", MODE)

@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
+from pages.common.figures.marks import joined, scatter
 from pages.common.figures.style import INK, PAPER, RED
-from pages.common.figures.view import joined, scatter
 
 _SINGLE_STEPS = 12
 _BATCHES = 8

@@ -8,8 +8,9 @@ import plotly.graph_objects as go
 from modalcore.arrays import Floats
 from modalcore.methods.density import Density
 from pages.common.figures.density import add_rows, density_figure
+from pages.common.figures.marks import log_ticks, mark_points, view_figure
 from pages.common.figures.style import INK, MEAN, MEDIAN, MODE, TRUTH, new_figure, translucent
-from pages.common.figures.view import View, make_view, mark_points, view_figure
+from pages.common.figures.view import View, make_view
 
 MODAL, MEDIAN_LINE, LEAST_SQUARES, TRUE = "Modal", "Median", "Least squares", "True mode"
 
@@ -79,5 +80,4 @@ def path_figure(
         mode="markers",
         marker={"symbol": "circle-open", "size": 17, "color": INK, "line": {"width": 2}},
     )
-    ticks = [float(f"{tick:.2g}") for tick in np.geomspace(widths[0], widths[-1], 5)]
-    return figure.update_xaxes(type="log", tickvals=ticks, ticktext=[f"{t:g}" for t in ticks])
+    return figure.update_xaxes(type="log", **log_ticks(widths[0], widths[-1]))

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from modalcore.arrays import Floats
 from modalcore.study.closeups import Cloud, Valleys
 from modalcore.study.problems import Problem
+from pages.common.figures.marks import normal_ellipse
 from pages.common.figures.style import FAMILY_COLOURS, INK, RED, TRUTH, new_figure, translucent
 
 MOST_DOTS = 2000
@@ -146,13 +147,9 @@ def _in_the_plane(figure: go.Figure, cloud: Cloud, colour: str) -> go.Figure:
     marker = {"color": translucent(colour, 0.8), "size": 6}
     figure.add_scatter(x=x, y=y, mode="markers", name="Estimates", marker=marker)
     if cloud.law:
-        angles = np.linspace(0, 2 * np.pi, 121)
-        circle = np.column_stack([np.cos(angles), np.sin(angles)])
-        ellipse = circle @ np.linalg.cholesky(cloud.law.covariance[:2, :2]).T
+        mean, covariance = (cloud.truth + cloud.law.bias)[:2], cloud.law.covariance[:2, :2]
         for share, dash in (0.5, "dot"), (0.95, "solid"):
-            x, y = (
-                (cloud.truth + cloud.law.bias)[:2] + np.sqrt(-2 * np.log(1 - share)) * ellipse
-            ).T
+            x, y = normal_ellipse(mean, covariance, share).T
             line = {"color": INK, "dash": dash}
             figure.add_scatter(x=x, y=y, mode="lines", name=f"Theory, {share:.0%}", line=line)
     marker = {"color": TRUTH, "size": 14, "symbol": "x"}

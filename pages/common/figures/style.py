@@ -78,7 +78,8 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go
             "font": {"size": 14},
             "legend": {
                 "orientation": "h",
-                "x": 0,
+                "x": 0.02,
+                "xref": "container",  # The plot alone is too narrow on a phone.
                 "y": 1.01,
                 "yanchor": "bottom",
                 "font": {"size": 14},

@@ -1,0 +1,97 @@
+"""Axes and marks that the figures share."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from modalcore.arrays import Floats
+from pages.common.figures.style import GREY, PAPER, axis, new_figure, translucent
+from pages.common.figures.view import View
+from pages.common.numbers import number
+from pages.common.text import as_plotly
+
+_ANGLES = np.linspace(0, 2 * np.pi, 121) + 0.01  # Off the axes, where a square has no corner.
+CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+
+def normal_ellipse(mean: Floats, covariance: Floats, share: float) -> Floats:
+    """The closed curve that holds this share of a normal law in the plane."""
+    return mean + np.sqrt(-2 * np.log(1 - share)) * CIRCLE @ np.linalg.cholesky(covariance).T
+
+
+def log_ticks(low: float, high: float) -> dict[str, Any]:
+    """Ticks at 1, 2 and 5, written out in full: Plotly labels 200 as a bare 2."""
+    powers = np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
+    values = np.outer(10.0**powers, [1, 2, 5] if high < 1e4 * low else [1]).ravel()
+    return {"tickvals": values, "ticktext": [number(value, 10 * value) for value in values]}
+
+
+def view_figure(view: View, height: int = 440) -> go.Figure:
+    """Empty axes that span the view. One column has the density on the other axis."""
+    titles = [as_plotly(view.sample.names[j]) for j in view.columns]
+    axes = {
+        f"{letter}axis": axis(title, range=[low, high])
+        for letter, title, low, high in zip("xyz", titles, view.lower, view.upper, strict=False)
+    }
+    figure = new_figure(y_title="Density", height=height)
+    if view.d < 3:
+        return figure.update_layout(axes)
+    camera = {"eye": {"x": 1.35, "y": -1.55, "z": 0.7}, "center": {"z": -0.15}}
+    walls = {name: {**each, "gridcolor": translucent(GREY, 0.4)} for name, each in axes.items()}
+    scene = {**walls, "aspectmode": "cube", "camera": camera}
+    return figure.update_layout(scene=scene, margin={"l": 0, "r": 0, "b": 0})
+
+
+def scatter(points: Floats, **options: Any) -> go.Scatter | go.Scatter3d:
+    """A trace through points of two or three coordinates. A row of NaN breaks a line."""
+    trace = go.Scatter if points.shape[1] == 2 else go.Scatter3d
+    return trace(**dict(zip("xyz", points.T, strict=False)), **options)
+
+
+def joined(lines: list[Floats]) -> Floats:
+    """Several lines as the points of one trace."""
+    gap = np.full((1, lines[0].shape[1]), np.nan)
+    return np.concatenate([part for line in lines for part in (line, gap)])
+
+
+def mark_points(
+    figure: go.Figure,
+    view: View,
+    points: Floats,
+    name: str,
+    colour: str,
+    *,
+    symbol: str = "diamond",
+    dash: str | None = "solid",
+) -> None:
+    """Mark points that have all the sample's columns.
+
+    A view of one column gets upright lines or, with no `dash`, symbols near its foot.
+    """
+    shown = view.project(points)
+    marker: dict[str, Any] = {"size": 13, "color": colour, "symbol": symbol}
+    if view.d == 3:
+        # In three dimensions Plotly has no star, and draws an x far too large.
+        marker.update(size=7, symbol={"star": "diamond", "x": "cross"}.get(symbol, symbol))
+    elif symbol.endswith("open"):
+        marker["line"] = {"width": 2}
+    else:
+        marker["line"] = {"width": 1, "color": PAPER}
+    options = {"mode": "markers", "name": name, "marker": marker, "showlegend": True}
+    if view.d > 1:
+        figure.add_trace(scatter(shown, **options).update({"zorder": 1} if view.d == 2 else {}))
+    elif dash is None:
+        add_upright(figure, scatter(np.insert(shown, 1, 0.08, 1), **options, hoverinfo="x+name"))
+    elif len(shown):
+        lines = joined([np.array([[x, 0.0], [x, 1.0]]) for x in shown[:, 0]])
+        pen = {"color": colour, "width": 2.5, "dash": dash}
+        add_upright(figure, scatter(lines, mode="lines", name=name, line=pen, hoverinfo="x+name"))
+
+
+def add_upright(figure: go.Figure, trace: go.Scatter) -> None:
+    """Add a trace whose y runs from 0 at the plot's foot to 1 at its top."""
+    figure.update_layout(
+        yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+    )
+    figure.add_trace(trace.update(yaxis="y2"))
