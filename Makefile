@@ -6,7 +6,7 @@ RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 python3.11; do \
 	$$python -c '$(RECENT)' 2>/dev/null && echo $$python && break; done)
 
-.PHONY: run test test-slow lint test-wheel
+.PHONY: run test lint test-wheel
 
 # Streamlit's options go in ARGS: make run ARGS=--server.port=8600
 run: $(VENV)/installed-run
@@ -16,9 +16,6 @@ run: $(VENV)/installed-run
 test: $(VENV)/installed-dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 		$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup $(ARGS)
-
-test-slow: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -m slow tests/browser $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

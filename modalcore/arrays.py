@@ -1,5 +1,7 @@
 """Array types, the checks that turn a caller's input into them, and even picks from them."""
 
+import numbers
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,6 +9,13 @@ from modalcore.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+
+
+def is_whole(value: object) -> bool:
+    """Whether `value` is a whole number, such as 3 or 3.0, and not True."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return False
+    return isinstance(value, numbers.Integral) or float(value).is_integer()
 
 
 def as_floats(values: ArrayLike, what: str) -> Floats:

@@ -1,5 +1,6 @@
 """Bandwidth: what changes as the estimate smooths more or less."""
 
+import time
 from contextlib import suppress
 
 import numpy as np
@@ -39,6 +40,8 @@ from pages.common.source import pick_data
 from pages.common.text import as_code
 from pages.common.view_controls import axis_controls, zoom_control
 from pages.common.work import compute
+
+HEAD_START_SECONDS = 0.4
 
 enter_page()
 dataset = pick_data(default="galaxies")
@@ -93,6 +96,11 @@ with st.container():
     show_notes(dataset.notes, sample.notes, smoothing.notes, count_notes(scene.density))
 with st.expander("Where the modes are"):
     show_modes(sample, modes)
+
+# The browser draws all the charts that it has at once, so the first is given a head start.
+if st.session_state.get("_factor_drawn", smoothing.factor) != smoothing.factor:
+    time.sleep(HEAD_START_SECONDS)
+st.session_state["_factor_drawn"] = smoothing.factor
 
 show_panels(scene)
 counts = {scene.h_in_use: len(modes.heights)}

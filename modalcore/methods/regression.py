@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, as_points
+from modalcore.arrays import Floats, as_points, is_whole
 from modalcore.errors import InputError
 from modalcore.methods.density import Bandwidth
 from modalcore.methods.regression_bandwidth import Pilot
@@ -18,7 +18,7 @@ from modalcore.methods.regression_rows import prepare_rows
 from modalcore.methods.regression_search import Search
 from modalcore.methods.sample import Data
 from modalcore.theory.bandwidths import bandwidth_matrix
-from modalcore.theory.kernels import Kernel, is_whole
+from modalcore.theory.kernels import Kernel
 from modalcore.theory.kernels import kernel as make_kernel
 
 _ROWS_PER_TERM = 8

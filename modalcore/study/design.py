@@ -8,6 +8,7 @@ from itertools import product
 from numbers import Real
 from typing import Any
 
+from modalcore.arrays import is_whole
 from modalcore.errors import InputError
 from modalcore.methods.sample import MAX_COLUMNS
 from modalcore.study.clustering import Clustering
@@ -20,7 +21,6 @@ from modalcore.theory.kernels import (
     ORDERS,
     Kernel,
     families_of_order,
-    is_whole,
     kernel,
 )
 from modalcore.theory.known import KnownDensity

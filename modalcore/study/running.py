@@ -13,13 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, is_whole
 from modalcore.engine.work import CORES, report, reporting, threads
 from modalcore.errors import InputError
 from modalcore.study.design import Design
 from modalcore.study.results import Results, Trial
 from modalcore.study.storage import ResultFile
-from modalcore.theory.kernels import is_whole
 
 Submit = Callable[[Design, Trial], Future[Floats]]
 

@@ -32,6 +32,7 @@ _OTHER_LABEL = re.compile(
 )
 _MOST_SUMMARIES = 12
 _MOST_STRAYS = 3
+_MOST_SEARCHED = 10_000
 # Summaries are often rounded, or made from values that were rounded afterwards.
 _ROUNDED, _EXACT = 5e-3, 1e-4
 
@@ -128,6 +129,8 @@ def _doubt(cells: Cells, values: Mapping[int, Floats], kept: Ints, labelled: Int
     """One sign that a row which was kept is a summary."""
     if len(kept) > 4 and _is_sum(values, kept[-1], kept[:-1]):
         return f"Row {cells.rows[kept[-1]]} is the sum of the rows above it"
+    if (total := _sum_of_the_rest(values, kept)) is not None:
+        return f"Row {cells.rows[total]} is the sum of all the other rows"
     last_labels = _last_labels(cells, kept)
     if len(set(last_labels)) > 1:
         labelled = np.union1d(labelled, kept[-len(last_labels) :])
@@ -136,6 +139,20 @@ def _doubt(cells: Cells, values: Mapping[int, Floats], kept: Ints, labelled: Int
     for first in range(max(len(kept) - _MOST_STRAYS, 4), len(kept)):
         if kept[first] > kept[first - 1] + 1 and _is_unbroken(kept[:first]):
             return f"The end of the table, {rows_named(cells.rows[kept[first:]])}, stands apart"
+    return None
+
+
+def _sum_of_the_rest(values: Mapping[int, Floats], kept: Ints) -> int | None:
+    """A total under an ordinary name, such as "World" among countries, wherever it stands."""
+    for column in values.values() if len(kept) <= _MOST_SEARCHED else ():
+        column = np.where(np.isfinite(column[kept]), column[kept], 0.0)
+        top = column.argmax()
+        parts = np.delete(column, top)
+        # Small whole numbers, and sums that one part dominates, agree by chance.
+        if np.count_nonzero(parts > 0) > 4 and column[top] > max(100, 1.1 * parts.max()):
+            with np.errstate(over="ignore"):
+                if _is_close(column[top], parts.sum(), _EXACT):
+                    return int(kept[top])
     return None
 
 

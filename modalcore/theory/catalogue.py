@@ -6,9 +6,10 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from modalcore.arrays import is_whole
 from modalcore.errors import InputError
 from modalcore.theory.independent import BETA, GAMMA, LOGNORMAL, STUDENT, IndependentDensity
-from modalcore.theory.kernels import MAX_DIMENSION, is_whole
+from modalcore.theory.kernels import MAX_DIMENSION
 from modalcore.theory.known import KnownDensity
 from modalcore.theory.mixture import NormalMixture
 

@@ -1,7 +1,6 @@
 """One kernel type for every family, dimension, order and form."""
 
 import math
-import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,7 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, as_points
+from modalcore.arrays import Floats, as_points, is_whole
 from modalcore.errors import InputError
 from modalcore.theory.bases import BASES
 from modalcore.theory.profiles import Profile, log_size, log_sphere_area, profile
@@ -206,13 +205,6 @@ def log_amse_factor(log_bias: float, log_variance: float, d: int, order: int) ->
     The least value over h of h^(2q) bias² + variance / h^(d+2) is proportional to this.
     """
     return (2 * (d + 2) * log_bias + 2 * order * log_variance) / (d + 2 * order + 2)
-
-
-def is_whole(value: object) -> bool:
-    """Whether `value` is a whole number, such as 3 or 3.0, and not True."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        return False
-    return isinstance(value, numbers.Integral) or float(value).is_integer()
 
 
 def checked_dimension(d: int) -> int:

@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, is_whole
 from modalcore.errors import InputError
-from modalcore.theory.kernels import is_whole
 
 Seed = np.random.Generator | int | Sequence[int] | np.random.SeedSequence | None
 

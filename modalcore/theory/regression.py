@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, is_whole
 from modalcore.errors import InputError
 from modalcore.theory.asymptotics import AsymptoticError, ErrorLaw, error_at, error_law
 from modalcore.theory.catalogue import known_density
-from modalcore.theory.kernels import Kernel, is_whole
+from modalcore.theory.kernels import Kernel
 from modalcore.theory.known import KnownDensity, Seed
 
 _INTERCEPT, _SLOPE = 1.0, 3.0

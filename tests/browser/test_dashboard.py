@@ -74,7 +74,6 @@ def test_charts_follow_a_switch_of_theme(visitor):
         )
 
 
-@pytest.mark.slow
 def test_climbing_paths_step_and_play(visitor):
     chart = visitor.open("clusters?paths=true").page.locator(CHART)
 

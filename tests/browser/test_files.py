@@ -40,7 +40,6 @@ def as_file(frame):
     return frame.to_csv(index=False).encode()
 
 
-@pytest.mark.slow
 def test_from_a_german_spreadsheet_to_labelled_rows_and_a_script(visitor, tmp_path, monkeypatch):
     frame = pd.read_csv(example_path("old_faithful")).set_axis(["Länge", "Pause"], axis=1)
     frame["Notiz"] = "=1+1"
@@ -63,7 +62,6 @@ def test_from_a_german_spreadsheet_to_labelled_rows_and_a_script(visitor, tmp_pa
     assert "geysir.csv: 272 rows" in visitor.go_to("Analyse", "Data").answer
 
 
-@pytest.mark.slow
 def test_one_edited_cell_among_100000_rows_gives_a_fresh_result(visitor):
     frame = pd.DataFrame({"x": np.random.default_rng(0).normal(50, 5, 100_000).round(4)})
     before = upload(visitor.open(f"mode?{NO_PICTURE}"), "big.csv", as_file(frame)).answer
@@ -74,7 +72,6 @@ def test_one_edited_cell_among_100000_rows_gives_a_fresh_result(visitor):
     assert record(visitor)["result"]["location"] == pytest.approx([50], abs=1)
 
 
-@pytest.mark.slow
 def test_a_bad_file_gets_a_message_and_the_earlier_data_stays(visitor):
     answer = upload(
         visitor.open(f"mode?{NO_PICTURE}"), "mine.csv", example_path("rivers").read_bytes()
@@ -91,7 +88,6 @@ def test_a_bad_file_gets_a_message_and_the_earlier_data_stays(visitor):
     assert "not loaded" not in visitor.click("Dismiss").text
 
 
-@pytest.mark.slow
 def test_hostile_names_and_cells_stay_text(visitor):
     requested = []
     visitor.page.on("request", lambda request: requested.append(request.url))
@@ -112,13 +108,11 @@ def test_hostile_names_and_cells_stay_text(visitor):
     assert not [url for url in requested if url.endswith("/picture.png")]
 
 
-@pytest.mark.slow
 def test_back_returns_to_the_earlier_data(visitor):
     visitor.open("data").choose("data", "River lengths").page.go_back()
     assert "Old Faithful" in visitor.settle().answer
 
 
-@pytest.mark.slow
 def test_eight_visitors_at_once_each_get_their_own_answer(new_visitor):
     visitors = [new_visitor(size=(400, 300)).open(f"mode?{NO_PICTURE}") for _ in range(8)]
     centres = [1000 * (k + 1) for k in range(8)]

@@ -1,9 +1,7 @@
 import numpy as np
 import pandas as pd
-import pytest
 
 
-@pytest.mark.slow
 def test_from_the_stars_to_the_simulation_and_its_downloads(visitor):
     assert "log_light" in visitor.open("regression").answer
     assert "True mode" in visitor.click("Skewed errors").text

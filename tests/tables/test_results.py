@@ -10,7 +10,13 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
-from modalcore.tables.dataset import from_catalogue, from_example, from_file, from_mixture
+from modalcore.tables.dataset import (
+    as_regression,
+    from_catalogue,
+    from_example,
+    from_file,
+    from_mixture,
+)
 from modalcore.tables.examples import example_path
 from modalcore.tables.mixture_rows import mixture_parameters, parse_rows
 from modalcore.tables.results import Analysis, as_csv, as_record, as_script, with_columns
@@ -82,6 +88,13 @@ def test_scripts_that_users_downloaded_earlier_still_run(source):
         DATASETS[source]().data, kernel="gaussian", bandwidth=result.bandwidth
     )
     np.testing.assert_array_equal(result.location, expected.location)
+
+
+def test_a_regression_script_that_users_downloaded_earlier_still_runs():
+    result = run((SAMPLES / "script_1_regression.txt").read_text())
+    frame = as_regression(from_catalogue("shoulder", 1, 100, 3)).frame
+    expected = mc.modal_regression(frame.x, frame.y, bandwidth=result.bandwidth)
+    np.testing.assert_array_equal(result.parameters, expected.parameters)
 
 
 def fields(value, path=""):

@@ -80,3 +80,14 @@ def test_the_subtotals_of_a_pivot_table_are_left_out(north, south, end):
 def test_an_answer_is_no_summary_because_its_year_is_near_the_mean(answer):
     rows = "".join(f"{[answer, 'B', 'C'][i % 3]},{2015 + i % 4},{i * i}.5\n" for i in range(13))
     assert len(read_table(f"answer,year,x\n{rows}".encode()).frame) == 13
+
+
+@pytest.mark.parametrize("place", [0, 3, 6])
+def test_a_total_under_an_ordinary_name_is_pointed_out_wherever_it_stands(place):
+    rows = ["Ohio,118,2.1", "Utah,34,3.0", "Iowa,32,2.4", "Texas,305,2.8", "Maine,14,1.9"]
+    rows += ["Idaho,20,2.2"]
+    assert read_table("\n".join(["state,people,rate", *rows]).encode()).notes == ()
+    rows.insert(place, "These states,523,2.5")
+    table = read_table("\n".join(["state,people,rate", *rows]).encode())
+    assert len(table.frame) == 7
+    assert f"Row {place + 2} is the sum" in table.notes[0]
