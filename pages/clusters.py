@@ -83,17 +83,15 @@ options = {**smoothing.options, "method": method, "link_distance": link_distance
 fit_key = (dataset.key, smoothing.key, method, link_distance)
 with summary:
     fit = compute("Finding the clusters", fit_key, lambda: mode_clusters(sample, **options), keep=2)
-    automatic = round(fit.threshold, 1)
     threshold = threshold_area.slider(
         "Least significance",
         0.0,
-        max(10.0, automatic),
-        step=0.1,
-        format="%.1f",
+        max(10.0, fit.threshold),
+        step=0.01,
         help="A peak that rises fewer standard errors than this is merged. 0 keeps every peak.",
-        **setting_with_default("threshold", automatic),
+        **setting_with_default("threshold", fit.threshold),
     )
-    clusters = fit if threshold == automatic else fit.remerge(threshold)
+    clusters = fit if threshold == fit.threshold else fit.remerge(threshold)
     found, peaks = len(clusters.modes), len(clusters.basins.modes)
     show_answer(clusters_in_words(clusters))
     st.markdown(merging_in_words(clusters))

@@ -7,7 +7,7 @@ import streamlit as st
 from modalcore.theory.blend import Blend
 from modalcore.theory.formulas import kernel_latex, moment_latex
 from modalcore.theory.kernels import FAMILIES, FORMS, Kernel, families_of_order, kernel
-from pages.common.display import show_answer, show_chart, show_table
+from pages.common.display import show_answer, show_chart, show_formula, show_table
 from pages.common.figures.kernels import (
     MOST_DIMENSIONS_TO_SCALE,
     blend_cost_figure,
@@ -129,8 +129,9 @@ def show_exact_form(k: Kernel) -> None:
         f"The {kernel_name(k)} kernel {in_dimensions(k.d)} has order {k.order}: its mass is 1, and "
         f"**moment {k.order} is the first that does not vanish**."
     )
-    formula = kernel_latex(k)
-    st.latex(formula, width="content")
+    whole, formula = kernel_latex(k)
+    show_formula(whole)
+    show_formula(formula)
     bracket = " A bracket marked ₊ is 0 where it would be negative." if "_+" in formula else ""
     st.caption(f"G(0) = {from_log(g.log_peak)}.{bracket}")
     left, right = st.columns(2)

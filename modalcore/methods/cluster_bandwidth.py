@@ -6,6 +6,7 @@ of widths is tried, with the Biweight, on a bounded number of rows.
 
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,6 +25,8 @@ _PILOT_ROWS = 2000
 _USUAL = 0.6  # Of the normal-scale width for the gradient. Taken when no groups stand out.
 _ENOUGH = 2.0  # Standard errors above the threshold, beyond which a mode is simply there.
 
+_chosen: WeakKeyDictionary[Sample, Floats] = WeakKeyDictionary()
+
 
 class _Trial(NamedTuple):
     score: float
@@ -33,14 +36,20 @@ class _Trial(NamedTuple):
 
 def choose_bandwidth(sample: Sample, kernel: Kernel) -> tuple[Floats, tuple[str, ...]]:
     """One h for each column, and notes on it. Other kernels get the Biweight's smoothing."""
+    if sample not in _chosen:
+        _chosen[sample] = _deviations(sample)
+    h = _chosen[sample] * np.sqrt(kernel.order / 2) / kernel.standard_deviation
+    return respect_rounding(sample, kernel, h)
+
+
+def _deviations(sample: Sample) -> Floats:
     widths, varying = sample.scale.copy(), ~sample.constant
     if varying.any():
         pilot = _pilot(sample.select(varying) if sample.constant.any() else sample)
         # More rows allow less smoothing, up to where the paths would cost more than it gains.
         rows = min(sample.size, 1e5 if pilot.d <= 2 else 2e4)
         widths[varying] = _best_widths(pilot) * (pilot.size / rows) ** (1 / (pilot.d + 6))
-    h = widths * np.sqrt(kernel.order / 2) / kernel.standard_deviation
-    return respect_rounding(sample, kernel, h)
+    return widths
 
 
 def _pilot(sample: Sample) -> Sample:

@@ -21,26 +21,19 @@ _CONSTANTS_ON_THE_LINE = {
 }
 # Above this dimension, gamma functions are shorter than the numbers that they stand for.
 _MULTIPLIED_OUT = 12
-_LINE_LENGTH = 70
 
 
-def kernel_latex(k: Kernel) -> str:
-    """K in terms of its profile G, and G in full, as aligned lines."""
+def kernel_latex(k: Kernel) -> tuple[str, str]:
+    """K in terms of its profile G, and G in full."""
     g = k.profile
     scale = math.lcm(*(c.denominator for c in g.polynomial))
-    lines = _polynomial_lines([int(c * scale) for c in g.polynomial])
+    polynomial = f"({_polynomial([int(c * scale) for c in g.polynomial])})" if k.order > 2 else ""
     constant = _constant(g, 1 / (g.relative_mass * scale))
     if k.form == "product" and k.d > 1:
-        rows = [rf"K(x) &= \prod_{{j=1}}^{{{k.d}}} G(|x_j|)"]
+        whole = rf"\prod_{{j=1}}^{{{k.d}}} G(|x_j|)"
     else:
-        rows = [r"K(x) &= G(|x|)" if k.d == 1 else r"K(x) &= G(\|x\|)"]
-    if len(lines) == 1:
-        polynomial = f"({lines[0]})" if k.order > 2 else ""
-        rows.append(rf"G(r) &= {constant}\,{polynomial}\,{_base(g)}")
-    else:
-        rows.append(rf"G(r) &= {constant}\,P(r)\,{_base(g)}")
-        rows.extend([f"P(r) &= {lines[0]}", *(rf"&\quad {line}" for line in lines[1:])])
-    return r"\begin{aligned}" + r" \\[8pt] ".join(rows) + r"\end{aligned}"
+        whole = "G(|x|)" if k.d == 1 else r"G(\|x\|)"
+    return f"K(x) = {whole}", rf"G(r) = {constant}\,{polynomial}\,{_base(g)}"
 
 
 def moment_latex(k: Kernel, power: int) -> str:
@@ -102,14 +95,11 @@ def _constant(g: Profile, factor: Fraction) -> str:
     return _fraction(factor, below=_raised(r"\pi", d // 2))
 
 
-def _polynomial_lines(coefficients: list[int]) -> list[str]:
-    lines = [str(coefficients[0])]
-    for k, c in enumerate(coefficients[1:], start=1):
-        term = f" {'-' if c < 0 else '+'} {abs(c) if abs(c) > 1 else ''}r^{{{2 * k}}}"
-        if len(lines[-1] + term) > _LINE_LENGTH:
-            lines.append("")
-        lines[-1] += term
-    return lines
+def _polynomial(coefficients: list[int]) -> str:
+    return str(coefficients[0]) + "".join(
+        f" {'-' if c < 0 else '+'} {abs(c) if abs(c) > 1 else ''}r^{{{2 * k}}}"
+        for k, c in enumerate(coefficients[1:], start=1)
+    )
 
 
 def _fraction(value: Fraction, above: str = "", below: str = "") -> str:

@@ -115,6 +115,8 @@ def test_back_returns_to_the_earlier_data(visitor):
 
 def test_eight_visitors_at_once_each_get_their_own_answer(new_visitor):
     visitors = [new_visitor(size=(400, 300)).open(f"mode?{NO_PICTURE}") for _ in range(8)]
+    for visitor in visitors:  # Only the sentences count here, and Plotly takes seconds to load.
+        visitor.page.route("**/PlotlyChart*", lambda route: None)
     centres = [1000 * (k + 1) for k in range(8)]
     for visitor, centre in zip(visitors, centres, strict=True):
         values = np.random.default_rng(centre).normal(centre, 5, 5000).round(3)

@@ -188,9 +188,11 @@ def test_values_beyond_floating_point_are_refused():
 
 
 def test_latex_matches_the_printed_formulas():
-    assert r"\frac{315}{2048}\,(15 - 110r^{2} + 143r^{4})" in kernel_latex(mc.kernel(order=6))
-    assert r"\frac{70}{81}" in kernel_latex(mc.kernel("tricube"))
-    assert r"\frac{1}{2384}\,(1560 - 220r^{2} + 3r^{4})" in kernel_latex(mc.kernel("laplace", 1, 6))
+    assert r"\frac{315}{2048}\,(15 - 110r^{2} + 143r^{4})" in kernel_latex(mc.kernel(order=6))[1]
+    assert r"\frac{70}{81}" in kernel_latex(mc.kernel("tricube"))[1]
+    assert (
+        r"\frac{1}{2384}\,(1560 - 220r^{2} + 3r^{4})" in kernel_latex(mc.kernel("laplace", 1, 6))[1]
+    )
     # The paper prints B = −1/66, which is over half the line.
     assert moment_latex(mc.kernel(order=4), 4) == "-1/33"
 
@@ -199,11 +201,11 @@ def test_latex_matches_the_printed_formulas():
 @pytest.mark.parametrize("d", [1, 2, 5, 13, 20])
 def test_latex_constant_evaluates_to_the_peak(family, order, d):
     k = mc.kernel(family, d, order)
-    latex = kernel_latex(k)
+    latex = kernel_latex(k)[1]
     if r"\int" in latex:
         assert family in ("cosine", "logistic", "sech")
         return
-    fraction = re.search(r"G\(r\) &= \\frac\{(.*?)\}\{(.*?)\}\\,(\\,|\(|P)", latex)
+    fraction = re.search(r"G\(r\) = \\frac\{(.*?)\}\{(.*?)\}\\,(\\,|\()", latex)
     top, bottom = fraction.groups()[:2] if fraction else ("1", "1")
     first = re.search(r"(\d+) - \d*r\^\{2\}", latex)[1] if order > 2 else "1"
     python = f"({top}) / ({bottom}) * {first}"

@@ -102,7 +102,7 @@ def modes_figure(
         mark_points(figure, view, truth, "True mode", TRUTH, symbol="x", dash="dot")
     if not small:
         return figure.update_layout(height=330)
-    figure.update_layout(height=240, showlegend=False, xaxis_nticks=4)
+    figure.update_layout(height=240, showlegend=False, xaxis_nticks=5)
     return figure.update_layout(yaxis_visible=False, margin_l=16) if view.d == 1 else figure
 
 

@@ -82,8 +82,8 @@ def product_on_density_figure(
 def lp_figure(density: KnownDensity, n: int, p: float, best: Mapping[Kernel, Loss]) -> go.Figure:
     """The L^p error's p-th root against the smoothing, with a dot at each kernel's optimum."""
     figure = new_figure(
-        "Smoothing: the kernel's standard deviation",
-        f"(E|error|ᵖ)^(1/p), p = {p:g}",
+        "The kernel's standard deviation",
+        "Mean absolute error" if p == 1 else f"(Mean of |error|<sup>{p:g}</sup>)<sup>1/{p:g}</sup>",
         height=_HEIGHT,
     )
     steps = np.linspace(0, 1, 31)
@@ -104,7 +104,7 @@ def limit_set_figure(density: KnownDensity, n: int, kernels: Sequence[Kernel]) -
         x, y = np.r_[sizes, np.nan, sizes], np.r_[bound, np.nan, -bound]
         _add_family(figure, k.family, x, y, int(np.searchsorted(sizes, n)))
     return figure.update_layout(
-        xaxis={"type": "log", "dtick": 1, "tickformat": ","},
+        xaxis={"type": "log", "dtick": 1, "tickformat": "~s"},
         yaxis={"zeroline": True, "zerolinecolor": GREY},
         showlegend=True,
     )
@@ -122,11 +122,12 @@ def standings_figure(standings: Sequence[Standing]) -> go.Figure:
         textfont={"color": INK},
         marker={"color": [FAMILY_COLOURS[s.kernel.family] for s in standings], "size": 13},
         hoverinfo="skip",
+        cliponaxis=False,
     )
     return figure.update_layout(
         xaxis={
             "type": "log",
-            "range": [-0.04, math.log10(standings[-1].ratio) * 1.3],
+            "range": [-0.06, math.log10(standings[-1].ratio) * 1.4],
             "tickvals": [1, 2, 3, 5, 10, 20, 30],
         },
         yaxis={"range": [len(standings) - 0.5, -0.5], "dtick": 1},

@@ -32,7 +32,7 @@ GRID_SIDE = 72
 MOST_NAMED_GROUPS = 10
 
 _MOST_ROWS_TO_SLICE = 20_000
-_CONTOUR_LEVELS = {"start": 0.05, "end": 0.96, "size": 0.15}
+_CONTOUR_LEVELS = {"start": 0.05, "end": 0.96}
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
             options |= {"mode": "lines", "line": line, "customdata": numbers[members].repeat(3)}
             add_upright(figure, go.Scatter(x=x.ravel(), y=y.ravel(), **options))
         else:
-            dots = marker | {"color": translucent(colour, 0.6 if many else 0.75)}
+            dots = marker | {"color": colour, "opacity": 0.6 if many else 0.75}
             options |= {"mode": "markers", "marker": dots, "customdata": numbers[members]}
             figure.add_trace(scatter(points[members], **options))
 
@@ -194,7 +194,8 @@ def add_contours(
     figure.add_contour(
         **surface,
         name=name,
-        contours={**_CONTOUR_LEVELS, "coloring": "none"},
+        # Dashed contours are only for comparison, so they are fewer.
+        contours={**_CONTOUR_LEVELS, "coloring": "none", "size": 0.15 if dash == "solid" else 0.3},
         line={"color": colour, "width": 1.8 if dash == "solid" else 1, "dash": dash},
         zorder=1,
     )

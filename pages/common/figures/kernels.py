@@ -87,7 +87,7 @@ def contour_figure(k: Kernel) -> go.Figure:
 
 def surface_figure(k: Kernel) -> go.Figure:
     x, z = _grid(k, 49)
-    figure = new_figure(height=_HEIGHT)
+    figure = new_figure()
     figure.add_surface(
         x=x,
         y=x,
@@ -103,7 +103,7 @@ def surface_figure(k: Kernel) -> go.Figure:
         "aspectratio": {"x": 1, "y": 1, "z": 0.7},
         "camera": {"eye": {"x": 1.55, "y": -1.55, "z": 0.7}, "center": {"z": -0.15}},
     }
-    return figure
+    return figure.update_layout(height=320, margin={"l": 0, "r": 0, "t": 0, "b": 0})
 
 
 def blend_profile_figure(blend: Blend, *, by_distance: bool) -> go.Figure:

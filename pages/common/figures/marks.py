@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
-from pages.common.figures.style import GREY, PAPER, axis, new_figure, translucent
+from pages.common.figures.style import GREY, PAPER, axis, new_figure
 from pages.common.figures.view import View
 from pages.common.numbers import number
 from pages.common.text import as_plotly
@@ -37,8 +37,8 @@ def view_figure(view: View, height: int = 440) -> go.Figure:
     figure = new_figure(y_title="Density", height=height)
     if view.d < 3:
         return figure.update_layout(axes)
-    camera = {"eye": {"x": 1.35, "y": -1.55, "z": 0.7}, "center": {"z": -0.15}}
-    walls = {name: {**each, "gridcolor": translucent(GREY, 0.4)} for name, each in axes.items()}
+    camera = {"eye": {"x": 1.55, "y": -1.75, "z": 0.8}, "center": {"z": -0.15}}
+    walls = {name: {**each, "gridcolor": GREY, "nticks": 5} for name, each in axes.items()}
     scene = {**walls, "aspectmode": "cube", "camera": camera}
     return figure.update_layout(scene=scene, margin={"l": 0, "r": 0, "b": 0})
 

@@ -78,8 +78,7 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go
             "font": {"size": 14},
             "legend": {
                 "orientation": "h",
-                "x": 0.02,
-                "xref": "container",  # The plot alone is too narrow on a phone.
+                "x": 0,
                 "y": 1.01,
                 "yanchor": "bottom",
                 "font": {"size": 14},
