@@ -124,8 +124,10 @@ class Pilot:
         h = np.maximum(h, least)
         distances = np.abs(rows.residuals(line) / h[:, None])[~self.exact].max(axis=0, initial=0)
         share = min(_ROWS_PER_TERM * rows.terms / rows.size, rows.majority)
-        reach = Margin.of(distances, rows.weights).quantiles(share)[0]
-        h = h * max(1, reach / kernel.standard_deviation)
+        in_reach = np.average(distances <= kernel.standard_deviation, weights=rows.weights)
+        if in_reach < 2 * share:  # Otherwise the quantile, which needs a sort, changes nothing.
+            reach = Margin.of(distances, rows.weights).quantiles(share)[0]
+            h = h * max(1, reach / kernel.standard_deviation)
         h, notes = respect_rounding(rows.y, kernel, h)
         return np.where(self.exact, least, h), () if self.exact.all() else notes
 

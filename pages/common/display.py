@@ -33,7 +33,8 @@ def show_chart(figure: go.Figure, description: str) -> None:
 
 def show_formula(latex: str) -> None:
     """Unlike `st.latex`, this breaks a long line on a narrow screen."""
-    st.markdown(rf"$\displaystyle {latex}$")
+    strut = r"\rule[-1.1em]{0pt}{1em}"  # Keeps a fraction clear of the line below.
+    st.markdown(rf"$\displaystyle {strut}{latex}$")
 
 
 def show_table(columns: Mapping[str, list[str]], description: str) -> None:

@@ -62,6 +62,11 @@ def answer(cells: pd.DataFrame, problem: Problem, table: pd.DataFrame) -> str:
         + ","
     )
     what = "error rate" if problem.loss_name == "error_rate" else "mean squared error"
+    scale, unit = (100, "%") if problem.loss_name == "error_rate" else (1, "")
+
+    def amount(value: float, precision: float = 0.0) -> str:
+        return number(scale * value, scale * precision) + unit
+
     favourite = _least(cells, "theory")
     best = _least(cells, "loss")
     if best is None:
@@ -69,12 +74,12 @@ def answer(cells: pd.DataFrame, problem: Problem, table: pd.DataFrame) -> str:
             return f"Each kernel's {what} will appear here as the study runs."
         return (
             f"{opening} the theory puts the **{favourite.kernel}**'s {what} at "
-            f"**{number(favourite.theory)}**{', the least of these kernels' * (len(cells) > 1)}."
+            f"**{amount(favourite.theory)}**{', the least of these kernels' * (len(cells) > 1)}."
         )
 
-    measured = f"**{number(best.loss, best.se)}** ± {number(best.se, best.se)}"
+    measured = f"**{amount(best.loss, best.se)}** ± {amount(best.se, best.se)}"
     if not math.isnan(best.theory):
-        measured += f", where the theory predicts {number(best.theory, min(best.se, best.theory))}"
+        measured += f", where the theory predicts {amount(best.theory, min(best.se, best.theory))}"
     if len(cells) == 1:
         return f"{opening} the {best.kernel}'s {what} is {measured}."
     sentence = f"{opening} the **{best.kernel}** has the least {what}: {measured}."
@@ -88,7 +93,7 @@ def answer(cells: pd.DataFrame, problem: Problem, table: pd.DataFrame) -> str:
         return f"{sentence}."
     sentence += f" The theory favours the {favourite.kernel}"
     if favourite.order != best.order:  # The tests compare kernels of one order.
-        return f"{sentence}, which has {number(favourite.loss, favourite.se)}."
+        return f"{sentence}, which has {amount(favourite.loss, favourite.se)}."
     clear = favourite.paired_p < SIGNIFICANCE
     return f"{sentence}, {'which is clearly behind' if clear else 'and the gap could be chance'}."
 

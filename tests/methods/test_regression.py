@@ -66,6 +66,9 @@ def test_a_poor_bandwidth_does_not_spoil_the_intervals():
     intervals = fit.confidence_intervals()
     assert intervals.lower[1] <= fit.coef[0] < 4 and intervals.upper[1] > 4.977
     assert "much wider" in notes(fit)
+    assert "stretched" in notes(intervals)
+    usual = mc.modal_regression(*skewed_design().sample(3000, 1))
+    assert usual.confidence_intervals().notes == ()
 
 
 def test_a_group_of_one_row_gets_an_interval_as_wide_as_the_noise():

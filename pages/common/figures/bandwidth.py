@@ -77,7 +77,7 @@ def ruler_figure(
     return figure.update_layout(
         showlegend=False,
         margin={"l": 6, "r": 6, "t": 0, "b": 0},
-        modebar_remove=["toImage", "zoom", "pan", "select", "lasso"],
+        modebar_remove=["toImage", "zoom", "pan", "zoomin", "zoomout", "autoscale", "resetscale"],
         xaxis={"range": [0, 1], **hidden},
         yaxis={"range": [0.4 - len(choices), 0.5], **hidden},
     )

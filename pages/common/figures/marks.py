@@ -37,7 +37,7 @@ def view_figure(view: View, height: int = 440) -> go.Figure:
     figure = new_figure(y_title="Density", height=height)
     if view.d < 3:
         return figure.update_layout(axes)
-    camera = {"eye": {"x": 1.55, "y": -1.75, "z": 0.8}, "center": {"z": -0.15}}
+    camera = {"eye": {"x": 1.7, "y": -1.95, "z": 0.9}, "center": {"z": -0.15}}
     walls = {name: {**each, "gridcolor": GREY, "nticks": 5} for name, each in axes.items()}
     scene = {**walls, "aspectmode": "cube", "camera": camera}
     return figure.update_layout(scene=scene, margin={"l": 0, "r": 0, "b": 0})

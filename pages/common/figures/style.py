@@ -83,6 +83,7 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go
                 "yanchor": "bottom",
                 "font": {"size": 14},
             },
+            "modebar": {"orientation": "v", "remove": ["zoomin", "zoomout", "autoscale"]},
             "hovermode": "closest",
             "xaxis": axis(x_title),
             "yaxis": axis(y_title),
