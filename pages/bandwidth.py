@@ -14,6 +14,7 @@ from modalcore.methods.scale_space import count_notes
 from modalcore.tables.results import Analysis
 from pages.common.bandwidth_sections import (
     Scene,
+    hidden_modes,
     modes_in_words,
     show_bias_and_variance,
     show_modes,
@@ -46,7 +47,7 @@ HEAD_START_SECONDS = 0.4
 enter_page()
 dataset = pick_data(default="galaxies")
 sample = prepared(dataset)
-summary, slider_area = st.container(), st.container(gap=None)
+summary, slider_area = st.container(), st.container(gap="xsmall")
 rules = density_rules(sample, dataset.truth)
 smoothing = smoothing_controls(sample, dataset.key, rules, slider_area=slider_area)
 kernel, d = smoothing.kernel, sample.d
@@ -83,7 +84,8 @@ with summary:
 
 with chart_area:
     show_chart(figure, "The estimated density and its modes, over the data")
-    st.caption(density_caption(scene.view))
+    oracle = " The oracle is the theory's best h for the true density." * ("Oracle" in rules)
+    st.caption(hidden_modes(scene.view, modes) + density_caption(scene.view) + oracle)
 with slider_area:
     choices = {}
     for title in rules:
@@ -93,7 +95,7 @@ with slider_area:
     ruler = ruler_figure(choices, FACTORS, scene.h if d == 1 else None)
     show_chart(ruler, "Each rule's choice of bandwidth")
 with st.container():
-    show_notes(dataset.notes, sample.notes, smoothing.notes, count_notes(scene.density))
+    show_notes(sample.notes, smoothing.notes, count_notes(scene.density), reading=dataset.notes)
 with st.expander("Where the modes are"):
     show_modes(sample, modes)
 

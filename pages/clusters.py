@@ -96,7 +96,7 @@ with summary:
     show_answer(clusters_in_words(clusters))
     st.markdown(merging_in_words(clusters))
 with notes_area:
-    show_notes(dataset.notes, smoothing.notes, clusters.notes)
+    show_notes(smoothing.notes, clusters.notes, reading=dataset.notes)
 
 
 def draw() -> tuple[go.Figure, str]:
@@ -122,6 +122,8 @@ with chart_area, messages():
         caption = f"The rows are projected, so separate clusters may overlap here. {caption}"
     if show_basins and found > MOST_BASINS:
         caption = f"The {MOST_BASINS} largest basins are drawn. {caption}"
+    if smoothing.rule == RULES["auto"]:
+        caption += " The automatic bandwidth here aims at groups, so it differs from other pages'."
     st.caption(caption)
 
 show_clusters(clusters, coloured=not look.colour)

@@ -78,7 +78,7 @@ def show_by_dimension() -> None:
         "share of the AMSE, and the ratio is to the radial Biweight's. The lines are for radial "
         "kernels, and hold for every density that has a bias."
         + " The Gaussian's ratio tends to e²/4."
-        * (order == 2)
+        * (order == 2 and quantity == "AMSE ratio")
     )
     st.subheader(f"All kernels at d = {d:,}, q = {order}", anchor=False)
     if name and all(s.kernel.form == "radial" for s in standings):

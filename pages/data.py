@@ -89,6 +89,11 @@ st.dataframe(
     column_config={
         name: st.column_config.NumberColumn(format="%.5g" if dataset.density else "%.15g")
         for name in table.numeric_columns
+    }
+    | {
+        name: st.column_config.DateColumn()
+        for name, times in rows.select_dtypes("datetime").items()
+        if times.dt.normalize().equals(times)
     },
     alt="The table's rows",
 )

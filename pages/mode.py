@@ -96,6 +96,10 @@ with summary:
         elif len(region.rivals):
             sentence += f" :orange[**{count(len(region.rivals), 'other peak')} may be as high.**]"
         st.markdown(sentence)
+    if dataset.truth is not None:
+        miss = number(float(np.linalg.norm(mode.location - dataset.truth.mode)))
+        h = number(smoothing.widths[0]) + f" for {as_code(sample.names[0])}" * (d > 1)
+        st.markdown(f"The estimate is **{miss}** away from the true mode, with h = {h}.")
 
 with verdict_area:
     if mode.certified:
@@ -109,9 +113,6 @@ with verdict_area:
             help="A proof needs up to three columns and a radial Biweight, Epanechnikov or "
             "Gaussian kernel.",
         )
-    if dataset.truth is not None:
-        miss = number(float(np.linalg.norm(mode.location - dataset.truth.mode)))
-        st.markdown(f"The estimate is **{miss}** away from the true mode of this simulation.")
     if find_row:
         with messages():
             typical = compute(
@@ -121,7 +122,7 @@ with verdict_area:
             )
             st.markdown(f"The most typical row is **row {typical.index + 1:,}**, shown below.")
 with notes_area:
-    show_notes(dataset.notes, smoothing.notes, mode.notes, region.notes if region else ())
+    show_notes(smoothing.notes, mode.notes, region.notes if region else (), reading=dataset.notes)
 
 
 def draw() -> tuple[go.Figure, str]:
@@ -154,22 +155,21 @@ show_table(
     "The mode in each column, beside the median and the mean",
 )
 
+left, right = (d - 2) * order, d + 2
+rows_are_close = left < right
 if typical:
     st.subheader(f"The most typical row: row {typical.index + 1:,}", anchor=False)
     row = dataset.frame.iloc[[typical.index]]
     st.dataframe(row, hide_index=True, width="content", alt="The most typical row")
-    left, right = (d - 2) * order, d + 2
-    if left < right:
-        verdict, check = (
-            "In a large table it is as accurate as the mode",
-            f"holds ({left} < {right})",
-        )
-    else:
-        verdict = "Rows may lie too far apart for it to be as accurate as the mode"
-        check = f"fails ({left} is not below {right})"
+    equals = np.count_nonzero((sample.values == typical.location).all(axis=1))
     st.caption(
-        f"Of all rows, this one has the highest density. {verdict}: with {count(d, 'column')} (d) "
-        f"and order {order} (q), the paper's condition (d − 2) q < d + 2 {check.replace('-', '−')}."
+        "Of all rows, this one has the highest density."
+        + f" It is the first of {equals:,} that are equal in the chosen columns." * bool(equals > 1)
+        + (
+            " In a large table it is as accurate as the mode."
+            if rows_are_close
+            else " With these columns and this order, it can be much less accurate than the mode."
+        )
     )
 
 bounds = {"level": region.level, "lower": region.lower, "upper": region.upper} if region else {}
@@ -199,4 +199,12 @@ with st.expander("How the mode is found"):
         "grid. The **confidence region** holds the places where the true density's peak could be, "
         "given the noise in this sample. A kernel of order above 2 has negative parts, so $f_n$ "
         "can dip below zero. The plot shades that, and does not hide it."
+    )
+    check = (
+        f"holds ({left} < {right})" if rows_are_close else f"fails ({left} is not below {right})"
+    )
+    st.markdown(
+        "The **most typical row** is as accurate as the mode, in large samples, if the paper's "
+        f"condition (d − 2) q < d + 2 is met. With {count(d, 'column')} (d) and order {order} (q), "
+        f"it {check.replace('-', '−')}."
     )

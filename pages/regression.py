@@ -52,12 +52,12 @@ rules = titled_rules(
 )
 # The kernel's shape follows the residuals, not y itself.
 residuals = compute("Making a first fit", data.key, lambda: pilot.residuals, keep=2)
-smoothing = smoothing_controls(residuals, data.key, rules)
-kernel, fit_key = smoothing.kernel, (data.key, smoothing.key)
 
 summary = st.container(gap="xxsmall")
 notes_area = st.container()
 picture, side = st.columns([7, 3])
+smoothing = smoothing_controls(residuals, data.key, rules, slider_area=side.container())
+kernel, fit_key = smoothing.kernel, (data.key, smoothing.key)
 with side:
     percent = confidence_control()
     predictor, response = data.predictors[0], data.responses[0]
@@ -120,7 +120,7 @@ with side:
             "the density chosen in the sidebar."
         )
 with notes_area:
-    show_notes(data.dataset.notes, smoothing.notes, fit.notes, intervals.notes)
+    show_notes(smoothing.notes, fit.notes, intervals.notes, reading=data.dataset.notes)
 
 
 def column_of(values: Floats) -> Floats:

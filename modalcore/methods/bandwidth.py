@@ -91,7 +91,7 @@ def respect_rounding(sample: Sample, kernel: Kernel, h: Floats) -> tuple[Floats,
     narrow = np.flatnonzero(h < least)
     if not len(narrow):
         return h, ()
-    steps = ", ".join(f"{sample.resolution[j]:.3g}" for j in narrow)
+    steps = " or ".join(dict.fromkeys(f"{sample.resolution[j]:.3g}" for j in narrow))
     return np.maximum(h, least), (
         f"The values of {listed([sample.names[j] for j in narrow])} come in steps of {steps}, so "
         "the bandwidth was widened: a narrower one would put a peak on each step.",

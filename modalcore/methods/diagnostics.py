@@ -10,6 +10,7 @@ from modalcore.arrays import Floats, Ints
 from modalcore.methods.margins import Margin, robust_correlation
 
 _GLIMPSE = 2048
+_FEW_VALUES = 12
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -36,7 +37,7 @@ def data_notes(
     names: tuple[str, ...],
     constant: NDArray[np.bool_],
 ) -> tuple[str, ...]:
-    """Constant columns, heaps on one value, collinear columns and too few rows."""
+    """Constant columns, heaps on one value, few values, collinear columns and too few rows."""
     notes = [
         f"“{names[j]}” is constant, so its mode is its one value, {values[0, j]:.10g}."
         for j in np.flatnonzero(constant)
@@ -45,7 +46,8 @@ def data_notes(
     some, their_weights = glimpse(values)[:, varying], glimpse(weights)
     margins = [Margin.of(column, their_weights) for column in some.T]
     for j, margin in zip(varying, margins, strict=True):
-        notes += _heap(margin, values[:, j], weights, names[j])
+        column = values[:, j], weights, names[j]
+        notes += list(_heap(margin, *column)) or _few_values(margin, *column)
     size, d = float(size), len(varying)
     if d > 1 and len(some) > d + 1:
         centre = [margin.quantiles(0.5)[0] for margin in margins]
@@ -75,8 +77,23 @@ def _heap(margin: Margin, column: Floats, weights: Floats, name: str) -> Iterato
     share = weights[column == value].sum() / weights.sum()
     yield (
         f"{share:.0%} of the rows have exactly the same “{name}”, {value:.10g}. Such a heap can "
-        "outweigh every other peak; to see the shape of the rest, leave those rows out."
+        "outweigh every other peak; to see the shape of the rest, remove them from the table."
     )
+
+
+def _few_values(margin: Margin, column: Floats, weights: Floats, name: str) -> Iterator[str]:
+    """Ratings, counts and the like, whose commonest value needs no smoothing to find."""
+    if len(margin.values) > _FEW_VALUES:
+        return
+    values, totals = Margin.of(column, weights)
+    if len(values) <= min(_FEW_VALUES, totals.sum() / 3):
+        tops = values[totals >= totals.max() * (1 - 1e-12)]
+        commonest = " and ".join(f"{value:.10g}" for value in tops)
+        yield (
+            f"“{name}” takes only {len(values)} values, and a smoothed mode can fall between them. "
+            f"The commonest {'is' if len(tops) == 1 else 'are'} {commonest}, "
+            f"with {totals.max() / totals.sum():.0%} of the rows{' each' * (len(tops) > 1)}."
+        )
 
 
 def _collinear(correlation: Floats, names: Sequence[str]) -> Iterator[str]:

@@ -22,7 +22,6 @@ from modalcore.theory.kernels import Kernel
 from modalcore.theory.kernels import kernel as make_kernel
 
 _ROWS_PER_TERM = 8
-_STRETCH = 2.0  # In half-widths of a 95% interval.
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +97,9 @@ class ModalRegression:
             )
         contrasts = self._pilot.rows.to_data
         gaps = np.abs((self._line - self._corrected.line) @ contrasts)
-        if (gaps > _STRETCH * self._corrected.margins(contrasts, 0.95)).any():
+        if (gaps > self._corrected.margins(contrasts, 0.95)).any():
             notes.append(
-                "This kernel and bandwidth put the fit well outside the range that the data "
+                "This kernel and bandwidth put the fit outside the range that the data "
                 "supports, so the intervals were stretched to hold it. Compare other bandwidths."
             )
         return Intervals(lower, upper, float(level), tuple(notes))

@@ -173,8 +173,11 @@ def _around_peak(
             point = centre.copy()
             point[j] += place
             body = body.stretched(point)
-    open_note = "On one side the density never falls significantly, so the region runs as far as "
-    return body, others, [] if closed else [open_note + "the data does."]
+    open_note = (
+        "In some direction the density never falls significantly, so the region has no real end "
+        "there, and its ranges can reach beyond the data."
+    )
+    return body, others, [] if closed else [open_note]
 
 
 def _reach(

@@ -65,10 +65,15 @@ def modes_in_words(modes: Modes) -> str:
     return "at least " * (not modes.complete) + count(len(modes.heights), "mode")
 
 
+def hidden_modes(view: View, modes: Modes) -> str:
+    hidden = view.count_beyond(modes.locations)
+    return f"Beyond the plot's edge: {count(hidden, 'mode')}. " * bool(hidden)
+
+
 def show_modes(sample: Sample, modes: Modes) -> None:
     shown = zip(modes.locations[:_MOST_LISTED], modes.heights, strict=False)
     show_table(
-        {"Column": [*map(as_markdown, sample.names), "*Height, of the highest*"]}
+        {"Column": [*map(as_markdown, sample.names), "*Relative height*"]}
         | {
             f"Mode {rank}": [*coordinates(sample, place), f"{100 * height / modes.heights[0]:.3g}%"]
             for rank, (place, height) in enumerate(shown, start=1)
@@ -88,6 +93,7 @@ def show_panels(scene: Scene) -> None:
             modes, figure = scene.picture(factor, small=True)
             st.markdown(f"**{title}**  \nh = {number(factor * scene.h)}: {modes_in_words(modes)}")
             show_chart(figure, f"The density at {factor:g} times h")
+            st.caption(hidden_modes(scene.view, modes))
     st.caption(
         "A quarter of the bandwidth follows the noise of this sample. Four times it flattens peaks "
         "and drags them towards the mean. The automatic rule aims at the place of the highest "

@@ -51,16 +51,19 @@ def show_peaks(clusters: Clusters) -> None:
     basins, owners = clusters.basins, clusters.cluster_of_basin
     fates = np.where(merged_peaks(clusters), "merged into cluster ", "mode of cluster ")
     fates = np.where(owners < 0, "no cluster", np.char.add(fates, owners.astype(str)))
-    table = with_columns(
-        pd.DataFrame(basins.modes, columns=clusters.kde.sample.names),
-        rows=np.bincount(basins.labels[basins.labels >= 0], minlength=len(owners)),
-        significance=basins.significance.round(2),
-        outcome=fates,
-    )
     order = np.argsort(-basins.significance, kind="stable")[:_MOST_PEAKS]
-    st.dataframe(table.iloc[order], hide_index=True, alt="Every peak of the estimate")
-    if len(table) > _MOST_PEAKS:
-        st.caption(f"The {_MOST_PEAKS:,} most significant of {len(table):,} peaks.")
+    sample = clusters.kde.sample
+    table = with_columns(
+        pd.DataFrame(
+            [coordinates(sample, mode) for mode in basins.modes[order]], columns=sample.names
+        ),
+        rows=np.bincount(basins.labels[basins.labels >= 0], minlength=len(owners))[order],
+        significance=basins.significance[order].round(2),
+        outcome=fates[order],
+    )
+    st.dataframe(table, hide_index=True, alt="Every peak of the estimate")
+    if len(order) < len(owners):
+        st.caption(f"The {_MOST_PEAKS:,} most significant of {len(owners):,} peaks.")
 
 
 def show_comparison(clusters: Clusters, cells: pd.Series) -> None:

@@ -1,6 +1,6 @@
 """The parts that every page is made of: the answer, notes, messages and charts."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import pandas as pd
@@ -8,9 +8,13 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from modalcore.errors import InputError
+from pages.common.lessons import in_lesson
 from pages.common.text import as_markdown
 from pages.common.theme import themed_key
 from pages.common.work import Cancelled, resume
+
+_MOST_NOTES = 3
+_LESSON_HEIGHT = 80  # What a lesson's text takes from a tall chart, to keep its axis on screen.
 
 
 def show_answer(sentence: str) -> None:
@@ -18,17 +22,37 @@ def show_answer(sentence: str) -> None:
     st.container(key="answer").markdown(f"#### {sentence}", anchors=False)
 
 
-def show_notes(*groups: Iterable[str]) -> None:
-    """Every note of the core, once each, in one box."""
-    notes = [as_markdown(note) for note in dict.fromkeys(n for group in groups for n in group)]
-    if notes:
-        bullet = "- " * (len(notes) > 1)
-        st.info("\n".join(bullet + note for note in notes), icon=":material/info:")
+def show_notes(*groups: Iterable[str], reading: Sequence[str] = ()) -> None:
+    """Every note of the core, once each, in one box.
+
+    The notes on `reading` the file are folded away if they would crowd out the others.
+    """
+    notes = list(dict.fromkeys(note for group in groups for note in group))
+    folded = len(reading) > 1 and len(reading) + len(notes) > _MOST_NOTES
+    if shown := notes if folded else [*reading, *notes]:
+        st.info(_as_list(shown), icon=":material/info:")
+    if folded:
+        st.expander(f"{len(reading)} notes on how the file was read").markdown(_as_list(reading))
+
+
+def _as_list(notes: Sequence[str]) -> str:
+    return "\n".join("- " * (len(notes) > 1) + as_markdown(note) for note in notes)
+
+
+def on_phone() -> bool:
+    return "Mobi" in st.context.headers.get("User-Agent", "")
 
 
 def show_chart(figure: go.Figure, description: str) -> None:
     """`description` is read out by screen readers, and must be unique on the page."""
-    st.plotly_chart(figure, key=themed_key(description), alt=description)
+    height, config = figure.layout.height, {}
+    if on_phone():
+        # A swipe over a chart must scroll the page, and the toolbar would cover the data.
+        figure.layout.dragmode, config = False, {"displayModeBar": False}
+    elif in_lesson() and height > _LESSON_HEIGHT * 4:
+        height -= _LESSON_HEIGHT
+    key = themed_key(description)
+    st.plotly_chart(figure, height=height, key=key, config=config, alt=description)
 
 
 def show_formula(latex: str) -> None:

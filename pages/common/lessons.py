@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from pages.common.settings import forget_settings
+from pages.common.source_choice import chosen_one
 
 
 @dataclass(frozen=True)
@@ -54,14 +55,14 @@ LESSONS = {
         {"data": "gamma", "data_n": "1000", "data_d": "2"},
         "Raise **Columns d** from 2 to 5 and 10. Press **New sample** a few times at each.",
         "With the same 1,000 rows, the estimate strays ever farther from the true mode, and the "
-        "bandwidth must grow to reach enough neighbours.",
+        "bandwidth h must grow to reach enough neighbours.",
     ),
     "climbing": Lesson(
         "How mean shift climbs",
         "How does a point find its cluster?",
         "clusters",
         {"data": "old_faithful", "paths": "true"},
-        "Press **Play** or **Step** above the picture.",
+        "Press **Play** or **Step** above the picture to replay the climbs from their start.",
         "Each point moves uphill, towards the mean of its neighbours, until it stops on a peak. "
         "Points that end on the same peak form a cluster.",
     ),
@@ -77,6 +78,14 @@ LESSONS = {
 }
 
 
+def _is_about_other_data(lesson: Lesson) -> bool:
+    return "data" in lesson.settings and chosen_one("data") not in (None, lesson.settings["data"])
+
+
+def in_lesson() -> bool:
+    return st.session_state.get("_lesson") is not None
+
+
 def follow_lesson(page: str) -> None:
     """Show the lesson that the URL names. On the way in, drop the visitor's earlier settings."""
     lesson = LESSONS.get(st.query_params.get("lesson", ""))
@@ -84,6 +93,9 @@ def follow_lesson(page: str) -> None:
         lesson = None
     if lesson is not None and lesson != st.session_state.get("_lesson"):
         forget_settings()
+    elif lesson is not None and _is_about_other_data(lesson):
+        lesson = None
+        del st.query_params["lesson"]
     st.session_state["_lesson"] = lesson
     if lesson is not None:
         st.container(key="lesson_text").success(

@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from modalcore.startup import compile_in_background
-from pages.common.display import messages
+from pages.common.display import messages, on_phone
 from pages.common.lessons import follow_lesson
 from pages.common.settings import screen_link
 from pages.common.theme import watch_theme
@@ -82,7 +82,7 @@ def route() -> None:
         st.title(page.title, anchor=False, width="content")
         st.markdown(f":gray[{page.question}]", width="content")
         watch_theme()
-    if page.group and "Mobi" in st.context.headers.get("User-Agent", ""):
+    if page.group and on_phone():
         st.caption("The controls and the menu are behind **»** at the top left.")
     follow_lesson(page.name)
 

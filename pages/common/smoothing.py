@@ -130,10 +130,13 @@ def smoothing_controls(
     if rule == BY_HAND:
         start, _ = rule_bandwidth(key, rules, next(iter(rules)), kernel)
         start = start * st.session_state.get("smoothing", 1.0)
+        new = any(f"sd_{name}" not in st.session_state for name in sample.names)
         with hand_area:
             h = np.array(
                 [_by_hand(*column, kernel) for column in zip(sample.names, start, strict=True)]
             )
+        if new:
+            st.rerun()  # A control's value reaches the URL only from its second run on.
         factor, notes = 1.0, tuple[str, ...]()
     else:
         factor = (slider_area or amount_area).select_slider(
@@ -179,8 +182,8 @@ def _by_hand(name: str, start: float, kernel: Kernel) -> float:
     def follow_h() -> None:
         state[sd_key] = state[h_key] * unit
 
-    if state.get(sd_key) is None:
-        state[sd_key] = float(f"{start * unit:.3g}")
+    # Setting it on every run is what puts it in the URL.
+    state[sd_key] = float(f"{start * unit:.3g}") if state.get(sd_key) is None else state[sd_key]
     options: dict[str, Any] = {"format": "%.4g", "step": 10.0 ** math.floor(math.log10(start) - 1)}
     st.markdown(as_markdown(name))
     row = st.container(horizontal=True, wrap=False, gap="xsmall")

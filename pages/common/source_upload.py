@@ -92,8 +92,12 @@ def load(file: File) -> None:
     linked = awaits_file()
     switch_to(UPLOAD)
     # An edited file keeps its columns. A link's columns stay too, to be refused aloud if absent.
-    if not linked and not set(chosen("columns") or ()) <= set(dataset.table.numeric_columns):
-        choose(columns=None)
+    for key in () if linked else ("columns", "data_x", "data_y"):
+        if not set(chosen(key) or ()) <= set(dataset.table.numeric_columns):
+            choose(**{key: None})
+    earlier = st.session_state.get("_upload_file")
+    if not linked and (earlier is None or earlier.name != file.name):
+        st.session_state["smoothing"] = 1.0  # A factor that suited other data would mislead.
     choose(**{f"data_{option}": file.options.get(option) for option in OPTIONS})
     st.session_state.update(_upload=dataset, _upload_file=file)
 

@@ -44,7 +44,7 @@ def view_controls(dataset: Dataset, sample: Sample, *, uncoloured: str) -> Look:
 
 def zoom_control() -> bool:
     return st.toggle(
-        "Leave out far rows",
+        "Zoom past far rows",
         value=True,
         help="Keep outliers from squeezing the plot. The estimates still use them.",
         **setting("zoom"),

@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import Browser, ConsoleMessage, Locator, Request, sync_playwright
@@ -86,16 +87,13 @@ def running_browser() -> Iterator[Browser]:
 
 
 class Visitor:
-    """One person with their own browser profile. `page` is Playwright's."""
+    """One person with a browser profile of their own. `page` and `device` are Playwright's."""
 
     def __init__(
-        self, browser: Browser, url: str, *, size: tuple[int, int] = (1366, 768), dark: bool = False
+        self, browser: Browser, url: str, *, size: tuple[int, int] = (1366, 768), **device: Any
     ) -> None:
         self.url = url
-        self.page = browser.new_page(
-            viewport={"width": size[0], "height": size[1]},
-            color_scheme="dark" if dark else "light",
-        )
+        self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **device)
         self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
         self._problems: list[str] = []
         self.page.on("console", self._note_console)

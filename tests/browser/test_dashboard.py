@@ -60,8 +60,31 @@ def test_each_lesson_opens_in_its_prepared_state_whatever_came_before(visitor):
         assert all(screen.count(label) > 1 for label in re.findall(r"\*\*(.+?)\*\*", lesson.move))
 
 
-def test_charts_follow_a_switch_of_theme(visitor):
-    page = visitor.open("kernels").page
+def test_a_bandwidth_set_by_hand_is_in_the_link_before_any_number_is_typed(visitor):
+    visitor.open("mode?data=galaxies&columns=velocity_km_s").choose("rule", "By hand")
+    shown = visitor.control("sd_velocity_km_s").locator("input").input_value()
+    assert float(visitor.query["sd_velocity_km_s"][0]) == float(shown)
+
+
+def test_on_a_phone_a_swipe_scrolls_past_a_chart_that_follows_the_theme(new_visitor):
+    phone = new_visitor(size=(390, 844), user_agent="Mobile", has_touch=True, is_mobile=True)
+    page = phone.open("kernels").page
+    assert "behind »" in phone.text
+    page.locator(".xtitle").first.wait_for()
+    box = page.locator(".nsewdrag").first.bounding_box()
+    x, y = box["x"] + 100, box["y"] + 100
+    touch = page.context.new_cdp_session(page)
+    for kind, points in [
+        ("touchStart", [y]),
+        *(("touchMove", [y - 20 * k]) for k in range(1, 9)),
+        ("touchEnd", []),
+    ]:
+        touch.send(
+            "Input.dispatchTouchEvent",
+            {"type": kind, "touchPoints": [{"x": x, "y": at} for at in points]},
+        )
+    page.wait_for_function("() => document.querySelector('[data-testid=stMain]').scrollTop > 50")
+
     for scheme in ("dark", "light"):
         page.emulate_media(color_scheme=scheme)
         page.wait_for_function(

@@ -156,3 +156,12 @@ def test_a_result_does_not_change_with_the_callers_array():
     before = f.sample.values.copy()
     data[:] = 0
     assert (f.sample.values == before).all()
+
+
+def test_ratings_get_their_commonest_value_in_a_note():
+    ratings = np.repeat([1, 2, 3, 4, 5], [10, 30, 80, 122, 158])
+    assert noted(mc.estimate_mode(ratings), "The commonest is 5, with 40% of the rows.")
+    assert noted(
+        mc.estimate_mode([1, 2, 3], weights=[9, 9, 2]), "are 1 and 2, with 45% of the rows each"
+    )
+    assert not noted(mc.estimate_mode(np.arange(10)), "commonest")

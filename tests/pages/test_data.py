@@ -134,3 +134,16 @@ def test_the_web_server_keeps_a_large_upload_off_the_disk(open_page, monkeypatch
     # On a thread of its own, as Playwright may hold this one's event loop.
     with ThreadPoolExecutor() as pool:
         assert pool.submit(asyncio.run, size_of_upload()).result() == 4_000_000
+
+
+def test_another_file_forgets_the_earlier_ones_columns_and_smoothing(open_page):
+    def table(names):
+        return f"{names}\n".encode() + b"".join(b"%d.5,%d.1\n" % (i, i * i % 7) for i in range(30))
+
+    app = upload(open_page("regression"), "first.csv", table("a,b"))
+    app.multiselect(key="data_y").set_value(["a"]).run()
+    app.select_slider("smoothing").set_value(20.0).run()
+    upload(app, "second.csv", table("c,d"))
+    assert not app.warning
+    assert app.multiselect(key="data_y").value == ["d"]
+    assert app.select_slider("smoothing").value == 1

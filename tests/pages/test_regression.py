@@ -59,3 +59,11 @@ def test_the_script_of_a_simulation_reproduces_its_fit():
     with contextlib.redirect_stdout(io.StringIO()):
         exec(as_script(data, analysis), scope)
     np.testing.assert_array_equal(scope["result"].parameters, fit.parameters)
+
+
+def test_a_lesson_ends_when_its_data_is_changed(open_page):
+    app = open_page("regression", lesson="regression", data="cygnus_stars")
+    assert app.select_slider("smoothing").set_value(4.0).run().success
+    assert "stretched" in words(app)
+    assert not app.selectbox("data").select("old_faithful").run().success
+    assert "lesson" not in app.query_params

@@ -86,6 +86,7 @@ def _add_modes(figure: go.Figure, view: View, clusters: Clusters) -> None:
             name="Mode",
             text=[f"<b>{label}</b>" for label in range(len(modes))],
             textposition="top center",
+            **({"cliponaxis": False} if view.d == 1 else {}),
             textfont={"size": 18, "color": INK, **({} if view.d == 3 else {"shadow": _HALO})},
             marker={
                 "symbol": "diamond",

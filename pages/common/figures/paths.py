@@ -41,7 +41,7 @@ def add_paths(figure: go.Figure, paths: list[Floats]) -> None:
         "active": len(steps) - 1,
         "currentvalue": {"visible": False},
         "font": {"color": INK, "size": 12},
-        "pad": {"l": 130, "b": 4, "t": 0},
+        "pad": {"l": 130, "r": 24, "b": 4, "t": 0},
         "y": 1,
         "yanchor": "bottom",
     }

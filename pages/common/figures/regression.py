@@ -43,7 +43,7 @@ def lines_figure(
         legendrank=2,
     )
     add_rows(figure, view)
-    for name, heights in reversed(list(lines.items())):
+    for name, heights in lines.items():
         rank = 1 if name == MODAL else 3 + list(lines).index(name)
         figure.add_scatter(
             x=x, y=heights, name=name, mode="lines", line=_LINES[name], legendrank=rank

@@ -46,11 +46,15 @@ class View:
             parts.append(f"{count(self.outside, 'far row')} {verb} beyond the plot's edge.")
         if len(self.drawn) < total - self.outside:
             parts.append(f"A random {len(self.drawn):,} of the {total:,} rows are drawn.")
-        return " ".join([*parts, "The estimates use every row."] if parts else [])
+        return " ".join([*parts, "The estimates use the undrawn rows too."] if parts else [])
 
     def project(self, points: Floats) -> Floats:
         """The shown columns of points that have all the sample's columns."""
         return np.reshape(points, (-1, self.sample.d))[:, self.columns]
+
+    def count_beyond(self, points: Floats) -> int:
+        shown = self.project(points)
+        return int(((shown < self.lower) | (shown > self.upper)).any(axis=1).sum())
 
     def axes(self, size: int) -> list[Floats]:
         """Evenly spaced values across the window, for each shown column."""
