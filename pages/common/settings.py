@@ -1,9 +1,11 @@
 """Settings: widget values that live in the URL and survive a change of page."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
+from streamlit.errors import StreamlitAPIException
 
 _LISTS_THAT_MAY_BE_EMPTY = ("columns", "compare", "beside")
 
@@ -23,6 +25,15 @@ def setting_with_default(name: str, default: float) -> dict[str, Any]:
         state[name] = default
     state[earlier] = default
     return {**setting(name), "value": default}
+
+
+def preset(name: str, value: float) -> None:
+    """Give a setting a value, unless the link has one, and put it in the URL."""
+    st.session_state[name] = value
+    if name not in st.query_params:
+        # Streamlit writes the URL only for a widget that it has seen, and forbids us to after that.
+        with suppress(StreamlitAPIException):
+            st.query_params[name] = str(value)
 
 
 def screen_link() -> None:

@@ -21,7 +21,7 @@ from modalcore.theory.known import KnownDensity
 from pages.common.display import show_table
 from pages.common.kernel_controls import kernel_controls
 from pages.common.numbers import number
-from pages.common.settings import setting
+from pages.common.settings import preset, setting
 from pages.common.text import as_markdown
 from pages.common.work import compute
 
@@ -130,13 +130,10 @@ def smoothing_controls(
     if rule == BY_HAND:
         start, _ = rule_bandwidth(key, rules, next(iter(rules)), kernel)
         start = start * st.session_state.get("smoothing", 1.0)
-        new = any(f"sd_{name}" not in st.session_state for name in sample.names)
         with hand_area:
             h = np.array(
                 [_by_hand(*column, kernel) for column in zip(sample.names, start, strict=True)]
             )
-        if new:
-            st.rerun()  # A control's value reaches the URL only from its second run on.
         factor, notes = 1.0, tuple[str, ...]()
     else:
         factor = (slider_area or amount_area).select_slider(
@@ -182,8 +179,8 @@ def _by_hand(name: str, start: float, kernel: Kernel) -> float:
     def follow_h() -> None:
         state[sd_key] = state[h_key] * unit
 
-    # Setting it on every run is what puts it in the URL.
-    state[sd_key] = float(f"{start * unit:.3g}") if state.get(sd_key) is None else state[sd_key]
+    if state.get(sd_key) is None:
+        preset(sd_key, float(f"{start * unit:.3g}"))
     options: dict[str, Any] = {"format": "%.4g", "step": 10.0 ** math.floor(math.log10(start) - 1)}
     st.markdown(as_markdown(name))
     row = st.container(horizontal=True, wrap=False, gap="xsmall")
