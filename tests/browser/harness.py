@@ -93,7 +93,9 @@ class Visitor:
         self, browser: Browser, url: str, *, size: tuple[int, int] = (1366, 768), **device: Any
     ) -> None:
         self.url = url
-        self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **device)
+        self.page = browser.new_page(
+            viewport={"width": size[0], "height": size[1]}, reduced_motion="reduce", **device
+        )
         self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
         self._problems: list[str] = []
         self.page.on("console", self._note_console)
@@ -107,7 +109,7 @@ class Visitor:
     def settle(self) -> "Visitor":
         """Wait for the run that the last action started, and note any traceback."""
         self.page.wait_for_timeout(300)
-        self.page.wait_for_function(_IDLE)
+        self.page.wait_for_function(_IDLE, polling=100)
         for error in self.page.get_by_test_id("stException").all_inner_texts():
             self._problems.append(f"Traceback at {self.page.url}: {error}")
         return self

@@ -37,11 +37,33 @@ def test_settings_survive_a_page_change_and_a_link_carries_them_to_a_fresh_serve
     assert visitor.answer == before
     assert visitor.query == {"data": ["galaxies"], "smoothing": ["0.5"], "kernel": ["Gaussian"]}
 
+    # No number is typed, so the link must get the one that the page filled in.
+    before = visitor.choose("rule", "By hand").answer
+    assert "sd_velocity_km_s" in visitor.query
+
     with running_app(MODALCORE, folder=tmp_path) as url:
         student = new_visitor(url).open(visitor.page.url.removeprefix(f"{visitor.url}/"))
         assert student.answer == before
         assert student.page.get_by_test_id("stTopNavSection").count() == 2
         student.page.close()
+
+
+def check_that_the_paths_step_and_play(visitor):
+    chart = visitor.page.locator(CHART)
+
+    def wait_for_step(step):
+        script = f"chart => chart._fullLayout._currentFrame == {step}"
+        visitor.page.wait_for_function(script, arg=chart.element_handle())
+        visitor.settle()
+        return chart.evaluate("chart => Array.from(chart._fullData.at(-1).x)")
+
+    chart.get_by_text("Step").click(force=True)
+    assert len(set(wait_for_step(0))) > 20
+    chart.get_by_text("Step").click(force=True)
+    wait_for_step(1)
+    chart.get_by_text("Play").click(force=True)
+    ends = wait_for_step("chart.layout.sliders[0].steps.at(-1).label")
+    assert {round(x) for x in ends} == {2, 4}
 
 
 def test_each_lesson_opens_in_its_prepared_state_whatever_came_before(visitor):
@@ -58,12 +80,8 @@ def test_each_lesson_opens_in_its_prepared_state_whatever_came_before(visitor):
         # The controls that the lesson names in bold are on the page, besides in the lesson.
         screen = visitor.page.locator("body").inner_text()
         assert all(screen.count(label) > 1 for label in re.findall(r"\*\*(.+?)\*\*", lesson.move))
-
-
-def test_a_bandwidth_set_by_hand_is_in_the_link_before_any_number_is_typed(visitor):
-    visitor.open("mode?data=galaxies&columns=velocity_km_s").choose("rule", "By hand")
-    shown = visitor.control("sd_velocity_km_s").locator("input").input_value()
-    assert float(visitor.query["sd_velocity_km_s"][0]) == float(shown)
+        if name == "climbing":
+            check_that_the_paths_step_and_play(visitor)
 
 
 def test_on_a_phone_a_swipe_scrolls_past_a_chart_that_follows_the_theme(new_visitor):
@@ -95,24 +113,6 @@ def test_on_a_phone_a_swipe_scrolls_past_a_chart_that_follows_the_theme(new_visi
             }""",
             arg=scheme,
         )
-
-
-def test_climbing_paths_step_and_play(visitor):
-    chart = visitor.open("clusters?paths=true").page.locator(CHART)
-
-    def wait_for_step(step):
-        script = f"chart => chart._fullLayout._currentFrame == {step}"
-        visitor.page.wait_for_function(script, arg=chart.element_handle())
-        visitor.settle()
-        return chart.evaluate("chart => Array.from(chart._fullData.at(-1).x)")
-
-    chart.get_by_text("Step").click(force=True)
-    assert len(set(wait_for_step(0))) > 20
-    chart.get_by_text("Step").click(force=True)
-    wait_for_step(1)
-    chart.get_by_text("Play").click(force=True)
-    ends = wait_for_step("chart.layout.sliders[0].steps.at(-1).label")
-    assert {round(x) for x in ends} == {2, 4}
 
 
 def test_cancel_stops_long_work_and_keeps_the_settings(visitor):
