@@ -33,6 +33,7 @@ from pages.common.router import enter_page
 from pages.common.settings import setting
 from pages.common.smoothing import smoothing_controls, titled_rules
 from pages.common.text import as_code, as_plotly
+from pages.common.view_controls import zoom_control
 from pages.common.work import compute
 
 PATH_FACTORS = 2.0 ** (np.arange(-6, 10) / 3)
@@ -67,6 +68,7 @@ with side:
     if len(data.responses) > 1:
         explanation = "The response to draw and to tabulate."
         response = st.selectbox("Up", data.responses, help=explanation, **setting("show_y"))
+    zoom = zoom_control()
 i, j = data.predictors.index(predictor), data.responses.index(response)
 
 with summary:
@@ -129,7 +131,7 @@ def column_of(values: Floats) -> Floats:
 
 def draw_lines() -> tuple[go.Figure, str]:
     shown = partial_rows(rows, fit.parameters, i, j)
-    view = make_view(shown, (0, 1))
+    view = make_view(shown, (0, 1), zoom)
     x = view.axes(41)[0]
     points = np.tile(rows.x.centre, (len(x), 1))
     points[:, i] = x
@@ -162,7 +164,7 @@ def draw_path() -> go.Figure:
 
 
 with picture, st.container(gap="xxsmall"):
-    figure, caption = compute("Drawing the lines", (fit_key, i, j, percent), draw_lines)
+    figure, caption = compute("Drawing the lines", (fit_key, i, j, percent, zoom), draw_lines)
     show_chart(figure, "The modal, median and least-squares lines over the data")
     if rows.x.d > 1:
         caption = (

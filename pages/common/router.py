@@ -83,7 +83,7 @@ def route() -> None:
         st.markdown(f":gray[{page.question}]", width="content")
         watch_theme()
     if page.group and on_phone():
-        st.caption("The controls and the menu are behind **»** at the top left.")
+        st.caption("The controls and the menu are behind **»**. Wide tables scroll sideways.")
     follow_lesson(page.name)
 
     if page.group != "Theory":
