@@ -99,7 +99,7 @@ def surface_figure(k: Kernel) -> go.Figure:
     figure.layout.scene = {
         "xaxis": axis("x₁", nticks=5),
         "yaxis": axis("x₂", nticks=5),
-        "zaxis": axis("K(x)", nticks=5),
+        "zaxis": axis("K", nticks=5),
         "aspectratio": {"x": 1, "y": 1, "z": 0.7},
         "camera": {"eye": {"x": 1.55, "y": -1.55, "z": 0.7}, "center": {"z": -0.15}},
     }
