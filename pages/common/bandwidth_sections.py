@@ -50,6 +50,10 @@ class Scene:
         """The same at the slider's 1."""
         return self.h_in_use / self.smoothing.factor
 
+    @property
+    def view_key(self) -> Hashable:
+        return self.key, self.view.columns, self.view.outside
+
     def picture(self, factor: float, *, small: bool = False) -> tuple[Modes, go.Figure]:
         """The modes at this multiple of the bandwidth, and their figure."""
 
@@ -58,7 +62,7 @@ class Scene:
             modes, truth = find_modes(density), self.truth.mode if self.truth else None
             return modes, figures.modes_figure(self.view, density, modes, truth, small=small)
 
-        return compute("Finding the modes", (self.key, self.view, factor, small), draw, keep=24)
+        return compute("Finding the modes", (self.view_key, factor, small), draw, keep=24)
 
 
 def modes_in_words(modes: Modes) -> str:
@@ -152,7 +156,7 @@ def show_slopes(scene: Scene) -> None:
     view, widths = scene.view, np.geomspace(FACTORS[0], FACTORS[-1], 48) * scene.h
     (grid,), deviations = view.axes(240), widths * scene.density.kernel.standard_deviation
     signs = compute(
-        "Testing the slopes", (scene.key, view), lambda: sizer(view.sample, grid, deviations)
+        "Testing the slopes", scene.view_key, lambda: sizer(view.sample, grid, deviations)
     )
     show_chart(figures.sizer_figure(view, grid, widths, signs, scene.h_in_use), "The map of slopes")
     st.caption(
