@@ -101,7 +101,7 @@ def surface_figure(k: Kernel) -> go.Figure:
         "yaxis": axis("x₂", nticks=5),
         "zaxis": axis("K", nticks=5),
         "aspectratio": {"x": 1, "y": 1, "z": 0.7},
-        "camera": {"eye": {"x": 1.55, "y": -1.55, "z": 0.7}, "center": {"z": -0.15}},
+        "camera": {"eye": {"x": 1.8, "y": -1.8, "z": 0.8}, "center": {"z": -0.15}},
     }
     return figure.update_layout(height=320, margin={"l": 0, "r": 0, "t": 0, "b": 0})
 
