@@ -97,7 +97,7 @@ class ModalRegression:
             )
         contrasts = self._pilot.rows.to_data
         gaps = np.abs((self._line - self._corrected.line) @ contrasts)
-        if (gaps > self._corrected.margins(contrasts, 0.95)).any():
+        if (gaps > self._corrected.margins(contrasts, level)).any():
             notes.append(
                 "This kernel and bandwidth put the fit outside the range that the data "
                 "supports, so the intervals were stretched to hold it. Compare other bandwidths."

@@ -71,6 +71,15 @@ def test_a_poor_bandwidth_does_not_spoil_the_intervals():
     assert usual.confidence_intervals().notes == ()
 
 
+@pytest.mark.parametrize("level", [0.8, 0.95, 0.99999])
+def test_the_note_on_stretching_comes_just_when_the_fit_ends_an_interval(level):
+    stars = read_example("cygnus_stars").frame
+    fit = mc.modal_regression(stars.log_temperature, stars.log_light, bandwidth=4)
+    intervals = fit.confidence_intervals(level)
+    at_an_end = np.isclose([intervals.lower, intervals.upper], fit.parameters).any()
+    assert ("stretched" in notes(intervals)) == at_an_end == (level < 0.99)
+
+
 def test_a_group_of_one_row_gets_an_interval_as_wide_as_the_noise():
     rng = np.random.default_rng(0)
     x = np.column_stack([rng.random(200), np.arange(200) == 0])
