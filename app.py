@@ -1,5 +1,5 @@
 """The dashboard. Start it with `streamlit run app.py`."""
 
-from pages.common.router import route
+from pages.common.shell.router import route
 
 route()

@@ -16,7 +16,7 @@ from scipy import fft, optimize, stats
 from modalcore import NormalMixture
 from modalcore.arrays import Floats
 from modalcore.theory.catalogue import known_density
-from modalcore.theory.known import KnownDensity
+from modalcore.theory.densities.known import KnownDensity
 
 _BINS, _WINDOW = 8192, 48.0  # The window is in units of the quartiles' spread.
 _FIXED = tuple(10 * 2.0 ** (-np.arange(54) / 6))

@@ -4,7 +4,7 @@ import numpy as np
 
 import modalcore as mc
 from modalcore.arrays import Floats
-from modalcore.theory.kernels import Kernel
+from modalcore.theory.kernels.families import Kernel
 
 
 def bumpy_case(seed: int, most_rows: int) -> tuple[Floats, Kernel, float, Floats | None]:

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from modalcore.arrays import Floats
-from modalcore.methods.regression import fit_regression, modal_regression, prepare_regression
-from modalcore.methods.regression_climb import climb
-from modalcore.methods.regression_rows import Rows
+from modalcore.methods.regression.climb import climb
+from modalcore.methods.regression.fit import fit_regression, modal_regression, prepare_regression
+from modalcore.methods.regression.rows import Rows
 from modalcore.theory.catalogue import known_density
-from modalcore.theory.kernels import Kernel, kernel
+from modalcore.theory.kernels.families import Kernel, kernel
 from modalcore.theory.regression import RegressionDesign, regression_error, skewed_design
 
 Generator = np.random.Generator

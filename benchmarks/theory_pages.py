@@ -9,7 +9,10 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
-from modalcore.theory import catalogue, criteria, kernels, profiles
+from modalcore.theory import catalogue
+from modalcore.theory.kernels import families as kernels
+from modalcore.theory.kernels import profiles
+from modalcore.theory.optimality import criteria
 
 APP = Path(__file__).parents[1] / "app.py"
 LIMIT_SECONDS = 0.5

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 from modalcore.errors import InputError
 
 if TYPE_CHECKING:
-    from modalcore.methods.clusters import mode_clusters
+    from modalcore.methods.clusters.clustering import mode_clusters
     from modalcore.methods.density import kde
-    from modalcore.methods.mode import estimate_mode, in_sample_mode
-    from modalcore.methods.regression import modal_regression
+    from modalcore.methods.mode.estimate import estimate_mode, in_sample_mode
+    from modalcore.methods.regression.fit import modal_regression
     from modalcore.tables.reader import read_table
-    from modalcore.theory.asymptotics import asymptotic_error
-    from modalcore.theory.kernels import kernel
-    from modalcore.theory.mixture import NormalMixture
+    from modalcore.theory.densities.mixture import NormalMixture
+    from modalcore.theory.kernels.families import kernel
+    from modalcore.theory.optimality.asymptotics import asymptotic_error
 
 __version__ = "0.1.0"
 
@@ -34,14 +34,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    "NormalMixture": "theory.mixture",
-    "asymptotic_error": "theory.asymptotics",
-    "estimate_mode": "methods.mode",
-    "in_sample_mode": "methods.mode",
+    "NormalMixture": "theory.densities.mixture",
+    "asymptotic_error": "theory.optimality.asymptotics",
+    "estimate_mode": "methods.mode.estimate",
+    "in_sample_mode": "methods.mode.estimate",
     "kde": "methods.density",
-    "kernel": "theory.kernels",
-    "modal_regression": "methods.regression",
-    "mode_clusters": "methods.clusters",
+    "kernel": "theory.kernels.families",
+    "modal_regression": "methods.regression.fit",
+    "mode_clusters": "methods.clusters.clustering",
     "read_table": "tables.reader",
 }
 

@@ -8,11 +8,30 @@ import pandas as pd
 import streamlit as st
 
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth import relative_width
+from modalcore.methods.bandwidth.rules import relative_width
 from modalcore.methods.density import fit_density
-from modalcore.methods.scale_space import count_notes
-from modalcore.tables.results import Analysis
-from pages.common.bandwidth_sections import (
+from modalcore.methods.scale_space.tree import count_notes
+from pages.common.controls.smoothing import (
+    FACTORS,
+    density_rules,
+    prepared,
+    rule_bandwidth,
+    smoothing_controls,
+)
+from pages.common.controls.view import axis_controls, zoom_control
+from pages.common.figures.density import density_caption
+from pages.common.figures.view import make_view
+from pages.common.output.display import messages, show_answer, show_chart, show_notes
+from pages.common.output.downloads import offer_downloads
+from pages.common.output.files import Analysis
+from pages.common.output.numbers import number
+from pages.common.output.places import place
+from pages.common.output.text import as_code
+from pages.common.shell.router import enter_page
+from pages.common.shell.work import compute
+from pages.common.source.picker import pick_data
+from pages.parts.bandwidth.figures import ruler_figure
+from pages.parts.bandwidth.sections import (
     Scene,
     hidden_modes,
     modes_in_words,
@@ -22,25 +41,6 @@ from pages.common.bandwidth_sections import (
     show_slopes,
     show_tree,
 )
-from pages.common.display import messages, show_answer, show_chart, show_notes
-from pages.common.downloads import offer_downloads
-from pages.common.figures.bandwidth import ruler_figure
-from pages.common.figures.density import density_caption
-from pages.common.figures.view import make_view
-from pages.common.numbers import number
-from pages.common.places import place
-from pages.common.router import enter_page
-from pages.common.smoothing import (
-    FACTORS,
-    density_rules,
-    prepared,
-    rule_bandwidth,
-    smoothing_controls,
-)
-from pages.common.source import pick_data
-from pages.common.text import as_code
-from pages.common.view_controls import axis_controls, zoom_control
-from pages.common.work import compute
 
 HEAD_START_SECONDS = 0.4
 

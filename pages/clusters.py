@@ -5,24 +5,24 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from modalcore.methods.bandwidth import RULES
-from modalcore.methods.cluster_bandwidth import choose_bandwidth
-from modalcore.methods.clusters import METHODS, mode_clusters
-from modalcore.tables.results import Analysis, with_columns
-from pages.common.cluster_tables import show_clusters, show_comparison, show_peaks
-from pages.common.cluster_words import clusters_in_words, merging_in_words
-from pages.common.display import messages, show_answer, show_chart, show_notes
-from pages.common.downloads import offer_downloads
-from pages.common.figures.clusters import MOST_BASINS, add_links, clusters_figure, on_plot
+from modalcore.methods.bandwidth.rules import RULES
+from modalcore.methods.clusters.bandwidth import choose_bandwidth
+from modalcore.methods.clusters.clustering import METHODS, mode_clusters
+from pages.common.controls.smoothing import density_rules, prepared, smoothing_controls
+from pages.common.controls.view import text_groups, view_controls
 from pages.common.figures.mode import add_truth
-from pages.common.figures.paths import add_paths
 from pages.common.figures.view import make_view, thinned
-from pages.common.router import enter_page
-from pages.common.settings import setting, setting_with_default
-from pages.common.smoothing import density_rules, prepared, smoothing_controls
-from pages.common.source import pick_data
-from pages.common.view_controls import text_groups, view_controls
-from pages.common.work import compute
+from pages.common.output.display import messages, show_answer, show_chart, show_notes
+from pages.common.output.downloads import offer_downloads
+from pages.common.output.files import Analysis, with_columns
+from pages.common.shell.router import enter_page
+from pages.common.shell.settings import setting, setting_with_default
+from pages.common.shell.work import compute
+from pages.common.source.picker import pick_data
+from pages.parts.clusters.figures import MOST_BASINS, add_links, clusters_figure, on_plot
+from pages.parts.clusters.paths import add_paths
+from pages.parts.clusters.tables import show_clusters, show_comparison, show_peaks
+from pages.parts.clusters.words import clusters_in_words, merging_in_words
 
 CLIMBERS = 40
 # A smaller cluster is not worth squeezing the plot for.

@@ -3,25 +3,14 @@
 import streamlit as st
 
 from modalcore.theory.catalogue import CATALOGUE, known_density
-from modalcore.theory.criteria import (
+from modalcore.theory.densities.known import KnownDensity
+from modalcore.theory.kernels.families import kernel
+from modalcore.theory.optimality.criteria import (
     best_product,
     product_lower_bound,
     ranking,
 )
-from modalcore.theory.kernels import kernel
-from modalcore.theory.known import KnownDensity
-from pages.common.criteria_losses import show_flat_top, show_limit_set, show_lp_error
-from pages.common.criteria_tables import show_ranking, times
-from pages.common.display import show_answer, show_chart, show_notes
-from pages.common.figures.criteria import (
-    QUANTITIES,
-    dimension_figure,
-    product_figure,
-    product_on_density_figure,
-)
-from pages.common.router import enter_page
-from pages.common.settings import setting
-from pages.common.theory_controls import (
+from pages.common.controls.theory import (
     AMSE_MEANING,
     close_up_control,
     density_control,
@@ -32,6 +21,17 @@ from pages.common.theory_controls import (
     order_control,
     rival_control,
 )
+from pages.common.output.display import show_answer, show_chart, show_notes
+from pages.common.shell.router import enter_page
+from pages.common.shell.settings import setting
+from pages.parts.criteria.figures import (
+    QUANTITIES,
+    dimension_figure,
+    product_figure,
+    product_on_density_figure,
+)
+from pages.parts.criteria.losses import show_flat_top, show_limit_set, show_lp_error
+from pages.parts.criteria.tables import show_ranking, times
 
 # A density's own derivatives cost too much, for a page that redraws at once, above this.
 MOST_DIMENSIONS_WITH_DENSITY = 20

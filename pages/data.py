@@ -2,19 +2,19 @@
 
 import streamlit as st
 
-from modalcore.methods.sample import MAX_COLUMNS
+from modalcore.methods.data.sample import MAX_COLUMNS
 from modalcore.tables.limits import MAX_BYTES, MAX_ROWS, MEGABYTE
-from modalcore.tables.results import as_csv
-from modalcore.tables.summary import bad_cells, preview, summarise
-from pages.common.display import show_answer, show_notes
-from pages.common.downloads import download_button
-from pages.common.numbers import count
-from pages.common.router import enter_page
-from pages.common.source import pick_data
-from pages.common.source_reading import paste_control, reading_controls
-from pages.common.source_upload import adjustable_file
-from pages.common.text import as_markdown
-from pages.common.work import compute
+from pages.common.output.display import show_answer, show_notes
+from pages.common.output.downloads import download_button
+from pages.common.output.files import as_csv
+from pages.common.output.numbers import count
+from pages.common.output.text import as_markdown
+from pages.common.shell.router import enter_page
+from pages.common.shell.work import compute
+from pages.common.source.picker import pick_data
+from pages.common.source.upload import adjustable_file
+from pages.parts.data.reading import paste_control, reading_controls
+from pages.parts.data.summary import bad_cells, preview, summarise
 
 enter_page()
 dataset = pick_data()

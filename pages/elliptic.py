@@ -4,19 +4,19 @@ import math
 
 import streamlit as st
 
-from modalcore.theory.asymptotics import asymptotic_error, error_law
 from modalcore.theory.catalogue import CATALOGUE, known_density
-from modalcore.theory.cubic import KINDS, cubic_term, example
-from modalcore.theory.elliptic import MAX_STRETCH, Shape, best_shape, peak_width
-from modalcore.theory.formulas import cubic_latex
-from modalcore.theory.kernels import kernel
-from pages.common.display import show_answer, show_chart, show_formula, show_notes
-from pages.common.figures.elliptic import error_figure, kernel_on_density_figure, shapes_figure
-from pages.common.kernel_controls import kernel_controls
-from pages.common.numbers import number
-from pages.common.router import enter_page
-from pages.common.settings import setting
-from pages.common.theory_controls import AMSE_MEANING, sample_size_control
+from modalcore.theory.kernels.families import kernel
+from modalcore.theory.kernels.formulas import cubic_latex
+from modalcore.theory.optimality.asymptotics import asymptotic_error, error_law
+from modalcore.theory.optimality.cubic import KINDS, cubic_term, example
+from modalcore.theory.optimality.elliptic import MAX_STRETCH, Shape, best_shape, peak_width
+from pages.common.controls.kernel import kernel_controls
+from pages.common.controls.theory import AMSE_MEANING, sample_size_control
+from pages.common.output.display import show_answer, show_chart, show_formula, show_notes
+from pages.common.output.numbers import number
+from pages.common.shell.router import enter_page
+from pages.common.shell.settings import setting
+from pages.parts.elliptic.figures import error_figure, kernel_on_density_figure, shapes_figure
 
 TITLES = {kind: f"Cubic: {kind}" for kind in KINDS} | {
     name: entry.title for name, entry in CATALOGUE.items() if 2 in entry.dimensions

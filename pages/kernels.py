@@ -4,28 +4,28 @@ import math
 
 import streamlit as st
 
-from modalcore.theory.blend import Blend
-from modalcore.theory.formulas import kernel_latex, moment_latex
-from modalcore.theory.kernels import FAMILIES, FORMS, Kernel, families_of_order, kernel
-from pages.common.display import show_answer, show_chart, show_formula, show_table
-from pages.common.figures.kernels import (
+from modalcore.theory.kernels.blend import Blend
+from modalcore.theory.kernels.families import FAMILIES, FORMS, Kernel, families_of_order, kernel
+from modalcore.theory.kernels.formulas import kernel_latex, moment_latex
+from pages.common.controls.kernel import kernel_controls
+from pages.common.controls.theory import (
+    AMSE_MEANING,
+    dimension_control,
+    from_log,
+    in_dimensions,
+    kernel_name,
+)
+from pages.common.output.display import show_answer, show_chart, show_formula, show_table
+from pages.common.output.numbers import count, number
+from pages.common.shell.router import enter_page
+from pages.common.shell.settings import setting
+from pages.parts.kernels.figures import (
     MOST_DIMENSIONS_TO_SCALE,
     blend_cost_figure,
     blend_profile_figure,
     contour_figure,
     profile_figure,
     surface_figure,
-)
-from pages.common.kernel_controls import kernel_controls
-from pages.common.numbers import count, number
-from pages.common.router import enter_page
-from pages.common.settings import setting
-from pages.common.theory_controls import (
-    AMSE_MEANING,
-    dimension_control,
-    from_log,
-    in_dimensions,
-    kernel_name,
 )
 
 PERCENTAGES = range(-50, 151)

@@ -5,10 +5,14 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from modalcore.methods.mode import estimate_mode, in_sample_mode
-from modalcore.tables.results import Analysis
-from pages.common.confidence import confidence_control
-from pages.common.display import (
+from modalcore.methods.mode.estimate import estimate_mode, in_sample_mode
+from pages.common.controls.confidence import confidence_control
+from pages.common.controls.smoothing import density_rules, prepared, smoothing_controls
+from pages.common.controls.view import text_groups, view_controls
+from pages.common.figures.density import density_caption
+from pages.common.figures.mode import mode_page_figure
+from pages.common.figures.view import make_view
+from pages.common.output.display import (
     messages,
     show_answer,
     show_chart,
@@ -16,19 +20,15 @@ from pages.common.display import (
     show_notes,
     show_table,
 )
-from pages.common.downloads import offer_downloads
-from pages.common.figures.density import density_caption
-from pages.common.figures.mode import mode_page_figure
-from pages.common.figures.view import make_view
-from pages.common.numbers import count, number, span
-from pages.common.places import coordinates, place, short_place
-from pages.common.router import enter_page
-from pages.common.settings import setting
-from pages.common.smoothing import density_rules, prepared, smoothing_controls
-from pages.common.source import pick_data
-from pages.common.text import as_code, as_markdown
-from pages.common.view_controls import text_groups, view_controls
-from pages.common.work import compute
+from pages.common.output.downloads import offer_downloads
+from pages.common.output.files import Analysis
+from pages.common.output.numbers import count, number, span
+from pages.common.output.places import coordinates, place, short_place
+from pages.common.output.text import as_code, as_markdown
+from pages.common.shell.router import enter_page
+from pages.common.shell.settings import setting
+from pages.common.shell.work import compute
+from pages.common.source.picker import pick_data
 
 # Up to this many rows the exact best row is quick to find, even where that costs rows².
 QUICK_ROWS = 3_000

@@ -9,32 +9,32 @@ import streamlit as st
 
 from modalcore.arrays import Floats
 from modalcore.methods.density import kde
-from modalcore.methods.regression import fit_regression, prepare_regression
-from modalcore.methods.regression_compare import (
+from modalcore.methods.regression.compare import (
     bandwidth_path,
     least_squares_line,
     median_line,
     partial_rows,
 )
-from modalcore.tables.results import Analysis, as_csv, with_columns
-from pages.common.confidence import confidence_control
-from pages.common.display import messages, show_answer, show_chart, show_formula, show_notes
-from pages.common.downloads import download_button, offer_downloads
-from pages.common.figures import regression as figures
+from modalcore.methods.regression.fit import fit_regression, prepare_regression
+from pages.common.controls.confidence import confidence_control
+from pages.common.controls.smoothing import smoothing_controls, titled_rules
+from pages.common.controls.view import zoom_control
 from pages.common.figures.view import make_view
-from pages.common.regression_source import pick_regression_data
-from pages.common.regression_tables import (
+from pages.common.output.display import messages, show_answer, show_chart, show_formula, show_notes
+from pages.common.output.downloads import download_button, offer_downloads
+from pages.common.output.files import Analysis, as_csv, with_columns
+from pages.common.output.text import as_code, as_plotly
+from pages.common.shell.router import enter_page
+from pages.common.shell.settings import setting
+from pages.common.shell.work import compute
+from pages.parts.regression import figures
+from pages.parts.regression.source import pick_regression_data
+from pages.parts.regression.tables import (
     coefficient,
     oracle_bandwidth,
     show_coefficients,
     show_theory,
 )
-from pages.common.router import enter_page
-from pages.common.settings import setting
-from pages.common.smoothing import smoothing_controls, titled_rules
-from pages.common.text import as_code, as_plotly
-from pages.common.view_controls import zoom_control
-from pages.common.work import compute
 
 PATH_FACTORS = 2.0 ** (np.arange(-6, 10) / 3)
 

@@ -6,15 +6,15 @@ from modalcore.study.command import command_for
 from modalcore.study.design import Design
 from modalcore.study.results import Results
 from modalcore.study.running import estimate_seconds
-from pages.common.display import messages
-from pages.common.numbers import count
-from pages.common.router import enter_page
-from pages.common.study_controls import design_controls, file_control, opened_file
-from pages.common.study_run import Run, run_of
-from pages.common.study_view import show_results
-from pages.common.study_words import duration
-from pages.common.text import as_code
-from pages.common.work import compute
+from pages.common.output.display import messages
+from pages.common.output.numbers import count
+from pages.common.output.text import as_code
+from pages.common.shell.router import enter_page
+from pages.common.shell.work import compute
+from pages.parts.simulation.controls import design_controls, file_control, opened_file
+from pages.parts.simulation.run import Run, run_of
+from pages.parts.simulation.view import show_results
+from pages.parts.simulation.words import duration
 
 MOST_FITS = 50_000
 MOST_ROWS = 200_000_000

@@ -5,14 +5,14 @@ import pandas as pd
 import streamlit as st
 
 from modalcore.arrays import Floats
-from modalcore.methods.mode import estimate_mode
-from pages.common.display import show_answer, show_chart
+from modalcore.methods.mode.estimate import estimate_mode
 from pages.common.figures.mode import mode_figure
 from pages.common.figures.view import View
-from pages.common.lessons import LESSONS
-from pages.common.router import PAGES, enter_page
-from pages.common.settings import setting
-from pages.common.work import compute
+from pages.common.output.display import show_answer, show_chart
+from pages.common.shell.lessons import LESSONS
+from pages.common.shell.router import PAGES, enter_page
+from pages.common.shell.settings import setting
+from pages.common.shell.work import compute
 
 TRIPS = 2_000
 

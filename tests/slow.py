@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from modalcore.theory.kernels import FAMILIES, HIERARCHIES
+from modalcore.theory.kernels.families import FAMILIES, HIERARCHIES
 
 
 def kernels(orders=(2, 4)):

@@ -17,8 +17,8 @@ from modalcore.engine.profiles import EVEN, FARTHEST, decay, profile_of, square_
 from modalcore.engine.sums import Field, Surface, sum_at
 from modalcore.engine.tree import BLOCK_SIZE, RADIUS, SPREAD, WEIGHT, gather, new_rows
 from modalcore.engine.work import map_chunks
-from modalcore.theory.kernels import Kernel
-from modalcore.theory.kernels import kernel as make_kernel
+from modalcore.theory.kernels.families import Kernel
+from modalcore.theory.kernels.families import kernel as make_kernel
 
 _GRAIN = 0.6  # Of the box's size, so that the error of pooling shrinks with the box.
 _TABLE_SIZE = 4096

@@ -9,7 +9,7 @@ import numpy as np
 from modalcore.engine.bounds import bound_boxes
 from modalcore.engine.sums import Surface, kernel_terms
 from modalcore.engine.tree import Tree
-from modalcore.theory.kernels import kernel
+from modalcore.theory.kernels.families import kernel
 
 
 def main() -> None:

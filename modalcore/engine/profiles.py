@@ -10,7 +10,7 @@ from numpy.polynomial import Polynomial
 from modalcore.arrays import Floats
 from modalcore.engine.compiling import inner
 from modalcore.engine.tree import new_rows
-from modalcore.theory.kernels import Kernel
+from modalcore.theory.kernels.families import Kernel
 
 # Compact profiles are polynomials in the distance to their edge, 1 − r² (EVEN) or 1 − r (ODD),
 # which keeps them accurate there. The others multiply a polynomial in r² by a decaying base.

@@ -19,7 +19,7 @@ from modalcore.engine.profiles import (
 )
 from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, Block, Tree, gather, new_block
 from modalcore.engine.work import map_chunks
-from modalcore.theory.kernels import Kernel
+from modalcore.theory.kernels.families import Kernel
 
 
 class Field(NamedTuple):

@@ -10,12 +10,12 @@ from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import build_tree, shrunk
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth import select_bandwidth
-from modalcore.methods.diagnostics import glimpse, peak_notes
-from modalcore.methods.sample import Data, Sample, prepare
-from modalcore.theory.bandwidths import bandwidth_matrix
-from modalcore.theory.kernels import Kernel
-from modalcore.theory.kernels import kernel as make_kernel
+from modalcore.methods.bandwidth.rules import select_bandwidth
+from modalcore.methods.data.diagnostics import glimpse, peak_notes
+from modalcore.methods.data.sample import Data, Sample, prepare
+from modalcore.theory.kernels.bandwidths import bandwidth_matrix
+from modalcore.theory.kernels.families import Kernel
+from modalcore.theory.kernels.families import kernel as make_kernel
 
 Bandwidth = str | ArrayLike
 

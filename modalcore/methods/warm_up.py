@@ -3,8 +3,8 @@
 import numpy as np
 
 from modalcore.engine.work import threads
-from modalcore.methods.clusters import mode_clusters
-from modalcore.methods.mode import estimate_mode
+from modalcore.methods.clusters.clustering import mode_clusters
+from modalcore.methods.mode.estimate import estimate_mode
 
 
 def warm_up() -> None:

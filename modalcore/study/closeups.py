@@ -10,8 +10,8 @@ from modalcore.study.problems import Prediction
 from modalcore.study.results import Results
 from modalcore.study.running import trial_data
 from modalcore.study.summary import prediction
-from modalcore.theory.kernels import Kernel
-from modalcore.theory.known import KnownDensity
+from modalcore.theory.densities.known import KnownDensity
+from modalcore.theory.kernels.families import Kernel
 
 
 @dataclass(frozen=True, eq=False)

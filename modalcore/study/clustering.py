@@ -8,11 +8,11 @@ import numpy as np
 
 from modalcore.arrays import Floats, Ints
 from modalcore.errors import InputError
-from modalcore.methods.clusters import mode_clusters
+from modalcore.methods.clusters.clustering import mode_clusters
 from modalcore.study.problems import Prediction, Problem
-from modalcore.theory.kernels import Kernel
-from modalcore.theory.known import KnownDensity
-from modalcore.theory.losses import clustering_error
+from modalcore.theory.densities.known import KnownDensity
+from modalcore.theory.kernels.families import Kernel
+from modalcore.theory.optimality.losses import clustering_error
 
 _TEST_POINTS = 4000
 _KNOTS = 20_001

@@ -10,11 +10,13 @@ from typing import Any
 
 from modalcore.arrays import is_whole
 from modalcore.errors import InputError
-from modalcore.methods.sample import MAX_COLUMNS
+from modalcore.methods.data.sample import MAX_COLUMNS
 from modalcore.study.clustering import Clustering
 from modalcore.study.problems import InSampleMode, KernelMode, Problem, Regression
 from modalcore.theory.catalogue import known_density
-from modalcore.theory.kernels import (
+from modalcore.theory.densities.known import KnownDensity
+from modalcore.theory.densities.mixture import NormalMixture
+from modalcore.theory.kernels.families import (
     FAMILIES,
     FORMS,
     HIERARCHIES,
@@ -23,8 +25,6 @@ from modalcore.theory.kernels import (
     families_of_order,
     kernel,
 )
-from modalcore.theory.known import KnownDensity
-from modalcore.theory.mixture import NormalMixture
 
 ESTIMATORS: dict[str, type[Problem]] = {
     "mode": KernelMode,

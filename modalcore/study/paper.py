@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from modalcore.study.design import Design
-from modalcore.theory.kernels import FORMS
+from modalcore.theory.kernels.families import FORMS
 
 CELL = ["d", "order", "family", "form", "n"]
 AGREEMENT = 3.0  # combined standard errors

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from modalcore.study.design import Design
 from modalcore.study.paper import PAPER_DESIGN
-from modalcore.theory.kernels import FORMS
+from modalcore.theory.kernels.families import FORMS
 
 _WITHOUT_CUSP = ("biweight", "epanechnikov", "gaussian")
 _SIZES = (100, 400, 1600)

@@ -9,13 +9,17 @@ import numpy as np
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth import RULES
-from modalcore.methods.mode import estimate_mode, in_sample_mode
-from modalcore.methods.regression import modal_regression
-from modalcore.methods.sample import prepare
-from modalcore.theory.asymptotics import VANISHING_BIAS, AsymptoticError, asymptotic_error
-from modalcore.theory.kernels import Kernel
-from modalcore.theory.known import KnownDensity
+from modalcore.methods.bandwidth.rules import RULES
+from modalcore.methods.data.sample import prepare
+from modalcore.methods.mode.estimate import estimate_mode, in_sample_mode
+from modalcore.methods.regression.fit import modal_regression
+from modalcore.theory.densities.known import KnownDensity
+from modalcore.theory.kernels.families import Kernel
+from modalcore.theory.optimality.asymptotics import (
+    VANISHING_BIAS,
+    AsymptoticError,
+    asymptotic_error,
+)
 from modalcore.theory.regression import RegressionDesign, regression_error
 
 ORACLE = "oracle"

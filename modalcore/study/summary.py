@@ -15,8 +15,8 @@ from modalcore.study.design import Design
 from modalcore.study.paper import beside_paper
 from modalcore.study.problems import ORACLE, Prediction, Problem
 from modalcore.study.results import Results
-from modalcore.theory.kernels import HIERARCHIES, Kernel
-from modalcore.theory.kernels import kernel as make_kernel
+from modalcore.theory.kernels.families import HIERARCHIES, Kernel
+from modalcore.theory.kernels.families import kernel as make_kernel
 
 SIGNIFICANCE = 0.05
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import IO
 
 from modalcore.errors import InputError
-from modalcore.tables.assembly import assemble
 from modalcore.tables.cells import Cells
-from modalcore.tables.delimited import read_text
+from modalcore.tables.formats.delimited import read_text
+from modalcore.tables.formats.parquet import read_parquet
+from modalcore.tables.formats.workbook import COMPOUND_FILE, ZIP, read_workbook
 from modalcore.tables.limits import MAX_BYTES, check_size
-from modalcore.tables.parquet import read_parquet
+from modalcore.tables.structure.assembly import assemble
 from modalcore.tables.table import Table
-from modalcore.tables.workbook import COMPOUND_FILE, ZIP, read_workbook
 
 Source = str | PathLike[str] | bytes | IO[bytes] | IO[str]
 

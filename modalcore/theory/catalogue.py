@@ -8,10 +8,16 @@ import numpy as np
 
 from modalcore.arrays import is_whole
 from modalcore.errors import InputError
-from modalcore.theory.independent import BETA, GAMMA, LOGNORMAL, STUDENT, IndependentDensity
-from modalcore.theory.kernels import MAX_DIMENSION
-from modalcore.theory.known import KnownDensity
-from modalcore.theory.mixture import NormalMixture
+from modalcore.theory.densities.independent import (
+    BETA,
+    GAMMA,
+    LOGNORMAL,
+    STUDENT,
+    IndependentDensity,
+)
+from modalcore.theory.densities.known import KnownDensity
+from modalcore.theory.densities.mixture import NormalMixture
+from modalcore.theory.kernels.families import MAX_DIMENSION
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, is_whole
 from modalcore.errors import InputError
-from modalcore.theory.asymptotics import AsymptoticError, ErrorLaw, error_at, error_law
 from modalcore.theory.catalogue import known_density
-from modalcore.theory.kernels import Kernel
-from modalcore.theory.known import KnownDensity, Seed
+from modalcore.theory.densities.known import KnownDensity, Seed
+from modalcore.theory.kernels.families import Kernel
+from modalcore.theory.optimality.asymptotics import AsymptoticError, ErrorLaw, error_at, error_law
 
 _INTERCEPT, _SLOPE = 1.0, 3.0
 _MAX_PREDICTORS = 19

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from modalcore.tables.examples import example_path
-from pages.common.lessons import LESSONS
-from pages.common.router import PAGES
+from pages.common.shell.lessons import LESSONS
+from pages.common.shell.router import PAGES
 from tests.browser.harness import MODALCORE, running_app
 
 CHART = ".js-plotly-plot"

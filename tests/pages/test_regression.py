@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import modalcore as mc
-from modalcore.tables.dataset import as_regression, from_catalogue
 from modalcore.tables.examples import read_example
-from modalcore.tables.results import Analysis, as_script
 from modalcore.theory.regression import skewed_design
+from pages.common.output.files import Analysis, as_script
+from pages.common.source.dataset import as_regression, from_catalogue
 from tests.pages.screen import words
 
 

@@ -8,8 +8,8 @@ import pytest
 from modalcore.study import Design, run_study, summarise
 from modalcore.study.presets import PRESETS
 from modalcore.study.results import Results
-from pages.common.figures.simulation import error_figure
-from pages.common.study_words import COLUMNS, answer, kernel_names
+from pages.parts.simulation.figures import error_figure
+from pages.parts.simulation.words import COLUMNS, answer, kernel_names
 
 QUICK = {"study_sizes": "400", "study_trials": "3", "study_families": "Biweight"}
 

@@ -9,7 +9,7 @@ from collections import Counter
 
 import pytest
 
-from pages.common.router import PAGES
+from pages.common.shell.router import PAGES
 
 STEPS = int(os.environ.get("SWEEP_STEPS", 16))
 SEED = int(os.environ.get("SWEEP_SEED", 0))

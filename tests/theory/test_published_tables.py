@@ -8,7 +8,7 @@ import pytest
 
 import modalcore as mc
 from modalcore.theory.catalogue import known_density
-from modalcore.theory.criteria import amse_ratio, flat_top_ranking, log_criterion
+from modalcore.theory.optimality.criteria import amse_ratio, flat_top_ranking, log_criterion
 
 REFERENCE = Path(__file__).parent / "reference"
 SIMULATION = Path(mc.__file__).parent / "study" / "paper_simulation.csv"

@@ -8,8 +8,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats, Ints
+from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density
-from modalcore.methods.sample import Sample
 from pages.common.figures.marks import (
     CIRCLE,
     add_upright,
@@ -25,7 +25,7 @@ from pages.common.figures.style import (
     translucent,
 )
 from pages.common.figures.view import View
-from pages.common.text import as_plotly
+from pages.common.output.text import as_plotly
 
 CURVE_POINTS = 801
 GRID_SIDE = 72

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from modalcore.arrays import Floats
 from pages.common.figures.style import GREY, PAPER, axis, new_figure
 from pages.common.figures.view import View
-from pages.common.numbers import number
-from pages.common.text import as_plotly
+from pages.common.output.numbers import number
+from pages.common.output.text import as_plotly
 
 _ANGLES = np.linspace(0, 2 * np.pi, 121) + 0.01  # Off the axes, where a square has no corner.
 CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])

@@ -4,9 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
-from modalcore.methods.mode import ModeEstimate
-from modalcore.methods.uncertainty import Region
-from modalcore.theory.known import KnownDensity
+from modalcore.methods.mode.estimate import ModeEstimate
+from modalcore.methods.mode.region import Region
+from modalcore.theory.densities.known import KnownDensity
 from pages.common.figures.density import (
     CURVE_POINTS,
     GRID_SIDE,

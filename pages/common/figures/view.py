@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from modalcore.arrays import Floats, Ints
-from modalcore.methods.sample import Sample
-from pages.common.numbers import count
+from modalcore.methods.data.sample import Sample
+from pages.common.output.numbers import count
 
 MOST_POINTS = 1_000  # More would slow the browser's redraw.
 

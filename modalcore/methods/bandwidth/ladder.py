@@ -1,0 +1,203 @@
+"""The smoothing that is best for the mode.
+
+The error of the mode is bias² + variance. Smoothing by g moves a peak by about g²·f‴/(2f″), but f‴
+is so noisy that putting an estimate straight into the optimal bandwidth's formula does badly. So
+the rule goes down a ladder of pilot bandwidths, finds the finest at which that bias is measured
+beyond doubt, and extrapolates from there to where bias and noise balance. With no measurable bias
+it stops at a ceiling. The constants were fitted on the tuning densities of benchmarks/bandwidth.py.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modalcore.arrays import Floats
+from modalcore.engine.work import report
+from modalcore.methods.bandwidth.pilot import OFF_CENTRE, Cells, Pilot, Summit, climb, z_scores
+from modalcore.methods.bandwidth.reference import gaussian_reference
+from modalcore.methods.data.margins import Margin
+from modalcore.methods.data.sample import Sample
+
+_TOP, _STEP, _RUNGS = 2**1.5, 2**0.5, 44
+PILOT_STEPS = 0.8  # A Gaussian this many rounding steps wide has no ripple to mistake for bias.
+_NORMAL_QUARTER = 0.6372787  # The shortest stretch that holds a quarter of a standard normal.
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """What the ladder found. `pilot` holds (values − origin) / units of the `free` columns."""
+
+    free: NDArray[np.bool_]
+    origin: Floats
+    units: Floats
+    pilot: Pilot
+    smoothing: float  # the best Gaussian standard deviation for the pilot's rows
+    peak: Floats  # the highest peak at about that smoothing
+    size: float  # the rows that the pilot stands for, before any thinning
+
+
+class _Rung(NamedTuple):
+    smoothing: float
+    peak: Floats
+    rows: float  # the effective number under the peak
+    evidence: float  # of bias: positive where it is beyond doubt
+    log_bias: float  # log(1 + bias² / variance)
+    variance: float
+    distinct: bool  # whether the peak is sharper than any that noise makes
+
+
+_surveys: WeakKeyDictionary[Sample, Survey] = WeakKeyDictionary()
+
+
+def settled_columns(sample: Sample) -> NDArray[np.bool_]:
+    """Columns in which one value, the median, holds most of the rows: it needs no smoothing."""
+    return np.array([m.weights.max() > (0.5 + 1e-9) * sample.size for m in sample.margins])
+
+
+def survey(sample: Sample) -> Survey:
+    """Run the ladder, once for each sample. Some column must not be settled."""
+    if sample not in _surveys:
+        free = ~settled_columns(sample)
+        origin, units = sample.centre[free], _units(sample, free)
+        values, weights = sample.values, sample.weights
+        if not free.all():
+            usual = (values[:, ~free] == sample.centre[~free]).all(axis=1)
+            rows = usual if weights[usual].sum() >= 10 else slice(None)
+            values, weights = values[rows][:, free], weights[rows]
+        size, d = float(weights.sum()), len(units)
+        points = np.subtract(values.T, origin[:, None], order="C") / units[:, None]
+        floors = PILOT_STEPS * sample.resolution[free] / units
+        finest = gaussian_reference(size, d) / 5 ** (1 / d)  # Fine enough to find a hidden spike.
+        pilot = Pilot(points, weights, floors, finest)
+        _surveys[sample] = Survey(free, origin, units, pilot, *_descend(pilot, finest), size)
+    return _surveys[sample]
+
+
+def _units(sample: Sample, free: NDArray[np.bool_]) -> Floats:
+    """Each column's scale, reduced where its main peak is far narrower than the column."""
+    scale = sample.scale[free]
+    if len(scale) == 1 or sample.size < 40:
+        return scale
+    quarters = [_shortest_quarter(sample.margins[j]) for j in np.flatnonzero(free)]
+    widths = np.maximum(quarters, sample.resolution[free]) / _NORMAL_QUARTER
+    narrowing = np.clip(1.5 * widths / scale, 0.01, 1.0)
+    return scale * narrowing / narrowing.max()
+
+
+def _shortest_quarter(margin: Margin) -> float:
+    quantiles = margin.quantiles((np.arange(64) + OFF_CENTRE) / 64)
+    lengths = quantiles[16:] - quantiles[:-16]
+    return float(lengths[lengths > 0].min(initial=np.inf))  # A heap has no width to go by.
+
+
+def _ceiling(n: float, d: int) -> float:
+    """Where the mode of normal data has twice the mean's variance, so little more is to be won.
+
+    A small sample can hide a skew, the more so in several columns, and gets less.
+    """
+    twice = math.sqrt((1 - 2 ** (-2 / (d + 2))) ** -0.5 - 1)
+    share = max((n / 1000) ** 0.15, 0.8) if d == 1 else (n / 3000) ** 0.15
+    return max(twice * min(share, 1.0), gaussian_reference(n, d))
+
+
+def _descend(pilot: Pilot, finest: float) -> tuple[float, Floats]:
+    """The best smoothing, and the peak there."""
+    d = pilot.d
+    best = limit = _ceiling(pilot.size, d)
+    fewest, floor = 6 + d / 4, 0.0
+    rungs: list[_Rung] = []
+    peaks = np.empty((0, d))
+    for k in range(_RUNGS):
+        smoothing = _TOP / _STEP**k
+        if rungs and (smoothing < min(finest, 0.7 * best) or smoothing * _STEP < min(pilot.floors)):
+            break
+        report("Choosing the bandwidth", min(math.log(_TOP / smoothing, _TOP / finest), 1.0))
+        cells = pilot.cells(smoothing, peaks[-1] if rungs else None)
+        widths = pilot.widths(smoothing)
+        summit, shortfalls = _highest(cells, peaks / widths)
+        rungs.append(_measure(summit, smoothing, widths))
+        if rungs[-1].rows < fewest:
+            floor = _crossing(rungs[-2:], [math.log(rung.rows / fewest) for rung in rungs[-2:]])
+            break
+        # A coarser smooth whose peak is clearly not the highest place here has lost the mode.
+        for coarser, shortfall in zip(rungs[:-1], shortfalls, strict=True):
+            if shortfall > 3 + 0.5 * min(math.log2(coarser.smoothing / smoothing), 3):
+                limit = min(limit, 0.48 * coarser.smoothing)
+        peaks = np.vstack([peaks, rungs[-1].peak])
+        best = min(limit, _balance(rungs, d))
+    best = max(min(limit, _balance(rungs, d)), min(floor, _ceiling(pilot.size, d)))
+    chosen = min(rungs, key=lambda rung: abs(math.log(rung.smoothing / best)))
+    # Smoothing a sharp peak into a wide base adds variance as well as bias.
+    finer = [rung for rung in rungs if rung.distinct and rung.smoothing < best]
+    steadiest = min(finer, key=lambda rung: rung.variance, default=chosen)
+    if steadiest.variance < chosen.variance / 1.5:
+        return steadiest.smoothing, steadiest.peak
+    return best, chosen.peak
+
+
+def _highest(cells: Cells, earlier: Floats) -> tuple[Summit, Floats]:
+    """The highest peak, and by how many standard errors each `earlier` point falls short of it."""
+    count = min(16, 4 + 200_000 // len(cells.weights), len(cells.weights))
+    heaviest = np.argsort(-cells.weights.round(6), kind="stable")[:count]
+    rows = cells.points[:, np.concatenate([heaviest, cells.typical(count)])].T
+    starts = np.vstack([earlier, rows])
+    kernels = cells.kernels(starts)
+    heights = kernels @ cells.weights
+    heights[len(earlier) :] -= 1  # A row does not vouch for itself.
+    summit = climb(cells, starts[heights.round(6).argmax()])
+    gaps = cells.kernels(summit.point[None]) - kernels[: len(earlier)]
+    return summit, z_scores(gaps, cells.weights)
+
+
+def _measure(summit: Summit, smoothing: float, widths: Floats) -> _Rung:
+    """The bias and the variance of a peak, from the moments of the rows under it.
+
+    With u the offsets and c the curvatures, the bias is mean(u|u|²) / 2c and the variance is
+    var(mean u) / c². The noise of the third moment allows for the peak's own movement.
+    """
+    u, curvatures = summit.offsets, summit.curvatures
+    squares = u * u
+    radii = squares.sum(axis=0)
+    mass = summit.shares * summit.weights
+    noise = summit.shares * mass
+    movement = (squares @ (mass * (2 - radii)) + radii @ mass) / curvatures
+    influence = u * (radii - movement[:, None])
+    skew = influence @ mass
+    chi_square = (skew**2 / (influence**2 @ noise + 1e-14)).sum()
+    bias, variance = (skew**2 / 4) @ curvatures**-2, (squares @ noise) @ curvatures**-2
+    rows, d = 1 / noise.sum(), len(u)
+    z = math.sqrt(max(chi_square - (d - 1), 0.0)) if rows > 4 + 2 * d else 0.0
+    # More is asked of a pilot that is narrow for its peak: there are many such, and all are noisy.
+    needed = 3 - 1.5 * math.log(max(curvatures.mean(), 0.01))
+    log_bias = math.log1p(bias / (variance + 1e-14))
+    distinct = curvatures.min() * math.sqrt(rows) > 3.5
+    peak = summit.point * widths
+    return _Rung(
+        smoothing, peak, rows, z - needed, log_bias, float(variance) * smoothing**2, distinct
+    )
+
+
+def _balance(rungs: list[_Rung], d: int) -> float:
+    """Where bias and noise balance, from the finest pilot that shows a bias."""
+    shown = [k for k, rung in enumerate(rungs) if rung.evidence > 0]
+    if not shown:
+        return math.inf
+    pair = rungs[shown[-1] : shown[-1] + 2]
+    pilot = _crossing(pair, [rung.evidence for rung in pair])
+    # A bias that grows steeply with the pilot also dies away quickly below it.
+    growths = [coarse.log_bias - fine.log_bias for coarse, fine in pairwise(rungs)] or [0.0]
+    place = math.log(_TOP / pilot, _STEP) - 1
+    growth = min(max(np.interp(place, range(len(growths)), growths), -1.5), 4.5)
+    return 0.45 * d**0.25 * pilot * math.exp(0.09 * growth)
+
+
+def _crossing(pair: list[_Rung], scores: list[float]) -> float:
+    """The smoothing between two rungs at which a score falls through 0."""
+    if len(pair) == 1:
+        return pair[0].smoothing
+    return pair[0].smoothing / _STEP ** (scores[0] / (scores[0] - scores[1]))

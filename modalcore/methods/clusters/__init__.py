@@ -1,0 +1,1 @@
+"""Clusters: the basins of the density's modes."""

@@ -1,0 +1,1 @@
+"""Checking and summarising the rows, once, on their way into every method."""

@@ -1,0 +1,160 @@
+"""Notes on data that a density estimate can get wrong."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modalcore.arrays import Floats, Ints
+from modalcore.methods.data.margins import Margin, robust_correlation
+
+_GLIMPSE = 2048
+_FEW_VALUES = 12
+_GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+def glimpse(rows: Floats, count: int = _GLIMPSE) -> Floats:
+    """At most `count` of the rows, spread so that no period in their order can hide any kind."""
+    return rows if len(rows) <= count else rows[_spread(len(rows), count)]
+
+
+@lru_cache(maxsize=16)
+def _spread(total: int, count: int) -> Ints:
+    return ((np.arange(count) + np.arange(count) * _GOLDEN % 1) * (total / count)).astype(int)
+
+
+def listed(names: Sequence[str]) -> str:
+    """“a”, “b” and “c”."""
+    *others, last = (f"“{name}”" for name in names)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def data_notes(
+    values: Floats,
+    weights: Floats,
+    size: float,
+    names: tuple[str, ...],
+    constant: NDArray[np.bool_],
+) -> tuple[str, ...]:
+    """Constant columns, heaps on one value, few values, collinear columns and too few rows."""
+    notes = [
+        f"“{names[j]}” is constant, so its mode is its one value, {values[0, j]:.10g}."
+        for j in np.flatnonzero(constant)
+    ]
+    varying = np.flatnonzero(~constant)
+    some, their_weights = glimpse(values)[:, varying], glimpse(weights)
+    margins = [Margin.of(column, their_weights) for column in some.T]
+    for j, margin in zip(varying, margins, strict=True):
+        column = values[:, j], weights, names[j]
+        notes += list(_heap(margin, *column)) or _few_values(margin, *column)
+    size, d = float(size), len(varying)
+    if d > 1 and len(some) > d + 1:
+        centre = [margin.quantiles(0.5)[0] for margin in margins]
+        standardised = (some - centre) / [margin.scale() for margin in margins]
+        notes += _collinear(
+            robust_correlation(standardised, their_weights), [names[j] for j in varying]
+        )
+    if size < max(10 * d, min(2 ** (d + 1), 100 * d)):
+        notes.append(
+            f"{size:,.0f} row{'s' * (size >= 1.5)} in {d} column{'s' * (d > 1)} is too few to show "
+            "a density's shape, so take the result as a rough guide."
+            + " If each column is one observation, transpose the table."
+            * (len(values) < d)
+        )
+    return tuple(notes)
+
+
+def _heap(margin: Margin, column: Floats, weights: Floats, name: str) -> Iterator[str]:
+    """A value that holds far more rows than rounding would give it."""
+    if len(margin.values) < 2:
+        value = margin.values[0]
+    else:
+        second, first = np.partition(margin.weights, -2)[-2:]
+        if first < 0.1 * margin.weights.sum() or first < 2 * second + 3 * np.sqrt(second) - 1:
+            return
+        value = margin.values[margin.weights.argmax()]
+    share = weights[column == value].sum() / weights.sum()
+    yield (
+        f"{share:.0%} of the rows have exactly the same “{name}”, {value:.10g}. Such a heap can "
+        "outweigh every other peak; to see the shape of the rest, remove them from the table."
+    )
+
+
+def _few_values(margin: Margin, column: Floats, weights: Floats, name: str) -> Iterator[str]:
+    """Ratings, counts and the like, whose commonest value needs no smoothing to find."""
+    if len(margin.values) > _FEW_VALUES:
+        return
+    values, totals = Margin.of(column, weights)
+    if len(values) <= min(_FEW_VALUES, totals.sum() / 3):
+        tops = values[totals >= totals.max() * (1 - 1e-12)]
+        commonest = " and ".join(f"{value:.10g}" for value in tops)
+        yield (
+            f"“{name}” takes only {len(values)} values, and a smoothed mode can fall between them. "
+            f"The commonest {'is' if len(tops) == 1 else 'are'} {commonest}, "
+            f"with {totals.max() / totals.sum():.0%} of the rows{' each' * (len(tops) > 1)}."
+        )
+
+
+def _collinear(correlation: Floats, names: Sequence[str]) -> Iterator[str]:
+    variances, directions = np.linalg.eigh(correlation)
+    involved = (directions[:, variances < 2e-4] ** 2).sum(axis=1) > 1e-3
+    if involved.any():
+        yield (
+            f"{listed([name for name, flag in zip(names, involved, strict=True) if flag])} are "
+            "collinear, or nearly: one follows from the rest. It adds nothing, so leave one out."
+        )
+
+
+def peak_notes(
+    values: Floats,
+    weights: Floats,
+    names: tuple[str, ...],
+    location: Floats,
+    widths: Floats,
+    height: float,
+) -> tuple[str, ...]:
+    """Doubts about a mode: it rests on a row or two, or lies in a gap or at the data's edge.
+
+    `widths` are the kernel's standard deviations, and `height` the kernel sum at the mode.
+    """
+    if len(values) >= 10 and height < 2:
+        return (
+            "The bandwidth is so small for this data that the peak rests on a row or two, and "
+            "says little about the rest. Smooth more, or use fewer columns.",
+        )
+    notes = []
+    some, their_weights = glimpse(values), glimpse(weights)
+    distances = np.linalg.norm((some - location) / widths, axis=1)
+    if len(some) == len(values) and len(names) <= 3 and distances.min() > 0.7 * len(names):
+        return (
+            "No row lies near the highest mode: smoothing has merged separate groups into one "
+            "peak between them. Smooth less, or look at the clusters.",
+        )
+    for j, name in enumerate(names):
+        for side, sign in ("lower", 1), ("upper", -1):
+            inward = sign * (some[:, j] - location[j]) / widths[j]
+            if at_edge(inward, their_weights):
+                notes.append(
+                    f"The highest mode is at the {side} edge of “{name}”, where the data stops "
+                    "abruptly. Smoothing biases such a mode inwards, by up to a bandwidth, so the "
+                    "true one may be the edge itself."
+                )
+    return tuple(notes)
+
+
+def at_edge(inward: Floats, weights: Floats) -> bool:
+    """Whether the data ends within the kernel's reach of the mode, and is dense up to its end."""
+    if np.count_nonzero(inward < -3) > 1 + len(inward) // 500:  # A stray value hides no edge.
+        return False
+    kept = inward >= -3
+    inward, weights = inward[kept], weights[kept]
+    if weights.sum() < 15 or inward.min() == inward.max():
+        return False
+    # The stretch from the end to the mode, and as much again: a cliff fills its outermost third
+    # at least as well as the mode's surroundings, and a tail does not.
+    end = inward.min()
+    third = max(-end, 0.5) / 3
+    outer = weights[inward <= end + third].sum()
+    middle = weights[np.abs(inward - end - 3 * third) <= third].sum() / 2
+    return bool(outer >= 0.8 * middle and inward.max() > -2 * end)

@@ -1,0 +1,1 @@
+"""The mode, and how far to trust it."""

@@ -1,0 +1,141 @@
+"""The objective of modal regression, and the climb to its local maxima.
+
+A line is a (d, P) array: one row a response, one column a term of the design. Every function
+here takes a stack of lines, (count, d, P), and works on all of them at once.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from modalcore.arrays import Floats, Ints
+from modalcore.engine.sums import kernel_terms
+from modalcore.theory.kernels.families import Kernel
+
+# Sums are taken in blocks of about this many numbers, to bound memory and stay in the cache.
+_BLOCK = 100_000
+_BLOCK_ROWS = 8192  # On longer rows BLAS starts threads, which crawl on a busy machine.
+_ROUNDING = 8 * np.finfo(float).eps
+
+
+@dataclass(frozen=True)
+class Objective:
+    """Σ w_i K(y_i − Ω x_i) / K(0), with y already in units of the bandwidth.
+
+    `design` is (P, n) and `responses` is (d, n): one column an observation.
+    """
+
+    design: Floats
+    responses: Floats
+    weights: Floats
+    kernel: Kernel
+
+    def on_rows(self, rows: Ints | slice, weights: Floats) -> "Objective":
+        return Objective(self.design[:, rows], self.responses[:, rows], weights, self.kernel)
+
+    def residuals(self, lines: Floats) -> Floats:
+        """(count, d, n)."""
+        return self.responses - fitted(lines, self.design)
+
+    def terms(self, residuals: Floats) -> tuple[Floats, Floats]:
+        """Each row's K / K(0), (count, n), and its pull −(∂K/∂u) / (u K(0)), (count, d, n)."""
+        count, d, n = residuals.shape
+        offsets = np.ascontiguousarray(residuals.transpose(0, 2, 1)).reshape(-1, d)
+        values, pulls = kernel_terms(self.kernel, offsets)
+        return values.reshape(count, n), pulls.reshape(count, n, d).transpose(0, 2, 1)
+
+    def heights(self, lines: Floats) -> Floats:
+        return self._added_up(Objective._height_sums, lines)[0]
+
+    def ascent(self, lines: Floats) -> tuple[Floats, Floats, Floats]:
+        """At each line: the height, the gradient, and the step of reweighted least squares.
+
+        Where a pull is negative, as with higher orders, its size stands in for it in the normal
+        equations. The step then still points uphill, though it may overshoot.
+        """
+        heights, gradients, grams = self._added_up(Objective._ascent_sums, lines)
+        return heights, gradients, _solve(grams, gradients)
+
+    def _height_sums(self, lines: Floats) -> list[Floats]:
+        return [self.terms(self.residuals(lines))[0] @ self.weights]
+
+    def _ascent_sums(self, lines: Floats) -> list[Floats]:
+        residuals = self.residuals(lines)
+        values, pulls = self.terms(residuals)
+        pulls = pulls * self.weights
+        shared = pulls[:, :1] if self.kernel.form == "radial" else pulls
+        gradients = (pulls * residuals) @ self.design.T
+        return [values @ self.weights, gradients, _grams(self.design, np.abs(shared))]
+
+    def _added_up(
+        self, sums: Callable[["Objective", Floats], list[Floats]], lines: Floats
+    ) -> list[Floats]:
+        """`sums` for each line, added up over blocks of rows."""
+        n = len(self.weights)
+        size = max(_BLOCK // (len(self.design) * self.kernel.d * min(n, _BLOCK_ROWS)), 1)
+        blocks = []
+        for start in range(0, n, _BLOCK_ROWS):
+            rows = slice(start, start + _BLOCK_ROWS)
+            part = self.on_rows(rows, self.weights[rows])
+            found = [sums(part, lines[i : i + size]) for i in range(0, len(lines), size)]
+            blocks.append(map(np.concatenate, zip(*found, strict=True)))
+        return [reduce(np.add, parts) for parts in zip(*blocks, strict=True)]
+
+
+def fitted(lines: Floats, design: Floats) -> Floats:
+    """(count, d, n), as one matrix product."""
+    return (lines.reshape(-1, len(design)) @ design).reshape(*lines.shape[:-1], -1)
+
+
+def solve_normal_equations(design: Floats, weights: Floats, right: Floats) -> Floats:
+    """Solve (X W Xᵀ) b = right for each stacked W, with `weights` (..., n) and `right` (..., P)."""
+    return _solve(_grams(design, weights), right)
+
+
+def _grams(design: Floats, weights: Floats) -> Floats:
+    return (weights[..., None, :] * design) @ design.T
+
+
+def _solve(grams: Floats, right: Floats) -> Floats:
+    """A trace of ridge leaves at 0 whatever the weighted rows do not determine."""
+    diagonal = np.einsum("...ii->...i", grams)
+    diagonal += 1e-13 * diagonal + 1e-11 * diagonal[..., :1] + 1e-200
+    return np.asarray(np.linalg.solve(grams, right[..., None])[..., 0], float)
+
+
+def climb(
+    objective: Objective, lines: Floats, max_steps: int = 400, tolerance: float = 1e-9
+) -> tuple[Floats, Floats]:
+    """Climb from each line. Returns the lines reached and their heights, none below its start.
+
+    Each step is a multiple of reweighted least squares' own. The multiple comes from the secant
+    of the last step, because the plain step crawls at small bandwidths. A step that would fall
+    is not taken: the multiple goes back to 1, which is sure to climb when the kernel is a convex
+    function of the squared radius, and for other kernels is then halved until it climbs.
+    """
+    lines = lines.copy()
+    heights, gradients, steps = objective.ascent(lines)
+    multiples = np.ones(len(lines))
+    least_move = tolerance * objective.kernel.standard_deviation
+    least_move += _ROUNDING * np.abs(lines).max(axis=(1, 2))
+    for _ in range(max_steps):
+        moving = np.flatnonzero(multiples * np.abs(steps).max(axis=(1, 2)) > least_move)
+        if not len(moving):
+            break
+        multiple, step = multiples[moving], steps[moving]
+        trials = lines[moving] + multiple[:, None, None] * step
+        new_heights, new_gradients, new_steps = objective.ascent(trials)
+        rose = new_heights >= heights[moving] - _ROUNDING * np.abs(heights[moving])
+
+        before = (gradients[moving] * step).sum(axis=(1, 2))
+        after = (new_gradients * step).sum(axis=(1, 2))
+        secant = multiple * before / np.maximum(before - after, before / 4 + 1e-300)
+        retreat = np.where(multiple > 1, 1.0, multiple / 2)
+        multiples[moving] = np.where(rose, np.maximum(secant, np.minimum(multiple, 1)), retreat)
+
+        moved = moving[rose]
+        lines[moved], heights[moved] = trials[rose], new_heights[rose]
+        gradients[moved], steps[moved] = new_gradients[rose], new_steps[rose]
+    return lines, heights

@@ -1,0 +1,72 @@
+"""What a modal line is compared with: the mean and median lines, and itself at other bandwidths.
+
+Each line is in the data's units, (responses, predictors + 1), with the intercept first.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from modalcore.arrays import Floats
+from modalcore.engine.work import report, reporting
+from modalcore.methods.data.sample import Sample
+from modalcore.methods.regression.climb import solve_normal_equations
+from modalcore.methods.regression.rows import Rows
+from modalcore.methods.regression.search import Search
+from modalcore.theory.kernels.bandwidths import bandwidth_matrix
+from modalcore.theory.kernels.families import Kernel
+
+_MAX_STEPS = 200
+_WILD = 1e7
+
+
+def least_squares_line(rows: Rows) -> Floats:
+    roots = np.sqrt(rows.weights)
+    solution = np.linalg.lstsq((rows.design * roots).T, (rows.responses * roots).T, rcond=1e-300)
+    return rows.parameters(np.asarray(solution[0].T, float))
+
+
+def median_line(rows: Rows) -> Floats:
+    """Least absolute deviations, for each response."""
+    units = rows.y.scale[:, None]
+    # How far a wild row lies does not matter to the median, only on which side.
+    responses = np.clip(rows.responses / units, -_WILD, _WILD)
+    line = np.array([_least_absolute(rows.design, y, rows.weights) for y in responses])
+    return rows.parameters(units * line)
+
+
+def _least_absolute(design: Floats, y: Floats, weights: Floats) -> Floats:
+    """Affine scaling on the dual problem: maximise y·u subject to X u = 0 and |u| ≤ weights."""
+    line, dual = np.zeros(len(design)), np.zeros_like(y)
+    for step in range(_MAX_STEPS):
+        report("Fitting the median line", step / _MAX_STEPS)
+        room = np.square(weights - np.abs(dual))
+        for _ in range(2):  # The second solve removes the first one's rounding error.
+            line += solve_normal_equations(design, room, design @ (room * (y - line @ design)))
+        residuals = y - line @ design
+        gap = weights @ np.abs(residuals) - dual @ residuals
+        direction = room * residuals
+        limit = np.max(np.abs(direction) / (weights - np.sign(direction) * dual + 1e-300))
+        if gap <= 1e-9 * (weights @ np.minimum(np.abs(residuals), 1)) + 1e-12 or not limit:
+            break
+        dual += 0.9 * direction / limit
+    return line
+
+
+def bandwidth_path(search: Search, kernel: Kernel, bandwidth: Floats, factors: Floats) -> Floats:
+    """The highest line at each multiple of the bandwidth, by a quicker search than a fit's."""
+    matrix, lines = bandwidth_matrix(bandwidth, kernel.d), []
+    for done, factor in enumerate(factors):
+        report("Refitting at other bandwidths", done / len(factors))
+        with reporting(None):
+            lines.append(search.rough_line(kernel, factor * matrix))
+    return search.rows.parameters(np.array(lines))
+
+
+def partial_rows(rows: Rows, parameters: Floats, predictor: int, response: int) -> Sample:
+    """One predictor and one response, as if the other predictors were at their medians."""
+    x, y, slopes = rows.x, rows.y, parameters[response, 1:].copy()
+    slopes[predictor] = 0.0
+    adjusted = y.values[:, response] - (x.values - x.centre) @ slopes
+    values = np.column_stack([x.values[:, predictor], adjusted])
+    return replace(x, values=values, names=(x.names[predictor], y.names[response]))

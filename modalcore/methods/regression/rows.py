@@ -1,0 +1,238 @@
+"""A regression's rows: checked, put in one order, and scaled so that the fit needs no units."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from modalcore.arrays import Floats
+from modalcore.errors import InputError
+from modalcore.methods.data.diagnostics import listed
+from modalcore.methods.data.margins import Margin
+from modalcore.methods.data.sample import Data, Sample, prepare
+from modalcore.methods.regression.climb import Objective
+from modalcore.theory.kernels.families import Kernel
+
+_NORMAL_MAD = 0.6744897501960817
+# Eigenvalues of the predictors' correlation matrix.
+_COLLINEAR, _NEARLY_COLLINEAR = 1e-11, 1e-3
+_ROWS_PER_TERM = 10
+_FARTHEST = 1e120  # In bandwidths. Sums of squares must not overflow.
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The distinct rows in sorted order, so that neither order nor repetition can change a fit.
+
+    `design` (P, n) is a constant and the whitened predictors, and `responses` (d, n) are y less
+    its median. Lines on these become lines on the data through `parameters`.
+    """
+
+    x: Sample
+    y: Sample
+    design: Floats
+    responses: Floats
+    weights: Floats
+    variance_weights: Floats  # the weights again if they are counts, otherwise their squares
+    centrality: Floats  # 1 amid the predictors, falling to 0 for rows of high leverage
+    to_data: Floats  # (P, predictors + 1)
+    at_centre: Floats  # the design at the predictors' medians
+    notes: tuple[str, ...]
+
+    @property
+    def terms(self) -> int:
+        return len(self.design)
+
+    @property
+    def size(self) -> float:
+        return self.y.size
+
+    @cached_property
+    def precision(self) -> Floats:
+        """For each response, the size below which a residual is rounding error."""
+        spread = self.y.scale
+        offsets = np.abs(self.y.centre) / spread + np.sum(np.abs(self.x.centre) / self.x.scale)
+        return spread * (1e-10 + 4 * np.finfo(float).eps * offsets)
+
+    def objective(self, kernel: Kernel, matrix: Floats) -> Objective:
+        """Its lines are H⁻¹ times ours, for the bandwidth matrix H."""
+        with np.errstate(all="ignore"):
+            inverse = np.linalg.inv(matrix)
+            responses, spreads = inverse @ self.responses, np.abs(inverse) @ self.y.scale
+        if not (np.abs(responses).max() < _FARTHEST and spreads.min() > 1 / _FARTHEST):
+            raise InputError(
+                "The bandwidth is too far from the size of y to compute with. Check its units, or "
+                'use "auto".'
+            )
+        return Objective(self.design, responses, self.weights, kernel)
+
+    def lead(self, kernel: Kernel, matrix: Floats, line: Floats, other: Floats) -> float:
+        """By how many standard errors the central rows prefer `line` to `other`."""
+        objective = self.objective(kernel, matrix)
+        lines = np.linalg.inv(matrix) @ np.stack([line, other])
+        gains = np.subtract(*objective.terms(objective.residuals(lines))[0]) * self.centrality
+        return float(gains @ self.weights / np.sqrt(gains**2 @ self.variance_weights + 1e-300))
+
+    def design_at(self, points: Floats) -> Floats:
+        """The design, (P, m), at points (m, predictors). Centring first keeps offsets exact."""
+        slopes = self.to_data[:, 1:]
+        return slopes @ (points - self.x.centre).T + self.at_centre[:, None]
+
+    def residuals(self, line: Floats) -> Floats:
+        """(d, n), in the responses' units."""
+        return self.responses - line @ self.design
+
+    @property
+    def majority(self) -> float:
+        """The share of rows that is half of those beyond what any line can be made to fit."""
+        return min(1.0, (self.size + self.terms + 0.5) / (2 * self.size))
+
+    def residual_spread(self, line: Floats) -> Floats:
+        """Each response's median absolute residual, scaled to be σ for normal errors."""
+        margins = (Margin.of(sizes, self.weights) for sizes in np.abs(self.residuals(line)))
+        return np.array([margin.quantiles(self.majority)[0] for margin in margins]) / _NORMAL_MAD
+
+    def residual_sample(self, line: Floats) -> Sample:
+        return replace(
+            self.y,
+            values=np.ascontiguousarray(self.residuals(line).T),
+            weights=self.weights,
+            rows=np.arange(len(self.weights)),
+            input_rows=len(self.weights),
+            input_notes=(),
+        )
+
+    def parameters(self, line: Floats) -> Floats:
+        """A line in the data's units: (d, predictors + 1), with the intercept first."""
+        parameters = line @ self.to_data
+        parameters[..., 0] += self.y.centre
+        # A flat line must not show rounding error as a slope. This much moves no fitted value.
+        effects = np.abs(parameters) * np.r_[1, np.abs(self.x.centre) + self.x.scale]
+        return np.where(effects < 1e-13 * self.y.scale[:, None], 0.0, parameters)
+
+
+def prepare_rows(x: Data, y: Data, weights: ArrayLike | None = None) -> Rows:
+    predictors, responses = _paired(x, y, weights)
+    values, merged_weights, variance_weights = _distinct(predictors, responses)
+    varying = ~predictors.constant
+    terms = varying.sum() + 1
+    _check_row_count(len(values), predictors.d if len(values) == 1 else terms - 1)
+    if not varying.any():
+        verb = "is" if predictors.d == 1 else "are"
+        raise InputError(
+            f"{listed(predictors.names)} {verb} constant, and so collinear with the intercept: "
+            "no slope can be fitted. Choose a predictor that varies."
+        )
+    notes = list(predictors.input_notes)
+    notes += [
+        f"“{name}” is constant, and so collinear with the intercept. It was left out of the fit, "
+        "and its coefficient is given as 0."
+        for name in np.compress(~varying, predictors.names)
+    ]
+
+    used = predictors.select(varying)
+    spread = _resistant_spread(used)
+    z = ((values[:, : predictors.d][:, varying] - used.centre) / spread).T
+    # Scaling far rows back to the crowd keeps one wild value from making all columns look alike.
+    bounded = used.d / np.maximum(np.einsum("pn,pn->n", z, z), used.d)
+    shares = merged_weights * bounded / (merged_weights @ bounded)
+    mean = z @ shares
+    z = z - mean[:, None]
+    whitener, collinear_notes = _whitener((z * shares) @ z.T, used.names)
+    notes += collinear_notes
+    if predictors.size < _ROWS_PER_TERM * terms:
+        notes.append(
+            f"There are too few rows ({predictors.size:,.0f}) to find the mode with {terms} "
+            f"coefficients, so take it as a rough guide. About {_ROWS_PER_TERM * terms} are needed."
+        )
+
+    to_data = np.zeros((terms, predictors.d + 1))
+    to_data[1:, 1:][:, varying] = whitener / spread
+    at_centre = np.r_[1, -whitener @ mean]
+    to_data[:, 0] = at_centre - to_data[:, 1:] @ predictors.centre
+    return Rows(
+        x=predictors,
+        y=responses,
+        design=np.vstack([np.ones(len(values)), whitener @ z]),
+        responses=np.ascontiguousarray((values[:, predictors.d :] - responses.centre).T),
+        weights=merged_weights,
+        variance_weights=variance_weights,
+        centrality=bounded**2,
+        to_data=to_data,
+        at_centre=at_centre,
+        notes=tuple(notes),
+    )
+
+
+def _paired(x: Data, y: Data, weights: ArrayLike | None) -> tuple[Sample, Sample]:
+    """x and y on the rows that both have."""
+    right, shape = prepare(y), list(getattr(x, "shape", ()))
+    if len(shape) == 2 and shape[0] == right.input_rows:
+        _check_row_count(*shape)  # Otherwise a short, wide table would be called transposed.
+    left = prepare(x)
+    if left.input_rows != right.input_rows:
+        transposed = left.d == right.input_rows or right.d == left.input_rows
+        raise InputError(
+            f"x has {left.input_rows:,} rows but y has {right.input_rows:,}. "
+            + ("One looks transposed. " if transposed else "")
+            + "Give each one row for each observation."
+        )
+    table = np.full((left.input_rows, left.d + right.d), np.nan)
+    table[left.rows, : left.d], table[right.rows, left.d :] = left.values, right.values
+    named = isinstance(y, pd.DataFrame) or getattr(y, "name", None) is not None
+    unnamed = ("y",) if right.d == 1 else tuple(f"{name} of y" for name in right.names)
+    both = replace(prepare(table, weights), names=left.names + (right.names if named else unnamed))
+    return both.select(range(left.d)), both.select(range(left.d, both.d))
+
+
+def _check_row_count(rows: int, predictors: int) -> None:
+    if rows <= predictors + 1:
+        raise InputError(
+            f"Too few rows: a fit with {predictors + 1} coefficients can pass through any "
+            f"{predictors + 1} rows, and there {'are' if rows > 1 else 'is'} only {rows} (leaving "
+            "out repeats and incomplete rows). Give more rows, or use fewer predictors."
+        )
+
+
+def _distinct(x: Sample, y: Sample) -> tuple[Floats, Floats, Floats]:
+    """The distinct rows of (x, y) in sorted order, with their weights and variance weights."""
+    values = np.hstack([x.values, y.values])
+    order = np.argsort(values[:, 0])
+    if not np.diff(values[order, 0]).all():
+        order = np.lexsort(values.T[::-1])
+    values, weights = values[order], x.weights[order]
+    firsts = np.flatnonzero(np.r_[True, (values[1:] != values[:-1]).any(axis=1)])
+    squares = weights if (weights == np.round(weights)).all() else weights**2
+    return values[firsts], np.add.reduceat(weights, firsts), np.add.reduceat(squares, firsts)
+
+
+def _resistant_spread(sample: Sample) -> Floats:
+    """The median deviation, which unlike the quartiles survives 30% of rows on one side."""
+    distances = np.abs(sample.values - sample.centre).T
+    medians = np.array([Margin.of(row, sample.weights).quantiles(0.5)[0] for row in distances])
+    return np.where(medians > 1e-9 * sample.scale, medians / _NORMAL_MAD, sample.scale)
+
+
+def _whitener(covariance: Floats, names: tuple[str, ...]) -> tuple[Floats, list[str]]:
+    spread = np.sqrt(np.diag(covariance))
+    variances, axes = np.linalg.eigh(covariance / np.outer(spread, spread))
+
+    def involved(limit: float) -> str:
+        shares = (axes[:, variances < limit] ** 2).sum(axis=1)
+        return listed(np.compress(shares > max(limit, 1e-8), names).tolist())
+
+    if variances[0] < _COLLINEAR:
+        raise InputError(
+            f"The predictors {involved(_COLLINEAR)} are collinear: one follows exactly from the "
+            "rest, so their effects cannot be told apart. Leave one of them out."
+        )
+    notes = []
+    if variances[0] < _NEARLY_COLLINEAR:
+        notes.append(
+            f"The predictors {involved(_NEARLY_COLLINEAR)} are nearly collinear. The fitted values "
+            "are sound, but their separate coefficients are uncertain."
+        )
+    # The symmetric root, unlike the axes themselves, does not jump when two variances cross.
+    return (axes / np.sqrt(variances)) @ axes.T / spread, notes

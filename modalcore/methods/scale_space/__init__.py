@@ -1,0 +1,1 @@
+"""What changes with the bandwidth: the mode tree and SiZer."""

@@ -1,0 +1,1 @@
+"""From cells to a table: the header, the rows of data, and totals."""

@@ -1,0 +1,1 @@
+"""Densities whose truth is known."""

@@ -1,0 +1,1 @@
+"""Kernels of every family, dimension, order and form."""

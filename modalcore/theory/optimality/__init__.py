@@ -1,0 +1,1 @@
+"""Asymptotic error, and which kernel makes it least."""

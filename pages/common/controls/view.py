@@ -1,0 +1,88 @@
+"""The controls that say how to look at the data, and not what to compute."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import streamlit as st
+
+from modalcore.methods.data.sample import Sample
+from pages.common.figures.density import MOST_NAMED_GROUPS, Groups
+from pages.common.figures.view import View
+from pages.common.shell.settings import setting
+from pages.common.source.dataset import Dataset
+
+_AXES = {"across": "Across", "up": "Up", "depth": "Depth"}
+
+
+@dataclass(frozen=True)
+class Look:
+    columns: tuple[int, ...]
+    zoom: bool
+    colour: str | None
+    """The text column to colour the rows by."""
+
+
+def view_controls(dataset: Dataset, sample: Sample, *, uncoloured: str) -> Look:
+    """A row of controls for under the chart. `uncoloured` names the page's own colouring."""
+    columns, colour = tuple(range(sample.d)), None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if sample.d > 2:
+            columns = _column_controls(sample.names)
+        if dataset.table.text_columns:
+            colour = st.selectbox(
+                "Colour by",
+                dataset.table.text_columns,
+                index=None,
+                placeholder=uncoloured,
+                help="Colour the rows by a text column, to compare it with the result.",
+                width=150,
+                **setting("colour"),
+            )
+        zoom = zoom_control()
+    return Look(columns, zoom, colour)
+
+
+def zoom_control() -> bool:
+    return st.toggle(
+        "Zoom past far rows",
+        value=True,
+        help="Keep outliers from squeezing the plot. The estimates still use them.",
+        **setting("zoom"),
+    )
+
+
+def axis_controls(names: tuple[str, ...], count: int) -> tuple[int, ...]:
+    """The columns across, up and in depth. An axis with one column left needs no control."""
+    chosen: list[str] = []
+    for key in list(_AXES)[:count]:
+        left = [name for name in names if name not in chosen]
+        explanation = "The column on this axis of the plot."
+        chosen.append(
+            st.selectbox(_AXES[key], left, help=explanation, width=220, **setting(key))
+            if len(left) > 1
+            else left[0]
+        )
+    return tuple(map(names.index, chosen))
+
+
+def _column_controls(names: tuple[str, ...]) -> tuple[int, ...]:
+    view = st.segmented_control(
+        "View",
+        ["Pair", "3-D"],
+        default="Pair",
+        required=True,
+        help="Project the rows on two columns, or on three that you can turn by dragging.",
+        **setting("view"),
+    )
+    if view == "Pair":
+        return axis_controls(names, 2)
+    across, up, depth = axis_controls(names, 3)
+    return across, depth, up  # Plotly's third axis is the upright one.
+
+
+def text_groups(dataset: Dataset, column: str, view: View) -> Groups:
+    """The drawn rows, grouped by the commonest values of a text column."""
+    cells = dataset.frame[column].iloc[view.sample.rows[view.drawn]]
+    names = sorted(cells.value_counts().index[:MOST_NAMED_GROUPS], key=str)
+    labels = cells.map({name: label for label, name in enumerate(names)}).astype(float)
+    return Groups(labels.fillna(-1).to_numpy(np.int64), list(map(str, names)), "Other or empty")

@@ -1,0 +1,1 @@
+"""Sentences, numbers, escaping and downloads."""

@@ -1,0 +1,53 @@
+"""The buttons that download a page's results."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from pages.common.output.files import Analysis, as_csv, as_record, as_script
+from pages.common.source.dataset import Dataset
+
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "json": "application/json",
+    "jsonl": "application/jsonl",
+    "py": "text/x-python",
+}
+
+
+def offer_downloads(
+    name: str, dataset: Dataset, analysis: Analysis, *, table: Callable[[], pd.DataFrame]
+) -> None:
+    """Offer `name`.csv, .json and .py. Each is built on another thread, when it is asked for."""
+    with st.container(horizontal=True):
+        download_button(
+            "Results (CSV)",
+            f"{name}.csv",
+            lambda: as_csv(table()),
+            "The results as a table, for a spreadsheet.",
+        )
+        download_button(
+            "Record (JSON)",
+            f"{name}.json",
+            lambda: as_record(dataset, analysis).encode(),
+            "The settings, the bandwidth used, the result and the version, for your notes.",
+        )
+        download_button(
+            "Script (Python)",
+            f"{name}.py",
+            lambda: as_script(dataset, analysis).encode(),
+            "A short program that gets the same result.",
+        )
+
+
+def download_button(label: str, file_name: str, build: Callable[[], bytes], help: str) -> None:
+    st.download_button(
+        label,
+        build,
+        file_name,
+        mime=_MEDIA_TYPES[file_name.rpartition(".")[2]],
+        help=help,
+        on_click="ignore",
+        icon=":material/download:",
+    )

@@ -1,0 +1,120 @@
+"""Results as files: a CSV table, a JSON record, and a script that gets them again."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+import modalcore
+from pages.common.source.dataset import Dataset
+
+RECORD_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One call of a public function, and its result."""
+
+    function: str
+    settings: Mapping[str, Any]
+    """The function's keywords, as the user set them."""
+    result: Any
+    report: Sequence[str]
+    """The attributes of `result` to record and to print."""
+    inputs: Mapping[str, str | Sequence[str]] | None = None
+    """For each argument that is data, its column or columns. By default, the chosen columns."""
+    extras: Mapping[str, Any] = field(default_factory=dict)
+    """Further results, for the record only."""
+
+
+def with_columns(frame: pd.DataFrame, **columns: ArrayLike) -> pd.DataFrame:
+    """`frame` with more columns at its end, renamed where a name is taken."""
+    extended = frame.copy(deep=False)
+    for name, values in columns.items():
+        while name in extended.columns:
+            name += "_new"
+        extended[name] = np.asarray(values)
+    return extended
+
+
+def as_csv(frame: pd.DataFrame) -> bytes:
+    """A CSV file in which no text is a formula: an apostrophe goes before any that could be."""
+    safe = pd.DataFrame({j: _for_spreadsheets(frame.iloc[:, j]) for j in range(frame.shape[1])})
+    header = _for_spreadsheets(pd.Series([str(name) for name in frame.columns], dtype="str"))
+    text = safe.to_csv(index=False, header=list(header), lineterminator="\r\n")
+    # Without a byte-order mark, Excel takes UTF-8 for the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def as_record(dataset: Dataset, analysis: Analysis) -> str:
+    """JSON that says what was computed, from what, and with which version."""
+    result = analysis.result
+    record = {
+        "format": "modalcore-record",
+        "format_version": RECORD_VERSION,
+        "modalcore_version": modalcore.__version__,
+        "data": {**dataset.origin, "rows": len(dataset.frame)},
+        "function": analysis.function,
+        "inputs": _inputs(dataset, analysis),
+        "settings": analysis.settings,
+        "bandwidth": result.bandwidth,
+        "result": {name: getattr(result, name) for name in analysis.report} | {**analysis.extras},
+        "notes": [*dataset.notes, *result.notes],
+    }
+    return json.dumps(_plain(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def as_script(dataset: Dataset, analysis: Analysis) -> str:
+    """Python that gets the same result. Users' text enters it only through `repr`."""
+    settings = {**analysis.settings, "bandwidth": analysis.result.bandwidth}
+    inputs = _inputs(dataset, analysis)
+    lines = [
+        f'"""Reproduces a result of modalcore {modalcore.__version__}."""',
+        "",
+        "import modalcore as mc",
+        *dataset.imports,
+        "",
+        dataset.code,
+        f"result = mc.{analysis.function}(",
+        *(f"    {name}=frame[{_plain(columns)!r}]," for name, columns in inputs.items()),
+        *(f"    {name}={_plain(value)!r}," for name, value in settings.items()),
+        ")",
+        *(f'print("{name}:", result.{name})' for name in analysis.report),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _inputs(dataset: Dataset, analysis: Analysis) -> Mapping[str, str | Sequence[str]]:
+    return analysis.inputs or {"data": dataset.columns}
+
+
+def _for_spreadsheets(column: pd.Series) -> pd.Series:
+    if column.dtype.kind == "f" and column.hasnans:
+        # Whole numbers became floats only to make room for the gaps.
+        present = column.dropna()
+        if (present.abs() < 2**53).all() and (present == present.round()).all():
+            return column.astype("Int64")
+    if column.dtype.kind != "O":
+        return column
+    text = column.astype("str")
+    text = text.str.replace(r"^(\s*[=+\-@＝＋－＠])", r"'\1", regex=True)
+    # A spreadsheet that expects semicolons starts a new cell after each, even inside quotes.
+    return text.str.replace(r";(\s*[=+@])", r";'\1", regex=True)
+
+
+def _plain(value: Any) -> Any:
+    """`value` in the types that JSON and Python literals share. JSON has no infinity or NaN."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value

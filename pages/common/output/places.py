@@ -1,0 +1,36 @@
+"""Points in the data's units, as words and as table cells."""
+
+from modalcore.arrays import Floats
+from modalcore.methods.data.sample import Sample
+from pages.common.output.numbers import number
+from pages.common.output.text import as_code
+
+_MOST_NAMED = 4
+
+
+def coordinates(sample: Sample, point: Floats) -> list[str]:
+    """Each coordinate, to about the digits that this many rows can tell apart."""
+    precisions = sample.scale / sample.size**0.25
+    return [
+        f"{sample.centre[j]:,.15g}".replace("-", "−")
+        if constant
+        else number(point[j], precisions[j])
+        for j, constant in enumerate(sample.constant)
+    ]
+
+
+def place(sample: Sample, point: Floats) -> str:
+    """Markdown such as "`height` = **1.7**, `weight` = **68**"."""
+    pairs = zip(sample.names, coordinates(sample, point), strict=True)
+    parts = [f"{as_code(name)}\u00a0=\u00a0**{value}**" for name, value in pairs]
+    if len(parts) > _MOST_NAMED:
+        shown = _MOST_NAMED - 1
+        return f"{', '.join(parts[:shown])} and {len(parts) - shown} more columns"
+    return ", ".join(parts)
+
+
+def short_place(sample: Sample, point: Floats) -> str:
+    """Such as "1.7" or "(1.7, 68)"."""
+    values = coordinates(sample, point)
+    separator = "; " if any("," in value for value in values) else ", "
+    return values[0] if len(values) == 1 else f"({separator.join(values)})"

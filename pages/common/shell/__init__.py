@@ -1,0 +1,1 @@
+"""What surrounds every page: the router, links, lessons, progress and caching."""

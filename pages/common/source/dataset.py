@@ -1,0 +1,209 @@
+"""A table with its chosen columns, and enough about its origin to get it again."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modalcore.arrays import Floats
+from modalcore.methods.data.sample import MAX_COLUMNS
+from modalcore.tables.examples import EXAMPLES, read_example
+from modalcore.tables.formats.encoding import ENCODINGS
+from modalcore.tables.formats.separators import SEPARATORS
+from modalcore.tables.reader import read_table
+from modalcore.tables.table import Column, Reading, Table
+from modalcore.tables.values.marks import MARK_NAMES
+from modalcore.tables.wording import quoted
+from modalcore.theory.catalogue import CATALOGUE, known_density
+from modalcore.theory.densities.known import KnownDensity
+from modalcore.theory.densities.mixture import NormalMixture
+from modalcore.theory.regression import RegressionDesign
+
+MIXTURE_TITLE = "Your own normal mixture"
+_MOST_COLUMNS_AT_FIRST = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    title: str
+    description: str
+    table: Table
+    columns: tuple[str, ...]
+    origin: Mapping[str, Any]
+    """Where the rows came from, in terms fit for JSON. It determines them."""
+    imports: tuple[str, ...]
+    code: str
+    """Python that sets `frame` to the table, given `imports` and modalcore as `mc`."""
+    density: KnownDensity | None = None
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return self.table.frame
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.table.notes
+
+    @cached_property
+    def data(self) -> pd.DataFrame:
+        return self.frame[list(self.columns)]
+
+    @property
+    def digest(self) -> str:
+        """Differs whenever any byte of the file, or the way it is read, differs."""
+        return hashlib.sha256(repr(self.origin).encode()).hexdigest()
+
+    @property
+    def key(self) -> tuple[str, tuple[str, ...]]:
+        """Identifies `data`, for caches."""
+        return self.digest, self.columns
+
+    @property
+    def truth(self) -> KnownDensity | None:
+        """The density that `data` was drawn from, where it is known."""
+        return self.density if self.columns == tuple(self.frame.columns) else None
+
+    def choose(self, columns: Iterable[str]) -> "Dataset":
+        return replace(self, columns=tuple(columns))
+
+
+def from_example(name: str) -> Dataset:
+    example = EXAMPLES[name]
+    return Dataset(
+        example.title,
+        f"{example.description} Credit: {example.credit}.",
+        read_example(name),
+        example.columns,
+        {"source": "example", "name": name, "credit": example.credit},
+        ("from modalcore.tables.examples import read_example",),
+        f"frame = read_example({name!r}).frame",
+    )
+
+
+def from_file(name: str | None, content: bytes, options: Mapping[str, Any]) -> Dataset:
+    """`content` read with `read_table`'s keyword `options`. Pasted text has no `name`."""
+    table = read_table(content, **options)
+    origin = {
+        "source": "pasted" if name is None else "file",
+        "name": name,
+        "sha256": hashlib.sha256(content).hexdigest(),
+        "options": dict(options),
+        "read_as": asdict(table.reading),
+    }
+    arguments = [repr(content if name is None else name)]
+    arguments += [f"{option}={value!r}" for option, value in options.items()]
+    code = f"frame = mc.read_table({', '.join(arguments)}).frame"
+    if name is not None:
+        code = f"# Run this in the folder that holds the file.\n{code}"
+    description = _how_read(table.reading)
+    return Dataset(
+        name or "Pasted text", description, table, _first_columns(table), origin, (), code
+    )
+
+
+def from_catalogue(name: str, d: int, n: int, seed: int) -> Dataset:
+    return _simulated(
+        CATALOGUE[name].title,
+        CATALOGUE[name].description,
+        known_density(name, d),
+        {"source": "simulation", "name": name, "d": d, "n": n, "seed": seed},
+        ("from modalcore.theory.catalogue import known_density",),
+        f"known_density({name!r}, {d})",
+    )
+
+
+def from_mixture(weights: Floats, means: Floats, covariances: Floats, n: int, seed: int) -> Dataset:
+    parameters = {
+        "weights": weights.tolist(),
+        "means": means.tolist(),
+        "covariances": covariances.tolist(),
+    }
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in parameters.items())
+    return _simulated(
+        MIXTURE_TITLE,
+        "Bell-shaped bumps whose weights, centres and spreads you set.",
+        NormalMixture(weights, means, covariances),
+        {"source": "mixture", **parameters, "n": n, "seed": seed},
+        (),
+        f"mc.NormalMixture(\n{arguments})",
+    )
+
+
+def as_regression(simulated: Dataset) -> Dataset:
+    """Rows of x and y whose errors have a simulated data set's density, with its size and seed."""
+    assert simulated.density is not None
+    design = RegressionDesign(simulated.density)
+    n, seed, d = simulated.origin["n"], simulated.origin["seed"], design.errors.d
+    names = ["x", *(["y"] if d == 1 else (f"y{j + 1}" for j in range(d)))]
+    density_code = simulated.code.rpartition("\nframe = ")[0]
+    return replace(
+        simulated,
+        table=_table_of(np.hstack(design.sample(n, seed)), names),
+        columns=tuple(names),
+        origin={**simulated.origin, "design": "y = 1 + 3x + (1 + 2x) e, x uniform on (0, 1)"},
+        imports=(
+            "import numpy as np",
+            *simulated.imports,
+            "from modalcore.theory.regression import RegressionDesign",
+        ),
+        code=f"{density_code}\nrows = np.hstack(RegressionDesign(density).sample({n}, {seed}))\n"
+        f"frame = pd.DataFrame(rows, columns={names!r})",
+        density=None,
+    )
+
+
+def _table_of(rows: Floats, names: list[str]) -> Table:
+    columns = tuple(Column(name, "number") for name in names)
+    return Table(pd.DataFrame(rows, columns=names), (), columns, Reading("simulation"))
+
+
+def _simulated(
+    title: str,
+    description: str,
+    density: KnownDensity,
+    origin: Mapping[str, Any],
+    imports: tuple[str, ...],
+    density_code: str,
+) -> Dataset:
+    n, seed = origin["n"], origin["seed"]
+    names = ["x"] if density.d == 1 else [f"x{i + 1}" for i in range(density.d)]
+    code = (
+        f"density = {density_code}\n"
+        f"frame = pd.DataFrame(density.sample({n}, {seed}), columns={names!r})"
+    )
+    table = _table_of(density.sample(n, seed), names)
+    imports = ("import pandas as pd", *imports)
+    return Dataset(title, description, table, tuple(names), origin, imports, code, density)
+
+
+def _how_read(reading: Reading) -> str:
+    if reading.format == "parquet":
+        return "Read as Parquet."
+    header = f"the names in row {reading.header_row}" if reading.header_row else "no header"
+    if reading.sheet is not None:
+        return f"Read from the sheet {quoted(reading.sheet)}, with {header}."
+    separator, encoding = reading.separator or "", reading.encoding or ""
+    return (
+        f"Read as text in {ENCODINGS.get(encoding, encoding)}, with {header}. "
+        f"Separator: {SEPARATORS.get(separator, separator)}. "
+        f"Decimal mark: {MARK_NAMES[reading.decimal or '.']}."
+    )
+
+
+def _first_columns(table: Table) -> tuple[str, ...]:
+    """The measurements, if they are few, and otherwise the first two, which give a picture.
+
+    Flags and constants have no density, and a column with many gaps would cost most rows, so
+    these come last. A table that looks transposed gets many, for the analysis to say so.
+    """
+    sample = table.frame.iloc[:: len(table.frame) // 10_000 + 1][list(table.measurements)]
+    counts = sample.count()
+    is_useful = (sample.nunique() > 2) & (counts >= counts.max() / 2)
+    names = tuple(sample.columns[is_useful]) or table.measurements or table.numeric_columns[:1]
+    if 2 * len(sample) < len(names) and len(sample) < MAX_COLUMNS:
+        return names[:MAX_COLUMNS]
+    return names if len(names) <= _MOST_COLUMNS_AT_FIRST else names[:2]

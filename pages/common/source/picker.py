@@ -1,0 +1,133 @@
+"""The sidebar's choice of data and columns, which all the Analyse pages share."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import streamlit as st
+
+from modalcore.methods.data.sample import MAX_COLUMNS
+from modalcore.tables.examples import EXAMPLES
+from pages.common.source.choice import (
+    choose,
+    chosen,
+    chosen_one,
+    follow_url,
+    refuse,
+    show_refusals,
+    showing,
+    switch_to,
+    update_url,
+)
+from pages.common.source.dataset import Dataset, from_example
+from pages.common.source.simulation import SIMULATIONS, simulation_controls
+from pages.common.source.upload import (
+    UPLOAD,
+    awaits_file,
+    dismiss_refusal,
+    show_upload_messages,
+    upload_control,
+    uploaded,
+)
+
+
+def pick_data(*, default: str = "old_faithful") -> Dataset:
+    """Draw the data controls in the sidebar, and give the data that they name.
+
+    `default` is the example to show until the visitor picks something. The page stops here unless
+    at least one column is chosen.
+    """
+    with data_controls(default) as dataset:
+        if dataset.density is None:
+            available = dataset.table.numeric_columns
+            dataset = dataset.choose(chosen_columns("columns", available, dataset.columns))
+            explanation = f"The numeric columns to analyse together, up to {MAX_COLUMNS}."
+            columns_control("Columns", "columns", available, dataset.columns, explanation)
+    if not dataset.columns:
+        st.info("Choose at least one column in the sidebar.", icon=":material/view_column:")
+        st.stop()
+    return dataset
+
+
+@contextmanager
+def data_controls(default: str) -> Iterator[Dataset]:
+    """Gives the chosen table. What the block draws goes between its name and the uploader."""
+    follow_url()
+    with st.sidebar:
+        name = _source_control(default)
+        # A place of their own keeps the controls below from being redrawn when these come and go.
+        with st.container():
+            dataset = _dataset(name)
+            yield dataset
+        upload_control()
+    update_url()
+    with st.container():
+        show_refusals()
+        show_upload_messages(dataset)
+
+
+def chosen_columns(key: str, available: Sequence[str], default: Sequence[str]) -> list[str]:
+    """The columns that the visitor chose, or that came in a link."""
+    names = None if awaits_file() else chosen(key)
+    if names is None:
+        return list(default)
+    names = [name for name in dict.fromkeys(names) if name]
+    if len(names) > MAX_COLUMNS:
+        refuse(key, f"an analysis takes at most {MAX_COLUMNS} columns")
+    elif not set(names) <= set(available):
+        refuse(key, "this data does not have all those columns, as numbers")
+    else:
+        return names
+    return list(default)
+
+
+def columns_control(
+    label: str, key: str, available: Sequence[str], shown: Sequence[str], help: str
+) -> None:
+    source = st.session_state["data"]
+
+    def change(columns: list[str]) -> None:
+        switch_to(source)  # Columns belong to their data, even if that was only the default.
+        choose(**{key: columns or ""})
+
+    st.multiselect(
+        label,
+        available,
+        max_selections=MAX_COLUMNS,
+        help=help,
+        wrap=True,
+        **showing(key, list(shown), change),
+    )
+
+
+def _source_control(default: str) -> str:
+    upload = uploaded()
+    titles = {UPLOAD: f"Yours: {upload.title}"} if upload else {}
+    titles |= {name: example.title for name, example in EXAMPLES.items()}
+    titles |= {name: f"Simulated: {title}" for name, title in SIMULATIONS.items()}
+    if chosen_one("data") not in (None, UPLOAD, *titles):
+        refuse("data", "there is no such data set")
+    name = chosen_one("data") or default
+    name = name if name in titles else default
+    st.selectbox(
+        "Data",
+        titles,
+        format_func=titles.__getitem__,
+        help="A real example, a sample from a density whose true mode is known, or your file.",
+        **showing("data", name, _change_source),
+    )
+    return name
+
+
+def _change_source(name: str) -> None:
+    dismiss_refusal()
+    sampling = {key: chosen(key) for key in ("data_n", "data_seed") if chosen(key)}
+    switch_to(name)
+    if name in SIMULATIONS:
+        choose(**sampling)
+
+
+def _dataset(name: str) -> Dataset:
+    if name in SIMULATIONS:
+        return simulation_controls(name)
+    upload = uploaded()
+    return upload if upload and name == UPLOAD else from_example(name)

@@ -1,0 +1,124 @@
+"""The visitor's own file. It lives in their session's memory, and nowhere else."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from modalcore.errors import InputError
+from modalcore.tables.limits import MAX_BYTES
+from pages.common.output.text import as_code, as_markdown
+from pages.common.source.choice import choose, chosen, chosen_one, switch_to
+from pages.common.source.dataset import Dataset, from_file
+
+UPLOAD = "upload"
+OPTIONS = ("sheet", "header_row", "separator", "decimal", "encoding")
+
+# By default Streamlit's web server moves any upload above 1 MB to a temporary file.
+MultiPartParser.spool_max_size = 2 * MAX_BYTES
+
+
+@dataclass(frozen=True)
+class File:
+    """A file with `read_table`'s options. Pasted text has no name."""
+
+    name: str | None
+    content: bytes
+    options: dict[str, Any]
+
+
+def uploaded() -> Dataset | None:
+    """The last file that could be read."""
+    return st.session_state.get("_upload")
+
+
+def adjustable_file() -> File | None:
+    """The file that reading options apply to: one that was just refused, or else the one in use."""
+    if "_refused" in st.session_state:
+        return st.session_state["_refused"][0]
+    return st.session_state.get("_upload_file") if chosen_one("data") == UPLOAD else None
+
+
+def awaits_file() -> bool:
+    """Whether a link names an upload that this visitor has not made."""
+    return chosen_one("data") == UPLOAD and uploaded() is None
+
+
+def upload_control() -> None:
+    """An uploader that empties itself, so that it stays small and takes the same name twice."""
+    count = st.session_state.get("_upload_count", 0)
+    file = st.file_uploader(
+        "Or use your own file",
+        key=f"upload_{count}",
+        help="CSV, text, Excel, ODS or Parquet, for your eyes only. Paste on the Data page.",
+    )
+    if file is None:
+        return
+    with st.spinner("Reading…"):
+        offer(file.name, file.getvalue())
+    st.session_state["_upload_count"] = count + 1
+    # Streamlit would hold every file until the session ends.
+    context = get_script_run_ctx()
+    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+        context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+    st.rerun()
+
+
+def offer(name: str | None, content: bytes) -> None:
+    """Take a new file. One that a link is waiting for is read as the link says."""
+    linked = {option: chosen_one(f"data_{option}") for option in OPTIONS} if awaits_file() else {}
+    options: dict[str, Any] = {option: text for option, text in linked.items() if text is not None}
+    if (row := options.get("header_row", "")).isdecimal() and len(row) < 10:
+        options["header_row"] = int(row)
+    load(File(name, content, options))
+
+
+def load(file: File) -> None:
+    """Make `file` the data or, if it cannot be used, say why and leave the data as it is."""
+    try:
+        dataset = from_file(file.name, file.content, file.options)
+        if not dataset.table.numeric_columns:
+            raise InputError(
+                "No column holds numbers. If one should, change how the file is read on the "
+                "Data page."
+            )
+    except InputError as error:
+        st.session_state["_refused"] = (file, str(error))
+        return
+    dismiss_refusal()
+    linked = awaits_file()
+    switch_to(UPLOAD)
+    # An edited file keeps its columns. A link's columns stay too, to be refused aloud if absent.
+    for key in () if linked else ("columns", "data_x", "data_y"):
+        if not set(chosen(key) or ()) <= set(dataset.table.numeric_columns):
+            choose(**{key: None})
+    earlier = st.session_state.get("_upload_file")
+    if not linked and (earlier is None or earlier.name != file.name):
+        st.session_state["smoothing"] = 1.0  # A factor that suited other data would mislead.
+    choose(**{f"data_{option}": file.options.get(option) for option in OPTIONS})
+    st.session_state.update(_upload=dataset, _upload_file=file)
+
+
+def dismiss_refusal() -> None:
+    st.session_state.pop("_refused", None)
+
+
+def show_upload_messages(shown: Dataset) -> None:
+    if awaits_file():
+        st.warning(
+            "This link was made with an uploaded file, and a link holds no data. Upload the file "
+            f"again, in the sidebar. Until then you see an example: {shown.title}.",
+            icon=":material/upload_file:",
+        )
+    if "_refused" in st.session_state:
+        file, reason = st.session_state["_refused"]
+        subject = "The pasted text" if file.name is None else as_code(file.name)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.error(
+                f"{subject} was not loaded. {as_markdown(reason)} The earlier data is still here.",
+                icon=":material/error:",
+            )
+            st.button("Dismiss", on_click=dismiss_refusal, help="Hide this message.")

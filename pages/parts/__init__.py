@@ -1,0 +1,1 @@
+"""What one page alone uses, in a package named after it."""

@@ -1,0 +1,234 @@
+"""Figures of the Bandwidth page. In all but the ruler, h is on a logarithmic axis."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from modalcore.arrays import Floats, Ints
+from modalcore.methods.density import Density
+from modalcore.methods.scale_space.sizer import DOWN, FLAT, SPARSE, UP
+from modalcore.methods.scale_space.tree import Modes, ModeTree
+from modalcore.theory.optimality.asymptotics import ErrorLaw
+from pages.common.figures.density import density_figure
+from pages.common.figures.marks import (
+    joined,
+    log_ticks,
+    mark_points,
+    scatter,
+)
+from pages.common.figures.style import (
+    BLUE,
+    FAMILY_COLOURS,
+    GREY,
+    INK,
+    MODE,
+    ORANGE,
+    PAPER,
+    TRUTH,
+    axis,
+    new_figure,
+    translucent,
+)
+from pages.common.figures.view import View
+from pages.common.output.numbers import number
+from pages.common.output.text import as_plotly
+
+_MOST_MARKS = 100
+_SLOPES = {
+    DOWN: ("Significantly down", ORANGE),
+    FLAT: ("Could be flat", translucent(GREY, 0.55)),
+    UP: ("Significantly up", BLUE),
+    SPARSE: ("Too few rows", translucent(GREY, 0.12)),
+}
+
+
+def ruler_figure(
+    choices: Mapping[str, float], stops: Sequence[float], h: float | None
+) -> go.Figure:
+    """A strip for under a slider with these `stops`, marking each rule's factor.
+
+    With `h`, the bandwidth at factor 1, the marks are labelled with bandwidths.
+    """
+    figure = new_figure(height=19 * len(choices) + 6)
+    ladder = np.log(stops), np.linspace(0, 1, len(stops))
+    places = {title: np.interp(np.log(factor), *ladder) for title, factor in choices.items()}
+    # A label needs 0.45 of a phone's width. The rows are ordered so that no stem crosses one.
+    crowded = max(places.values()) > 0.55
+    leftward = {title: crowded and place > 0.45 for title, place in places.items()}
+    order = sorted(places, key=lambda title: places[title] * (1 if leftward[title] else -1))
+    for row, title in enumerate(order):
+        factor, place = choices[title], places[title]
+        label = f"h = {number(factor * h)}" if h else f"× {factor:.2g}"
+        beyond = "" if stops[0] <= factor <= stops[-1] else " (off the scale)"
+        figure.add_scatter(
+            x=[place, place],
+            y=[0.5, -row],
+            mode="lines+markers+text",
+            text=["", f" {title}: {label}{beyond} "],
+            textposition="middle left" if leftward[title] else "middle right",
+            textfont={"size": 13, "color": INK},
+            line={"color": GREY, "width": 1.5},
+            marker={"size": [0, 8], "color": BLUE, "opacity": 1, "line": {"width": 0}},
+            hoverinfo="skip",
+            cliponaxis=False,
+        )
+    hidden = {"visible": False, "fixedrange": True}
+    return figure.update_layout(
+        showlegend=False,
+        margin={"l": 6, "r": 6, "t": 0, "b": 0},
+        modebar_remove=["toImage", "zoom", "pan", "zoomin", "zoomout", "autoscale", "resetscale"],
+        xaxis={"range": [0, 1], **hidden},
+        yaxis={"range": [0.4 - len(choices), 0.5], **hidden},
+    )
+
+
+def modes_figure(
+    view: View, density: Density, modes: Modes, truth: Floats | None, *, small: bool
+) -> go.Figure:
+    """The density over the data, with its modes marked and the highest picked out."""
+    top = modes.locations[:1]
+    figure = density_figure(view, density, through=top[0] if len(top) else None)
+    others = modes.locations[1:_MOST_MARKS]
+    for name, points, colour, size in ("Other modes", others, INK, 9), ("Highest", top, MODE, 14):
+        shown = view.project(points)
+        if view.d == 1:
+            shown = np.column_stack([shown, density(points, rough=True)])
+        if len(shown):
+            rim = {"color": PAPER, "width": 1}
+            marker = {"symbol": "diamond", "size": size, "color": colour, "line": rim}
+            figure.add_trace(scatter(shown, mode="markers", name=name, marker=marker, zorder=2))
+    if truth is not None:
+        mark_points(figure, view, truth, "True mode", TRUTH, symbol="x", dash="dot")
+    if not small:
+        return figure.update_layout(height=330)
+    figure.update_layout(height=240, showlegend=False, xaxis_nticks=5)
+    return figure.update_layout(yaxis_visible=False, margin_l=16) if view.d == 1 else figure
+
+
+def tree_figure(view: View, tree: ModeTree, h: float, current: float, title: str) -> go.Figure:
+    """Each mode's place in the view's first column. `h` is the bandwidth at factor 1."""
+    column, levels = view.columns[0], tree.factors * h
+    branches, joins = [np.empty((0, 2))], [np.empty((0, 2))]
+    for k, parents in enumerate(tree.parents):
+        children, grown = tree.modes[k].locations, tree.modes[k + 1].locations
+        moves = np.linalg.norm((children - grown[parents]) / view.sample.scale, axis=1)
+        heirs = set()
+        for child in np.argsort(moves):  # The nearest child lives on as the parent.
+            if (parent := parents[child]) >= 0:
+                places = children[child, column], grown[parent, column]
+                segment = np.column_stack([places, levels[k : k + 2]])
+                (joins if parent in heirs else branches).append(segment)
+                heirs.add(parent)
+    figure = _against_h(as_plotly(view.sample.names[column]), title, levels, current)
+    for name, lines, pen in (
+        ("Merges into", joins, {"color": GREY, "width": 1, "dash": "dot"}),
+        ("Mode", branches, {"color": BLUE, "width": 2.5}),
+    ):
+        figure.add_trace(scatter(joined(lines), mode="lines", name=name, line=pen))
+    highest = [m.locations[0, column] if len(m.heights) else np.nan for m in tree.modes]
+    figure.add_scatter(
+        x=highest, y=levels, mode="markers", name="Highest", marker={"color": MODE, "size": 6}
+    )
+    return figure.update_xaxes(range=[view.lower[0], view.upper[0]])
+
+
+def count_figure(tree: ModeTree, h: float, current: float, title: str) -> go.Figure:
+    """The number of modes against h, on the same upright axis as the tree."""
+    figure = _against_h("Number of modes", title, tree.factors * h, current)
+    found = np.flatnonzero(np.isfinite(tree.critical))
+    # Each critical bandwidth is a step from k + 1 modes or more down to k.
+    factors = np.concatenate([tree.factors, tree.critical[found]])
+    counts = np.concatenate([tree.counts, found + 1])
+    order = np.lexsort((-counts, factors))
+    figure.add_scatter(
+        x=counts[order],
+        y=factors[order] * h,
+        mode="lines",
+        name="Modes",
+        showlegend=False,
+        line={"color": BLUE, "width": 2.5, "shape": "vh"},
+    )
+    figure.add_scatter(
+        x=found + 1,
+        y=tree.critical[found] * h,
+        mode="markers",
+        name="Critical bandwidth",
+        showlegend=True,
+        marker={"color": ORANGE, "size": 9},
+    )
+    most = max(counts.max(), 2) * 1.3
+    return figure.update_xaxes(type="log", range=np.log10([0.8, most]), **log_ticks(1, most))
+
+
+def sizer_figure(
+    view: View, grid: Floats, levels: Floats, signs: Ints, current: float
+) -> go.Figure:
+    """The map of significant slopes, with one row of `signs` for each bandwidth in `levels`."""
+    figure = _against_h(as_plotly(view.sample.names[0]), "Bandwidth h", levels, current)
+    names, colours = zip(*(_SLOPES[sign] for sign in sorted(_SLOPES)), strict=True)
+    figure.add_heatmap(
+        x=grid,
+        y=levels,
+        z=signs.astype(np.int8),
+        zmin=DOWN - 0.5,
+        zmax=SPARSE + 0.5,
+        colorscale=[((k + end) / 4, colour) for k, colour in enumerate(colours) for end in (0, 1)],
+        showscale=False,
+        hovertemplate="%{x}, h = %{y:.3~g}<extra></extra>",
+    )
+    for name, colour in zip(names, colours, strict=True):
+        marker = {"symbol": "square", "size": 14, "color": colour}
+        figure.add_scatter(x=[None], y=[None], mode="markers", name=name, marker=marker)
+    return figure.update_xaxes(range=[grid[0], grid[-1]]).update_yaxes(showgrid=False)
+
+
+def error_figure(laws: Mapping[str, ErrorLaw], n: float, current: float) -> go.Figure:
+    """Squared bias, variance and their sum for each kernel family, with each least sum marked."""
+    best = {family: law.at(n) for family, law in laws.items() if not law.bias_vanishes}
+    centres = [float(error.bandwidth) for error in best.values()] or [current]
+    low, high = min(current / 1.3, min(centres) / 3), max(current * 1.3, max(centres) * 3)
+    grid = np.geomspace(low, high, 120)
+    figure = new_figure(height=420).update_layout(
+        xaxis=axis("Bandwidth h", type="log", **log_ticks(low, high)),
+        yaxis=axis("Squared error of the mode", type="log", dtick=1, exponentformat="power"),
+    )
+    parts = {"AMSE": ("amse", "solid"), "Variance": ("variance", "dot")}
+    parts |= {"Squared bias": ("squared_bias", "dash")} if best else {}
+    for family, law in laws.items():
+        errors, colour = [law.at(n, h) for h in grid], FAMILY_COLOURS[family]
+        for part, (attribute, dash) in parts.items():
+            figure.add_scatter(
+                x=grid,
+                y=[getattr(error, attribute) for error in errors],
+                name=f"{family.title()} {part if part == 'AMSE' else part.lower()}",
+                showlegend=part == "AMSE",
+                legendgroup=family,
+                line={"color": colour, "width": 3 if part == "AMSE" else 1.5, "dash": dash},
+            )
+        if family in best:
+            figure.add_scatter(
+                x=[best[family].bandwidth],
+                y=[best[family].amse],
+                mode="markers",
+                name=f"{family.title()} optimum",
+                showlegend=False,
+                legendgroup=family,
+                marker={"color": colour, "size": 13, "line": {"color": PAPER, "width": 1}},
+            )
+    for part, (_, dash) in list(parts.items())[1:]:
+        pen = {"color": GREY, "width": 1.5, "dash": dash}
+        figure.add_scatter(x=[None], y=[None], mode="lines", name=part, line=pen)
+    if best:
+        least = [error.amse for error in best.values()]
+        figure.update_yaxes(range=np.log10([min(least) / 12, max(least) * 30]))
+    return figure.add_vline(current, line={"color": INK, "width": 1.5})
+
+
+def _against_h(x_title: str, y_title: str, levels: Floats, current: float) -> go.Figure:
+    """Axes with h upright, and a line at the h in use."""
+    figure = new_figure(x_title, y_title, height=400)
+    span = np.log10([levels[0], levels[-1]])
+    figure.update_yaxes(type="log", range=span, **log_ticks(levels[0], levels[-1]))
+    figure.update_layout(margin_t=36)
+    return figure.add_hline(current, line={"color": INK, "width": 1.5})

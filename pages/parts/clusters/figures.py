@@ -1,0 +1,162 @@
+"""Clusters on top of the data: coloured rows, modes, basins and quick shift's links."""
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy.ndimage import gaussian_filter
+
+from modalcore.arrays import Floats, Ints
+from modalcore.methods.clusters.clustering import Clusters
+from pages.common.figures.density import (
+    CURVE_POINTS,
+    GRID_SIDE,
+    Groups,
+    add_curve,
+    add_histogram,
+    add_kernel,
+    add_rows,
+)
+from pages.common.figures.marks import (
+    joined,
+    mark_points,
+    scatter,
+    view_figure,
+)
+from pages.common.figures.style import GREY, INK, PAPER, cluster_colour, translucent
+from pages.common.figures.view import View
+
+MOST_BASINS = 40
+
+_MOST_NUMBERED_MODES = 20
+_HALO = ", ".join([f"0 0 3px {PAPER}"] * 4)
+
+
+def cluster_groups(view: View, clusters: Clusters) -> Groups:
+    names = [f"Cluster {label}" for label in range(len(clusters.modes))]
+    return Groups(clusters.labels[view.sample.rows[view.drawn]], names, "No cluster")
+
+
+def clusters_figure(
+    view: View, clusters: Clusters, groups: Groups | None = None, *, basins: bool = True
+) -> go.Figure:
+    """Rows coloured by cluster, or by `groups`. Basins show if the data has one or two columns."""
+    figure, density, d = view_figure(view), clusters.kde, view.sample.d
+    tinted = groups is None
+    if d == 1:
+        add_histogram(figure, view)
+        grid = view.grid(CURVE_POINTS)
+        heights = density(grid, rough=True)
+        if basins:
+            _add_stretches(figure, view, heights, clusters.predict(grid), tinted)
+        add_curve(figure, grid[:, 0], heights, INK)
+    elif d == 2 and basins:
+        _add_basins(figure, view, clusters.predict(view.grid(GRID_SIDE)), tinted)
+    add_rows(figure, view, groups or cluster_groups(view, clusters))
+
+    merged = merged_peaks(clusters)
+    if merged.any():
+        places = on_plot(view, clusters, clusters.basins.modes[merged][: 10 * MOST_BASINS])
+        marker = {"symbol": "diamond-open", "size": 5 if view.d == 3 else 10, "color": INK}
+        figure.add_trace(scatter(places, mode="markers", name="Merged peak", marker=marker))
+    _add_modes(figure, view, clusters)
+    add_kernel(figure, view, density, clusters.modes[0])
+    return figure
+
+
+def merged_peaks(clusters: Clusters) -> np.ndarray:
+    """Which of the raw peaks are not the mode of their cluster."""
+    owners = clusters.cluster_of_basin
+    return (owners < 0) | (clusters.basins.modes != clusters.modes[owners]).any(axis=1)
+
+
+def on_plot(view: View, clusters: Clusters, points: Floats) -> Floats:
+    """Where points are drawn: on the density's curve if the view has one column."""
+    if view.d > 1:
+        return view.project(points)
+    return np.column_stack([points, clusters.kde(points, rough=True)])
+
+
+def _add_modes(figure: go.Figure, view: View, clusters: Clusters) -> None:
+    modes = clusters.modes[: 10 * MOST_BASINS]
+    few = len(modes) <= _MOST_NUMBERED_MODES
+    size = (14 if few else 8) / (2 if view.d == 3 else 1)
+    figure.add_trace(
+        scatter(
+            on_plot(view, clusters, modes),
+            mode="markers+text" if few else "markers",
+            name="Mode",
+            text=[f"<b>{label}</b>" for label in range(len(modes))],
+            textposition="top center",
+            **({"cliponaxis": False} if view.d == 1 else {}),
+            textfont={"size": 18, "color": INK, **({} if view.d == 3 else {"shadow": _HALO})},
+            marker={
+                "symbol": "diamond",
+                "size": size,
+                "color": INK,
+                "line": {"color": PAPER, "width": 1},
+            },
+        )
+    )
+
+
+def _add_stretches(
+    figure: go.Figure, view: View, heights: Floats, labels: Ints, tinted: bool
+) -> None:
+    """The area under the curve in each cluster's colour, with a line where two clusters meet."""
+    (x,) = view.axes(CURVE_POINTS)
+    for label in range(min(labels.max() + 1, MOST_BASINS) if tinted else 0):
+        members = np.flatnonzero(labels == label)
+        if len(members):
+            span = slice(members[0], members[-1] + 2)
+            figure.add_scatter(
+                x=x[span],
+                y=heights[span],
+                mode="none",
+                fill="tozeroy",
+                fillcolor=translucent(cluster_colour(label), 0.3),
+                showlegend=False,
+                hoverinfo="skip",
+            )
+    cuts = np.flatnonzero((np.diff(labels) != 0) & (labels[1:] >= 0) & (labels[:-1] >= 0))
+    mark_points(figure, view, (x[cuts] + x[cuts + 1]) / 2, "Boundary", GREY, dash="dash")
+
+
+def _add_basins(figure: go.Figure, view: View, labels: Ints, tinted: bool) -> None:
+    """The outline of the points that climb to each of the largest clusters."""
+    x, y = view.axes(GRID_SIDE)
+    labels = labels.reshape(GRID_SIDE, GRID_SIDE)
+    for label in range(min(labels.max() + 1, MOST_BASINS)):
+        rows, columns = np.nonzero(labels == label)
+        if not len(rows):
+            continue
+        up = slice(max(rows.min() - 2, 0), rows.max() + 3)
+        across = slice(max(columns.min() - 2, 0), columns.max() + 3)
+        # Blurring turns the grid's staircase into a curve.
+        share = gaussian_filter((labels[up, across] == label).astype(np.float32), 0.8)
+        colour = cluster_colour(label) if tinted else GREY
+        figure.add_contour(
+            x=x[across],
+            y=y[up],
+            z=share,
+            contours={"type": "constraint", "operation": "<", "value": 0.5},
+            fillcolor=translucent(colour, 0.12),
+            line={"color": colour, "width": 1.2},
+            showlegend=False,
+            hoverinfo="skip",
+        )
+
+
+def add_links(figure: go.Figure, view: View, clusters: Clusters) -> None:
+    """A line from each drawn row to the higher row that quick shift links it to."""
+    if clusters.basins.links is None:
+        return
+    sample = view.sample
+    targets = clusters.basins.links[sample.rows[view.drawn]]
+    linked = targets >= 0
+    starts = on_plot(view, clusters, sample.values[view.drawn[linked]])
+    ends = on_plot(view, clusters, sample.values[np.searchsorted(sample.rows, targets[linked])])
+    if len(starts):
+        lines = joined(list(np.stack([starts, ends], axis=1)))
+        line = {"color": INK, "width": 1}
+        figure.add_trace(
+            scatter(lines, mode="lines", name="Links", line=line, opacity=0.6, hoverinfo="skip")
+        )

@@ -1,0 +1,135 @@
+"""The Criteria page's other measures of error, all in one dimension."""
+
+import math
+
+import streamlit as st
+
+from modalcore.theory.catalogue import known_density
+from modalcore.theory.kernels.families import families_of_order, kernel
+from modalcore.theory.optimality.criteria import (
+    flat_top_ranking,
+)
+from modalcore.theory.optimality.losses import iterated_logarithm_bound, lp_error
+from pages.common.controls.theory import (
+    density_control,
+    families_control,
+    from_log,
+    order_control,
+    rival_control,
+    sample_size_control,
+)
+from pages.common.output.display import show_answer, show_chart
+from pages.common.output.numbers import number
+from pages.common.shell.settings import setting
+from pages.parts.criteria.figures import (
+    limit_set_figure,
+    lp_figure,
+    standings_figure,
+)
+from pages.parts.criteria.tables import show_ranking, show_rows
+
+FLAT_TOPS = {"p = 3, q = 4": (3, 4), "p = 5, q = 6": (5, 6)}
+
+
+def show_lp_error() -> None:
+    with st.sidebar:
+        p = st.slider(
+            "Power p",
+            1.0,
+            8.0,
+            1.0,
+            0.5,
+            help="1 is the mean absolute error, 2 the squared error. More punishes large errors.",
+            **setting("power"),
+        )
+        order, density, n = order_control(), known_density(density_control()), sample_size_control()
+        rival, families = kernel(rival_control(order), 1, order), families_control(order)
+    biweight = kernel("biweight", 1, order)
+    kernels = [kernel(family, 1, order) for family in families_of_order(order)]
+    best = {k: lp_error(density, k, n, p) for k in kernels}
+    squared = lp_error(density, biweight, n, 2)
+    winner = min(best, key=lambda k: best[k].value)
+    show_answer(
+        f"By the Lᵖ error at p = {p:g}, the **{winner.family.title()}** is best, and "
+        f"the {rival.family.title()} has **{best[rival].value / best[winner].value:.4f} times** "
+        f"its error. The best bandwidth is {best[biweight].bandwidth / squared.bandwidth:.3f} "
+        "times that for the squared error."
+    )
+    drawn = {k: loss for k, loss in best.items() if k.family in families}
+    show_chart(lp_figure(density, n, p, drawn), "The Lp error against the smoothing")
+    st.caption(
+        "The Lᵖ error is the mean of |error|ᵖ, here for large samples in one dimension. A dot "
+        "marks each kernel's best bandwidth. Changing p moves them all by the same factor, so the "
+        "ranking never changes."
+    )
+    show_rows(
+        [
+            {
+                "Kernel": k.family.title(),
+                "Best bandwidth h": number(loss.bandwidth),
+                "Lᵖ error": from_log(math.log(loss.value)),
+                "Ratio": f"{loss.value / best[winner].value:,.4f}",
+            }
+            for k, loss in sorted(best.items(), key=lambda item: item[1].value)
+        ]
+    )
+
+
+def show_limit_set() -> None:
+    with st.sidebar:
+        order, density, n = order_control(), known_density(density_control()), sample_size_control()
+        rival, families = rival_control(order), families_control(order)
+    bounds = {
+        family: iterated_logarithm_bound(density, kernel(family, 1, order), n)[0]
+        for family in families_of_order(order)
+    }
+    winner = min(bounds, key=bounds.__getitem__)
+    show_answer(
+        f"The **{winner.title()}** has the narrowest limit set: **±{number(bounds[winner])}** "
+        f"around the mode at n = {n:,}. The {rival.title()}'s is "
+        f"{bounds[rival] / bounds[winner]:.4f} times as wide."
+    )
+    kernels = [kernel(family, 1, order) for family in families]
+    show_chart(limit_set_figure(density, n, kernels), "The limit sets against the sample size")
+    st.caption(
+        "Keep adding rows to one sample, and follow the estimate. The law of the iterated "
+        "logarithm says that its error comes close to both ends of this band again and again, and "
+        "in the end never passes them by a fixed share. The half-width is √(2 ln ln n) standard "
+        "deviations, in one dimension, at the bandwidth with the least squared error."
+    )
+    show_rows(
+        [
+            {
+                "Kernel": family.title(),
+                "Limit set": f"±{number(bound, bound / 100)}",
+                "Ratio": f"{bound / bounds[winner]:.4f}",
+            }
+            for family, bound in sorted(bounds.items(), key=lambda item: item[1])
+        ]
+    )
+
+
+def show_flat_top() -> None:
+    flatness = st.sidebar.radio(
+        "Flatness of the peak",
+        tuple(FLAT_TOPS),
+        help="The density's first p derivatives are zero at the mode. Moment q sets the bias.",
+        **setting("flatness"),
+    )
+    p, q = FLAT_TOPS[flatness]
+    standings = flat_top_ranking(p, q)
+    winner = standings[0].kernel
+    usual = next(s for s in standings if s.kernel == kernel("biweight", 1, q))
+    show_answer(
+        f"On a peak as flat as −x{'⁴' if p == 3 else '⁶'}, the winner changes: the "
+        f"**{winner.family.title()} of order {winner.order}** is the best of these. The Biweight "
+        f"of order {q}, the usual optimum, has **{usual.ratio:.2f} times** its error."
+    )
+    show_chart(standings_figure(standings), "The kernels on a flat-topped mode")
+    st.caption(
+        f"At a flat top the second derivative is zero (the Hessian is singular), and the error is "
+        f"measured by the mean of its power {2 * p}, in one dimension. Moments below {p} no "
+        "longer add bias, so a kernel of a lower order, with less variance, qualifies. The best "
+        "possible kernel is not known."
+    )
+    show_ranking(standings, f"flat-top-p{p}-q{q}.csv")

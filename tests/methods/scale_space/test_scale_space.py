@@ -1,0 +1,100 @@
+"""Mode trees, critical bandwidths and SiZer, against closed forms and dense grids."""
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import modalcore as mc
+from modalcore.methods.data.sample import prepare
+from modalcore.methods.scale_space.sizer import DOWN, FLAT, SPARSE, UP, sizer
+from modalcore.methods.scale_space.tree import find_modes, mode_tree
+from modalcore.tables.examples import read_example
+
+FACTORS = tuple(np.geomspace(0.05, 20, 14))
+
+
+def gaussian(data, h=1.0, order=2):
+    return mc.kde(data, kernel="gaussian", order=order, bandwidth=h)
+
+
+def test_critical_bandwidths_of_the_galaxies():
+    """The expected values were calculated separately, by bisection."""
+    tree = mode_tree(gaussian(read_example("galaxies").frame, 1000), FACTORS)
+    assert 1000 * tree.critical[:4] == pytest.approx([3046, 2500, 936, 881], rel=0.002)
+    assert np.all(np.diff(tree.counts) <= 0)
+
+
+@pytest.mark.parametrize("points", [[0, 100], [[0, 0], [60, 80]]])
+def test_two_points_merge_at_half_their_distance(points):
+    """The critical bandwidth lies beyond the factors given, and there is no second one."""
+    tree = mode_tree(gaussian(points), FACTORS)
+    assert tree.critical[0] == pytest.approx(50, rel=0.01)
+    assert np.isnan(tree.critical[1:]).all()
+
+
+@pytest.mark.parametrize(("family", "order"), [("gaussian", 2), ("triweight", 2), ("gaussian", 4)])
+@pytest.mark.parametrize("n", [200, 5000])
+def test_modes_match_a_dense_grid(family, order, n):
+    x, grid = np.random.default_rng(0).gamma(3, size=n), np.linspace(-1, 16, 4000)
+    h = 0.15 / mc.kernel(family).standard_deviation
+    density = mc.kde(x, kernel=family, order=order, bandwidth=h)
+    y = density(grid) / density.unit
+    expected = grid[1:-1][(y[1:-1] > y[:-2]) & (y[1:-1] > y[2:]) & (y[1:-1] > 0.1)]
+    found = find_modes(density)
+    assert np.sort(found.locations[found.heights > 0.1, 0]) == pytest.approx(expected, abs=0.01)
+
+
+def test_near_groups_join_before_far_ones():
+    centres = np.array([[0, 0], [5, 0], [30, 20]])
+    x = np.repeat(centres, [300, 200, 100], axis=0) + np.random.default_rng(1).normal(size=(600, 2))
+    tree = mode_tree(gaussian(x + 1.7e9), [1, 4, 40], critical=0)
+    assert tree.counts.tolist() == [3, 2, 1]
+    assert tree.modes[0].locations - 1.7e9 == pytest.approx(centres, abs=0.4)
+    assert [parents.tolist() for parents in tree.parents] == [[0, 0, 1], [0, 0]]
+
+
+def test_side_lobes_leave_no_critical_bandwidth():
+    assert np.isnan(mode_tree(gaussian([0, 1, 3], order=6), FACTORS, critical=2).critical).all()
+
+
+def test_a_far_row_is_a_mode_that_no_bandwidth_in_reach_merges():
+    tree = mode_tree(gaussian([0, 100, 1e9]), FACTORS, critical=2)
+    assert np.isnan(tree.critical[0])
+    assert tree.critical[1] == pytest.approx(50, rel=0.01)
+
+
+@pytest.mark.parametrize("factor", [0.3, 7.0])
+def test_a_widened_density_equals_a_new_fit(factor):
+    data, h = np.random.default_rng(0).normal(size=(5000, 2)), np.array([[0.5, 0.1], [0.2, 0.7]])
+    widened, new = mc.kde(data, bandwidth=h).widened(factor), mc.kde(data, bandwidth=factor * h)
+    np.testing.assert_allclose(widened(data[:50]), new(data[:50]), rtol=1e-10)
+    np.testing.assert_allclose(widened.gradient(data[:50]), new.gradient(data[:50]), atol=1e-10)
+    np.testing.assert_allclose(widened.surface.tree.masses[0], new.surface.tree.masses[0])
+
+
+def test_a_count_says_when_it_is_only_a_lower_bound():
+    density = mc.kde(np.random.default_rng(0).normal(size=(5000, 3)), bandwidth=3.0)
+    assert find_modes(density).complete
+    narrow = find_modes(density.widened(0.1))
+    assert not narrow.complete
+    highest = mc.estimate_mode(density.sample, bandwidth=0.3).location
+    np.testing.assert_allclose(narrow.locations[0], highest, atol=1e-4)
+
+
+def test_sizer_matches_the_plain_sums():
+    x, grid = np.random.default_rng(2).normal(size=3000), np.linspace(-6, 6, 200)
+    (signs,) = sizer(prepare(x), grid, np.array([0.4]))
+    u = x - grid[:, None]
+    terms = u * norm.pdf(u, scale=0.4)
+    z = terms.sum(axis=1) / np.sqrt((terms**2).sum(axis=1))
+    dense = np.exp(-0.5 * (u / 0.4) ** 2).sum(axis=1) > 5.1
+    assert set(signs[dense & (z > 3.6)]) == {UP}
+    assert set(signs[dense & (z < -3.6)]) == {DOWN}
+    assert set(signs[np.abs(z) < 2.6]) == {FLAT, SPARSE}
+    assert signs[0] == signs[-1] == SPARSE
+
+
+def test_sizer_seldom_finds_a_slope_in_flat_data():
+    rng, grid = np.random.default_rng(3), np.linspace(0.2, 0.8, 100)
+    rows = [sizer(prepare(rng.random(2000)), grid, np.array([0.01, 0.04])) for _ in range(100)]
+    assert 0.01 < np.mean(np.any(np.array(rows) != FLAT, axis=2)) < 0.1

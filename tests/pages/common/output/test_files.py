@@ -1,0 +1,140 @@
+"""Downloads: the script gets the same result, the record keeps its format, and text stays text."""
+
+import csv
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import modalcore as mc
+from modalcore.tables.examples import example_path
+from pages.common.output.files import Analysis, as_csv, as_record, as_script, with_columns
+from pages.common.source.dataset import (
+    as_regression,
+    from_catalogue,
+    from_example,
+    from_file,
+    from_mixture,
+)
+from pages.common.source.mixture_rows import mixture_parameters, parse_rows
+
+SAMPLES = Path(__file__).with_name("samples")
+HOSTILE_NAME = "x\"]); raise SystemExit # ''' \\"
+HOSTILE_FILE = 'a"""\nraise SystemExit\n#.csv'
+SETTINGS = {"kernel": "gaussian", "order": 2, "form": "radial", "bandwidth": "normal-scale"}
+
+
+def hostile_file():
+    frame = pd.read_csv(example_path("old_faithful")).rename(columns={"waiting_min": HOSTILE_NAME})
+    return frame.to_csv(index=False, sep=";", decimal=",").encode()
+
+
+def mode_of(dataset):
+    result = mc.estimate_mode(dataset.data, **SETTINGS)
+    return Analysis("estimate_mode", SETTINGS, result, ("location", "density"))
+
+
+def run(script):
+    namespace = {}
+    exec(script, namespace)
+    return namespace["result"]
+
+
+DATASETS = {
+    "example": lambda: from_example("penguins").choose(["body_mass_g", "bill_depth_mm"]),
+    "file": lambda: from_file(HOSTILE_FILE, hostile_file(), {"decimal": ","}),
+    "pasted": lambda: from_file(None, hostile_file(), {}),
+    "catalogue": lambda: from_catalogue("gamma", 2, 200, 7),
+    "mixture": lambda: from_mixture(
+        *mixture_parameters(parse_rows(["2 0 0 1 1 0.3", "1 4 4 1 2 0"])), 200, 3
+    ),
+}
+
+
+@pytest.mark.parametrize("source", DATASETS)
+def test_the_script_gets_the_same_mode(source, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path(HOSTILE_FILE).write_bytes(hostile_file())
+    dataset = DATASETS[source]()
+    analysis = mode_of(dataset)
+    again = run(as_script(dataset, analysis))
+    np.testing.assert_array_equal(again.location, analysis.result.location)
+    assert f"density: {analysis.result.density}" in capsys.readouterr().out
+
+
+def test_the_script_gets_the_same_clusters_with_a_bandwidth_matrix():
+    dataset = from_example("old_faithful")
+    settings = {"bandwidth": np.array([[1.0, 2.0], [2.0, 16.0]]), "merge": False}
+    clusters = mc.mode_clusters(dataset.data, **settings)
+    again = run(as_script(dataset, Analysis("mode_clusters", settings, clusters, ("modes",))))
+    np.testing.assert_array_equal(again.labels, clusters.labels)
+
+
+def test_the_script_gets_the_same_regression():
+    dataset = from_example("cygnus_stars")
+    fit = mc.modal_regression(dataset.frame[["log_temperature"]], dataset.frame["log_light"])
+    inputs = {"x": ["log_temperature"], "y": "log_light"}
+    again = run(as_script(dataset, Analysis("modal_regression", {}, fit, ("coef",), inputs)))
+    np.testing.assert_allclose(again.coef, fit.coef, rtol=1e-6)
+
+
+@pytest.mark.parametrize("source", ["example", "catalogue", "mixture"])
+def test_scripts_that_users_downloaded_earlier_still_run(source):
+    result = run((SAMPLES / f"script_1_{source}.txt").read_text())
+    expected = mc.estimate_mode(
+        DATASETS[source]().data, kernel="gaussian", bandwidth=result.bandwidth
+    )
+    np.testing.assert_array_equal(result.location, expected.location)
+
+
+def test_a_regression_script_that_users_downloaded_earlier_still_runs():
+    result = run((SAMPLES / "script_1_regression.txt").read_text())
+    frame = as_regression(from_catalogue("shoulder", 1, 100, 3)).frame
+    expected = mc.modal_regression(frame.x, frame.y, bandwidth=result.bandwidth)
+    np.testing.assert_array_equal(result.parameters, expected.parameters)
+
+
+def fields(value, path=""):
+    if not isinstance(value, dict):
+        return {(path, type(value))}
+    return {field for key, item in value.items() for field in fields(item, f"{path}/{key}")}
+
+
+def test_a_record_keeps_every_field_of_version_1():
+    kept = json.loads((SAMPLES / "record_1.json").read_text())
+    dataset = from_file("old_faithful.csv", example_path("old_faithful").read_bytes(), {})
+    analysis = mode_of(dataset)
+    record = json.loads(as_record(dataset, analysis))
+    assert record["format_version"] == kept["format_version"] == 1
+    assert fields(record) >= fields(kept)
+    assert record["modalcore_version"] == mc.__version__
+    assert record["bandwidth"] == analysis.result.bandwidth.tolist()
+
+
+def test_the_kept_record_reproduces_its_result():
+    kept = json.loads((SAMPLES / "record_1.json").read_text())
+    data = mc.read_table(example_path("old_faithful")).frame[kept["inputs"]["data"]]
+    settings = kept["settings"] | {"bandwidth": kept["bandwidth"]}
+    result = getattr(mc, kept["function"])(data, **settings)
+    np.testing.assert_allclose(result.location, kept["result"]["location"], rtol=1e-5)
+
+
+def test_no_text_in_a_csv_file_is_a_formula_and_numbers_stay_numbers():
+    texts = ["=1+1", "+SUM(A1)", "-2+3", "@cmd", " \t=A1", "a;=1", "größer", None]
+    frame = pd.DataFrame({"=name": texts, "x": [-1.5] * 8, "n": [181.0] * 7 + [np.nan]})
+    content = as_csv(frame)
+    header, *rows = csv.reader(io.StringIO(content.decode("utf-8-sig")))
+    assert content.startswith(b"\xef\xbb\xbf")
+    assert header == ["'=name", "x", "n"]
+    assert [row[0] for row in rows] == [*(f"'{t}" for t in texts[:5]), "a;'=1", "größer", ""]
+    assert rows[0][1:] == ["-1.5", "181"]
+
+
+def test_labels_never_overwrite_a_column_of_the_user():
+    frame = pd.DataFrame({"cluster": ["a", "b"]})
+    labelled = with_columns(frame, cluster=[1, 0])
+    assert labelled.to_dict("list") == {"cluster": ["a", "b"], "cluster_new": [1, 0]}
+    assert frame.columns.tolist() == ["cluster"]
