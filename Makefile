@@ -23,6 +23,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # Builds the wheel, installs it in a clean environment, and uses the dashboard from there.
 test-wheel: $(VENV)/installed-dev

@@ -3,13 +3,9 @@
 import streamlit as st
 
 from modalcore.theory.catalogue import CATALOGUE, known_density
-from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.kernels.families import kernel
-from modalcore.theory.optimality.criteria import (
-    best_product,
-    product_lower_bound,
-    ranking,
-)
+from modalcore.theory.densities import KnownDensity
+from modalcore.theory.kernels import kernel
+from modalcore.theory.optimality import best_product, product_lower_bound, ranking
 from pages.common.controls.theory import (
     AMSE_MEANING,
     close_up_control,

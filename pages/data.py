@@ -3,7 +3,7 @@
 import streamlit as st
 
 from modalcore.methods.data.sample import MAX_COLUMNS
-from modalcore.tables.limits import MAX_BYTES, MAX_ROWS, MEGABYTE
+from modalcore.tables import MAX_BYTES, MAX_ROWS, MEGABYTE
 from pages.common.output.display import show_answer, show_notes
 from pages.common.output.downloads import download_button
 from pages.common.output.files import as_csv

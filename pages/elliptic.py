@@ -5,11 +5,18 @@ import math
 import streamlit as st
 
 from modalcore.theory.catalogue import CATALOGUE, known_density
-from modalcore.theory.kernels.families import kernel
-from modalcore.theory.kernels.formulas import cubic_latex
-from modalcore.theory.optimality.asymptotics import asymptotic_error, error_law
-from modalcore.theory.optimality.cubic import KINDS, cubic_term, example
-from modalcore.theory.optimality.elliptic import MAX_STRETCH, Shape, best_shape, peak_width
+from modalcore.theory.kernels import cubic_latex, kernel
+from modalcore.theory.optimality import (
+    KINDS,
+    MAX_STRETCH,
+    Shape,
+    asymptotic_error,
+    best_shape,
+    cubic_term,
+    error_law,
+    example,
+    peak_width,
+)
 from pages.common.controls.kernel import kernel_controls
 from pages.common.controls.theory import AMSE_MEANING, sample_size_control
 from pages.common.output.display import show_answer, show_chart, show_formula, show_notes

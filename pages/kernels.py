@@ -4,9 +4,16 @@ import math
 
 import streamlit as st
 
-from modalcore.theory.kernels.blend import Blend
-from modalcore.theory.kernels.families import FAMILIES, FORMS, Kernel, families_of_order, kernel
-from modalcore.theory.kernels.formulas import kernel_latex, moment_latex
+from modalcore.theory.kernels import (
+    FAMILIES,
+    FORMS,
+    Blend,
+    Kernel,
+    families_of_order,
+    kernel,
+    kernel_latex,
+    moment_latex,
+)
 from pages.common.controls.kernel import kernel_controls
 from pages.common.controls.theory import (
     AMSE_MEANING,

@@ -2,10 +2,7 @@
 
 import streamlit as st
 
-from modalcore.study.command import command_for
-from modalcore.study.design import Design
-from modalcore.study.results import Results
-from modalcore.study.running import estimate_seconds
+from modalcore.study import Design, Results, command_for, estimate_seconds
 from pages.common.output.display import messages
 from pages.common.output.numbers import count
 from pages.common.output.text import as_code

@@ -35,7 +35,7 @@ class Valleys:
     error_rate: float
 
 
-def cloud(results: Results, kernel: Kernel, n: int) -> Cloud:
+def cloud_of(results: Results, kernel: Kernel, n: int) -> Cloud:
     design = results.design
     problem = design.problem(kernel.d)
     fits = results.fits(kernel.d, n)[:, design.kernels(kernel.d).index(kernel)]
@@ -49,7 +49,7 @@ def cloud(results: Results, kernel: Kernel, n: int) -> Cloud:
     )
 
 
-def valleys(results: Results, kernel: Kernel, n: int, quantile: float) -> Valleys | None:
+def valleys_of(results: Results, kernel: Kernel, n: int, quantile: float) -> Valleys | None:
     """The trial whose error rate is at this quantile, among those that found every valley."""
     design = results.design
     problem, row = design.problem(1), design.kernels(1).index(kernel)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from modalcore.theory.kernels.families import FAMILIES, FORMS, HIERARCHIES, ORDERS, Kernel, kernel
+from modalcore.theory.kernels import FAMILIES, FORMS, HIERARCHIES, ORDERS, Kernel, kernel
 from pages.common.shell.settings import setting
 
 

@@ -14,9 +14,9 @@ from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.rules import RULES, select_bandwidth, shaped_bandwidth
 from modalcore.methods.data.sample import Sample, prepare
-from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.kernels.families import Kernel
-from modalcore.theory.optimality.asymptotics import VANISHING_BIAS, error_law
+from modalcore.theory.densities import KnownDensity
+from modalcore.theory.kernels import Kernel
+from modalcore.theory.optimality import VANISHING_BIAS, error_law
 from pages.common.controls.kernel import kernel_controls
 from pages.common.output.display import show_table
 from pages.common.output.numbers import number

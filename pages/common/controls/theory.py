@@ -5,13 +5,7 @@ import math
 import streamlit as st
 
 from modalcore.theory.catalogue import CATALOGUE
-from modalcore.theory.kernels.families import (
-    FAMILIES,
-    MAX_DIMENSION,
-    ORDERS,
-    Kernel,
-    families_of_order,
-)
+from modalcore.theory.kernels import FAMILIES, MAX_DIMENSION, ORDERS, Kernel, families_of_order
 from pages.common.output.numbers import number
 from pages.common.shell.settings import setting
 

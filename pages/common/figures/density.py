@@ -10,12 +10,7 @@ import plotly.graph_objects as go
 from modalcore.arrays import Floats, Ints
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density
-from pages.common.figures.marks import (
-    CIRCLE,
-    add_upright,
-    scatter,
-    view_figure,
-)
+from pages.common.figures.marks import CIRCLE, add_upright, scatter, view_figure
 from pages.common.figures.style import (
     DATA,
     FAMILY_COLOURS,

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from modalcore.arrays import Floats
 from modalcore.methods.mode.estimate import ModeEstimate
 from modalcore.methods.mode.region import Region
-from modalcore.theory.densities.known import KnownDensity
+from modalcore.theory.densities import KnownDensity
 from pages.common.figures.density import (
     CURVE_POINTS,
     GRID_SIDE,
@@ -15,12 +15,7 @@ from pages.common.figures.density import (
     add_kernel,
     density_figure,
 )
-from pages.common.figures.marks import (
-    add_upright,
-    joined,
-    mark_points,
-    scatter,
-)
+from pages.common.figures.marks import add_upright, joined, mark_points, scatter
 from pages.common.figures.style import MEAN, MEDIAN, MODE, ORANGE, TRUTH, translucent
 from pages.common.figures.view import View
 

@@ -11,16 +11,20 @@ import pandas as pd
 
 from modalcore.arrays import Floats
 from modalcore.methods.data.sample import MAX_COLUMNS
-from modalcore.tables.examples import EXAMPLES, read_example
-from modalcore.tables.formats.encoding import ENCODINGS
-from modalcore.tables.formats.separators import SEPARATORS
-from modalcore.tables.reader import read_table
-from modalcore.tables.table import Column, Reading, Table
-from modalcore.tables.values.marks import MARK_NAMES
-from modalcore.tables.wording import quoted
+from modalcore.tables import (
+    ENCODINGS,
+    EXAMPLES,
+    MARK_NAMES,
+    SEPARATORS,
+    Column,
+    Reading,
+    Table,
+    quoted,
+    read_example,
+    read_table,
+)
 from modalcore.theory.catalogue import CATALOGUE, known_density
-from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.densities.mixture import NormalMixture
+from modalcore.theory.densities import KnownDensity, NormalMixture
 from modalcore.theory.regression import RegressionDesign
 
 MIXTURE_TITLE = "Your own normal mixture"
@@ -79,7 +83,7 @@ def from_example(name: str) -> Dataset:
         read_example(name),
         example.columns,
         {"source": "example", "name": name, "credit": example.credit},
-        ("from modalcore.tables.examples import read_example",),
+        ("from modalcore.tables import read_example",),
         f"frame = read_example({name!r}).frame",
     )
 

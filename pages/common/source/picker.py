@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from modalcore.methods.data.sample import MAX_COLUMNS
-from modalcore.tables.examples import EXAMPLES
+from modalcore.tables import EXAMPLES
 from pages.common.source.choice import (
     choose,
     chosen,

@@ -11,7 +11,7 @@ from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.methods.data.sample import MAX_COLUMNS
 from modalcore.theory.catalogue import CATALOGUE
-from modalcore.theory.densities.mixture import NormalMixture
+from modalcore.theory.densities import NormalMixture
 from pages.common.output.display import messages
 from pages.common.output.text import as_markdown
 from pages.common.source.choice import (

@@ -9,7 +9,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from modalcore.errors import InputError
-from modalcore.tables.limits import MAX_BYTES
+from modalcore.tables import MAX_BYTES
 from pages.common.output.text import as_code, as_markdown
 from pages.common.source.choice import choose, chosen, chosen_one, switch_to
 from pages.common.source.dataset import Dataset, from_file

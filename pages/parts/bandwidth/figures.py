@@ -9,14 +9,9 @@ from modalcore.arrays import Floats, Ints
 from modalcore.methods.density import Density
 from modalcore.methods.scale_space.sizer import DOWN, FLAT, SPARSE, UP
 from modalcore.methods.scale_space.tree import Modes, ModeTree
-from modalcore.theory.optimality.asymptotics import ErrorLaw
+from modalcore.theory.optimality import ErrorLaw
 from pages.common.figures.density import density_figure
-from pages.common.figures.marks import (
-    joined,
-    log_ticks,
-    mark_points,
-    scatter,
-)
+from pages.common.figures.marks import joined, log_ticks, mark_points, scatter
 from pages.common.figures.style import (
     BLUE,
     FAMILY_COLOURS,

@@ -11,10 +11,10 @@ from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density
 from modalcore.methods.scale_space.sizer import sizer
 from modalcore.methods.scale_space.tree import Modes, ModeTree, find_modes, mode_tree
-from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.kernels.families import families_of_order
-from modalcore.theory.kernels.families import kernel as make_kernel
-from modalcore.theory.optimality.asymptotics import VANISHING_BIAS, error_law
+from modalcore.theory.densities import KnownDensity
+from modalcore.theory.kernels import families_of_order
+from modalcore.theory.kernels import kernel as make_kernel
+from modalcore.theory.optimality import VANISHING_BIAS, error_law
 from pages.common.controls.smoothing import BY_HAND, FACTORS, Smoothing
 from pages.common.figures.view import View
 from pages.common.output.display import messages, show_chart, show_notes, show_table

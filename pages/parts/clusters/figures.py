@@ -15,12 +15,7 @@ from pages.common.figures.density import (
     add_kernel,
     add_rows,
 )
-from pages.common.figures.marks import (
-    joined,
-    mark_points,
-    scatter,
-    view_figure,
-)
+from pages.common.figures.marks import joined, mark_points, scatter, view_figure
 from pages.common.figures.style import GREY, INK, PAPER, cluster_colour, translucent
 from pages.common.figures.view import View
 

@@ -8,18 +8,20 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
-from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.kernels.families import Kernel, kernel
-from modalcore.theory.optimality.criteria import (
+from modalcore.theory.densities import KnownDensity
+from modalcore.theory.kernels import Kernel, kernel
+from modalcore.theory.optimality import (
     GAUSSIAN_LIMIT,
+    Loss,
     Standing,
     amse_ratio,
     best_product,
     data_factor,
+    iterated_logarithm_bound,
     log_criterion,
+    lp_curve,
     product_lower_bound,
 )
-from modalcore.theory.optimality.losses import Loss, iterated_logarithm_bound, lp_curve
 from pages.common.figures.style import FAMILY_COLOURS, GREY, INK, new_figure
 
 QUANTITIES = ("AMSE ratio", "Data needed", "Criterion")

@@ -5,11 +5,8 @@ import math
 import streamlit as st
 
 from modalcore.theory.catalogue import known_density
-from modalcore.theory.kernels.families import families_of_order, kernel
-from modalcore.theory.optimality.criteria import (
-    flat_top_ranking,
-)
-from modalcore.theory.optimality.losses import iterated_logarithm_bound, lp_error
+from modalcore.theory.kernels import families_of_order, kernel
+from modalcore.theory.optimality import flat_top_ranking, iterated_logarithm_bound, lp_error
 from pages.common.controls.theory import (
     density_control,
     families_control,
@@ -21,11 +18,7 @@ from pages.common.controls.theory import (
 from pages.common.output.display import show_answer, show_chart
 from pages.common.output.numbers import number
 from pages.common.shell.settings import setting
-from pages.parts.criteria.figures import (
-    limit_set_figure,
-    lp_figure,
-    standings_figure,
-)
+from pages.parts.criteria.figures import limit_set_figure, lp_figure, standings_figure
 from pages.parts.criteria.tables import show_ranking, show_rows
 
 FLAT_TOPS = {"p = 3, q = 4": (3, 4), "p = 5, q = 6": (5, 6)}

@@ -5,12 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from modalcore.theory.optimality.criteria import (
-    Standing,
-)
-from pages.common.controls.theory import (
-    from_log,
-)
+from modalcore.theory.optimality import Standing
+from pages.common.controls.theory import from_log
 from pages.common.output.display import show_table
 from pages.common.output.downloads import download_button
 from pages.common.output.files import as_csv

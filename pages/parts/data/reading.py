@@ -6,11 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from modalcore.tables.cells import HEAD_ROWS
-from modalcore.tables.formats.encoding import ENCODINGS
-from modalcore.tables.formats.separators import SEPARATORS
-from modalcore.tables.reader import format_of
-from modalcore.tables.values.marks import MARK_NAMES
+from modalcore.tables import ENCODINGS, HEAD_ROWS, MARK_NAMES, SEPARATORS, format_of
 from pages.common.output.text import as_code
 from pages.common.source.choice import showing
 from pages.common.source.upload import File, load, offer, uploaded

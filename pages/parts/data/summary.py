@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from modalcore.arrays import Floats
-from modalcore.tables.table import Column, Table
+from modalcore.tables import Column, Table
 
 _BARS = 24
 _PREVIEW_CELLS = 40_000

@@ -4,10 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
-from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.kernels.families import Kernel
-from modalcore.theory.optimality.asymptotics import AsymptoticError
-from modalcore.theory.optimality.elliptic import MAX_STRETCH, BestShape, Shape, shape_ratios
+from modalcore.theory.densities import KnownDensity
+from modalcore.theory.kernels import Kernel
+from modalcore.theory.optimality import MAX_STRETCH, AsymptoticError, BestShape, Shape, shape_ratios
 from pages.common.figures.marks import CIRCLE, normal_ellipse
 from pages.common.figures.style import (
     BLUE,

@@ -7,8 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
-from modalcore.theory.kernels.blend import Blend
-from modalcore.theory.kernels.families import Kernel, kernel
+from modalcore.theory.kernels import Blend, Kernel, kernel
 from pages.common.figures.style import (
     FAMILY_COLOURS,
     GREY,

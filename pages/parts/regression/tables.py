@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from modalcore.arrays import Floats
-from modalcore.theory.kernels.families import Kernel
+from modalcore.theory.kernels import Kernel
 from modalcore.theory.regression import RegressionDesign, regression_error
 from pages.common.output.display import show_table
 from pages.common.output.numbers import number, span

@@ -6,13 +6,19 @@ from typing import Any
 import streamlit as st
 
 from modalcore.errors import InputError
-from modalcore.study.design import DIMENSIONS, ESTIMATORS, MULTIPLES, TRIALS, Design
-from modalcore.study.presets import PRESETS
-from modalcore.study.problems import ORACLE
-from modalcore.study.results import Results
-from modalcore.study.storage import read_study
+from modalcore.study import (
+    DIMENSIONS,
+    ESTIMATORS,
+    MULTIPLES,
+    ORACLE,
+    PRESETS,
+    TRIALS,
+    Design,
+    Results,
+    read_study,
+)
 from modalcore.theory.catalogue import CATALOGUE
-from modalcore.theory.kernels.families import FAMILIES, FORMS, ORDERS
+from modalcore.theory.kernels import FAMILIES, FORMS, ORDERS
 from pages.common.output.display import messages
 from pages.common.shell.settings import setting
 from pages.common.source.simulation import MIXTURE, SIMULATIONS, own_mixture

@@ -5,8 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
-from modalcore.study.closeups import Cloud, Valleys
-from modalcore.study.problems import Problem
+from modalcore.study import Cloud, Problem, Valleys
 from pages.common.figures.marks import normal_ellipse
 from pages.common.figures.style import FAMILY_COLOURS, INK, RED, TRUTH, new_figure, translucent
 

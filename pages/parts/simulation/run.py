@@ -7,10 +7,7 @@ from time import monotonic, sleep
 import streamlit as st
 
 from modalcore.engine.work import reporting
-from modalcore.study.design import Design
-from modalcore.study.presets import PRESETS
-from modalcore.study.results import Results
-from modalcore.study.running import finish
+from modalcore.study import PRESETS, Design, Results, finish
 from pages.common.shell.work import Cancelled
 
 _DEFAULT = PRESETS["kernels"].design

@@ -6,13 +6,16 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from modalcore.study import closeups
-from modalcore.study.paper import agreement
-from modalcore.study.problems import Problem
-from modalcore.study.results import Results
-from modalcore.study.storage import study_bytes
-from modalcore.study.summary import summarise
-from modalcore.theory.kernels.families import Kernel, kernel
+from modalcore.study import (
+    Problem,
+    Results,
+    agreement,
+    cloud_of,
+    study_bytes,
+    summarise,
+    valleys_of,
+)
+from modalcore.theory.kernels import Kernel, kernel
 from pages.common.figures.style import FAMILY_COLOURS
 from pages.common.output.display import show_answer, show_chart, show_notes
 from pages.common.output.downloads import download_button
@@ -86,7 +89,7 @@ def _error_caption(problem: Problem) -> str:
 
 
 def _show_cloud(results: Results, chosen: Kernel, n: int, cells: pd.DataFrame) -> None:
-    cloud = closeups.cloud(results, chosen, n)
+    cloud = cloud_of(results, chosen, n)
     show_chart(cloud_figure(cloud, FAMILY_COLOURS[chosen.family]), "The trials of one cell")
     same = (cells.family == chosen.family) & (cells.order == chosen.order)
     name = cells.kernel[same & (cells.form == chosen.form)].iloc[0]
@@ -104,7 +107,7 @@ def _show_valleys(results: Results, chosen: Kernel, n: int, pickers: DeltaGenera
     with pickers:
         explanation = "The trial whose valley is drawn below: the median error, or the largest."
         which = _pick("Look at trial", list(_TRIALS), explanation, "study_shown_trial")
-    trial = closeups.valleys(results, chosen, n, _TRIALS[which])
+    trial = valleys_of(results, chosen, n, _TRIALS[which])
     if trial is None:
         return
     st.markdown(

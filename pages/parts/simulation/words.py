@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from modalcore.study.problems import Problem
-from modalcore.study.summary import SIGNIFICANCE
+from modalcore.study import SIGNIFICANCE, Problem
 from pages.common.output.numbers import number
 
 # The table's columns: heading, number format and explanation.
