@@ -8,15 +8,8 @@ import numpy as np
 
 from modalcore.arrays import is_whole
 from modalcore.errors import InputError
-from modalcore.theory.densities.independent import (
-    BETA,
-    GAMMA,
-    LOGNORMAL,
-    STUDENT,
-    IndependentDensity,
-)
-from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.densities.mixture import NormalMixture
+from modalcore.theory.densities import KnownDensity, NormalMixture, independent
+from modalcore.theory.densities.independent import IndependentDensity
 from modalcore.theory.kernels.families import MAX_DIMENSION
 
 
@@ -75,26 +68,26 @@ CATALOGUE = {
     "student": Entry(
         "Heavy tails: t(3)",
         "Student's t with 3 degrees of freedom in each column: symmetric, with wild outliers.",
-        partial(IndependentDensity, STUDENT),
+        partial(IndependentDensity, independent.STUDENT),
         _UP_TO_TEN,
         symmetric=True,
     ),
     "gamma": Entry(
         "Skewed: gamma(3)",
         "Gamma with shape 3 in each column, like waiting times: mode 2, mean 3.",
-        partial(IndependentDensity, GAMMA),
+        partial(IndependentDensity, independent.GAMMA),
         _UP_TO_TEN,
     ),
     "lognormal": Entry(
         "Long right tail: lognormal",
         "The exponential of N(0, 0.75²) in each column, like incomes: mode 0.57, mean 1.32.",
-        partial(IndependentDensity, LOGNORMAL),
+        partial(IndependentDensity, independent.LOGNORMAL),
         _UP_TO_TEN,
     ),
     "beta": Entry(
         "Bounded: beta(2, 5)",
         "Beta(2, 5) in each column, like proportions: between 0 and 1, with mode 0.2.",
-        partial(IndependentDensity, BETA),
+        partial(IndependentDensity, independent.BETA),
         _UP_TO_TEN,
     ),
     "skewed": Entry(

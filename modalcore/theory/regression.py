@@ -10,15 +10,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, is_whole
+from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.densities.known import KnownDensity, Seed
-from modalcore.theory.kernels.families import Kernel
+from modalcore.theory.kernels.families import Kernel, checked_whole
 from modalcore.theory.optimality.asymptotics import AsymptoticError, ErrorLaw, error_at, error_law
 
 _INTERCEPT, _SLOPE = 1.0, 3.0
-_MAX_PREDICTORS = 19
+_PREDICTORS = range(1, 20)
 _MAX_SPREAD_SLOPE = 20.0
 
 
@@ -35,11 +35,7 @@ class RegressionDesign:
     spread_slope: float = 2.0
 
     def __post_init__(self) -> None:
-        if not is_whole(self.predictors) or not 1 <= self.predictors <= _MAX_PREDICTORS:
-            raise InputError(
-                f"The number of predictors must be a whole number from 1 to {_MAX_PREDICTORS}, "
-                f"not {self.predictors!r}."
-            )
+        checked_whole(self.predictors, _PREDICTORS, "The number of predictors")
         if not 0 <= self.spread_slope <= _MAX_SPREAD_SLOPE:
             raise InputError(
                 f"The spread's slope must be from 0 to {_MAX_SPREAD_SLOPE:g}, "

@@ -1,17 +1,18 @@
-"""Densities that are not normal mixtures: independent coordinates with a common margin.
+"""Densities that are not normal mixtures: independent coordinates with a common marginal.
 
-Each margin's k-th derivative is a polynomial times a simple factor, so a recurrence on the
-polynomial gives every order exactly.
+Each marginal's k-th derivative is a polynomial times a simple factor, so every order is exact.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyder, polyval
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, as_points
@@ -20,27 +21,25 @@ from modalcore.theory.densities.known import KnownDensity
 from modalcore.theory.kernels.families import multi_index
 
 _X = Polynomial([0.0, 1.0])
-_LOG_SPREAD = 0.75
+_LOG_SD = 0.75
 _MAX_PRODUCTS = 500_000
 
 
 @dataclass(frozen=True)
-class Margin:
-    """A unimodal density on the line. `derivative(k, x)` is called only inside the support."""
+class Marginal:
+    """A unimodal density on the line.
+
+    `derivative(k, x)` is called only inside the support, and `draw(rng, size=...)` samples it.
+    """
 
     derivative: Callable[[int, Floats], Floats]
-    draw: Callable[[np.random.Generator, tuple[int, int]], Floats]
+    draw: Callable[..., Floats]
     mode: float
     support: tuple[float, float]
 
     def __call__(self, order: int, x: Floats) -> Floats:
         outside = (x <= self.support[0]) | (x >= self.support[1])
         return np.where(outside, 0.0, self.derivative(order, np.where(outside, self.mode, x)))
-
-
-@cache
-def _gamma_polynomial(k: int) -> Polynomial:
-    return _X**2 / 2 if k == 0 else (p := _gamma_polynomial(k - 1)).deriv() - p
 
 
 @cache
@@ -54,19 +53,14 @@ def _student_polynomial(k: int) -> Polynomial:
 @cache
 def _lognormal_polynomial(k: int) -> Polynomial:
     if k == 0:
-        return Polynomial([1 / (_LOG_SPREAD * math.sqrt(2 * math.pi))])
+        return Polynomial([1 / (_LOG_SD * math.sqrt(2 * math.pi))])
     p = _lognormal_polynomial(k - 1)
-    return p.deriv() - (k + _X / _LOG_SPREAD**2) * p
-
-
-@cache
-def _beta_polynomial(k: int) -> Polynomial:
-    """In 1 − x, which keeps the density positive up to the end of its support."""
-    return 30 * (1 - _X) * _X**4 if k == 0 else -_beta_polynomial(k - 1).deriv()
+    return p.deriv() - (k + _X / _LOG_SD**2) * p
 
 
 def _gamma(k: int, x: Floats) -> Floats:
-    return _gamma_polynomial(k)(x) * np.exp(-x)
+    """Leibniz's rule on x² e^(−x) / 2."""
+    return (-1) ** k * (x * x - 2 * k * x + k * (k - 1)) / 2 * np.exp(-x)
 
 
 def _student(k: int, x: Floats) -> Floats:
@@ -75,53 +69,40 @@ def _student(k: int, x: Floats) -> Floats:
 
 def _lognormal(k: int, x: Floats) -> Floats:
     u = np.log(x)
-    return _lognormal_polynomial(k)(u) * np.exp(-(k + 1) * u - u * u / (2 * _LOG_SPREAD**2))
+    return _lognormal_polynomial(k)(u) * np.exp(-(k + 1) * u - u * u / (2 * _LOG_SD**2))
 
 
 def _beta(k: int, x: Floats) -> Floats:
-    return _beta_polynomial(k)(1 - x)
-
-
-def _draw_gamma(rng: np.random.Generator, size: tuple[int, int]) -> Floats:
-    return rng.gamma(3, size=size)
-
-
-def _draw_student(rng: np.random.Generator, size: tuple[int, int]) -> Floats:
-    return rng.standard_t(3, size)
-
-
-def _draw_lognormal(rng: np.random.Generator, size: tuple[int, int]) -> Floats:
-    return rng.lognormal(0, _LOG_SPREAD, size)
-
-
-def _draw_beta(rng: np.random.Generator, size: tuple[int, int]) -> Floats:
-    return rng.beta(2, 5, size)
+    """30 (y⁴ − y⁵) in y = 1 − x, which keeps the density positive up to the end of its support."""
+    return polyval(1 - x, polyder([0, 0, 0, 0, 30, -30], k, scl=-1))
 
 
 # The supports stop at 1e15, long before a polynomial overflows, where f is below 1e-59.
-GAMMA = Margin(_gamma, _draw_gamma, 2.0, (0, 1e15))
-STUDENT = Margin(_student, _draw_student, 0.0, (-1e15, 1e15))
-LOGNORMAL = Margin(_lognormal, _draw_lognormal, math.exp(-(_LOG_SPREAD**2)), (0, 1e15))
-BETA = Margin(_beta, _draw_beta, 0.2, (0, 1))
+GAMMA = Marginal(_gamma, partial(Generator.gamma, shape=3), 2.0, (0, 1e15))
+STUDENT = Marginal(_student, partial(Generator.standard_t, df=3), 0.0, (-1e15, 1e15))
+LOGNORMAL = Marginal(
+    _lognormal, partial(Generator.lognormal, sigma=_LOG_SD), math.exp(-(_LOG_SD**2)), (0, 1e15)
+)
+BETA = Marginal(_beta, partial(Generator.beta, a=2, b=5), 0.2, (0, 1))
 
 
 class IndependentDensity(KnownDensity):
-    """f(x) = Π margin(x_j) over d coordinates."""
+    """f(x) = Π marginal(x_j) over d coordinates."""
 
-    def __init__(self, margin: Margin, d: int) -> None:
-        self.margin, self.d = margin, d
+    def __init__(self, marginal: Marginal, d: int) -> None:
+        self.marginal, self.d = marginal, d
 
     @property
     def modes(self) -> Floats:
-        return np.full((1, self.d), self.margin.mode)
+        return np.full((1, self.d), self.marginal.mode)
 
     def log_pdf(self, points: ArrayLike) -> Floats:
         with np.errstate(divide="ignore"):
-            return np.log(self.margin(0, as_points(points, self.d))).sum(axis=1)
+            return np.log(self.marginal(0, as_points(points, self.d))).sum(axis=1)
 
     def derivative(self, index: int | Sequence[int], points: ArrayLike) -> Floats:
         columns = zip(multi_index(index, self.d), as_points(points, self.d).T, strict=True)
-        return np.prod([self.margin(order, x) for order, x in columns], axis=0)
+        return np.prod([self.marginal(order, x) for order, x in columns], axis=0)
 
     def relative_hessian(self, point: Floats) -> Floats:
         unit = np.eye(self.d, dtype=int)
@@ -134,12 +115,12 @@ class IndependentDensity(KnownDensity):
         coefficients = np.array(list(operator.values()))
         return coefficients[:, None] * self._relative_derivatives(point, indices)
 
-    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
-        return self.margin.draw(rng, (n, self.d))
+    def _draw(self, n: int, rng: Generator) -> Floats:
+        return self.marginal.draw(rng, size=(n, self.d))
 
     def _relative_derivatives(self, point: Floats, indices: np.ndarray) -> Floats:
         """∂^i f / f for each multi-index i along the last axis."""
-        table = np.array([self.margin(k, point) for k in range(indices.max() + 1)])
+        table = np.array([self.marginal(k, point) for k in range(indices.max() + 1)])
         return (table / table[0])[indices, np.arange(self.d)].prod(axis=-1)
 
 

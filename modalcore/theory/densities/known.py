@@ -69,6 +69,18 @@ class KnownDensity(ABC):
         return read_only(high)
 
     def pdf(self, points: ArrayLike) -> Floats:
+        """The density's values.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, d)
+            One row a point. Shape (m,) serves when d = 1.
+
+        Returns
+        -------
+        ndarray, shape (m,)
+            f at each point.
+        """
         return np.exp(self.log_pdf(points))
 
     def gradient(self, points: ArrayLike) -> Floats:
@@ -77,7 +89,20 @@ class KnownDensity(ABC):
         return np.column_stack([self.derivative(index, points) for index in indices])
 
     def sample(self, n: int, rng: Seed = None) -> Floats:
-        """n independent draws, (n, d). `rng` is a NumPy generator or a seed."""
+        """Independent draws from the density.
+
+        Parameters
+        ----------
+        n : int
+            How many, 0 or more.
+        rng : numpy.random.Generator or int, optional
+            A generator or a seed. Without one, each call gives other draws.
+
+        Returns
+        -------
+        ndarray, shape (n, d)
+            One row a draw.
+        """
         if not is_whole(n) or n < 0:
             raise InputError(f"The sample size must be a whole number, 0 or more, not {n!r}.")
         try:

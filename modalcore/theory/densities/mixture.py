@@ -7,23 +7,63 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import eigvalsh
+from scipy.special import softmax
 
 from modalcore.arrays import Floats, as_floats, as_points
 from modalcore.errors import InputError
 from modalcore.theory.densities.known import KnownDensity, read_only
 from modalcore.theory.kernels.families import checked_dimension, multi_index
+from modalcore.wording import count
 
 _MAX_CLIMB_STEPS = 500
 _BATCH_ENTRIES = 2_000_000
-# Curvature below this share of the components' own counts as a flat top.
+_NUMBERS_IN_REPR = 14
+# A Hessian whose eigenvalue, relative to the components' precision, is below this is flat.
 _FLAT = 1e-7
 
 
 class NormalMixture(KnownDensity):
-    """Σ w_c N(mean_c, covariance_c), from arrays of shape (c,), (c, d) and (c, d, d).
+    """A mixture of normal densities, Σ w_c N(mean_c, covariance_c), whose mode is known.
 
-    Weights are relative: they are scaled to sum to 1. When d = 1, flat lists of means and of
-    variances will do.
+    Parameters
+    ----------
+    weights : array_like, shape (c,)
+        One for each component, 0 or more. They are scaled to sum to 1.
+    means : array_like, shape (c, d)
+        One row a component. A flat list serves when d = 1.
+    covariances : array_like, shape (c, d, d)
+        Symmetric and positive definite. A flat list of variances serves when d = 1.
+
+    Attributes
+    ----------
+    weights, means, covariances : ndarray
+        Read-only, in the full shapes above.
+    d : int
+        The dimension.
+    mode : ndarray, shape (d,)
+        The global maximum.
+    modes : ndarray, shape (k, d)
+        The local maxima, highest first.
+    valleys : ndarray, shape (k − 1,)
+        The local minima between the modes, ascending. For d = 1 only.
+
+    Notes
+    -----
+    Derivatives of every order are exact. The modes are found by climbing from across the set of
+    precision-weighted averages of the means, which holds every critical point. That finds a mode
+    far from every mean, but it is a search and not a proof.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> f = mc.NormalMixture([0.5, 0.5], [0, 1], [1, 2])
+    >>> f
+    NormalMixture([0.5, 0.5], [[0.0], [1.0]], [[[1.0]], [[2.0]]])
+    >>> f.mode.round(4).tolist(), f.pdf(f.mode).round(4).tolist()
+    ([0.2395], [0.3159])
+    >>> f.sample(100, rng=0).shape
+    (100, 1)
     """
 
     def __init__(self, weights: ArrayLike, means: ArrayLike, covariances: ArrayLike) -> None:
@@ -40,6 +80,8 @@ class NormalMixture(KnownDensity):
 
     def __repr__(self) -> str:
         parts = (self.weights, self.means, self.covariances)
+        if sum(part.size for part in parts) > _NUMBERS_IN_REPR:
+            return f"<NormalMixture of {count(len(self.weights), 'component')}, d={self.d}>"
         return f"NormalMixture({', '.join(str(part.tolist()) for part in parts)})"
 
     @cached_property
@@ -63,24 +105,63 @@ class NormalMixture(KnownDensity):
             _, hessian, precision = self._local(ends[:1])
             offsets = ends - ends[0]
             same = np.sum(offsets @ precision[0] * offsets, axis=1) < 1e-6
-            if _relative_curvatures(hessian[0], precision[0]).max() < _FLAT:
+            if eigvalsh(hessian[0], precision[0]).max() < _FLAT:
                 # On a flat top the heights agree to the last digit long before the slopes do.
                 modes.append(ends[same][slopes[same].argmin()])
             ends, slopes = ends[~same], slopes[~same]
         return read_only(np.array(modes))
 
     def log_pdf(self, points: ArrayLike) -> Floats:
+        """The logarithm of the density, which stays finite far into the tails.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, d)
+            One row a point. Shape (m,) serves when d = 1.
+
+        Returns
+        -------
+        ndarray, shape (m,)
+            log f at each point.
+        """
         with np.errstate(invalid="ignore"):  # A missing coordinate gives NaN.
             return np.logaddexp.reduce(self._components(as_points(points, self.d))[0], axis=0)
 
     def gradient(self, points: ArrayLike) -> Floats:
+        """The density's gradient.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, d)
+            One row a point. Shape (m,) serves when d = 1.
+
+        Returns
+        -------
+        ndarray, shape (m, d)
+            ∇f at each point.
+        """
         logs, scores = self._components(as_points(points, self.d))
         return np.einsum("cm,cmd->md", np.exp(logs), scores)
 
     def derivative(self, index: int | Sequence[int], points: ArrayLike) -> Floats:
-        """∂^index f, by Hermite's recurrence H(i + e_j) = s_j H(i) − Σ_k P_jk i_k H(i − e_k).
+        """A partial derivative of the density, of any order.
 
-        Here H(i) = ∂^i φ / φ for a component φ with precision P and score s = ∇ log φ.
+        Parameters
+        ----------
+        index : int or sequence of int
+            How often to differentiate in each coordinate. A bare number serves when d = 1.
+        points : array_like, shape (m, d)
+            One row a point. Shape (m,) serves when d = 1.
+
+        Returns
+        -------
+        ndarray, shape (m,)
+            ∂^index f at each point.
+
+        Notes
+        -----
+        It follows Hermite's recurrence H(i + e_j) = s_j H(i) − Σ_k P_jk i_k H(i − e_k), where
+        H(i) = ∂^i φ / φ for a component φ with precision P and score s = ∇ log φ.
         """
         orders = np.array(multi_index(index, self.d))
         axes = np.flatnonzero(orders)
@@ -101,9 +182,21 @@ class NormalMixture(KnownDensity):
         return table[tuple(orders[axes].tolist())].sum(axis=0)
 
     def relative_hessian(self, point: Floats) -> Floats:
+        """The Hessian of the density, divided by the density.
+
+        Parameters
+        ----------
+        point : ndarray, shape (d,)
+            A critical point, such as the mode.
+
+        Returns
+        -------
+        ndarray, shape (d, d)
+            ∇∇ᵀf / f. If that is singular, an `InputError` is raised.
+        """
         gradient, log_hessian, precision = self._local(point[None])
         hessian = log_hessian[0] + np.outer(gradient, gradient)
-        if np.abs(_relative_curvatures(hessian, precision[0])).min() < _FLAT:
+        if np.abs(eigvalsh(hessian, precision[0])).min() < _FLAT:
             raise InputError(
                 "The density is flat at this point (its Hessian is singular), so the usual "
                 "error formula does not apply. Move the components closer or further apart."
@@ -111,13 +204,30 @@ class NormalMixture(KnownDensity):
         return hessian
 
     def relative_bias_terms(self, point: Floats, directions: Floats, order: int) -> Floats:
-        """One row a component, from the heat equation: exp(t ∇ᵀQ∇ / 2) N(μ, Σ) = N(μ, Σ + tQ).
+        """The terms of the kernel mode's leading bias, one row a component.
 
-        The operator's m-th power is 2^m m! times the coefficient of t^m, which costs one singular
-        value decomposition in place of a sum over all derivatives of that order.
+        Parameters
+        ----------
+        point : ndarray, shape (d,)
+            Where the derivatives are taken.
+        directions : ndarray, shape (d, k)
+            The columns l_j of a bandwidth matrix, or some of them.
+        order : int
+            The kernel's order, 2m.
+
+        Returns
+        -------
+        ndarray, shape (c, d)
+            Rows that sum to ∇ (Σ_j (l_j · ∇)²)^m f / f.
+
+        Notes
+        -----
+        By the heat equation, exp(t ∇ᵀQ∇ / 2) N(μ, Σ) = N(μ, Σ + tQ). The operator's m-th power
+        is 2^m m! times the coefficient of t^m, which costs one singular value decomposition in
+        place of a sum over all derivatives of that order.
         """
         m = order // 2
-        shares = _shares(self._components(point[None])[0])[:, 0]
+        shares = softmax(self._components(point[None])[0][:, 0])
         terms = np.zeros_like(self.means)
         for c, whitener in enumerate(self._whiteners):
             z = whitener @ (point - self.means[c])
@@ -140,7 +250,7 @@ class NormalMixture(KnownDensity):
 
     def _log_gradient(self, points: Floats) -> Floats:
         logs, scores = self._components(as_points(points, self.d))
-        return np.einsum("cm,cmd->md", _shares(logs), scores)
+        return np.einsum("cm,cmd->md", softmax(logs, axis=0), scores)
 
     def _components(self, x: Floats) -> tuple[Floats, Floats]:
         """Each component's weighted log density (c, m) and its gradient (c, m, d)."""
@@ -150,7 +260,7 @@ class NormalMixture(KnownDensity):
     def _local(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """The gradient and Hessian of log f, and the components' mean precision."""
         logs, scores = self._components(x)
-        shares = _shares(logs)
+        shares = softmax(logs, axis=0)
         gradient = np.einsum("cm,cmd->md", shares, scores)
         precision = np.tensordot(shares.T, self._precisions, 1)
         spread = (np.sqrt(shares)[..., None] * (scores - gradient)).swapaxes(0, 1)
@@ -158,17 +268,13 @@ class NormalMixture(KnownDensity):
 
     def _starting_shares(self) -> Floats:
         """Small groups in equal shares, each component alone, then uneven shares at random."""
-        count = len(self.weights)
-        alone = np.eye(count)
-        groups = itertools.chain.from_iterable(
-            itertools.combinations(range(count), size)
-            for size in range(2, min(count, self.d + 1) + 1)
-        )
+        c = len(self.weights)
+        alone = np.eye(c)
+        sizes = range(2, min(c, self.d + 1) + 1)
+        groups = (group for size in sizes for group in itertools.combinations(range(c), size))
         budget = max(3, min(2000, 10**8 // self.d**3))
         equal = [alone[list(group)].mean(axis=0) for group in itertools.islice(groups, budget)]
-        uneven = np.random.default_rng(0).dirichlet(
-            np.full(count, 1 / count), min(budget, 24 * (count - 1))
-        )
+        uneven = np.random.default_rng(0).dirichlet(np.full(c, 1 / c), min(budget, 24 * (c - 1)))
         return np.vstack([*equal, alone, uneven])
 
     def _climb(self, shares: Floats) -> Floats:
@@ -235,17 +341,6 @@ def _cholesky(covariance: Floats, component: int) -> Floats:
             f"{subject} is not positive definite. Use variances above 0 and weaker correlations."
         )
     return root
-
-
-def _shares(logs: Floats) -> Floats:
-    """Each component's share of the density, from their weighted log densities (c, m)."""
-    return np.exp(logs - np.logaddexp.reduce(logs, axis=0))
-
-
-def _relative_curvatures(hessian: Floats, precision: Floats) -> Floats:
-    """The Hessian's eigenvalues in units in which `precision` is the identity."""
-    whitener = np.linalg.inv(np.linalg.cholesky(precision))
-    return np.asarray(np.linalg.eigvalsh(whitener @ hessian @ whitener.T), dtype=float)
 
 
 def _exponential_series(log_series: list[float]) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from modalcore.arrays import Floats, as_points, is_whole
 from modalcore.errors import InputError
 from modalcore.theory.kernels.bases import BASES
-from modalcore.theory.kernels.profiles import Profile, log_size, log_sphere_area, profile
+from modalcore.theory.kernels.profiles import Profile, log_abs, log_sphere_area, profile
 
 FAMILIES = tuple(BASES)
 HIERARCHIES = tuple(name for name, base in BASES.items() if base.moment_step)
@@ -27,8 +28,47 @@ _LOG_FLOAT_RANGE = 700.0
 class Kernel:
     """A kernel at bandwidth 1: G(‖x‖) if radial, Π G(x_j) if a product. Make one with `kernel`.
 
-    Above a few hundred dimensions its values leave floating point's range. Asking for them is
-    then an error; the `log_` quantities and `amse_ratio` work in every dimension.
+    Call it on points for its values.
+
+    Attributes
+    ----------
+    family : str
+        The family's name, in lower case.
+    d : int
+        The dimension.
+    order : int
+        The degree q of the first moment that does not vanish.
+    form : {"radial", "product"}
+        How the profile G is extended to d dimensions.
+    support_radius : float
+        1 for a compact kernel, and infinity otherwise.
+    sign_changes : tuple of float
+        The radii at which the profile changes sign, ascending.
+    standard_deviation : float
+        Of one coordinate, under the order-2 kernel of the same family, dimension and form.
+    leading_moment : float
+        ∫ x₁^q K, to which the bias is proportional.
+    roughness, gradient_roughness : float
+        ∫ K² and ∫ (∂K/∂x₁)², to which the variances of the density and of its mode are
+        proportional.
+    amse_ratio : float or None
+        The kernel mode's least asymptotic mean squared error with this kernel, over that with
+        the radial Biweight of the same order. None where that depends on the density, as it
+        does for a product kernel above order 2.
+
+    Notes
+    -----
+    Above a few hundred dimensions a kernel's values leave floating point's range. Asking for
+    them is then an `InputError`; the `log_` quantities and `amse_ratio` work in every dimension.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> k = mc.kernel("biweight")
+    >>> k([0.0, 0.5, 2.0]).round(4).tolist()
+    [0.9375, 0.5273, 0.0]
+    >>> round(k.moment(2), 4), round(k.roughness, 4)
+    (0.1429, 0.7143)
     """
 
     family: str
@@ -102,11 +142,33 @@ class Kernel:
         return float(self.axis_moment(self.order))
 
     def moment(self, index: int | Sequence[int]) -> float:
-        """∫ x^index K, where `index` holds one power a coordinate."""
+        """A moment of the kernel, ∫ x^index K.
+
+        Parameters
+        ----------
+        index : int or sequence of int
+            One power for each coordinate. A bare number serves when d = 1.
+
+        Returns
+        -------
+        float
+            The moment, which is 0 if any power is odd.
+        """
         return float(self._moment([power for power in multi_index(index, self.d) if power]))
 
     def axis_moment(self, power: int) -> Fraction:
-        """∫ x₁^power K as a fraction, which is exact in the four hierarchies."""
+        """The moment ∫ x₁^power K, as a fraction.
+
+        Parameters
+        ----------
+        power : int
+            The power of the first coordinate, 0 or more.
+
+        Returns
+        -------
+        fractions.Fraction
+            Exact in the four families that have higher orders, and good to 1e-12 in the rest.
+        """
         return self._moment([power])
 
     def _moment(self, powers: list[int]) -> Fraction:
@@ -126,24 +188,44 @@ class Kernel:
         """The least AMSE over the radial Biweight's, or None where that depends on the density."""
         if self._factor_count > 1 and self.order > 2:
             return None
-        return math.exp(
-            self.log_amse_factor - kernel("biweight", self.d, self.order).log_amse_factor
-        )
+        biweight = kernel("biweight", self.d, self.order)
+        return math.exp(self.log_amse_factor - biweight.log_amse_factor)
 
     @property
     def log_amse_factor(self) -> float:
         """log of the kernel's share of the least AMSE: see `log_amse_factor` of this module."""
-        return log_amse_factor(
-            log_size(self.leading_moment), self.log_gradient_roughness, self.d, self.order
-        )
+        log_bias = log_abs(self.leading_moment)
+        return log_amse_factor(log_bias, self.log_gradient_roughness, self.d, self.order)
 
     def __call__(self, points: ArrayLike) -> Floats:
-        """K at points (m, d), or (m,) when d = 1. Returns (m,)."""
+        """The kernel's values.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, d)
+            One row a point. Shape (m,) serves when d = 1.
+
+        Returns
+        -------
+        ndarray, shape (m,)
+            K at each point. Above order 2 it can be negative.
+        """
         values, _ = self.profile.shape(self._radii(as_points(points, self.d)))
         return self._exp(self.log_peak) * values.prod(axis=1)
 
     def gradient(self, points: ArrayLike) -> Floats:
-        """∇K at the points, (m, d). It is taken as 0 at a cusp and on the support's edge."""
+        """The kernel's gradient.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, d)
+            One row a point. Shape (m,) serves when d = 1.
+
+        Returns
+        -------
+        ndarray, shape (m, d)
+            ∇K at each point. It is taken as 0 at a cusp and on the support's edge.
+        """
         x = as_points(points, self.d)
         radii = self._radii(x)
         values, slopes = self.profile.shape(radii)
@@ -173,10 +255,54 @@ _shared_kernel = lru_cache(maxsize=4096)(Kernel)
 
 
 def kernel(family: str = "biweight", d: int = 1, order: int = 2, form: str = "radial") -> Kernel:
-    """The kernel of a family, in 1 to 1,000 dimensions, "radial" or "product".
+    """The kernel of a given family, dimension, order and form.
 
-    Biweight, epanechnikov, gaussian and laplace have every even order up to 12. Triweight,
-    tricube, cosine, triangle, logistic and sech have order 2.
+    Parameters
+    ----------
+    family : str, default "biweight"
+        "biweight", "epanechnikov", "gaussian" or "laplace", which have every order; or
+        "triweight", "tricube", "cosine", "triangle", "logistic" or "sech", which have order 2.
+    d : int, default 1
+        The dimension, from 1 to 1,000.
+    order : int, default 2
+        An even number from 2 to 12. The moments of degree 1 to `order` − 1 vanish, so a higher
+        order has less bias, and is negative in places.
+    form : {"radial", "product"}, default "radial"
+        G(‖x‖), or the product of one-dimensional kernels Π G(x_j).
+
+    Returns
+    -------
+    Kernel
+        The kernel at bandwidth 1.
+
+    Raises
+    ------
+    InputError
+        If there is no such kernel.
+
+    Notes
+    -----
+    The profile is G(r) = G(0) P(r²) base(r), where the family gives the base and P is the
+    polynomial of least degree that makes the moments vanish. Among radial kernels with the fewest
+    sign changes, the Biweight gives the mode the least asymptotic mean squared error [1]_.
+
+    References
+    ----------
+    .. [1] R. Yamasaki and T. Tanaka, "Optimal Kernel for Kernel-Based Modal Statistical Methods".
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> k = mc.kernel("gaussian", d=2, order=4)
+    >>> k
+    Kernel(family='gaussian', d=2, order=4, form='radial')
+    >>> k.sign_changes
+    (2.0,)
+
+    On the line, the Gaussian's error is 12% above the Biweight's:
+
+    >>> round(mc.kernel("gaussian").amse_ratio, 4)
+    1.1198
     """
     if not isinstance(family, str) or family.lower() not in FAMILIES:
         raise InputError(f"There is no kernel {family!r}. Choose from {', '.join(FAMILIES)}.")
@@ -207,12 +333,17 @@ def log_amse_factor(log_bias: float, log_variance: float, d: int, order: int) ->
     return (2 * (d + 2) * log_bias + 2 * order * log_variance) / (d + 2 * order + 2)
 
 
-def checked_dimension(d: int) -> int:
-    if not is_whole(d) or not 1 <= d <= MAX_DIMENSION:
+def checked_whole(value: Any, allowed: range, what: str) -> int:
+    """`value` as an int, or an error that calls it `what`."""
+    if not is_whole(value) or int(value) not in allowed:
         raise InputError(
-            f"The dimension d must be a whole number from 1 to {MAX_DIMENSION:,}, not {d!r}."
+            f"{what} must be a whole number from {allowed[0]:,} to {allowed[-1]:,}, not {value!r}."
         )
-    return int(d)
+    return int(value)
+
+
+def checked_dimension(d: int) -> int:
+    return checked_whole(d, range(1, MAX_DIMENSION + 1), "The dimension d")
 
 
 def multi_index(index: int | Sequence[int], d: int) -> tuple[int, ...]:

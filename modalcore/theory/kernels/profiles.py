@@ -12,6 +12,7 @@ from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import logsumexp
 
 from modalcore.arrays import Floats
 from modalcore.theory.kernels.bases import BASES, Base
@@ -25,7 +26,7 @@ def log_sphere_area(d: int) -> float:
     return math.log(2) + d / 2 * math.log(math.pi) - math.lgamma(d / 2)
 
 
-def log_size(value: Fraction | float) -> float:
+def log_abs(value: Fraction | float) -> float:
     """log |value|, for a fraction of any size; −inf at 0."""
     top, bottom = value.as_integer_ratio()
     return math.log(abs(top)) - math.log(bottom) if top else -math.inf
@@ -66,7 +67,7 @@ class Profile:
     @cached_property
     def log_peak(self) -> float:
         """log G(0)."""
-        return -log_sphere_area(self.d) - self._log_base_integral(0) - log_size(self.relative_mass)
+        return -log_sphere_area(self.d) - self._log_base_integral(0) - log_abs(self.relative_mass)
 
     @cached_property
     def relative_mass(self) -> Fraction:
@@ -79,19 +80,17 @@ class Profile:
 
     def log_b(self, power: int) -> float:
         """log |B|, where B = ∫₀^∞ r^(d−1+power) G dr."""
-        return log_size(self.radial_moment(power)) - log_sphere_area(self.d)
+        return log_abs(self.radial_moment(power)) - log_sphere_area(self.d)
 
     @cached_property
     def log_v0(self) -> float:
         """log ∫₀^∞ r^(d−1) G² dr."""
-        r, log_weights = self._quadrature(0)
-        return self._log_square_integral(self._factors(r)[0], r, log_weights)
+        return self._log_square_integral(derivative=0)
 
     @cached_property
     def log_v1(self) -> float:
         """log ∫₀^∞ r^(d−1) G'² dr."""
-        r, log_weights = self._quadrature(0)
-        return self._log_square_integral(self._factors(r)[1], r, log_weights)
+        return self._log_square_integral(derivative=1)
 
     def shape(self, radii: ArrayLike) -> tuple[Floats, Floats]:
         """G / G(0) and G' / G(0) at radii ≥ 0. At a cusp, G'(0) is the slope to the right."""
@@ -179,21 +178,16 @@ class Profile:
 
     def _log_base_integral(self, power: int) -> float:
         r, log_weights = self._quadrature(power)
-        return _log_weighted_sum(1.0, log_weights + self.base.log(r))
+        return float(logsumexp(log_weights + self.base.log(r)))
 
-    def _log_square_integral(self, factor: Floats, r: Floats, log_weights: Floats) -> float:
-        return 2 * self.log_peak + _log_weighted_sum(factor**2, log_weights + 2 * self.base.log(r))
+    def _log_square_integral(self, derivative: int) -> float:
+        r, log_weights = self._quadrature(0)
+        squares = self._factors(r)[derivative] ** 2
+        return 2 * self.log_peak + float(logsumexp(log_weights + 2 * self.base.log(r), b=squares))
 
 
-@lru_cache(maxsize=4096)
-def profile(family: str, d: int, order: int) -> Profile:
-    return Profile(family, d, order)
+profile = lru_cache(maxsize=4096)(Profile)
 
 
 def _dot(coefficients: list[Fraction], moments: list[Fraction]) -> Fraction:
     return sum((c * m for c, m in zip(coefficients, moments, strict=False)), Fraction(0))
-
-
-def _log_weighted_sum(values: Floats | float, log_weights: Floats) -> float:
-    top = log_weights.max()
-    return float(top + np.log(np.sum(values * np.exp(log_weights - top))))

@@ -9,6 +9,7 @@ import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +19,11 @@ from modalcore.errors import InputError
 from modalcore.theory.densities.known import KnownDensity
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel, log_amse_factor
-from modalcore.theory.kernels.profiles import log_size
+from modalcore.theory.kernels.profiles import log_abs
+from modalcore.wording import count
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A sum this small beside its own terms is rounding error.
 _CANCELLED = 1e-10
@@ -35,15 +40,52 @@ NO_OPTIMUM = f"{VANISHING_BIAS} Give a bandwidth, or use another density or orde
 
 @dataclass(frozen=True, eq=False)
 class AsymptoticError:
-    """The normal law of the estimate's error: `bias` (d,) and `covariance` (d, d)."""
+    """The normal law of an estimate's error in large samples, as `asymptotic_error` returns it.
+
+    Attributes
+    ----------
+    bandwidth : float or ndarray
+        The bandwidth that was given, or else the optimal one.
+    bias : ndarray, shape (d,)
+        The mean of the estimate minus the truth.
+    covariance : ndarray, shape (d, d)
+        The estimate's covariance.
+    squared_bias, variance, amse : float
+        The bias's squared length, the covariance's trace, and their sum: the asymptotic mean
+        squared error.
+    notes : tuple of str
+        Reasons why the real error may be different.
+
+    Notes
+    -----
+    At the optimal bandwidth, the variance is 2q / (d + 2) times the squared bias, for a kernel
+    of order q.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> f = mc.NormalMixture([0.5, 0.5], [0, 1], [1, 2])
+    >>> error = mc.asymptotic_error(f, mc.kernel(), n=1000)
+    >>> round(error.variance / error.squared_bias, 4)
+    1.3333
+    >>> error.to_frame().round(4)  # doctest: +NORMALIZE_WHITESPACE
+                  bias  variance    amse
+    coordinate
+    1           0.0534    0.0038  0.0067
+    """
 
     bandwidth: float | Floats
     bias: Floats
     covariance: Floats
     notes: tuple[str, ...] = ()
 
+    def __repr__(self) -> str:
+        parts = f"squared_bias={self.squared_bias:.4g}, variance={self.variance:.4g}"
+        return f"<AsymptoticError amse={self.amse:.4g}, {parts}, {count(len(self.notes), 'note')}>"
+
     @property
     def squared_bias(self) -> float:
+        """The sum of the coordinates' squared biases."""
         return float(self.bias @ self.bias)
 
     @property
@@ -55,6 +97,20 @@ class AsymptoticError:
     def amse(self) -> float:
         """The asymptotic mean squared error."""
         return self.squared_bias + self.variance
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The error of each coordinate, as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a coordinate, numbered from 1, with its `bias`, `variance` and `amse`.
+        """
+        import pandas as pd
+
+        variances = np.diag(self.covariance)
+        columns = {"bias": self.bias, "variance": variances, "amse": self.bias**2 + variances}
+        return pd.DataFrame(columns, pd.RangeIndex(1, len(self.bias) + 1, name="coordinate"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +142,7 @@ class ErrorLaw:
     @property
     def log_amse_factor(self) -> float:
         """log of the least AMSE, but for a factor that depends only on n, d and the order."""
-        log_bias = log_size(math.hypot(*self.bias))
+        log_bias = log_abs(math.hypot(*self.bias))
         return log_amse_factor(log_bias, self._log_variance, self.d, self.order)
 
     @property
@@ -144,14 +200,53 @@ def error_law(
 def asymptotic_error(
     density: KnownDensity, kernel: Kernel, n: float, bandwidth: ArrayLike | None = None
 ) -> AsymptoticError:
-    """The kernel mode's asymptotic bias, covariance and mean squared error at sample size n.
+    """The kernel mode's asymptotic bias, covariance and mean squared error.
 
-    `bandwidth` is a number, one number a column, or a matrix for an elliptic kernel. Without it
-    the optimal number is used; where the bias term vanishes there is none, which is an
-    `InputError`. Only leading terms are kept, so at small n the true error can be far off.
+    Only leading terms are kept, so in a small sample the true error can be far off.
+
+    Parameters
+    ----------
+    density : NormalMixture
+        The true density. One from `modalcore.theory.catalogue.known_density` serves too.
+    kernel : Kernel
+        A kernel of the density's dimension.
+    n : float
+        The sample size, 1 or more.
+    bandwidth : float or array_like, optional
+        A number h, one h for each column, or a matrix H for the kernel K(H⁻¹u) / |det H|. By
+        default it is the number that makes the mean squared error least.
+
+    Returns
+    -------
+    AsymptoticError
+        The bandwidth, the bias and the covariance, with notes on where they may mislead.
+
+    Raises
+    ------
+    InputError
+        If the Hessian at the mode is singular, or if no bandwidth is given and none is optimal
+        because the leading bias vanishes, as it does for a symmetric density.
+
+    Notes
+    -----
+    For a kernel of order q, the bias is −h^q A b and the covariance A V A / (n h^(d+2)) [1]_.
+    Here A is the inverse Hessian of f at the mode, b = Σ_(|i|=q) ∇∂^i f ∫x^i K / i!, and
+    V = f ∫∇K ∇Kᵀ.
+
+    References
+    ----------
+    .. [1] R. Yamasaki and T. Tanaka, "Optimal Kernel for Kernel-Based Modal Statistical Methods".
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> f = mc.NormalMixture([0.5, 0.5], [0, 1], [1, 2])
+    >>> error = mc.asymptotic_error(f, mc.kernel("biweight"), n=102_400)
+    >>> round(error.bandwidth, 4), round(error.amse, 6)
+    (0.7821, 0.000473)
     """
     error = error_at(partial(error_law, density, kernel), n, bandwidth)
-    return replace(error, notes=error.notes + _doubts(density, kernel, error))
+    return replace(error, notes=error.notes + _caveats(density, kernel, error))
 
 
 def error_at(
@@ -185,7 +280,7 @@ def _check_pair(density: KnownDensity, kernel: Kernel) -> None:
         )
 
 
-def _doubts(density: KnownDensity, kernel: Kernel, error: AsymptoticError) -> tuple[str, ...]:
+def _caveats(density: KnownDensity, kernel: Kernel, error: AsymptoticError) -> tuple[str, ...]:
     """Reasons why the leading terms may not describe the real error."""
     notes = []
     heights = density.log_pdf(density.modes[:2])

@@ -7,17 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.kernels.families import (
-    FORMS,
-    ORDERS,
-    Kernel,
-    families_of_order,
-    kernel,
-    log_amse_factor,
-)
+from modalcore.theory.kernels import FORMS, ORDERS, Kernel, families_of_order, kernel
+from modalcore.theory.kernels.families import log_amse_factor
 from modalcore.theory.kernels.profiles import unit_quadrature
 from modalcore.theory.optimality.asymptotics import error_law
 
@@ -120,18 +113,14 @@ def best_product(d: int) -> BestProduct:
     x, weights = unit_quadrature()
     kappa = math.sqrt(3 * (d - 1))
     for _ in range(12):
-        value, slope = _cosh_profile(kappa, x)
+        value = 1 - x**2 + 2 * (np.cosh(kappa * x) - math.cosh(kappa)) / (kappa * math.sinh(kappa))
+        slope = 2 * (np.sinh(kappa * x) / math.sinh(kappa) - x)
         v0, v1 = weights @ value**2, weights @ slope**2
         kappa = math.sqrt((d - 1) * v1 / v0)
     mass = 2 * weights @ value
     log_bias = math.log(2 * weights @ (x**2 * value) / mass)
     log_variance = math.log(2 * v1 / mass**2) + (d - 1) * math.log(2 * v0 / mass**2)
     return BestProduct(kappa, _order_two_ratio(log_bias, log_variance, d))
-
-
-def _cosh_profile(kappa: float, x: Floats) -> tuple[Floats, Floats]:
-    value = 1 - x**2 + 2 * (np.cosh(kappa * x) - math.cosh(kappa)) / (kappa * math.sinh(kappa))
-    return value, 2 * (np.sinh(kappa * x) / math.sinh(kappa) - x)
 
 
 def _order_two_ratio(log_bias: float, log_variance: float, d: int) -> float:

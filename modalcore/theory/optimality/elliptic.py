@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import minimum_filter
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
@@ -75,7 +76,9 @@ def best_shape(density: KnownDensity, order: int) -> BestShape:
     if error_law(density, k).bias_vanishes:
         return BestShape(Shape(), 0.0, cancels=True, at_limit=False)
     logs, angles = np.meshgrid(np.linspace(0.01, _LOG_LIMIT, 48), np.radians(np.arange(180)))
-    starts = _lowest_dips(cost.size(logs, angles), 6)
+    sizes = cost.size(logs, angles)
+    minima = np.flatnonzero(sizes <= minimum_filter(sizes, 3, mode=("wrap", "nearest")))
+    starts = minima[np.argsort(sizes.flat[minima])[:6]]
     ends = [_descend(cost, logs.flat[start], angles.flat[start]) for start in starts]
     # Among shapes that cancel the bias equally well, the roundest is the most useful.
     floor = 1e-10 * cost.size(0.0, 0.0)
@@ -84,9 +87,8 @@ def best_shape(density: KnownDensity, order: int) -> BestShape:
     shape = Shape.of(matrix @ matrix.T)
     cancels = error_law(density, k, shape.matrix).bias_vanishes
     ratio = 0.0 if cancels else float(shape_ratios(density, order, shape.stretch, shape.angle))
-    return BestShape(
-        shape, ratio, cancels, not cancels and bool(abs(log_stretch) > _LOG_LIMIT - 1e-6)
-    )
+    at_limit = not cancels and bool(abs(log_stretch) > _LOG_LIMIT - 1e-6)
+    return BestShape(shape, ratio, cancels, at_limit)
 
 
 def peak_width(density: KnownDensity) -> float:
@@ -147,11 +149,3 @@ def _descend(cost: _ShapeCost, log_stretch: float, angle: float) -> Floats:
             break
         x = trial
     return x
-
-
-def _lowest_dips(costs: Floats, count: int) -> list[int]:
-    """Flat indices of the lowest local minima of a grid whose rows wrap around."""
-    padded = np.pad(np.pad(costs, ((1, 1), (0, 0)), "wrap"), ((0, 0), (1, 1)), "edge")
-    around = np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).min(axis=(2, 3))
-    dips = np.flatnonzero(costs <= around)
-    return dips[np.argsort(costs.flat[dips])[:count]].tolist()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import minimize_scalar
 from scipy.special import hyp1f1
 
 from modalcore.arrays import Floats, as_floats
@@ -22,11 +23,10 @@ _FAR = 1e7
 
 @dataclass(frozen=True, eq=False)
 class Loss:
-    """An expected loss `value`, and the bias and variance at each of the `points` behind it."""
+    """An expected loss `value`, and the bias and variance at the mode or at each valley."""
 
     value: float
     bandwidth: float
-    points: Floats
     bias: Floats
     variance: Floats
 
@@ -37,7 +37,7 @@ def lp_error(
     """E|θ_n − θ|^p, at the bandwidth that minimises it unless one is given."""
     if density.d != 1 or not 1 <= p <= 20:
         raise InputError("The L^p error needs a density in one dimension and p from 1 to 20.")
-    return _loss(density, kernel, n, density.mode, np.ones(1), p, bandwidth)
+    return _loss([error_law(density, kernel)], np.ones(1), n, p, bandwidth)
 
 
 def lp_curve(
@@ -45,7 +45,8 @@ def lp_curve(
 ) -> Floats:
     """`lp_error` at many bandwidths."""
     first = lp_error(density, kernel, n, p, bandwidths[0])
-    return _rescaled(first.bias, first.variance, bandwidths / bandwidths[0], kernel.order, p)[:, 0]
+    factors = bandwidths / bandwidths[0]
+    return absolute_moment(first.bias * factors**kernel.order, first.variance / factors**3, p)
 
 
 def clustering_error(
@@ -61,7 +62,8 @@ def clustering_error(
             "The density has one peak, so there is no boundary between clusters to misplace. "
             "Use a density with two peaks or more."
         )
-    return _loss(density, kernel, n, valleys, density.pdf(valleys), 1, bandwidth)
+    laws = [error_law(density, kernel, point=valley) for valley in valleys]
+    return _loss(laws, density.pdf(valleys), n, 1, bandwidth)
 
 
 def iterated_logarithm_bound(density: KnownDensity, kernel: Kernel, sizes: ArrayLike) -> Floats:
@@ -86,42 +88,21 @@ def absolute_moment(mean: Floats, variance: Floats, p: float) -> Floats:
 
 
 def _loss(
-    density: KnownDensity,
-    kernel: Kernel,
-    n: float,
-    points: Floats,
-    weights: Floats,
-    p: float,
-    bandwidth: ArrayLike | None,
+    laws: Sequence[ErrorLaw], weights: Floats, n: float, p: float, bandwidth: ArrayLike | None
 ) -> Loss:
-    laws = [error_law(density, kernel, point=point) for point in points]
-    if bandwidth is None:
-        h = _best_bandwidth(laws, n, weights, p)
-    else:
-        h = float(bandwidth_matrix(bandwidth, 1)[0, 0])
-    bias, variance = _moments(laws, n, h)
-    return Loss(float(absolute_moment(bias, variance, p) @ weights), h, points, bias, variance)
+    """The weighted sum of E|error|^p over the laws, by default at the bandwidth of least loss."""
 
+    def at(h: float) -> Loss:
+        errors = [law.at(n, h) for law in laws]
+        bias, variance = np.array([(e.bias[0], e.variance) for e in errors]).T
+        return Loss(float(absolute_moment(bias, variance, p) @ weights), h, bias, variance)
 
-def _moments(laws: Sequence[ErrorLaw], n: float, h: float) -> tuple[Floats, Floats]:
-    errors = [law.at(n, h) for law in laws]
-    return np.array([e.bias[0] for e in errors]), np.array([e.variance for e in errors])
-
-
-def _rescaled(bias: Floats, variance: Floats, factors: Floats, order: int, p: float) -> Floats:
-    """Each point's E|error|^p when the bandwidth is multiplied by each factor, one a row."""
-    return absolute_moment(np.outer(factors**order, bias), np.outer(factors**-3, variance), p)
-
-
-def _best_bandwidth(laws: Sequence[ErrorLaw], n: float, weights: Floats, p: float) -> float:
-    """The loss is convex in log h, so a grid can close in on its minimum."""
+    if bandwidth is not None:
+        return at(float(bandwidth_matrix(bandwidth, 1)[0, 0]))
     guesses = [law.optimal_bandwidth(n) for law in laws if not law.bias_vanishes]
     if not guesses:
         raise InputError(NO_OPTIMUM)
-    h, reach = min(guesses), 2.0
-    while reach > 1e-8:
-        factors = np.exp(np.linspace(-reach, reach, 17))
-        best = int(np.argmin(_rescaled(*_moments(laws, n, h), factors, laws[0].order, p) @ weights))
-        h *= factors[best]
-        reach /= 1.1 if best in (0, len(factors) - 1) else 8
-    return float(h)
+    # The loss is convex in log h, and its minimum is near the AMSE's.
+    h = min(guesses)
+    best = minimize_scalar(lambda t: at(h * math.exp(t)).value, bracket=(0, 0.1))
+    return at(h * math.exp(best.x))

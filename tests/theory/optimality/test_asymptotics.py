@@ -185,7 +185,7 @@ def test_clustering_error_sums_over_valleys_and_is_minimised():
     best = losses.clustering_error(f, k, 5000)
     spreads = np.sqrt(best.variance)
     distances = stats.foldnorm(np.abs(best.bias) / spreads, scale=spreads).mean()
-    assert len(best.points) == 2
+    assert len(best.bias) == 2
     assert best.value == pytest.approx(f.pdf(f.valleys) @ distances)
     for factor in (0.999, 1.001):
         assert losses.clustering_error(f, k, 5000, factor * best.bandwidth).value > best.value
