@@ -51,10 +51,6 @@ def in_parallel(function: Callable[..., Result], *arguments: Iterable, rows: int
         return list(pool.map(function, *arguments))
 
 
-def may_need_trimming(text: bytes, start: int = 0) -> bool:
-    return any(text.find(space, start) >= 0 for space in b' \t\x0c"') or not text.isascii()
-
-
 def trimmed(column: pa.Array) -> pa.Array:
     """The cells without spaces around them, and with each accented letter as one character."""
     text = raw_bytes(column)
@@ -68,10 +64,6 @@ def raw_bytes(column: pa.Array) -> bytes:
     """All the cells end to end, which is far quicker to search than each in turn."""
     buffer = column.buffers()[2]
     return b"" if buffer is None else buffer.to_pybytes()
-
-
-def contains(column: pa.Array, text: bytes) -> bool:
-    return text in raw_bytes(column)
 
 
 def is_empty(column: pa.Array) -> bool:
@@ -99,7 +91,7 @@ def with_nulls(column: pa.Array, where: np.ndarray) -> pa.Array:
     return pa.Array.from_buffers(column.type, len(column), buffers, offset=column.offset)
 
 
-def spread(column: pa.Array) -> list[str]:
+def sample_cells(column: pa.Array) -> list[str]:
     """Non-empty cells from all over a column: every one, if there are few."""
     sample = [cell for cell in _evenly(column) if cell]
     if len(sample) < _SAMPLE_CELLS / 2 and len(column) > _SAMPLE_CELLS:

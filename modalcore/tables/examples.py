@@ -1,9 +1,9 @@
 """The data sets that come with the package."""
 
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
+from modalcore.errors import InputError
 from modalcore.tables.reader import read_table
 from modalcore.tables.table import Table
 
@@ -61,6 +61,45 @@ def example_path(name: str) -> Path:
     return Path(__file__).with_name("data") / f"{name}.csv"
 
 
-@cache
 def read_example(name: str) -> Table:
+    """Read one of the data sets that come with the package.
+
+    Parameters
+    ----------
+    name : str
+        One of these:
+
+        - "old_faithful": the length of 272 eruptions of a geyser, and the waits between them.
+        - "rivers": the lengths of 141 North American rivers.
+        - "galaxies": the velocities of 82 galaxies.
+        - "penguins": four body measurements of 344 penguins of three species.
+        - "fiji_quakes": the places and magnitudes of 1,000 earthquakes.
+        - "cygnus_stars": the temperature and light of 47 stars.
+
+    Returns
+    -------
+    Table
+        The data is in its `frame`. Each call reads the file afresh, so the frame is yours to
+        change.
+
+    Raises
+    ------
+    InputError
+        If there is no example of this name.
+
+    Notes
+    -----
+    The credits are in SOURCES.md, beside the files in `modalcore/tables/data`.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> mc.read_example("old_faithful").frame.head(3)
+       eruption_min  waiting_min
+    0         3.600           79
+    1         1.800           54
+    2         3.333           74
+    """
+    if not isinstance(name, str) or name not in EXAMPLES:
+        raise InputError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
     return read_table(example_path(name))

@@ -38,22 +38,73 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Table:
-    """The table in a CSV, TSV, text, xlsx, xls, ods or Parquet file.
+    """Read the table in a CSV, TSV, text, xlsx, xls, ods or Parquet file.
 
     The format is told from the content, and every option that is None is detected. Whatever was
-    guessed, skipped or could not be read is in the result's `notes`. `limits.py` has the limits.
+    guessed, skipped or could not be read is in the result's `notes`.
 
-    Args:
-        source: A path, the file's bytes, an open file, or pasted text of several lines.
-        sheet: The name of a workbook's sheet.
-        header_row: The row of the column names, counted from 1, or 0 for none.
-        separator: One character; " " for any run of spaces, or "" for a single column.
-        decimal: "." or ",".
-        encoding: A name such as "utf-8" or "cp1252".
+    Parameters
+    ----------
+    source : path, bytes, file or str
+        A path, the file's bytes, an open file, or pasted text of several lines.
+    sheet : str, optional
+        The name of a workbook's sheet. By default, the first visible one that holds a table.
+    header_row : int, optional
+        The row of the column names, counted from 1, or 0 for none.
+    separator : str, optional
+        One character; " " for any run of spaces, or "" for a single column.
+    decimal : {".", ","}, optional
+        The decimal mark of every column.
+    encoding : str, optional
+        A name such as "utf-8" or "cp1252".
+
+    Returns
+    -------
+    Table
+        The data as a pandas frame, what each column holds, and the notes.
+
+    Raises
+    ------
+    InputError
+        If the file is empty, damaged, of another kind or too large, or an option is not valid.
+
+    Notes
+    -----
+    Titles, comments, rows of units, footers and rows of totals are left out, each with a note.
+    A file may have up to 250 MB, 10 million rows, 2,000 columns and 150 million cells.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> table = mc.read_table("Geyser, May\\n\\nlength;wait\\n3,6;79\\n1,8;54\\n2,3;62\\n")
+    >>> table.frame
+       length  wait
+    0     3.6    79
+    1     1.8    54
+    2     2.3    62
+    >>> table.notes
+    ('Skipped row 1, above the header: “Geyser, May”.',)
     """
-    _check_options(sheet, header_row, separator, decimal, encoding)
+    if header_row is not None and (type(header_row) is not int or header_row < 0):
+        raise InputError("The header row must be a row's number, counted from 1, or 0 for none.")
+    if separator is not None and separator not in ("", *"\t !#$%&*,/:;=@\\^_|~"):
+        raise InputError('The separator must be one character such as "," or ";", or "" for none.')
+    if decimal not in (None, ".", ","):
+        raise InputError('The decimal mark must be "." or ",".')
+    if not isinstance(sheet, str | None) or not isinstance(encoding, str | None):
+        raise InputError("Give the sheet and the encoding by their names.")
+
     content = _content(source)
-    cells = _cells(content, sheet, header_row, separator, encoding)
+    match format_of(content):
+        case "workbook":
+            cells = read_workbook(content, sheet=sheet, header_row=header_row)
+        case "parquet":
+            cells = read_parquet(content)
+        case _:
+            for signatures, remedy in _OTHER_FORMATS.items():
+                if content.startswith(signatures):
+                    raise InputError(f"The file is {remedy}.")
+            cells = read_text(content, header_row, separator, encoding)
     table = assemble(cells, decimal)
     if separator is None and len(table.columns) == 1 and not table.numeric_columns:
         return _split_again(cells, header_row, decimal) or table
@@ -66,19 +117,6 @@ def format_of(content: bytes) -> str:
         return "workbook"
     # The first column of a text file could be named PAR1.
     return "parquet" if content.startswith(b"PAR1") and b"\0" in content else "text"
-
-
-def _check_options(
-    sheet: object, header_row: object, separator: object, decimal: object, encoding: object
-) -> None:
-    if header_row is not None and (type(header_row) is not int or header_row < 0):
-        raise InputError("The header row must be a row's number, counted from 1, or 0 for none.")
-    if separator is not None and separator not in ("", *"\t !#$%&*,/:;=@\\^_|~"):
-        raise InputError('The separator must be one character such as "," or ";", or "" for none.')
-    if decimal not in (None, ".", ","):
-        raise InputError('The decimal mark must be "." or ",".')
-    if not isinstance(sheet, str | None) or not isinstance(encoding, str | None):
-        raise InputError("Give the sheet and the encoding by their names.")
 
 
 def _content(source: Source) -> bytes:
@@ -109,24 +147,6 @@ def _is_pasted(source: str) -> bool:
     return ("\n" in source or "\r" in source) and not os.path.isfile(source)
 
 
-def _cells(
-    content: bytes,
-    sheet: str | None,
-    header_row: int | None,
-    separator: str | None,
-    encoding: str | None,
-) -> Cells:
-    file_format = format_of(content)
-    if file_format == "workbook":
-        return read_workbook(content, sheet=sheet, header_row=header_row)
-    if file_format == "parquet":
-        return read_parquet(content)
-    for signatures, remedy in _OTHER_FORMATS.items():
-        if content.startswith(signatures):
-            raise InputError(f"The file is {remedy}.")
-    return read_text(content, header_row=header_row, separator=separator, encoding=encoding)
-
-
 def _split_again(cells: Cells, header_row: int | None, decimal: str | None) -> Table | None:
     """A CSV file that a spreadsheet put in one column and saved again, split as it was meant."""
     if len(cells.columns) > 1:
@@ -136,7 +156,7 @@ def _split_again(cells: Cells, header_row: int | None, decimal: str | None) -> T
         lines[cells.reading.header_row - 1] = cells.names[0]
     try:
         text = "\n".join(lines).encode() + b"\n"
-        inner = read_text(text, header_row=header_row, separator=None, encoding="utf-8")
+        inner = read_text(text, header_row, separator=None, encoding="utf-8")
         table = assemble(inner, decimal)
     except InputError:
         return None

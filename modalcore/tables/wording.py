@@ -1,10 +1,12 @@
 """Parts of the reader's notes, kept short however much a file holds."""
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 
 from modalcore.arrays import Ints
+from modalcore.wording import listed, plural
 
 _LONGEST_QUOTE = 40
 _MOST_LISTED = 5
@@ -19,26 +21,22 @@ def quoted_row(cells: Iterable[str]) -> str:
     return quoted(" ".join(cells))
 
 
-def listed(items: Sequence[str], total: int | None = None) -> str:
-    """ "a, b and c". `total` counts the items of which these are the first."""
-    shown = list(items[:_MOST_LISTED])
-    if more := (total or len(items)) - len(shown):
-        shown.append(f"{more:,} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+def some_names(names: Sequence[str]) -> str:
+    return _first_few(map(quoted, names), len(names))
 
 
-def named(names: Sequence[str]) -> str:
-    return listed([quoted(name) for name in names[:_MOST_LISTED]], len(names))
+def some_cells(cells: Iterable[tuple[int, str]], total: int) -> str:
+    return _first_few((f"{quoted(text)} in row {row}" for row, text in cells), total)
 
 
-def cells_named(cells: Sequence[tuple[int, str]], total: int) -> str:
-    return listed([f"{quoted(text)} in row {row}" for row, text in cells[:_MOST_LISTED]], total)
-
-
-def rows_named(rows: Sequence[int] | Ints) -> str:
-    """ "row 3", "rows 3 and 8" or "rows 3 to 9"."""
-    if len(rows) == 1:
-        return f"row {rows[0]}"
+def some_rows(rows: Sequence[int] | Ints) -> str:
+    """Such as "row 3", "rows 3 and 8" or "rows 3 to 9"."""
     if len(rows) > 2 and np.all(np.diff(rows) == 1):
         return f"rows {rows[0]} to {rows[-1]}"
-    return f"rows {listed([str(row) for row in rows[:_MOST_LISTED]], len(rows))}"
+    return f"{plural(len(rows), 'row')} {_first_few(map(str, rows), len(rows))}"
+
+
+def _first_few(items: Iterable[str], total: int) -> str:
+    """Such as "a, b, c, d, e and 7 more", of `total` items in all."""
+    shown = list(islice(items, _MOST_LISTED))
+    return listed([*shown, f"{total - len(shown):,} more"] if total > len(shown) else shown)

@@ -70,9 +70,36 @@ def test_refusals_name_the_cause(text, cause):
         read(text)
 
 
-def test_the_limits_are_at_least_those_promised():
-    limits.check_size(200 * 2**20)
-    limits.check_shape(5_000_000, 20)
+@pytest.mark.parametrize(
+    ("check", "most", "too_much"),
+    [
+        (limits.check_size, [250 * 2**20], [250 * 2**20 + 1]),
+        (limits.check_unpacked_size, [1000 * 2**20], [1000 * 2**20 + 1]),
+        (limits.check_shape, [10_000_000, 1], [10_000_001, 1]),
+        (limits.check_shape, [1, 2000], [1, 2001]),
+        (limits.check_shape, [1_000_000, 150], [1_000_001, 150]),
+    ],
+    ids=["bytes", "unpacked bytes", "rows", "columns", "cells"],
+)
+def test_the_limits_are_at_least_those_promised(check, most, too_much):
+    """The figures are those of docs/files.md."""
+    check(*most)
+    with pytest.raises(InputError, match="limit"):
+        check(*too_much)
+
+
+def test_a_sheet_may_have_the_promised_number_of_cells():
+    assert limits.MAX_SHEET_CELLS == 25_000_000
+
+
+def test_a_file_of_the_promised_width_is_read():
+    names, values = (",".join(f"{prefix}{j}" for j in range(2000)) for prefix in ("x", "0."))
+    assert read(f"{names}\n{values}\n{values}\n").frame.shape == (2, 2000)
+
+
+def test_the_header_may_be_as_far_down_as_promised():
+    table = read("A remark\n" * 999 + "x,y\n" + "1.5,2\n3.5,7\n", header_row=1000, separator=",")
+    assert_holds(table, {"x": [1.5, 3.5], "y": [2, 7]})
 
 
 @pytest.mark.parametrize(

@@ -9,15 +9,7 @@ from itertools import islice
 import numpy as np
 
 from modalcore.errors import InputError
-from modalcore.tables.cells import (
-    HEAD_CELLS,
-    HEAD_ROWS,
-    SPACES,
-    Cells,
-    in_parallel,
-    may_need_trimming,
-    trimmed,
-)
+from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, in_parallel, trimmed
 from modalcore.tables.formats.encoding import as_utf8
 from modalcore.tables.formats.separators import Dialect, aligned_edges, find_separator
 from modalcore.tables.formats.splitting import Body, Splitter, count_lines
@@ -26,7 +18,7 @@ from modalcore.tables.structure.layout import Layout, find_layout
 from modalcore.tables.structure.totals import is_summary_label
 from modalcore.tables.table import Reading
 from modalcore.tables.values.spelling import Look, is_blank, is_comment, look
-from modalcore.tables.wording import rows_named
+from modalcore.tables.wording import some_rows
 
 _DECLARATION = re.compile(rb'\A"?sep=(\\t|[^\w"\n])"?[,;\t ]*\n', re.IGNORECASE)
 _MARKUP = re.compile(rb'\s*(<[?!]?(xml|html|doctype|table|meta)\b|\[\s*[{\[]|\{\s*"|\{\\rtf)', re.I)
@@ -34,7 +26,7 @@ _LONGEST_LINE = 1_000_000
 
 
 def read_text(
-    content: bytes, *, header_row: int | None, separator: str | None, encoding: str | None
+    content: bytes, header_row: int | None, separator: str | None, encoding: str | None
 ) -> Cells:
     text, encoding, notes = as_utf8(content, encoding)
     if _MARKUP.match(text[:1000]):
@@ -74,7 +66,7 @@ def read_text(
     reading = Reading("text", header_row=layout.header_row, separator=separator, encoding=encoding)
     names = (layout.names + [""] * width)[:width]
     columns = body.columns()
-    if may_need_trimming(text, start):
+    if any(text.find(space, start) >= 0 for space in b' \t\x0c"') or not text.isascii():
         columns = in_parallel(trimmed, columns, rows=body.last_row)
     rows = np.arange(layout.start + 1, body.last_row + 1)
     return Cells(names, columns, rows, reading, notes, short_rows=body.short)
@@ -129,11 +121,7 @@ def _lay_out(lines: list[str], dialect: Dialect, header_row: int | None) -> tupl
         return layout, max(common or lengths, default=1), ends[layout.start]
     usual = lengths.most_common(1)[0][0] if body else named
     extra = [cell for row in body for cell in row[named:] if cell]
-    if (
-        usual > named
-        and dialect.separator == ","
-        and any(look(cell) is Look.NUMBER for cell in extra)
-    ):
+    if usual > named and dialect.separator == "," and Look.NUMBER in map(look, extra):
         raise InputError(
             f"The header has {named} names, but most rows have {usual} cells. If commas inside "
             "numbers split them, save the file with semicolons; otherwise name every column, "
@@ -158,9 +146,9 @@ def _refuse_if_cut(text: bytes, body: Body) -> None:
 
 
 def _body_notes(body: Body) -> list[str]:
-    notes = [f"Skipped the comments in {rows_named(body.comments)}."] if body.comments else []
+    notes = [f"Skipped the comments in {some_rows(body.comments)}."] if body.comments else []
     if body.misfits:
-        fault = f"The cells of {rows_named(body.misfits)} do not line up with the columns"
+        fault = f"The cells of {some_rows(body.misfits)} do not line up with the columns"
         if len(body.misfits) > max(3, body.last_row / 20):
             raise InputError(
                 f"{fault}. Put quotation marks around cells that hold the separator, mark empty "

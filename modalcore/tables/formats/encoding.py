@@ -29,7 +29,7 @@ ENCODINGS = {
 }
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -82,7 +82,7 @@ def _checked(encoding: str) -> str:
 
 def _declared(content: bytes) -> str | None:
     """The encoding that a byte-order mark gives away or, for UTF-16, the zero in each pair."""
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
     head = content[:2000]

@@ -9,7 +9,7 @@ from modalcore.errors import InputError
 from modalcore.tables.cells import Cells, trimmed
 from modalcore.tables.limits import check_shape, check_unpacked_size
 from modalcore.tables.table import Reading
-from modalcore.tables.wording import named
+from modalcore.tables.wording import some_names
 
 
 def read_parquet(content: bytes) -> Cells:
@@ -29,7 +29,9 @@ def read_parquet(content: bytes) -> Cells:
         if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
     }
     names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
-    notes = [f"Left out {named(left_out)}: lists and raw bytes are not read."] if left_out else []
+    notes = []
+    if left_out:
+        notes.append(f"Left out {some_names(left_out)}: lists and raw bytes are not read.")
     return Cells(names, texts, np.arange(1, len(table) + 1), Reading("parquet"), notes, stored)
 
 

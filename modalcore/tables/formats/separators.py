@@ -154,7 +154,7 @@ def aligned_edges(lines: list[str]) -> tuple[float, ...]:
     starts, ends = np.flatnonzero(np.diff(inked > len(body) // 50)).reshape(-1, 2).T
     edges = tuple(((ends[:-1] + starts[1:]) / 2).tolist())
     merged = sum(
-        sum(look(word) in VALUES for word in cell.split()) > 1 and look(cell) is not Look.MOMENT
+        sum(look(word) in VALUES for word in cell.split()) > 1 and look(cell) is not Look.DATETIME
         for line in body
         for cell in _split_aligned(line, edges)
     )

@@ -128,7 +128,7 @@ class Body:
             if row and row[0].startswith(COMMENT_MARKS) and is_comment(row):
                 self.comments.append(self.last_row)
                 row = []
-            batch.append(row if len(row) == self.width else self._fitted(row))
+            batch.append(row if len(row) == self.width else self._to_width(row))
             if len(batch) * self.width >= _BATCH_CELLS:
                 self._store(batch)
                 batch = []
@@ -139,7 +139,7 @@ class Body:
         for chunks, cells in zip(self._chunks, columns, strict=True):
             chunks.append(pa.array(cells[:-1], pa.string()))
 
-    def _fitted(self, row: list[str]) -> list[str]:
+    def _to_width(self, row: list[str]) -> list[str]:
         """A row of another length, cut to fit, or emptied if its cells have no sure places."""
         cells = [cell.strip(SPACES) for cell in row]
         if is_blank(cells):

@@ -25,7 +25,7 @@ from modalcore.tables.limits import (
 )
 from modalcore.tables.structure.layout import find_layout
 from modalcore.tables.table import Reading
-from modalcore.tables.wording import named, quoted
+from modalcore.tables.wording import quoted, some_names
 
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -48,7 +48,7 @@ def read_workbook(content: bytes, *, sheet: str | None, header_row: int | None) 
     if "sheet" not in answer:
         if sheet is None or not sheets:
             raise InputError("The workbook has no visible sheet of cells. Add or unhide one.")
-        raise InputError(f"There is no sheet {quoted(sheet)}. Choose from {named(sheets)}.")
+        raise InputError(f"There is no sheet {quoted(sheet)}. Choose from {some_names(sheets)}.")
     if "too_large" in answer:
         raise InputError(_TOO_LARGE)
     texts, first_row, sheet = answer["texts"], answer["first_row"], answer["sheet"]
@@ -65,7 +65,7 @@ def read_workbook(content: bytes, *, sheet: str | None, header_row: int | None) 
     start = max(layout.start - first_row, 0)
     notes = layout.notes
     if len(sheets) > 1:
-        others = named([name for name in sheets if name != sheet])
+        others = some_names([name for name in sheets if name != sheet])
         notes = [f"The sheet {quoted(sheet)} was read. The workbook also has {others}.", *notes]
     return Cells(
         layout.names or [""] * len(texts),

@@ -12,7 +12,8 @@ from modalcore.tables.structure.rows import observations
 from modalcore.tables.table import Column, Table
 from modalcore.tables.values.columns import Draft, Remark
 from modalcore.tables.values.marks import decimal_marks
-from modalcore.tables.wording import cells_named, named, quoted
+from modalcore.tables.wording import quoted, some_cells, some_names
+from modalcore.wording import count, plural
 
 _COLUMNS_WITH_OWN_NOTE = 5
 
@@ -24,11 +25,9 @@ def assemble(cells: Cells, decimal: str | None) -> Table:
         Draft(name, text, cells.stored.get(j)).examined()
         for j, (name, text) in enumerate(zip(written, cells.columns, strict=True))
     ]
-    marks = decimal_marks([draft.survey for draft in drafts], cells.reading.separator, decimal)
+    marks = decimal_marks([draft.evidence for draft in drafts], cells.reading.separator, decimal)
     drafts = in_parallel(Draft.parsed, drafts, marks, rows=len(cells.rows))
-    used_marks = Counter(
-        mark.mark for mark, d in zip(marks, drafts, strict=True) if mark and d.numbers
-    )
+    used_marks = Counter(m.mark for m, d in zip(marks, drafts, strict=True) if m and d.numbers)
 
     kept, row_notes = observations(cells, {j: d.numbers for j, d in enumerate(drafts) if d.numbers})
     if not len(kept):
@@ -40,7 +39,7 @@ def assemble(cells: Cells, decimal: str | None) -> Table:
     filled = [j for j, draft in enumerate(drafts) if not is_empty(draft.text)]
     names, name_notes = _distinct([cells.names[j] for j in filled])
     if empty := [name for j, name in enumerate(cells.names) if name and j not in filled]:
-        name_notes.append(f"Left out {named(empty)}, with nothing under the name.")
+        name_notes.append(f"Left out {some_names(empty)}, with nothing under the name.")
     finished = in_parallel(
         lambda j, name: drafts[j].finished(name, rows), filled, names, rows=len(rows)
     )
@@ -66,7 +65,8 @@ def _distinct(written: Sequence[str]) -> tuple[list[str], list[str]]:
                 uses[name] += 1
             names[j] = f"{name} ({uses[name]})"
             renamed.append(names[j])
-    return names, [f"Repeated column names were numbered: {named(renamed)}."] if renamed else []
+    notes = [f"Repeated column names were numbered: {some_names(renamed)}."] if renamed else []
+    return names, notes
 
 
 def _sentences(names: Sequence[str], remarks: Sequence[Sequence[Remark]]) -> list[str]:
@@ -74,22 +74,18 @@ def _sentences(names: Sequence[str], remarks: Sequence[Sequence[Remark]]) -> lis
     for name, own in zip(names, remarks, strict=True):
         for remark in own:
             subjects[remark].append(name)
-    return [f"{before}{named(about)}{after}" for (before, after), about in subjects.items()]
+    return [f"{before}{some_names(about)}{after}" for (before, after), about in subjects.items()]
 
 
 def _bad_cell_notes(columns: Sequence[Column]) -> list[str]:
     affected = [column for column in columns if column.bad_count]
     notes = []
     for column in affected[:_COLUMNS_WITH_OWN_NOTE]:
-        count = column.bad_count
-        fault = (
-            "1 cell is not a number, and counts"
-            if count == 1
-            else f"{count:,} cells are not numbers, and count"
-        )
-        examples = cells_named(column.bad_cells, count)
-        notes.append(f"In {quoted(column.name)}, {fault} as missing: {examples}.")
+        bad = column.bad_count
+        subject = f"In {quoted(column.name)}, {count(bad, 'cell')}"
+        fault = plural(bad, "is not a number, and counts", "are not numbers, and count")
+        notes.append(f"{subject} {fault} as missing: {some_cells(column.bad_cells, bad)}.")
     if rest := affected[_COLUMNS_WITH_OWN_NOTE:]:
         total = sum(column.bad_count for column in rest)
-        notes.append(f"The same holds for {total:,} more in {named([c.name for c in rest])}.")
+        notes.append(f"The same holds for {total:,} more in {some_names([c.name for c in rest])}.")
     return notes

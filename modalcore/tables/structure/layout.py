@@ -14,11 +14,11 @@ from modalcore.tables.values.spelling import (
     Look,
     is_blank,
     is_comment,
+    is_digits,
     is_unit,
-    is_whole,
     look,
 )
-from modalcore.tables.wording import quoted_row, rows_named
+from modalcore.tables.wording import quoted_row, some_rows
 
 _MOST_SETTINGS = 10
 """How many rows of an instrument's settings may look like data and still be skipped."""
@@ -80,7 +80,7 @@ def are_row_names(cells: list[str]) -> bool:
     """Whether a first column is the kind that R and pandas write without a name above it."""
     if len(set(cells)) < len(cells):
         return False
-    if all(map(is_whole, cells)):
+    if all(map(is_digits, cells)):
         steps = np.diff([int(cell) for cell in cells])
         return len(cells) >= 20 or bool(len(steps) and steps.min() > 0 and median(steps) <= 2)
     return sum(look(cell) is Look.NUMBER for cell in cells) <= len(cells) / 2
@@ -151,7 +151,7 @@ class _Rows:
         if not skipped:
             return []
         beginning = quoted_row(self.head[skipped[0]])
-        return [f"Skipped {rows_named([i + 1 for i in skipped])}, {where}: {beginning}."]
+        return [f"Skipped {some_rows([i + 1 for i in skipped])}, {where}: {beginning}."]
 
     def _header_of_text(self) -> int | None:
         """The first row of names with data under it, unless that data is only a preamble."""
@@ -184,7 +184,7 @@ class _Rows:
         if self._fill(i) > 1:
             is_title = header is None and len(above) == 1 and not self._has_bad_value(i)
             return is_title or (set_apart and len(above) <= _MOST_SETTINGS)
-        return len(above) == 1 and (set_apart or look(self.head[above[0]][0]) is Look.MOMENT)
+        return len(above) == 1 and (set_apart or look(self.head[above[0]][0]) is Look.DATETIME)
 
     def _continues_header(self, i: int) -> bool:
         """Whether row i, which looks like names, is units or a bad row under the real names."""
@@ -218,12 +218,10 @@ class _Rows:
 
     def _is_header_of_dates(self, i: int, later: list[int]) -> bool:
         """Whether row i has dates or times, and nothing else, over the columns of numbers."""
-        over_numbers = {
-            self.looks[i][j]
-            for j in self.columns
-            if j < len(self.head[i]) and Look.MOMENT not in map(look, self._column(j, later))
-        }
-        return over_numbers - {Look.EMPTY} == {Look.MOMENT}
+        dated = {j for k in later for j, kind in enumerate(self.looks[k]) if kind is Look.DATETIME}
+        numeric = set(self.columns) - dated
+        over_numbers = {kind for j, kind in enumerate(self.looks[i]) if j in numeric}
+        return over_numbers - {Look.EMPTY} == {Look.DATETIME}
 
     def _is_header_of_years(self, i: int, later: list[int]) -> bool:
         """Whether row i is a word and then years in order, over numbers of another size."""
@@ -246,7 +244,7 @@ class _Rows:
         if len(steps) < 2 or self._even_steps(later[0]) is not None:
             return False
         cells = [cell for k in later for cell in self._in_columns(k)[-1:]]
-        whole = [int(cell) for cell in cells if is_whole(cell)]
+        whole = [int(cell) for cell in cells if is_digits(cell)]
         unlike = len(whole) < len(cells) / 2 or not min(whole) / 2 <= steps[-1] <= 2 * max(whole)
         numbered = steps[:2] == [0, 1] or (1900 <= steps[0] <= 2100) or len(steps) > 4
         return numbered and unlike
@@ -254,7 +252,7 @@ class _Rows:
     def _even_steps(self, i: int) -> list[int] | None:
         """The numbers in row i, if they are whole and rise in even steps."""
         cells = [cell for cell in self.head[i] if look(cell) in VALUES]
-        if not all(map(is_whole, cells)):
+        if not all(map(is_digits, cells)):
             return None
         numbers = [int(cell) for cell in cells]
         steps = {b - a for a, b in pairwise(numbers)}
@@ -276,14 +274,11 @@ class _Rows:
         return (
             kinds.count(Look.TEXT) >= max(1, len(numbers))
             and kinds.count(Look.EMPTY) < len(cells) / 2 + (self._fill(i) > 1) / 4
-            and all(map(is_whole, numbers))
+            and all(map(is_digits, numbers))
         )
 
     def _in_columns(self, i: int) -> list[str]:
         return [self.head[i][j] for j in self.columns if j < len(self.head[i])]
-
-    def _column(self, j: int, rows: list[int]) -> list[str]:
-        return [self.head[i][j] for i in rows if j < len(self.head[i])]
 
     def _count(self, i: int) -> tuple[int, int]:
         """How many values, and how many words, row i has in the columns of values."""

@@ -11,7 +11,7 @@ from modalcore.tables.cells import Cells, is_filled
 from modalcore.tables.structure.totals import find_totals, is_summary_label
 from modalcore.tables.values.numbers import Numbers
 from modalcore.tables.values.spelling import Look, is_blank, look
-from modalcore.tables.wording import quoted_row, rows_named
+from modalcore.tables.wording import quoted_row, some_rows
 
 _LONGEST_FOOTER = 50
 _MOST_SUSPECTS = 200
@@ -34,7 +34,7 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
     like_header = _like_header(cells, (words > 0) & ~valued)
     repeated = _repeated_headers(cells, np.flatnonzero(like_header))
     if len(repeated):
-        notes.append(f"Skipped the repeated header in {rows_named(cells.rows[repeated])}.")
+        notes.append(f"Skipped the repeated header in {some_rows(cells.rows[repeated])}.")
         filled[repeated] = False
     kept = np.flatnonzero(filled)
     if not numbers or not len(kept):
@@ -48,7 +48,7 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
     if remarks:
         rows = cells.rows[kept[end:]] if len(kept) - end > _LONGEST_FOOTER else cells.rows[remarks]
         beginning = quoted_row(cells.row(remarks[0]))
-        notes.append(f"Skipped {rows_named(rows)}, below the table: {beginning}.")
+        notes.append(f"Skipped {some_rows(rows)}, below the table: {beginning}.")
     values = {j: parsed.values for j, parsed in numbers.items()}
     kept, totals = find_totals(cells, values, kept[:end])
     if like_header.any() and (other := _other_header(cells, kept, like_header)) is not None:
@@ -60,7 +60,7 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
     short = np.array(cells.short_rows, dtype=int)
     if len(short) and len(short := short[np.isin(short, cells.rows[kept])]):
         notes.append(
-            f"There are too few cells in {rows_named(short)}. "
+            f"There are too few cells in {some_rows(short)}. "
             "The last columns were taken to be missing."
         )
     return kept, notes + totals

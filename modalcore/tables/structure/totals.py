@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
-from modalcore.tables.cells import Cells, raw_bytes, spread
-from modalcore.tables.wording import quoted_row, rows_named
+from modalcore.tables.cells import Cells, raw_bytes, sample_cells
+from modalcore.tables.wording import quoted_row, some_rows
 
 _TOTAL = (
     r"(?:grand |sub-?|overall )?totals?|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|totale|totaal"
@@ -54,7 +54,7 @@ def find_totals(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> tuple
     notes = []
     if len(left_out := np.union1d(subtotals, at_ends)):
         notes.append(
-            f"Left out {rows_named(cells.rows[left_out])} ({quoted_row(cells.row(left_out[0]))}): "
+            f"Left out {some_rows(cells.rows[left_out])} ({quoted_row(cells.row(left_out[0]))}): "
             "totals and other summaries are not observations."
         )
     if doubt := _doubt(cells, values, kept, _without(labelled, left_out)):
@@ -80,7 +80,7 @@ def _is_worth_searching(column: pa.Array, last: int) -> bool:
     """Searching every cell is slow, so look first at a sample, and for the commonest word."""
     text = raw_bytes(column)
     return any(word[-1] in text and word in text for word in (b"otal", b"OTAL")) or any(
-        map(_CLEAR_LABEL.match, {column[last].as_py(), *spread(column)})
+        map(_CLEAR_LABEL.match, {column[last].as_py(), *sample_cells(column)})
     )
 
 
@@ -135,10 +135,10 @@ def _doubt(cells: Cells, values: Mapping[int, Floats], kept: Ints, labelled: Int
     if len(set(last_labels)) > 1:
         labelled = np.union1d(labelled, kept[-len(last_labels) :])
     if 0 < len(labelled) <= max(len(kept) / 3, len(last_labels)):
-        return f"The label in {rows_named(cells.rows[labelled])} speaks of a total or a statistic"
+        return f"The label in {some_rows(cells.rows[labelled])} speaks of a total or a statistic"
     for first in range(max(len(kept) - _MOST_STRAYS, 4), len(kept)):
         if kept[first] > kept[first - 1] + 1 and _is_unbroken(kept[:first]):
-            return f"The end of the table, {rows_named(cells.rows[kept[first:]])}, stands apart"
+            return f"The end of the table, {some_rows(cells.rows[kept[first:]])}, stands apart"
     return None
 
 

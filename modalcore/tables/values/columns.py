@@ -1,5 +1,6 @@
 """Read one column as what it holds, and remark on whatever was guessed."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,13 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
-from modalcore.tables.cells import spread, with_nulls
+from modalcore.tables.cells import sample_cells, with_nulls
 from modalcore.tables.table import Column, Kind
 from modalcore.tables.values.kinds import as_dates, kind_of_numbers, kind_of_text
-from modalcore.tables.values.marks import DecimalMark, Survey, survey_marks
+from modalcore.tables.values.marks import DecimalMark, MarkEvidence, mark_evidence
 from modalcore.tables.values.numbers import Numbers, parse_numbers
 from modalcore.tables.values.spelling import MISSING_TEXT, Look, look
-from modalcore.tables.wording import cells_named
+from modalcore.tables.wording import some_cells
 
 Remark = tuple[str, str]
 """The words before and after a column's name. Columns with the same remark share a sentence."""
@@ -35,21 +36,21 @@ class Draft:
     stored: Floats | None
     kind: Kind | None = None
     """Set where the text alone shows it to be no numbers."""
-    survey: Survey | None = None
+    evidence: MarkEvidence | None = None
     """Set where it may be numbers."""
     numbers: Numbers | None = None
     remarks: tuple[Remark, ...] = ()
 
     def examined(self) -> "Draft":
-        sample = spread(self.text)
+        sample = sample_cells(self.text)
         kind = kind_of_text(self.written_name, sample)
-        looks = [look(cell) for cell in sample[:: len(sample) // 100 + 1]]
-        if kind or 3 * looks.count(Look.NUMBER) < looks.count(Look.TEXT) + looks.count(Look.MOMENT):
+        looks = Counter(map(look, sample[:: len(sample) // 100 + 1]))
+        if kind or 3 * looks[Look.NUMBER] < looks[Look.TEXT] + looks[Look.DATETIME]:
             return replace(self, kind=kind or "text")
-        survey = survey_marks(self._spelt())
-        if survey.doubtful and self.stored is not None and not np.isnan(self.stored).all():
-            survey = replace(survey, among_others=True)
-        return replace(self, survey=survey)
+        evidence = mark_evidence(self._spelt())
+        if evidence.doubtful and self.stored is not None and not np.isnan(self.stored).all():
+            evidence = replace(evidence, among_others=True)
+        return replace(self, evidence=evidence)
 
     def parsed(self, decimal: DecimalMark | None) -> "Draft":
         if decimal is None:
@@ -81,7 +82,7 @@ class Draft:
                 series, kind, remarks = _as_numbers(self.written_name, self.numbers.values)
                 return series, Column(name, kind, bad, found), self.remarks + remarks
             if bad:
-                cause = f"{bad:,} of its cells are not numbers: {cells_named(found, bad)}"
+                cause = f"{bad:,} of its cells are not numbers: {some_cells(found, bad)}"
                 remarks = (("", f" was kept as text, because {cause}."),)
         series, doubts = _as_text_or_dates(self.text, self.kind == "date")
         return series, Column(name, self.kind or "text"), remarks + doubts
@@ -118,16 +119,13 @@ def _as_numbers(name: str, values: Floats) -> tuple[pd.Series, Kind, tuple[Remar
             advice = "If it is a code for “missing”, empty those cells."
             remarks.append((f"The value {code:g} in ", f" is far from the rest. {advice}"))
     exact = integers if is_integer and len(present) == len(values) else values
-    return (
-        pd.Series(exact, copy=exact is values and not values.flags.writeable),
-        kind,
-        tuple(remarks),
-    )
+    series = pd.Series(exact, copy=exact is values and not values.flags.writeable)
+    return series, kind, tuple(remarks)
 
 
 def _as_text_or_dates(text: pa.Array, is_date: bool) -> tuple[pd.Series, tuple[Remark, ...]]:
     missing = set(MISSING_TEXT)
-    others = set(spread(text)) - missing
+    others = set(sample_cells(text)) - missing
     if len(others) > 1 and all(2 <= len(c) <= 4 and c.isalpha() and c.isupper() for c in others):
         missing.remove("NA")  # Among such codes it is Namibia, or North America.
     text = with_nulls(text, pc.is_in(text, pa.array(missing)).to_numpy(False))

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from modalcore.arrays import Floats
 from modalcore.tables.table import Kind
-from modalcore.tables.values.spelling import DATE, MISSING_NUMBER, TIME, is_whole
+from modalcore.tables.values.spelling import DATE, MISSING_NUMBER, TIME, is_digits
 
 _IDENTIFIER = re.compile(
     r"^(?:id|uid) |(?:^| )(?:id|uid|uuid|zip|zipcode|postcode|phone|tel|isbn|sku|fips)$"
@@ -114,7 +114,7 @@ def as_dates(column: pa.Array) -> tuple[pd.Series | None, bool]:
 
 
 def _patterns(example: str) -> list[str]:
-    if is_whole(example):
+    if is_digits(example):
         return ["%Y%m%d%H%M%S"[: len(example) - 2]]
     if parts := _DAY_AND_MONTH.fullmatch(example):
         mark, clock = parts.groups()

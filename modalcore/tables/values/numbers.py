@@ -10,17 +10,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
-from modalcore.tables.cells import contains, ends_in_digit, raw_bytes, with_nulls
-from modalcore.tables.values.spelling import (
-    DIGITS,
-    MISSING_NUMBER,
-    NUMBER_PARTS,
-    OTHER_MARK,
-    PLAIN_CHARACTERS,
-    decoration,
-)
+from modalcore.tables.cells import ends_in_digit, raw_bytes, with_nulls
+from modalcore.tables.values import spelling
 
-_MISSING = pa.array(sorted(MISSING_NUMBER))
+_MISSING = pa.array(sorted(spelling.MISSING_NUMBER))
 _FLOAT = r"^(?i:[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity))$"
 
 
@@ -59,7 +52,7 @@ def parse_numbers(column: pa.Array, mark: str) -> Numbers:
 
 def _cast(column: pa.Array, mark: str) -> Floats | None:
     if mark == ",":
-        if contains(column, b"."):
+        if b"." in raw_bytes(column):
             return None
         column = pc.replace_substring(column, ",", ".")
     try:
@@ -73,7 +66,7 @@ def _cast(column: pa.Array, mark: str) -> Floats | None:
 def _parse_decorated(column: pa.Array, mark: str) -> Numbers:
     column = pc.if_else(pc.is_in(pc.ascii_lower(column), _MISSING), None, column)
     if not raw_bytes(column).isascii():
-        plain = [cell and cell.translate(PLAIN_CHARACTERS) for cell in column.to_pylist()]
+        plain = [cell and cell.translate(spelling.PLAIN_CHARACTERS) for cell in column.to_pylist()]
         column = pa.array(plain, pa.string())
     ordinary = pc.match_substring_regex(column, _FLOAT)
     if mark == ",":
@@ -84,11 +77,11 @@ def _parse_decorated(column: pa.Array, mark: str) -> Numbers:
 
     present = column.is_valid().to_numpy(zero_copy_only=False)
     others = np.flatnonzero(present & np.isnan(values))
-    parts = pc.extract_regex(column.take(others), NUMBER_PARTS)
+    parts = pc.extract_regex(column.take(others), spelling.NUMBER_PARTS)
     before, digits, exponent, after = parts.flatten()
-    valid = pc.match_substring_regex(digits, DIGITS[mark])
-    for grouping in (OTHER_MARK[mark], "'", " "):
-        if contains(digits, grouping.encode()):
+    valid = pc.match_substring_regex(digits, spelling.DIGITS[mark])
+    for grouping in (spelling.OTHER_MARK[mark], "'", " "):
+        if grouping.encode() in raw_bytes(digits):
             digits = pc.replace_substring(digits, grouping, "")
     exponent = pc.replace_substring(pc.ascii_lower(exponent), "d", "e")
     joined = pc.binary_join_element_wise(pc.replace_substring(digits, ",", "."), exponent, "")
@@ -107,7 +100,8 @@ def _decorations(before: pa.Array, after: pa.Array) -> tuple[Floats, NDArray[np.
     """Each cell's sign (NaN for no number) and symbol, worked out once for each spelling."""
     # A digit can be in neither part, so it keeps them apart.
     pairs = pc.binary_join_element_wise(before, after, "0").fill_null("?0?").dictionary_encode()
-    found = [decoration(*pair.split("0")) or (np.nan, "") for pair in pairs.dictionary.to_pylist()]
+    distinct = pairs.dictionary.to_pylist()
+    found = [spelling.decoration(*pair.split("0")) or (np.nan, "") for pair in distinct]
     which = pairs.indices.to_numpy()
     signs = np.array([sign for sign, _ in found], dtype=float)
     return signs[which], np.array([symbol for _, symbol in found], dtype=object)[which]

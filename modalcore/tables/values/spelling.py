@@ -82,12 +82,12 @@ class Look(Enum):
     EMPTY = auto()
     MISSING = auto()
     NUMBER = auto()
-    MOMENT = auto()
-    """A date or a time."""
+    DATETIME = auto()
+    """A date, a time, or both."""
     TEXT = auto()
 
 
-VALUES = (Look.NUMBER, Look.MOMENT)
+VALUES = (Look.NUMBER, Look.DATETIME)
 
 
 def look(cell: str) -> Look:
@@ -102,7 +102,7 @@ def look(cell: str) -> Look:
         return Look.TEXT
     if digits_of(cell) is not None:
         return Look.NUMBER
-    return Look.MOMENT if DATE.fullmatch(cell) or TIME.fullmatch(cell) else Look.TEXT
+    return Look.DATETIME if DATE.fullmatch(cell) or TIME.fullmatch(cell) else Look.TEXT
 
 
 def digits_of(cell: str) -> str | None:
@@ -146,12 +146,11 @@ def is_unit(cell: str) -> bool:
 
 def _is_currency(symbol: str) -> bool:
     sign = re.sub(r"^[A-Z]{1,2}(?=[$¥]$)", "", symbol)
-    return bool(_CURRENCY.fullmatch(symbol)) or (
-        len(sign) == 1 and unicodedata.category(sign) == "Sc"
-    )
+    is_sign = len(sign) == 1 and unicodedata.category(sign) == "Sc"
+    return is_sign or bool(_CURRENCY.fullmatch(symbol))
 
 
-def is_whole(cell: str) -> bool:
+def is_digits(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) <= 18
 
 
