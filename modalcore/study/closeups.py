@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from modalcore import Density, kde
 from modalcore.arrays import Floats
-from modalcore.methods.density import Density, fit_density
 from modalcore.study.problems import Prediction
 from modalcore.study.results import Results
 from modalcore.study.running import trial_data
@@ -60,9 +60,7 @@ def valleys_of(results: Results, kernel: Kernel, n: int, quantile: float) -> Val
     usable.sort(key=lambda trial: float(problem.losses(fits[trial])))
     trial = usable[round(quantile * (len(usable) - 1))]
     fit = fits[trial]
-    return Valleys(
-        problem.density,
-        fit_density(trial_data(design, trial), kernel, problem.bandwidths(fit)),
-        problem.truth + problem.deviations(fit),
-        float(problem.losses(fit)),
-    )
+    data, h = trial_data(design, trial), problem.bandwidths(fit)
+    estimate = kde(data, kernel=kernel.family, order=kernel.order, bandwidth=h)
+    found = problem.truth + problem.deviations(fit)
+    return Valleys(problem.density, estimate, found, float(problem.losses(fit)))

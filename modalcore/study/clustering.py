@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
+from modalcore import mode_clusters
 from modalcore.arrays import Floats, Ints
 from modalcore.errors import InputError
-from modalcore.methods.clusters.clustering import mode_clusters
 from modalcore.study.problems import Prediction, Problem
 from modalcore.theory.densities.known import KnownDensity
 from modalcore.theory.kernels.families import Kernel
@@ -20,7 +21,7 @@ _PROBES = 48
 _FLOW_STEPS = 5000
 
 
-class Clustering(Problem):
+class ClusteringProblem(Problem):
     """`mode_clusters` as a user gets it, merging included, against the true basins.
 
     The deviations are those of the valleys, which exist in one dimension only. The scores are the
@@ -34,25 +35,15 @@ class Clustering(Problem):
     theory_name = "asymptotic_rate"
 
     def __init__(self, density: KnownDensity) -> None:
-        super().__init__(density)
         if len(density.modes) < 2:
             raise InputError(
                 "This density has one peak, so there is no border between clusters to misplace. "
                 "Choose one with two peaks or more, such as two-groups."
             )
-
-    @property
-    def has_theory(self) -> bool:
-        return self.d == 1
-
-    @property
-    def truth(self) -> Floats:
-        return self.density.valleys if self.d == 1 else np.empty(0)
-
-    @property
-    def coordinates(self) -> list[str]:
-        count = len(self.truth)
-        return ["valley"] if count == 1 else [f"valley {k + 1}" for k in range(count)]
+        self.has_theory = density.d == 1
+        valleys = density.valleys if self.has_theory else np.empty(0)
+        names = [f"valley {k + 1}" for k in range(len(valleys))]
+        super().__init__(density, valleys, ["valley"] if len(names) == 1 else names)
 
     def predict(self, kernel: Kernel, n: int, bandwidth: float | Floats | None) -> Prediction:
         loss = clustering_error(self.density, kernel, n, bandwidth)
@@ -83,7 +74,7 @@ class Clustering(Problem):
             )
         return notes
 
-    def doubts(self, fits: Floats) -> list[str]:
+    def cell_notes(self, fits: Floats) -> list[str]:
         if not self.has_theory or self.extra_columns(fits)["right_count_share"] == 1:
             return []
         return [
@@ -94,7 +85,7 @@ class Clustering(Problem):
     def _estimate(self, data: Any, **options: Any) -> Any:
         return mode_clusters(data, **options)
 
-    def _judge(self, estimate: Any) -> Floats:
+    def _compare_with_truth(self, estimate: Any) -> Floats:
         if self.d > 1:
             points, basins = self._test_points
             masses = np.full(len(points), 1 / len(points))
@@ -143,8 +134,6 @@ def error_rate(truth: Ints, labels: Ints, masses: Floats) -> float:
 
     A cluster too many or too few counts in full, and so does the label −1.
     """
-    from scipy.optimize import linear_sum_assignment
-
     shared = np.zeros((truth.max() + 1, labels.max() + 2))
     np.add.at(shared, (truth, labels + 1), masses)
     rows, columns = linear_sum_assignment(shared[:, 1:], maximize=True)

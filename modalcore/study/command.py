@@ -3,7 +3,8 @@
 import argparse
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from datetime import timedelta
 from pathlib import Path
@@ -32,17 +33,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         if options.report:
             results = read_study(options.file)
         else:
-            with _ProgressBar() as bar, reporting(bar.show):
-                results = run_study(
-                    _design(options),
-                    options.file,
-                    workers=options.workers,
-                    scheduler=options.scheduler,
-                )
-        print(
-            summarise(results).table.to_csv(index=False) if options.csv else _report(results),
-            end="",
-        )
+            where = {"workers": options.workers, "scheduler": options.scheduler}
+            with _progress_bar():
+                results = run_study(_design(options), options.file, **where)
+        text = summarise(results).table.to_csv(index=False) if options.csv else _report(results)
+        print(text, end="")
     except InputError as error:
         print(f"modalcore study: {error}", file=sys.stderr)
         return 2
@@ -129,30 +124,30 @@ def _text(table: pd.DataFrame) -> str:
     return kept.to_string(index=False, na_rep="", float_format="{:.4g}".format)
 
 
-class _ProgressBar:
+@contextmanager
+def _progress_bar() -> Iterator[None]:
     """Redrawn in place on a terminal, and a line every half minute in a log."""
+    live = sys.stderr.isatty()
+    start: tuple[float, float] | None = None
+    due = 0.0
 
-    def __init__(self) -> None:
-        self._live = sys.stderr.isatty()
-        self._start: tuple[float, float] | None = None
-        self._due = 0.0
-
-    def __enter__(self) -> "_ProgressBar":
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        if self._live and self._start:
-            print(file=sys.stderr)
-
-    def show(self, stage: str, fraction: float) -> None:
+    def show(stage: str, fraction: float) -> None:
+        nonlocal start, due
         now = monotonic()
-        began, resumed_at = self._start = self._start or (now, fraction)
-        if now < self._due and fraction < 1:
+        began, resumed_at = start = start or (now, fraction)
+        if now < due and fraction < 1:
             return
-        self._due = now + (0.2 if self._live else 30)
+        due = now + (0.2 if live else 30)
         line = f"[{'#' * int(_BAR_WIDTH * fraction):.<{_BAR_WIDTH}}] {fraction:6.1%}"
         line += f"  {timedelta(seconds=round(now - began))} gone"
         if fraction > resumed_at:
             left = (now - began) * (1 - fraction) / (fraction - resumed_at)
             line += f", about {timedelta(seconds=round(left))} left"
-        print(f"\r{line:78}" if self._live else f"{line}\n", end="", file=sys.stderr, flush=True)
+        print(f"\r{line:78}" if live else f"{line}\n", end="", file=sys.stderr, flush=True)
+
+    try:
+        with reporting(show):
+            yield
+    finally:
+        if live and start:
+            print(file=sys.stderr)

@@ -8,29 +8,20 @@ from itertools import product
 from numbers import Real
 from typing import Any
 
-from modalcore.arrays import is_whole
 from modalcore.errors import InputError
 from modalcore.methods.data.sample import MAX_COLUMNS
-from modalcore.study.clustering import Clustering
-from modalcore.study.problems import InSampleMode, KernelMode, Problem, Regression
+from modalcore.study.clustering import ClusteringProblem
+from modalcore.study.problems import InSampleProblem, ModeProblem, Problem, RegressionProblem
 from modalcore.theory.catalogue import known_density
-from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.densities.mixture import NormalMixture
-from modalcore.theory.kernels.families import (
-    FAMILIES,
-    FORMS,
-    HIERARCHIES,
-    ORDERS,
-    Kernel,
-    families_of_order,
-    kernel,
-)
+from modalcore.theory.densities import KnownDensity, NormalMixture
+from modalcore.theory.kernels import FAMILIES, FORMS, HIERARCHIES, ORDERS, Kernel, kernel
+from modalcore.theory.kernels.families import checked_whole, families_of_order
 
-ESTIMATORS: dict[str, type[Problem]] = {
-    "mode": KernelMode,
-    "in-sample-mode": InSampleMode,
-    "regression": Regression,
-    "clusters": Clustering,
+ESTIMATORS: dict[str, type[ModeProblem | RegressionProblem | ClusteringProblem]] = {
+    "mode": ModeProblem,
+    "in-sample-mode": InSampleProblem,
+    "regression": RegressionProblem,
+    "clusters": ClusteringProblem,
 }
 DIMENSIONS = range(1, MAX_COLUMNS + 1)
 SIZES = range(10, 10_000_001)
@@ -133,8 +124,8 @@ class Design:
     def _in_standard_form(self) -> dict[str, Any]:
         """Checked settings, written one way, so that the same study is always the same design."""
         _choices([self.estimator], tuple(ESTIMATORS), "estimator")
-        sizes = [_whole(n, SIZES, "A sample size") for n in _several(self.sizes)]
-        trials = [_whole(count, TRIALS, "The number of trials") for count in _several(self.trials)]
+        sizes = [checked_whole(n, SIZES, "A sample size") for n in _several(self.sizes)]
+        trials = [checked_whole(k, TRIALS, "The number of trials") for k in _several(self.trials)]
         if len(trials) not in (1, len(sizes)) or not sizes or len(set(sizes)) < len(sizes):
             raise InputError(
                 "Give one sample size or more, each once, and either one number of trials or "
@@ -155,21 +146,13 @@ class Design:
             "sizes": tuple(plan),
             "trials": tuple(plan.values()),
             "multiple": float(self.multiple),
-            "seed": _whole(self.seed, SEEDS, "The seed"),
+            "seed": checked_whole(self.seed, SEEDS, "The seed"),
         }
 
 
 def _several(values: Any) -> tuple[Any, ...]:
     one = isinstance(values, str) or not isinstance(values, Iterable)
     return (values,) if one else tuple(values)
-
-
-def _whole(value: Any, allowed: range, what: str) -> int:
-    if not is_whole(value) or int(value) not in allowed:
-        raise InputError(
-            f"{what} must be a whole number from {allowed[0]:,} to {allowed[-1]:,}, not {value!r}."
-        )
-    return int(value)
 
 
 def _choices(values: Any, allowed: Sequence[Any], what: str) -> tuple[Any, ...]:
@@ -192,7 +175,9 @@ def _density_text(density: object) -> str:
     return density.strip()
 
 
-def _mixture(text: str) -> NormalMixture:
+def _density_from_text(text: str, d: int) -> KnownDensity:
+    if not text.startswith("{"):
+        return known_density(text, d)
     try:
         parts = json.loads(text)
         arrays = [parts[part] for part in _MIXTURE_PARTS]
@@ -200,13 +185,7 @@ def _mixture(text: str) -> NormalMixture:
         raise InputError(
             'Write a mixture as JSON: {"weights": [...], "means": [...], "covariances": [...]}.'
         ) from error
-    return NormalMixture(*arrays)
-
-
-def _known(density: str, d: int) -> KnownDensity:
-    if not density.startswith("{"):
-        return known_density(density, d)
-    mixture = _mixture(density)
+    mixture = NormalMixture(*arrays)
     if mixture.d != d:
         raise InputError(f"The mixture has d = {mixture.d}, so study that dimension, not d = {d}.")
     return mixture
@@ -226,4 +205,4 @@ def _kernels(
 
 @lru_cache(maxsize=64)
 def _problem(estimator: str, density: str, d: int) -> Problem:
-    return ESTIMATORS[estimator](_known(density, d))
+    return ESTIMATORS[estimator](_density_from_text(density, d))

@@ -2,24 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from modalcore import asymptotic_error, estimate_mode, in_sample_mode, modal_regression
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.rules import RULES
 from modalcore.methods.data.sample import prepare
-from modalcore.methods.mode.estimate import estimate_mode, in_sample_mode
-from modalcore.methods.regression.fit import modal_regression
-from modalcore.theory.densities.known import KnownDensity
-from modalcore.theory.kernels.families import Kernel
-from modalcore.theory.optimality.asymptotics import (
-    VANISHING_BIAS,
-    AsymptoticError,
-    asymptotic_error,
-)
+from modalcore.theory.densities import KnownDensity
+from modalcore.theory.kernels import Kernel
+from modalcore.theory.optimality import VANISHING_BIAS
 from modalcore.theory.regression import RegressionDesign, regression_error
 
 ORACLE = "oracle"
@@ -38,8 +33,10 @@ class Prediction(NamedTuple):
 class Problem(ABC):
     """An estimator on one density.
 
-    A fit is stored as one row of numbers: the d bandwidths, the estimate minus the truth for each
-    of `coordinates`, and then `scores` more numbers of the estimator's own.
+    `truth` is what is estimated, as a flat array, and `coordinates` names its entries. A fit is
+    stored as one row of `width` numbers: the d bandwidths, the estimate minus the truth, and then
+    `scores` more numbers of the estimator's own. `oracle(kernel, n)` is the theory's best
+    bandwidth.
     """
 
     title: ClassVar[str]
@@ -47,21 +44,13 @@ class Problem(ABC):
     scores: ClassVar[int] = 0
     loss_name: ClassVar[str] = "mse"
     theory_name: ClassVar[str] = "amse"
+    has_theory = True
 
-    def __init__(self, density: KnownDensity) -> None:
-        self.density = density
-        self.d = density.d
-        self._oracles: dict[tuple[Kernel, int], float | Floats] = {}
-
-    @property
-    @abstractmethod
-    def truth(self) -> Floats:
-        """What is estimated, as a flat array."""
-
-    @property
-    @abstractmethod
-    def coordinates(self) -> list[str]:
-        """The name of each entry of `truth`."""
+    def __init__(self, density: KnownDensity, truth: Floats, coordinates: list[str]) -> None:
+        self.density, self.d = density, density.d
+        self.truth, self.coordinates = truth, coordinates
+        self.width = self.d + len(truth) + self.scores
+        self.oracle = cache(self._best_bandwidth)
 
     @abstractmethod
     def predict(self, kernel: Kernel, n: int, bandwidth: float | Floats | None) -> Prediction:
@@ -72,37 +61,27 @@ class Problem(ABC):
         """The estimator's result, which has a `bandwidth`."""
 
     @abstractmethod
-    def _judge(self, estimate: Any) -> Floats:
+    def _compare_with_truth(self, estimate: Any) -> Floats:
         """The deviations from the truth, and then the scores."""
 
-    @property
-    def has_theory(self) -> bool:
-        return True
-
-    @property
-    def width(self) -> int:
-        return self.d + len(self.truth) + self.scores
-
     def check_rule(self, rule: str) -> None:
-        offered = [ORACLE] * self.has_theory + list(self.rules)
+        offered = [ORACLE, *self.rules] if self.has_theory else list(self.rules)
         if rule not in offered:
             raise InputError(
                 f"{self.title} has no bandwidth rule {rule!r} at d = {self.d}. "
                 f"Choose from {', '.join(offered)}."
             )
 
-    def oracle(self, kernel: Kernel, n: int) -> float | Floats:
-        if (kernel, n) not in self._oracles:
-            try:
-                self._oracles[kernel, n] = self.predict(kernel, n, None).bandwidth
-            except InputError as error:
-                if VANISHING_BIAS not in str(error):
-                    raise
-                raise InputError(
-                    f"This density has no oracle bandwidth. {VANISHING_BIAS} "
-                    "Choose the automatic rule, or a skewed density."
-                ) from error
-        return self._oracles[kernel, n]
+    def _best_bandwidth(self, kernel: Kernel, n: int) -> float | Floats:
+        try:
+            return self.predict(kernel, n, None).bandwidth
+        except InputError as error:
+            if VANISHING_BIAS not in str(error):
+                raise
+            raise InputError(
+                f"This density has no oracle bandwidth. {VANISHING_BIAS} "
+                "Choose the automatic rule, or a skewed density."
+            ) from error
 
     def draw(self, n: int, rng: np.random.Generator) -> Any:
         return prepare(self.density.sample(n, rng))
@@ -118,7 +97,7 @@ class Problem(ABC):
             result = estimate(bandwidth=rule)
             if multiple != 1:
                 result = estimate(bandwidth=multiple * result.bandwidth)
-        return np.concatenate([result.bandwidth, self._judge(result)])
+        return np.concatenate([result.bandwidth, self._compare_with_truth(result)])
 
     def bandwidths(self, fits: Floats) -> Floats:
         return fits[..., : self.d]
@@ -142,38 +121,31 @@ class Problem(ABC):
         """What a reader of the results should know."""
         return []
 
-    def doubts(self, fits: Floats) -> list[str]:
+    def cell_notes(self, fits: Floats) -> list[str]:
         """What a reader of one cell should know, given its fits."""
         return []
 
 
-def _squared(error: AsymptoticError) -> Prediction:
-    return Prediction(error.bandwidth, error.amse, error.bias, error.covariance, error.notes)
-
-
-class KernelMode(Problem):
+class ModeProblem(Problem):
     title = "The kernel mode"
 
-    @property
-    def truth(self) -> Floats:
-        return self.density.mode
-
-    @property
-    def coordinates(self) -> list[str]:
-        return ["mode"] if self.d == 1 else [f"mode, x{j + 1}" for j in range(self.d)]
+    def __init__(self, density: KnownDensity) -> None:
+        names = ["mode"] if density.d == 1 else [f"mode, x{j + 1}" for j in range(density.d)]
+        super().__init__(density, density.mode, names)
 
     def predict(self, kernel: Kernel, n: int, bandwidth: float | Floats | None) -> Prediction:
-        return _squared(asymptotic_error(self.density, kernel, n, bandwidth))
+        error = asymptotic_error(self.density, kernel, n, bandwidth)
+        return Prediction(error.bandwidth, error.amse, error.bias, error.covariance, error.notes)
 
     def _estimate(self, data: Any, **options: Any) -> Any:
         # The proof costs about ten times as much, and leaves the mean error all but unchanged.
         return estimate_mode(data, certify=False, **options)
 
-    def _judge(self, estimate: Any) -> Floats:
+    def _compare_with_truth(self, estimate: Any) -> Floats:
         return estimate.location - self.truth
 
 
-class InSampleMode(KernelMode):
+class InSampleProblem(ModeProblem):
     title = "The in-sample mode"
 
     def notes(self, kernels: Sequence[Kernel]) -> list[str]:
@@ -188,30 +160,23 @@ class InSampleMode(KernelMode):
         return in_sample_mode(data, **options)
 
 
-class Regression(Problem):
+class RegressionProblem(Problem):
     """The density is that of the errors around the line, and d is the number of responses."""
 
     title = "Modal regression"
     rules: ClassVar[dict[str, str]] = {"auto": "Aimed at the coefficients"}
 
     def __init__(self, density: KnownDensity) -> None:
-        super().__init__(density)
         self._model = RegressionDesign(density)
-
-    @property
-    def truth(self) -> Floats:
-        return self._model.parameters.ravel()
-
-    @property
-    def coordinates(self) -> list[str]:
-        responses = [""] if self.d == 1 else [f" of y{j + 1}" for j in range(self.d)]
-        return [part + response for response in responses for part in ("intercept", "slope")]
+        responses = [""] if density.d == 1 else [f" of y{j + 1}" for j in range(density.d)]
+        names = [part + response for response in responses for part in ("intercept", "slope")]
+        super().__init__(density, self._model.parameters.ravel(), names)
 
     def predict(self, kernel: Kernel, n: int, bandwidth: float | Floats | None) -> Prediction:
         error = regression_error(self._model, kernel, n, bandwidth)
         # What spoils the formula for the errors' own mode spoils it for the line too.
-        doubts = asymptotic_error(self.density, kernel, n, error.bandwidth).notes
-        return _squared(error)._replace(notes=doubts)
+        notes = asymptotic_error(self.density, kernel, n, error.bandwidth).notes
+        return Prediction(error.bandwidth, error.amse, error.bias, error.covariance, notes)
 
     def draw(self, n: int, rng: np.random.Generator) -> Any:
         return self._model.sample(n, rng)
@@ -219,5 +184,5 @@ class Regression(Problem):
     def _estimate(self, data: Any, **options: Any) -> Any:
         return modal_regression(*data, **options)
 
-    def _judge(self, estimate: Any) -> Floats:
+    def _compare_with_truth(self, estimate: Any) -> Floats:
         return estimate.parameters.ravel() - self.truth

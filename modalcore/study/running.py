@@ -25,9 +25,9 @@ Submit = Callable[[Design, Trial], Future[Floats]]
 _QUEUED_A_WORKER = 4
 _REPORT_SECONDS = 0.2
 _CONNECT_SECONDS = 10
-_PILOT_SIZE = 400
-_PILOT_TRIALS = min(max(CORES, 2), 8)
-_PILOT_SECONDS = 0.15
+_FIRST_TIMED_SIZE = 400
+_TIMED_TRIALS = min(max(CORES, 2), 8)
+_ENOUGH_SECONDS = 0.15
 _GROWTH = (0.4, 1.0)  # The powers of n that a fit's cost can be taken to grow by.
 
 
@@ -104,14 +104,14 @@ def _seconds_a_kernel(design: Design, d: int) -> float:
 
     def trial_seconds(n: int) -> float:
         began = perf_counter()
-        finish(Results(few.changed(sizes=[n], trials=_PILOT_TRIALS)))
-        return (perf_counter() - began) / _PILOT_TRIALS
+        finish(Results(few.changed(sizes=[n], trials=_TIMED_TRIALS)))
+        return (perf_counter() - began) / _TIMED_TRIALS
 
-    size = min(design.sizes[0], _PILOT_SIZE)
+    size = min(design.sizes[0], _FIRST_TIMED_SIZE)
     trial_seconds(size)  # The first trials also pay for loading and for the theory.
     cost, growth, seconds = trial_seconds(size), None, 0.0
     for n, trials in design.plan.items():
-        while size < n and (growth is None or cost < _PILOT_SECONDS):
+        while size < n and (growth is None or cost < _ENOUGH_SECONDS):
             larger = min(4 * size, n)
             dearer = trial_seconds(larger)
             growth = np.clip(math.log(dearer / cost, larger / size), *_GROWTH)

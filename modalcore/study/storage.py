@@ -57,10 +57,10 @@ class ResultFile:
         # so that a study which cannot run leaves no file to stand in the way of the next.
         if header.startswith(content):
             self.results = Results(design)
-            self._owed = header[len(content) :]
+            self._prefix = header[len(content) :]
         else:
             self.results = read_study(content)
-            self._owed = b"" if content.endswith(b"\n") else b"\n"
+            self._prefix = b"" if content.endswith(b"\n") else b"\n"
         if differences := self.results.design.differences(design):
             raise InputError(
                 f"{self._path} holds another study, which differs in: {', '.join(differences)}. "
@@ -70,12 +70,12 @@ class ResultFile:
     def append(self, trial: Trial, fits: Floats) -> None:
         try:
             with self._path.open("ab") as file:
-                file.write(self._owed + _line(trial, fits))
+                file.write(self._prefix + _line(trial, fits))
         except OSError as error:
             raise InputError(
                 f"Cannot write {self._path}: {error.strerror}. Fix that, or name another file."
             ) from error
-        self._owed = b""
+        self._prefix = b""
 
 
 def _read(path: Path) -> bytes:

@@ -15,13 +15,13 @@ from modalcore.study.design import Design
 from modalcore.study.paper import beside_paper
 from modalcore.study.problems import ORACLE, Prediction, Problem
 from modalcore.study.results import Results
-from modalcore.theory.kernels.families import HIERARCHIES, Kernel
-from modalcore.theory.kernels.families import kernel as make_kernel
+from modalcore.theory.kernels import HIERARCHIES, Kernel
+from modalcore.theory.kernels import kernel as make_kernel
 
 SIGNIFICANCE = 0.05
 
 _MEASURED = ("se", "bias", "variance", "ratio", "ratio_se", "welch_p", "paired_p")
-_LOPSIDED = 0.25  # One trial's share of a cell's whole loss.
+_DOMINANT_SHARE = 0.25  # One trial's share of a cell's whole loss.
 _ENOUGH_TRIALS = 50
 
 
@@ -44,10 +44,10 @@ def summarise(results: Results) -> Summary:
         for d in design.dimensions
         for order in design.orders
         for n in design.sizes
-        for row in _rivals(design, d, order, n, results.fits(d, n))
+        for row in _rows(design, d, order, n, results.fits(d, n))
     ]
-    doubts = Counter(note for row in rows for note in row.pop("doubts"))
-    notes = [f"In {count} of {len(rows)} cells: {note}" for note, count in doubts.items()]
+    counts = Counter(note for row in rows for note in row.pop("notes"))
+    notes = [f"In {count} of {len(rows)} cells: {note}" for note, count in counts.items()]
     table = beside_paper(pd.DataFrame(rows), design)
     return Summary(table, tuple(dict.fromkeys([*_design_notes(design), *notes])))
 
@@ -78,7 +78,7 @@ def _at_oracle(problem: Problem, kernel: Kernel, n: int, multiple: float) -> Pre
     return problem.predict(kernel, n, multiple * problem.oracle(kernel, n))
 
 
-def _rivals(design: Design, d: int, order: int, n: int, fits: Floats) -> Iterator[dict[str, Any]]:
+def _rows(design: Design, d: int, order: int, n: int, fits: Floats) -> Iterator[dict[str, Any]]:
     """The rows of the kernels that compete with each other."""
     problem = design.problem(d)
     cells = {k: fits[:, i] for i, k in enumerate(design.kernels(d)) if k.order == order}
@@ -100,7 +100,7 @@ def _rivals(design: Design, d: int, order: int, n: int, fits: Floats) -> Iterato
             problem.theory_name: expected[kernel],
             f"{problem.theory_name}_ratio": expected[kernel] / expected.get(biweight, np.nan),
         }
-        doubts = list(theory.notes) if theory else []
+        notes = list(theory.notes) if theory else []
         if len(cell) > 1:
             best = min(losses.values(), key=np.mean)
             row |= {
@@ -114,13 +114,13 @@ def _rivals(design: Design, d: int, order: int, n: int, fits: Floats) -> Iterato
                 "paired_p": welch_p(loss - best, np.zeros(len(loss))),
                 **problem.extra_columns(cell),
             }
-            doubts += problem.doubts(cell)
-        if len(cell) >= _ENOUGH_TRIALS and loss.max() > _LOPSIDED * loss.sum():
-            doubts.append(
+            notes += problem.cell_notes(cell)
+        if len(cell) >= _ENOUGH_TRIALS and loss.max() > _DOMINANT_SHARE * loss.sum():
+            notes.append(
                 "One wild trial makes over a quarter of the error, so the mean and its standard "
                 "error are unsteady. More trials will settle them."
             )
-        yield row | {"doubts": doubts}
+        yield row | {"notes": notes}
 
 
 def _standard_error(values: Floats) -> float:
@@ -142,10 +142,8 @@ def _ratio(loss: Floats, reference: Floats) -> dict[str, float]:
     if not reference.any():
         return {}
     ratio = loss.mean() / reference.mean()
-    return {
-        "ratio": ratio,
-        "ratio_se": _standard_error(loss - ratio * reference) / reference.mean(),
-    }
+    error = _standard_error(loss - ratio * reference) / reference.mean()
+    return {"ratio": ratio, "ratio_se": error}
 
 
 def _design_notes(design: Design) -> Iterator[str]:

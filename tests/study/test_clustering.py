@@ -6,7 +6,7 @@ from scipy import integrate, optimize, stats
 
 import modalcore as mc
 from modalcore.study import Design, run_study, summarise
-from modalcore.study.closeups import valleys
+from modalcore.study.closeups import valleys_of
 from modalcore.study.clustering import error_rate, find_borders, true_basins
 from modalcore.study.results import Trial
 from modalcore.study.running import run_trial, trial_data
@@ -63,7 +63,7 @@ def test_the_measured_rate_is_near_the_asymptotic_one():
     results = run_study(LINE.changed(trials=25), workers=1)
     (cell,) = summarise(results).table.itertuples()
     assert abs(cell.error_rate - cell.asymptotic_rate) < 3 * cell.se
-    worst = valleys(results, LINE.kernels(1)[0], 2000, 1.0)
+    worst = valleys_of(results, LINE.kernels(1)[0], 2000, 1.0)
     assert worst.error_rate > cell.error_rate
     assert worst.estimate.gradient(worst.found) == pytest.approx(0, abs=1e-3)
 
