@@ -33,7 +33,7 @@ class Marginal:
     """
 
     derivative: Callable[[int, Floats], Floats]
-    draw: Callable[..., Floats]
+    draw: Callable[..., ArrayLike]
     mode: float
     support: tuple[float, float]
 
@@ -74,7 +74,7 @@ def _lognormal(k: int, x: Floats) -> Floats:
 
 def _beta(k: int, x: Floats) -> Floats:
     """30 (y⁴ − y⁵) in y = 1 − x, which keeps the density positive up to the end of its support."""
-    return polyval(1 - x, polyder([0, 0, 0, 0, 30, -30], k, scl=-1))
+    return polyval(1 - x, polyder([0, 0, 0, 0, 30, -30], k, scl=-1)).astype(float)
 
 
 # The supports stop at 1e15, long before a polynomial overflows, where f is below 1e-59.
@@ -116,7 +116,7 @@ class IndependentDensity(KnownDensity):
         return coefficients[:, None] * self._relative_derivatives(point, indices)
 
     def _draw(self, n: int, rng: Generator) -> Floats:
-        return self.marginal.draw(rng, size=(n, self.d))
+        return np.asarray(self.marginal.draw(rng, size=(n, self.d)), dtype=float)
 
     def _relative_derivatives(self, point: Floats, indices: np.ndarray) -> Floats:
         """∂^i f / f for each multi-index i along the last axis."""
