@@ -12,7 +12,7 @@ import numpy as np
 
 from modalcore.arrays import Floats
 from modalcore.methods.regression.climb import climb
-from modalcore.methods.regression.fit import fit_regression, modal_regression, prepare_regression
+from modalcore.methods.regression.fit import modal_regression
 from modalcore.methods.regression.rows import Rows
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.kernels.families import Kernel, kernel
@@ -103,8 +103,8 @@ def _accuracy_row(case: Case, trials: int) -> str:
     covered, widths, errors, noted, losses = [], [], [], [], []
     for trial in range(trials):
         x, y = case.sample(case.n, np.random.default_rng([trial, 2024]))
-        pilot = prepare_regression(x, y)
-        fit = fit_regression(pilot, k, "auto")
+        fit = modal_regression(x, y)
+        pilot = fit._pilot
         intervals = fit.confidence_intervals()
         covered.append((intervals.lower <= case.truth) & (case.truth <= intervals.upper))
         widths.append(np.atleast_2d(intervals.upper - intervals.lower))

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from modalcore import estimate_mode, kde
-from modalcore.engine.climbing import climb
 from modalcore.study import run_study, summarise
 from modalcore.study.paper import PAPER_DESIGN
 from modalcore.study.results import Trial
@@ -75,8 +74,7 @@ def misses() -> None:
             h = problem.oracle(k, SIZE)
             highest = data.values[k(offsets / h).reshape(SIZE, SIZE).sum(axis=1).argmax()]
             density = kde(data, kernel=k.family, order=k.order, form=k.form, bandwidth=h)
-            start = density.to_engine(data.values.mean(axis=0))
-            climbed = density.to_data(climb(density.surface, start).ends)[0]
+            climbed = density.climb(data.values.mean(axis=0))[0]
             rows.append(
                 [cell, *np.sum((np.array([highest, climbed]) - problem.truth) ** 2, axis=1)]
             )

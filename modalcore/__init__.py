@@ -6,44 +6,53 @@ Names load on first use, so that the theory never waits for Numba or pandas.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from modalcore.errors import InputError
-
 if TYPE_CHECKING:
-    from modalcore.methods.clusters.clustering import mode_clusters
-    from modalcore.methods.density import kde
-    from modalcore.methods.mode.estimate import estimate_mode, in_sample_mode
-    from modalcore.methods.regression.fit import modal_regression
-    from modalcore.tables.reader import read_table
-    from modalcore.theory.densities.mixture import NormalMixture
-    from modalcore.theory.kernels.families import kernel
-    from modalcore.theory.optimality.asymptotics import asymptotic_error
+    from modalcore.engine.work import reporting
+    from modalcore.errors import InputError
+    from modalcore.methods.bandwidth.rules import BandwidthRule
+    from modalcore.methods.clusters.clustering import Clusters, mode_clusters
+    from modalcore.methods.data.sample import Sample, prepare
+    from modalcore.methods.density import Density, kde
+    from modalcore.methods.mode.estimate import (
+        InSampleMode,
+        ModeEstimate,
+        estimate_mode,
+        in_sample_mode,
+    )
+    from modalcore.methods.mode.region import Region
+    from modalcore.methods.regression.fit import ModalRegression, modal_regression
+    from modalcore.methods.regression.intervals import Intervals
+    from modalcore.methods.scale_space.modes import Modes, find_modes
+    from modalcore.methods.scale_space.sizer import SizerMap, sizer
+    from modalcore.methods.scale_space.tree import ModeTree, mode_tree
+    from modalcore.tables import Table, read_example, read_table
+    from modalcore.theory.densities import NormalMixture
+    from modalcore.theory.kernels import Kernel, kernel
+    from modalcore.theory.optimality import AsymptoticError, asymptotic_error
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "InputError",
-    "NormalMixture",
-    "asymptotic_error",
-    "estimate_mode",
-    "in_sample_mode",
-    "kde",
-    "kernel",
-    "modal_regression",
-    "mode_clusters",
-    "read_table",
-]
-
-_HOMES = {
-    "NormalMixture": "theory.densities.mixture",
-    "asymptotic_error": "theory.optimality.asymptotics",
-    "estimate_mode": "methods.mode.estimate",
-    "in_sample_mode": "methods.mode.estimate",
-    "kde": "methods.density",
-    "kernel": "theory.kernels.families",
-    "modal_regression": "methods.regression.fit",
-    "mode_clusters": "methods.clusters.clustering",
-    "read_table": "tables.reader",
+_EXPORTS = {
+    "engine.work": ["reporting"],
+    "errors": ["InputError"],
+    "methods.bandwidth.rules": ["BandwidthRule"],
+    "methods.clusters.clustering": ["Clusters", "mode_clusters"],
+    "methods.data.sample": ["Sample", "prepare"],
+    "methods.density": ["Density", "kde"],
+    "methods.mode.estimate": ["InSampleMode", "ModeEstimate", "estimate_mode", "in_sample_mode"],
+    "methods.mode.region": ["Region"],
+    "methods.regression.fit": ["ModalRegression", "modal_regression"],
+    "methods.regression.intervals": ["Intervals"],
+    "methods.scale_space.modes": ["Modes", "find_modes"],
+    "methods.scale_space.sizer": ["SizerMap", "sizer"],
+    "methods.scale_space.tree": ["ModeTree", "mode_tree"],
+    "tables": ["Table", "read_example", "read_table"],
+    "theory.densities": ["NormalMixture"],
+    "theory.kernels": ["Kernel", "kernel"],
+    "theory.optimality": ["AsymptoticError", "asymptotic_error"],
 }
+_HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -10,6 +10,8 @@ from modalcore.errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+MAX_COLUMNS = 20
+
 
 def is_whole(value: object) -> bool:
     """Whether `value` is a whole number, such as 3 or 3.0, and not True."""

@@ -1,21 +1,21 @@
 """Bandwidth: what changes as the estimate smooths more or less."""
 
 import time
-from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from modalcore.errors import InputError
-from modalcore.methods.bandwidth.rules import relative_width
-from modalcore.methods.density import fit_density
-from modalcore.methods.scale_space.tree import count_notes
+import modalcore as mc
 from pages.common.controls.smoothing import (
     FACTORS,
-    density_rules,
-    prepared,
-    rule_bandwidth,
+    ORACLE,
+    RULES,
+    Smoothing,
+    mode_oracle,
+    show_widths,
     smoothing_controls,
 )
 from pages.common.controls.view import axis_controls, zoom_control
@@ -25,11 +25,10 @@ from pages.common.output.display import messages, show_answer, show_chart, show_
 from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import Analysis
 from pages.common.output.numbers import number
-from pages.common.output.places import place
-from pages.common.output.text import as_code
+from pages.common.output.places import for_column, place
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute
-from pages.common.source.picker import pick_data
+from pages.common.source.picker import pick_data, prepared
 from pages.parts.bandwidth.figures import ruler_figure
 from pages.parts.bandwidth.sections import (
     Scene,
@@ -43,13 +42,24 @@ from pages.parts.bandwidth.sections import (
 )
 
 HEAD_START_SECONDS = 0.4
+SCRIPT = (
+    "modes = mc.find_modes(result)",
+    'print("modes:", len(modes.heights), "on just a few rows:", modes.strays)',
+    "print(modes.to_frame())",
+)
+
+
+def fit_density(smoothing: Smoothing) -> mc.Density:
+    fit = partial(mc.kde, sample, **smoothing.options)
+    return compute("Fitting the density", (dataset.key, smoothing), fit, keep=2)
+
 
 enter_page()
 dataset = pick_data(default="galaxies")
 sample = prepared(dataset)
 summary, slider_area = st.container(), st.container(gap="xsmall")
-rules = density_rules(sample, dataset.truth)
-smoothing = smoothing_controls(sample, dataset.key, rules, slider_area=slider_area)
+oracle = mode_oracle(dataset)
+smoothing = smoothing_controls(sample.names, fit_density, oracle, slider_area)
 kernel, d = smoothing.kernel, sample.d
 
 chart_area = st.container(gap="xxsmall")
@@ -57,23 +67,15 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     columns, zoom = axis_controls(sample.names, min(d, 2)), zoom_control()
 
 # Everything on the page is at some multiple of the bandwidth at the slider's 1.
-base = smoothing.bandwidth / smoothing.factor
-key = (dataset.key, kernel, tuple(f"{value:.9g}" for value in base.flat))
+factor = smoothing.bandwidth.multiple
+base = replace(smoothing, bandwidth=replace(smoothing.bandwidth, multiple=1.0))
 with summary:
-    scene = Scene(
-        compute("Fitting the density", key, lambda: fit_density(sample, kernel, base), keep=1),
-        compute(
-            "Framing the data",
-            (dataset.key, columns, zoom),
-            lambda: make_view(sample, columns, zoom),
-        ),
-        smoothing,
-        dataset.truth,
-        key,
-    )
-    modes, figure = scene.picture(smoothing.factor)
-    sentence = f"With h = {number(scene.h_in_use)}"
-    sentence += f" for {as_code(sample.names[columns[0]])}" * (d > 1)
+    framing = partial(make_view, sample, columns, zoom)
+    view = compute("Framing the data", (dataset.key, columns, zoom), framing)
+    scene = Scene(fit_density(base), view, base, factor, dataset)
+    density, (modes, figure) = scene.density.widened(factor), scene.picture(factor)
+    show_widths(sample.names, density, kernel)
+    sentence = f"With h = {number(scene.h_in_use)}{for_column(sample, columns[0])}"
     sentence += f", the estimate has **{modes_in_words(modes)}**"
     if modes.strays:
         sentence += f" ({modes.strays:,} on just a few rows)"
@@ -84,32 +86,34 @@ with summary:
 
 with chart_area:
     show_chart(figure, "The estimated density and its modes, over the data")
-    oracle = " The oracle is the theory's best h for the true density." * ("Oracle" in rules)
-    st.caption(hidden_modes(scene.view, modes) + density_caption(scene.view) + oracle)
+    meaning = " The oracle is the theory's best h for the true density." if oracle else ""
+    st.caption(hidden_modes(view, modes) + density_caption(view) + meaning)
 with slider_area:
-    choices = {}
-    for title in rules:
-        with suppress(InputError):  # A symmetric density has no oracle, as the page's foot says.
-            choice, _ = rule_bandwidth(dataset.key, rules, title, kernel)
-            choices[title] = relative_width(sample, choice, base)
+    # A symmetric density has no oracle, as the page's foot says.
+    rules = RULES | ({ORACLE: best} if oracle and (best := oracle(kernel)) else {})
+    choices = compute(
+        "Comparing the rules",
+        scene.key,
+        lambda: {title: scene.density.multiple_for(rule) for title, rule in rules.items()},
+    )
     ruler = ruler_figure(choices, FACTORS, scene.h if d == 1 else None)
     show_chart(ruler, "Each rule's choice of bandwidth")
 with st.container():
-    show_notes(sample.notes, smoothing.notes, count_notes(scene.density), reading=dataset.notes)
+    show_notes(density.notes, modes.notes, reading=dataset.notes)
 with st.expander("Where the modes are"):
     show_modes(sample, modes)
 
 # The browser draws all the charts that it has at once, so the first is given a head start.
-if st.session_state.get("_factor_drawn", smoothing.factor) != smoothing.factor:
+if st.session_state.get("_factor_drawn", factor) != factor:
     time.sleep(HEAD_START_SECONDS)
-st.session_state["_factor_drawn"] = smoothing.factor
+st.session_state["_factor_drawn"] = factor
 
 show_panels(scene)
 counts = {scene.h_in_use: len(modes.heights)}
 extras: dict[str, object] = {"modes": modes.locations}
 with st.container(), messages():
     if tree := show_tree(scene):
-        counts = dict(zip(tree.factors * scene.h, tree.counts, strict=True))
+        counts = dict(zip(tree.multiples * scene.h, tree.counts, strict=True))
         extras["critical_bandwidths"] = scene.h * tree.critical[np.isfinite(tree.critical)]
 if d == 1:
     with st.container(), messages():
@@ -123,9 +127,10 @@ offer_downloads(
     Analysis(
         "kde",
         smoothing.options,
-        scene.density.widened(smoothing.factor),
+        density,
         ("bandwidth",),
         extras=extras,
+        script=SCRIPT,
     ),
     table=lambda: pd.DataFrame(counts.items(), columns=["h", "modes"]),
 )

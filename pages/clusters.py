@@ -1,38 +1,45 @@
 """Clusters: which groups there are, and which of them are real."""
 
 from functools import partial
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from modalcore.methods.bandwidth.rules import RULES
-from modalcore.methods.clusters.bandwidth import choose_bandwidth
-from modalcore.methods.clusters.clustering import METHODS, mode_clusters
-from pages.common.controls.smoothing import density_rules, prepared, smoothing_controls
+import modalcore as mc
+from modalcore.frames import with_columns
+from pages.common.controls.smoothing import AUTOMATIC, Smoothing, show_widths, smoothing_controls
 from pages.common.controls.view import text_groups, view_controls
 from pages.common.figures.mode import add_truth
 from pages.common.figures.view import make_view, thinned
 from pages.common.output.display import messages, show_answer, show_chart, show_notes
 from pages.common.output.downloads import offer_downloads
-from pages.common.output.files import Analysis, with_columns
+from pages.common.output.files import Analysis
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting, setting_with_default
 from pages.common.shell.work import compute
-from pages.common.source.picker import pick_data
+from pages.common.source.picker import pick_data, prepared
 from pages.parts.clusters.figures import MOST_BASINS, add_links, clusters_figure, on_plot
 from pages.parts.clusters.paths import add_paths
 from pages.parts.clusters.tables import show_clusters, show_comparison, show_peaks
 from pages.parts.clusters.words import clusters_in_words, merging_in_words
 
+METHODS = ("mean-shift", "quick-shift")
 CLIMBERS = 40
 # A smaller cluster is not worth squeezing the plot for.
 VISIBLE_SHARE = 0.02
 
+
+def find_clusters(smoothing: Smoothing, **how: Any) -> mc.Clusters:
+    how = {"method": METHODS[0], "link_distance": None} | how
+    find = partial(mc.mode_clusters, sample, **smoothing.options, **how)
+    return compute("Finding the clusters", (dataset.key, smoothing, *how.values()), find, keep=3)
+
+
 enter_page()
 dataset = pick_data()
 sample = prepared(dataset)
-rules = density_rules(sample, truth=None) | {RULES["auto"]: partial(choose_bandwidth, sample)}
-smoothing = smoothing_controls(sample, (dataset.key, "clusters"), rules)
+smoothing = smoothing_controls(sample.names, find_clusters)
 
 summary = st.container(gap="xxsmall")
 notes_area = st.container()
@@ -79,10 +86,11 @@ with side:
         **setting("basins"),
     )
 
-options = {**smoothing.options, "method": method, "link_distance": link_distance}
-fit_key = (dataset.key, smoothing.key, method, link_distance)
+how = {"method": method, "link_distance": link_distance}
+fit_key = (dataset.key, smoothing, method, link_distance)
 with summary:
-    fit = compute("Finding the clusters", fit_key, lambda: mode_clusters(sample, **options), keep=2)
+    fit = find_clusters(smoothing, **how)
+    show_widths(sample.names, fit, smoothing.kernel)
     threshold = threshold_area.slider(
         "Least significance",
         0.0,
@@ -92,11 +100,11 @@ with summary:
         **setting_with_default("threshold", fit.threshold),
     )
     clusters = fit if threshold == fit.threshold else fit.remerge(threshold)
-    found, peaks = len(clusters.modes), len(clusters.basins.modes)
+    found, peaks = len(clusters.modes), len(clusters.cluster_of_basin)
     show_answer(clusters_in_words(clusters))
     st.markdown(merging_in_words(clusters))
 with notes_area:
-    show_notes(smoothing.notes, clusters.notes, reading=dataset.notes)
+    show_notes(clusters.notes, reading=dataset.notes)
 
 
 def draw() -> tuple[go.Figure, str]:
@@ -122,7 +130,7 @@ with chart_area, messages():
         caption = f"The rows are projected, so separate clusters may overlap here. {caption}"
     if show_basins and found > MOST_BASINS:
         caption = f"The {MOST_BASINS} largest basins are drawn. {caption}"
-    if smoothing.rule == RULES["auto"]:
+    if smoothing.title == AUTOMATIC:
         caption += " The automatic bandwidth here aims at groups, so it differs from other pages'."
     st.caption(caption)
 
@@ -137,10 +145,17 @@ offer_downloads(
     dataset,
     Analysis(
         "mode_clusters",
-        options | {"threshold": clusters.threshold},
+        smoothing.options,
         clusters,
         ("modes", "sizes", "significance"),
-        extras=smoothing.record,
+        how | {"threshold": clusters.threshold},
+        extras=smoothing.record(clusters.kde),
+        script=[
+            "found, peaks = len(result.modes), len(result.unmerged.modes)",
+            'print("clusters:", found, "peaks:", peaks, "merged:", peaks - found)',
+            'print("shares in percent:", 100 * result.sizes / result.kde.sample.size)',
+            'print("threshold:", result.threshold, "link distance:", result.link_distance)',
+        ],
     ),
     table=lambda: with_columns(dataset.frame, cluster=clusters.labels),
 )

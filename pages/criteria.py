@@ -62,19 +62,18 @@ def show_by_dimension() -> None:
     standing = next(s for s in standings if s.kernel == rival)
     best = next(s.kernel for s in standings if s.kernel.form == "radial")
     show_answer(
-        f"At order {order} {in_dimensions(d)} the best {'radial ' * (d > 1)}kernel is the "
+        f"At order {order} {in_dimensions(d)} the best {'radial ' if d > 1 else ''}kernel is the "
         f"**{best.family.title()}**. The {rival.family.title()} has "
         f"**{standing.ratio:,.4f} times** its error, and needs "
         f"**{times(standing.data_factor)} times** as much data to match it."
     )
     figure = dimension_figure(families, d, order, quantity, close_up=close_up_control())
     show_chart(figure, "The kernels against the dimension")
+    limit = " The Gaussian's ratio tends to e²/4." if (order, quantity) == (2, "AMSE ratio") else ""
     st.caption(
         f"{AMSE_MEANING} Each kernel has its own best bandwidth. The criterion is the kernel's "
         "share of the AMSE, and the ratio is to the radial Biweight's. The lines are for radial "
-        "kernels, and hold for every density that has a bias."
-        + " The Gaussian's ratio tends to e²/4."
-        * (order == 2 and quantity == "AMSE ratio")
+        f"kernels, and hold for every density that has a bias.{limit}"
     )
     st.subheader(f"All kernels at d = {d:,}, q = {order}", anchor=False)
     if name and all(s.kernel.form == "radial" for s in standings):

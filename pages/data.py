@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from modalcore.methods.data.sample import MAX_COLUMNS
+from modalcore.arrays import MAX_COLUMNS
 from modalcore.tables import MAX_BYTES, MAX_ROWS, MEGABYTE
+from modalcore.wording import count
 from pages.common.output.display import show_answer, show_notes
 from pages.common.output.downloads import download_button
 from pages.common.output.files import as_csv
-from pages.common.output.numbers import count
 from pages.common.output.text import as_markdown
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute

@@ -14,6 +14,7 @@ from modalcore.theory.kernels import (
     kernel_latex,
     moment_latex,
 )
+from modalcore.wording import count
 from pages.common.controls.kernel import kernel_controls
 from pages.common.controls.theory import (
     AMSE_MEANING,
@@ -23,7 +24,7 @@ from pages.common.controls.theory import (
     kernel_name,
 )
 from pages.common.output.display import show_answer, show_chart, show_formula, show_table
-from pages.common.output.numbers import count, number
+from pages.common.output.numbers import number
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
 from pages.parts.kernels.figures import (

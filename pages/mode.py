@@ -1,16 +1,24 @@
 """Mode: the most typical value, and how sure that is."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from modalcore.methods.mode.estimate import estimate_mode, in_sample_mode
+import modalcore as mc
+from modalcore.wording import count
 from pages.common.controls.confidence import confidence_control
-from pages.common.controls.smoothing import density_rules, prepared, smoothing_controls
+from pages.common.controls.smoothing import (
+    Smoothing,
+    mode_oracle,
+    show_widths,
+    smoothing_controls,
+    widths,
+)
 from pages.common.controls.view import text_groups, view_controls
 from pages.common.figures.density import density_caption
-from pages.common.figures.mode import mode_page_figure
 from pages.common.figures.view import make_view
 from pages.common.output.display import (
     messages,
@@ -22,23 +30,31 @@ from pages.common.output.display import (
 )
 from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import Analysis
-from pages.common.output.numbers import count, number, span
-from pages.common.output.places import coordinates, place, short_place
+from pages.common.output.numbers import number, span
+from pages.common.output.places import coordinates, for_column, place, short_place
 from pages.common.output.text import as_code, as_markdown
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
 from pages.common.shell.work import compute
-from pages.common.source.picker import pick_data
+from pages.common.source.picker import pick_data, prepared
+from pages.parts.mode.figures import mode_page_figure
 
 # Up to this many rows the exact best row is quick to find, even where that costs rows².
 QUICK_ROWS = 3_000
 PROOF_SECONDS = 30.0
+REPORTED = ("location", "density", "certified")
+
+
+def find_mode(smoothing: Smoothing, **proof: Any) -> mc.ModeEstimate:
+    key, options = (dataset.key, smoothing, bool(proof)), smoothing.options | proof
+    return compute("Finding the mode", key, lambda: mc.estimate_mode(sample, **options))
+
 
 enter_page()
 dataset = pick_data()
 sample = prepared(dataset)
-smoothing = smoothing_controls(sample, dataset.key, density_rules(sample, dataset.truth))
-fit_key = (dataset.key, smoothing.key)
+smoothing = smoothing_controls(sample.names, find_mode, mode_oracle(dataset))
+fit_key = (dataset.key, smoothing)
 d, order = sample.d, smoothing.kernel.order
 
 summary = st.container(gap="xxsmall")
@@ -60,18 +76,16 @@ with side:
     )
     percent = confidence_control()
 
-options = smoothing.options
-if prove:
-    options.update(certify=True, time_budget=PROOF_SECONDS)
+proof = {"certify": True, "time_budget": PROOF_SECONDS} if prove else {}
 region = typical = None
 with summary:
-    mode = compute("Finding the mode", (fit_key, prove), lambda: estimate_mode(sample, **options))
-    mean = sample.values.mean(axis=0)
+    mode = find_mode(smoothing, **proof)
+    show_widths(sample.names, mode, smoothing.kernel)
     sentence = f"The most typical value is {place(sample, mode.location)}."
     if d == 1:
         sentence += (
             f" The median is {short_place(sample, sample.centre)}"
-            f" and the mean {short_place(sample, mean)}."
+            f" and the mean {short_place(sample, sample.mean)}."
         )
     show_answer(sentence)
 
@@ -98,7 +112,7 @@ with summary:
         st.markdown(sentence)
     if dataset.truth is not None:
         miss = number(float(np.linalg.norm(mode.location - dataset.truth.mode)))
-        h = number(smoothing.widths[0]) + f" for {as_code(sample.names[0])}" * (d > 1)
+        h = number(widths(mode)[0]) + for_column(sample, 0)
         st.markdown(f"The estimate is **{miss}** away from the true mode, with h = {h}.")
 
 with verdict_area:
@@ -118,11 +132,11 @@ with verdict_area:
             typical = compute(
                 "Finding the most typical row",
                 fit_key,
-                lambda: in_sample_mode(sample, **smoothing.options),
+                lambda: mc.in_sample_mode(sample, **smoothing.options),
             )
             st.markdown(f"The most typical row is **row {typical.index + 1:,}**, shown below.")
 with notes_area:
-    show_notes(smoothing.notes, mode.notes, region.notes if region else (), reading=dataset.notes)
+    show_notes(mode.notes, region.notes if region else (), reading=dataset.notes)
 
 
 def draw() -> tuple[go.Figure, str]:
@@ -143,7 +157,7 @@ points = {
     "Mode": mode.location,
     "Most typical row": typical.location if typical else None,
     "Median": sample.centre,
-    "Mean": mean,
+    "Mean": sample.mean,
     "True mode": dataset.truth.mode if dataset.truth else None,
 }
 known = {title: point for title, point in points.items() if point is not None}
@@ -162,29 +176,36 @@ if typical:
     row = dataset.frame.iloc[[typical.index]]
     st.dataframe(row, hide_index=True, width="content", alt="The most typical row")
     equals = np.count_nonzero((sample.values == typical.location).all(axis=1))
-    st.caption(
-        "Of all rows, this one has the highest density."
-        + f" It is the first of {equals:,} that are equal in the chosen columns." * bool(equals > 1)
-        + (
-            " In a large table it is as accurate as the mode."
-            if rows_are_close
-            else " With these columns and this order, it can be much less accurate than the mode."
-        )
-    )
+    caption = "Of all rows, this one has the highest density."
+    if equals > 1:
+        caption += f" It is the first of {equals:,} that are equal in the chosen columns."
+    if rows_are_close:
+        caption += " In a large table it is as accurate as the mode."
+    else:
+        caption += " With these columns and this order, it can be much less accurate than the mode."
+    st.caption(caption)
 
 bounds = {"level": region.level, "lower": region.lower, "upper": region.upper} if region else {}
-extras = smoothing.record
+extras = smoothing.record(mode.kde)
+script = ["sample = result.kde.sample", 'print("median:", sample.centre, "mean:", sample.mean)']
+if typical:
+    script.append('print("most typical row:", mc.in_sample_mode(sample, **settings).index + 1)')
+if dataset.truth:
+    script.append('print("from the true mode:", sum((result.location - density.mode) ** 2) ** 0.5)')
 if region:
     extras["confidence_region"] = {**bounds, "rivals": region.rivals, "notes": region.notes}
+    script.append(f"print(result.confidence_region({region.level}).to_frame())")
 offer_downloads(
     "mode",
     dataset,
-    Analysis("estimate_mode", options, mode, ("location", "density", "certified"), extras=extras),
+    Analysis(
+        "estimate_mode", smoothing.options, mode, REPORTED, proof, extras=extras, script=script
+    ),
     table=lambda: pd.DataFrame(
         {"column": sample.names}
         | {title.lower().replace(" ", "_"): point for title, point in known.items()}
         | bounds
-        | {"h": smoothing.widths}
+        | {"h": widths(mode)}
     ),
 )
 

@@ -7,22 +7,16 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+import modalcore as mc
 from modalcore.arrays import Floats
-from modalcore.methods.density import kde
-from modalcore.methods.regression.compare import (
-    bandwidth_path,
-    least_squares_line,
-    median_line,
-    partial_rows,
-)
-from modalcore.methods.regression.fit import fit_regression, prepare_regression
+from modalcore.frames import with_columns
 from pages.common.controls.confidence import confidence_control
-from pages.common.controls.smoothing import smoothing_controls, titled_rules
+from pages.common.controls.smoothing import Smoothing, show_widths, smoothing_controls, widths
 from pages.common.controls.view import zoom_control
 from pages.common.figures.view import make_view
 from pages.common.output.display import messages, show_answer, show_chart, show_formula, show_notes
 from pages.common.output.downloads import download_button, offer_downloads
-from pages.common.output.files import Analysis, as_csv, with_columns
+from pages.common.output.files import Analysis, as_csv
 from pages.common.output.text import as_code, as_plotly
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
@@ -38,27 +32,31 @@ from pages.parts.regression.tables import (
 
 PATH_FACTORS = 2.0 ** (np.arange(-6, 10) / 3)
 
+
+def fit_line(smoothing: Smoothing) -> mc.ModalRegression:
+    """The first fit to these columns is kept, as later ones can share its search."""
+    x, y, options = frame[data.predictors], frame[data.responses], smoothing.options
+    chosen, first = compute(
+        "Fitting the modal line",
+        data.key,
+        lambda: (smoothing, mc.modal_regression(x, y, **options)),
+        keep=2,
+    )
+    if chosen == smoothing:
+        return first
+    return compute("Fitting the line again", (data.key, smoothing), partial(first.refit, **options))
+
+
 enter_page()
 data = pick_regression_data()
 frame, design = data.dataset.frame, data.design
-pilot = compute(
-    "Checking the columns",
-    data.key,
-    lambda: prepare_regression(frame[data.predictors], frame[data.responses]),
-    keep=2,
-)
-rows = pilot.rows
-rules = titled_rules(
-    pilot.bandwidth, partial(oracle_bandwidth, design, rows.size) if design else None
-)
-# The kernel's shape follows the residuals, not y itself.
-residuals = compute("Making a first fit", data.key, lambda: pilot.residuals, keep=2)
+oracle = partial(oracle_bandwidth, design, len(frame)) if design else None
 
 summary = st.container(gap="xxsmall")
 notes_area = st.container()
 picture, side = st.columns([7, 3])
-smoothing = smoothing_controls(residuals, data.key, rules, slider_area=side.container())
-kernel, fit_key = smoothing.kernel, (data.key, smoothing.key)
+smoothing = smoothing_controls(data.responses, fit_line, oracle, side.container())
+kernel, fit_key = smoothing.kernel, (data.key, smoothing)
 with side:
     percent = confidence_control()
     predictor, response = data.predictors[0], data.responses[0]
@@ -72,11 +70,8 @@ with side:
 i, j = data.predictors.index(predictor), data.responses.index(response)
 
 with summary:
-    fit = compute(
-        "Fitting the modal line",
-        fit_key,
-        lambda: fit_regression(pilot, kernel, smoothing.bandwidth),
-    )
+    fit = fit_line(smoothing)
+    show_widths(data.responses, fit, kernel)
     intervals = compute(
         "Measuring the uncertainty",
         (fit_key, percent),
@@ -87,8 +82,8 @@ with summary:
         "Fitting the other lines",
         data.key,
         lambda: {
-            figures.MEDIAN_LINE: median_line(rows),
-            figures.LEAST_SQUARES: least_squares_line(rows),
+            figures.MEDIAN_LINE: fit.median_line(),
+            figures.LEAST_SQUARES: fit.least_squares_line(),
         },
     )
     if design:
@@ -100,11 +95,11 @@ with summary:
     change = f"{'rises' if slope > 0 else 'falls'} by **{digits(abs(slope))}** for each unit of"
     show_answer(
         f"The most typical {as_code(response)} {change if slope else 'does not change with'} "
-        f"{as_code(predictor)}{', with the other predictors fixed' * (rows.x.d > 1)}."
+        f"{as_code(predictor)}{', with the other predictors fixed' if fit.x.d > 1 else ''}."
     )
     st.markdown(
         f"With {percent}% confidence, that slope is between {digits(low)} and {digits(high)}"
-        f"{', so it could be zero' * bool(low <= 0 <= high)}. "
+        f"{', so it could be zero' if low <= 0 <= high else ''}. "
         f"The median's slope is {digits(slopes[figures.MEDIAN_LINE])}, and the mean's (least "
         f"squares) is {digits(slopes[figures.LEAST_SQUARES])}."
     )
@@ -122,7 +117,7 @@ with side:
             "the density chosen in the sidebar."
         )
 with notes_area:
-    show_notes(smoothing.notes, fit.notes, intervals.notes, reading=data.dataset.notes)
+    show_notes(fit.notes, intervals.notes, reading=data.dataset.notes)
 
 
 def column_of(values: Floats) -> Floats:
@@ -130,10 +125,9 @@ def column_of(values: Floats) -> Floats:
 
 
 def draw_lines() -> tuple[go.Figure, str]:
-    shown = partial_rows(rows, fit.parameters, i, j)
-    view = make_view(shown, (0, 1), zoom)
+    view = make_view(figures.partial_rows(fit, i, j), (0, 1), zoom)
     x = view.axes(41)[0]
-    points = np.tile(rows.x.centre, (len(x), 1))
+    points = np.tile(fit.x.centre, (len(x), 1))
     points[:, i] = x
     band = fit.confidence_band(points, percent / 100)
     heights = {name: line[0] + points @ line[1:] for name, line in line_of.items()}
@@ -143,9 +137,9 @@ def draw_lines() -> tuple[go.Figure, str]:
 
 def draw_residuals() -> go.Figure:
     values = pd.Series(column_of(fit.residuals), name=f"{response} − modal line")
-    h = smoothing.widths[j]
+    h = widths(fit)[j]
     return figures.residuals_figure(
-        kde(values, kernel=kernel.family, order=kernel.order, bandwidth=h)
+        mc.kde(values, kernel=kernel.family, order=kernel.order, bandwidth=h)
     )
 
 
@@ -155,9 +149,7 @@ def rows_with_residuals() -> bytes:
 
 
 def draw_path() -> go.Figure:
-    path = bandwidth_path(pilot.search, kernel, smoothing.bandwidth, PATH_FACTORS)
-    path[PATH_FACTORS == 1] = fit.parameters
-    h = smoothing.widths[j]
+    path, h = fit.bandwidth_path(PATH_FACTORS), widths(fit)[j]
     others = {name: value for name, value in slopes.items() if name != figures.MODAL}
     title = f"Slope of {as_plotly(predictor)}"
     return figures.path_figure(h * PATH_FACTORS, path[:, j, i + 1], h, others, title)
@@ -166,7 +158,7 @@ def draw_path() -> go.Figure:
 with picture, st.container(gap="xxsmall"):
     figure, caption = compute("Drawing the lines", (fit_key, i, j, percent, zoom), draw_lines)
     show_chart(figure, "The modal, median and least-squares lines over the data")
-    if rows.x.d > 1:
+    if fit.x.d > 1:
         caption = (
             f"Each row is moved along the modal fit to the other predictors' medians. {caption}"
         )
@@ -192,24 +184,29 @@ with st.container():
             ("intercept", "coef"),
             inputs={"x": data.predictors, "y": data.responses},
             extras={
-                "rule": smoothing.rule,
-                "times_rule": smoothing.factor,
+                "rule": smoothing.title,
+                "times_rule": smoothing.bandwidth.multiple,
                 "level": intervals.level,
                 "lower": intervals.lower,
                 "upper": intervals.upper,
             },
+            script=[
+                f"print(result.confidence_intervals({intervals.level}).to_frame())",
+                'print("median line:", result.median_line())',
+                'print("least squares:", result.least_squares_line())',
+            ],
         ),
         table=lambda: pd.DataFrame(
-            {"response": np.repeat(data.responses, len(terms)), "term": terms * rows.y.d}
+            {"response": np.repeat(data.responses, len(terms)), "term": terms * fit.y.d}
             | {"modal": fit.parameters.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
             | {"level": intervals.level}
             | coefficients
-            | {"h": np.repeat(smoothing.widths, len(terms))}
+            | {"h": np.repeat(widths(fit), len(terms))}
         ),
     )
     if design:
         with st.expander("What the theory predicts for this simulation"), messages():
-            show_theory(design, kernel, rows.size, smoothing.bandwidth, fit.parameters, j)
+            show_theory(design, kernel, fit.y.size, fit.bandwidth, fit.parameters, j)
     with st.expander("How the line is found"):
         st.markdown(
             "A **residual** is a row's distance above or below a line. Least squares makes the "
@@ -230,7 +227,7 @@ with left, messages():
     show_chart(figure, "The density of the residuals")
     st.caption(
         "How far the rows lie above or below the modal line. "
-        + ("The peak is at 0." if rows.y.d == 1 else "The responses' joint peak is at 0.")
+        + ("The peak is at 0." if fit.y.d == 1 else "The responses' joint peak is at 0.")
     )
 with right, messages():
     st.subheader("The slope at other bandwidths", anchor=False)

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from modalcore.study import Design, Results, command_for, estimate_seconds
+from modalcore.wording import count
 from pages.common.output.display import messages
-from pages.common.output.numbers import count
 from pages.common.output.text import as_code
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute

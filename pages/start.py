@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+import modalcore as mc
 from modalcore.arrays import Floats
-from modalcore.methods.mode.estimate import estimate_mode
 from pages.common.figures.mode import mode_figure
 from pages.common.figures.view import View
 from pages.common.output.display import show_answer, show_chart
@@ -88,7 +88,7 @@ with summary:
     mode = compute(
         "Finding the mode",
         ("start", skew, outliers),
-        lambda: estimate_mode(pd.Series(minutes, name="Journey time in minutes (simulated)")),
+        lambda: mc.estimate_mode(pd.Series(minutes, name="Journey time in minutes (simulated)")),
     )
     sample = mode.kde.sample
     show_answer(

@@ -36,7 +36,7 @@ _BASES = {
 }
 
 
-class Profile(NamedTuple):
+class KernelData(NamedTuple):
     kind: int
     product: bool
     coefficients: Floats  # ascending
@@ -59,20 +59,20 @@ def new_terms(d: int) -> Terms:
 
 
 @lru_cache(maxsize=256)
-def profile_of(kernel: Kernel) -> Profile:
+def profile_of(kernel: Kernel) -> KernelData:
     kind, base = _BASES[kernel.family]
     polynomial = Polynomial([float(c) for c in kernel.polynomial])
     product = kernel.form == "product" and kernel.d > 1
     if kind in (EVEN, ODD):
         coefficients = (polynomial(1 - _X) * base).coef.astype(float)
         coefficients[0] = 0.0
-        return Profile(kind, product, coefficients, 1.0, 1.0)
+        return KernelData(kind, product, coefficients, 1.0, 1.0)
     radii = np.arange(0, 200, 0.25)
     decay = np.exp(-(radii**2) / 2) if kind == GAUSSIAN else np.exp(-radii)
     tail = Polynomial(np.abs(polynomial.coef))(radii**2) * decay
     mass = tail * radii ** (0 if product else kernel.d - 1)
     near, reach = radii[mass > 1e-5 * mass.max()][-1], radii[tail > NEGLIGIBLE][-1] + 2
-    return Profile(kind, product, polynomial.coef.astype(float), reach, min(near, reach))
+    return KernelData(kind, product, polynomial.coef.astype(float), reach, min(near, reach))
 
 
 @inner
@@ -88,7 +88,7 @@ def decay(x: float) -> float:
 
 
 @inner
-def _profile(profile: Profile, squares: Floats, values: Floats, pulls: Floats) -> None:
+def _profile(profile: KernelData, squares: Floats, values: Floats, pulls: Floats) -> None:
     """G(r) and −G'(r)/r at r² = `squares`, which it overwrites. The pull is 0 on a cusp."""
     kind, coefficients, count = profile.kind, profile.coefficients, len(squares)
     if kind == EVEN:
@@ -146,7 +146,7 @@ def square_lengths(offsets: Floats, squares: Floats) -> None:
 
 
 @inner
-def fill_terms(profile: Profile, offsets: Floats, count: int, out: Terms) -> None:
+def fill_terms(profile: KernelData, offsets: Floats, count: int, out: Terms) -> None:
     """The kernel and its pulls at the first `count` offsets."""
     squares, values, d = out.squares[:count], out.values, len(offsets)
     for j in range(d if profile.product else 1):

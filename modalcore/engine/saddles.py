@@ -1,4 +1,4 @@
-"""How far each peak rises above the pass that leads to a higher one, in standard errors."""
+"""How far each peak rises above the saddle that leads to a higher one, in standard errors."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -16,19 +16,19 @@ from modalcore.engine.work import map_chunks
 _POINTS = 3000  # Enough to show which basins touch.
 _BEADS = 15
 _RELAXED = 60
-_HANDICAP = 0.5  # Noise reaches this much further along one line than over all passes.
+_HANDICAP = 0.5  # Noise reaches this much further along one line than over all saddles.
 
 
 def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
-    """Each peak's significance, and the basin beyond its pass. `ascent` labels the `points`.
+    """Each peak's significance, and the basin across its saddle. `ascent` labels the `points`.
 
-    Lowering a water level joins the peaks' islands one pass at a time, and each join ends the
+    Lowering a water level joins the peaks' islands one saddle at a time, and each join ends the
     lower island. An island that never joins rises from 0, and borders the nearest higher one.
     The highest peak borders itself.
     """
     peaks = ascent.peaks
     rank, island = ranks(ascent.heights), np.arange(len(peaks))
-    beyond, passes = island.copy(), np.full(peaks.shape, np.nan)
+    across, saddles = island.copy(), np.full(peaks.shape, np.nan)
 
     def top(peak: int) -> int:
         while island[peak] != peak:
@@ -36,29 +36,29 @@ def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats
         return peak
 
     places, labels = _landmarks(points, ascent)
-    pairs, spots, levels = _passes(surface, places, labels, ascent)
+    pairs, spots, levels = _saddles(surface, places, labels, ascent)
     around = labels[nearest(KDTree(places), spots, min(16, len(places)))[1]]
     for i in np.argsort(-levels, kind="stable")[: np.count_nonzero(levels > 0)]:
         low, high = sorted(pairs[i], key=lambda peak: rank[top(peak)])
         if (ending := top(low)) != top(high):
-            # The way to `high` may cross other basins of its island: take the one at the pass.
-            beyond[ending] = next((b for b in around[i] if top(b) == top(high)), high)
-            island[ending], passes[ending] = top(high), spots[i]
+            # The way to `high` may cross other basins of its island: take the one at the saddle.
+            across[ending] = next((b for b in around[i] if top(b) == top(high)), high)
+            island[ending], saddles[ending] = top(high), spots[i]
     level = rank[[top(peak) for peak in range(len(peaks))]].astype(float)
     alone = np.flatnonzero((level == rank) & (rank < rank.max()))
-    beyond[alone] = nearest_higher(peaks, level, peaks[alone], level[alone], np.inf)
-    rises = _rises(surface, peaks, passes)
+    across[alone] = nearest_higher(peaks, level, peaks[alone], level[alone], np.inf)
+    rises = _rises(surface, peaks, saddles)
     if peaks.shape[1] >= 4:
         highest = np.argsort(-ascent.heights)[: min(20, np.count_nonzero(ascent.heights > 2))]
         for k, peak in enumerate(highest[1:], 1):
             # It must stand apart from every higher peak that stands, not only from its neighbour.
-            others = {beyond[peak], highest[0], *highest[:k][rises[highest[:k]] > 1.5]}
+            others = {across[peak], highest[0], *highest[:k][rises[highest[:k]] > 1.5]}
             along = np.inf
             for other in others:
                 if along > rises[peak]:
                     along = min(along, _rise_along(surface, peaks[peak], peaks[other]) - _HANDICAP)
             rises[peak] = max(rises[peak], along)
-    return rises, beyond
+    return rises, across
 
 
 def _landmarks(points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
@@ -69,10 +69,10 @@ def _landmarks(points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
     return np.vstack([ascent.peaks, points[some]]), np.append(np.arange(count), ascent.labels[some])
 
 
-def _passes(
+def _saddles(
     surface: Surface, places: Floats, labels: Ints, ascent: Ascent
 ) -> tuple[Ints, Floats, Floats]:
-    """Pairs of basins that touch, with the place and height of the highest pass between each."""
+    """Pairs of basins that touch, with the place and height of the highest saddle between each."""
     peaks, (surface, grain) = ascent.peaks, sketch(surface)
     edges = np.vstack([_edges(places, 8), _edges(peaks, 4)])
     edges = np.unique(np.sort(edges[labels[edges[:, 0]] != labels[edges[:, 1]]]), axis=0)
@@ -89,7 +89,7 @@ def _passes(
     lower = ascent.heights[pairs].min(axis=1)
     solid = np.argsort(-lower, kind="stable")[: np.count_nonzero(lower > 2)]
     if len(solid):
-        # Both ends of a crossing climb to their peaks, so the pass lies between them. In many
+        # Both ends of a crossing climb to their peaks, so the saddle lies between them. In many
         # columns no row is near it, and the straight way between the peaks is better.
         ways = np.stack([places[edges[best[solid]]], peaks[pairs[solid]]], axis=1)
         found = _low_points(surface, ways.reshape(-1, 2, peaks.shape[1]), grain)
@@ -135,7 +135,7 @@ def _lowest(surface: Surface, strings: Floats, grain: float) -> tuple[Floats, Fl
 
 
 def _relax(surface: Surface, strings: Floats, grain: float) -> Floats:
-    """Let each bead climb a little, then space them evenly again: the string moves to the pass."""
+    """Let each bead climb a little, then space them evenly: the string moves to the saddle."""
     beads = strings.reshape(-1, strings.shape[2])
     strings = climb(surface, beads, grain=grain, steps=2, tolerance=1e-2).ends.reshape(
         strings.shape
@@ -147,9 +147,9 @@ def _relax(surface: Surface, strings: Floats, grain: float) -> Floats:
     return strings
 
 
-def _rises(surface: Surface, peaks: Floats, passes: Floats) -> Floats:
-    """Σ w (K_peak − K_pass) over its standard error √Σ w (K_peak − K_pass)². NaN passes are 0."""
-    far = np.where(np.isnan(passes), -1e152, passes)
+def _rises(surface: Surface, peaks: Floats, saddles: Floats) -> Floats:
+    """Σ w (K_peak − K_pass) over its standard error √Σ w (K_peak − K_pass)². NaN saddles are 0."""
+    far = np.where(np.isnan(saddles), -1e152, saddles)
     ends, sums = np.stack([peaks, far], axis=1), np.zeros((len(peaks), 2))
     map_chunks(
         lambda a, b: _contrast(surface.field(), ends[a:b], sums[a:b], new_rows(1)[0]),
@@ -169,10 +169,10 @@ def _rise_along(surface: Surface, peak: Floats, other: Floats) -> float:
     offsets, weights = surface.points[::step] - peak, surface.tree.columns[-1, ::step]
     length = np.linalg.norm(other - peak)
     along = offsets @ (other - peak) / length
-    across = np.maximum(np.einsum("ij,ij->i", offsets, offsets) - along**2, 0)
+    aside = np.maximum(np.einsum("ij,ij->i", offsets, offsets) - along**2, 0)
     width = max(length / 8, surface.detail / 2)
     stations = np.linspace(0, length, 17)[:, None]
-    terms = np.exp(-(((along - stations) / width) ** 2 + across / (3 * surface.detail) ** 2) / 2)
+    terms = np.exp(-(((along - stations) / width) ** 2 + aside / (3 * surface.detail) ** 2) / 2)
     heights = terms @ weights
     dip = 2 + heights[2:-2].argmin()
     contrasts = terms[[heights[:dip].argmax(), dip + heights[dip:].argmax()]] - terms[dip]

@@ -11,7 +11,7 @@ from modalcore.engine.profiles import (
     FARTHEST,
     NEGLIGIBLE,
     ODD,
-    Profile,
+    KernelData,
     Terms,
     fill_terms,
     new_terms,
@@ -26,7 +26,7 @@ class Field(NamedTuple):
     """All that compiled code needs to evaluate S. It holds working memory: one for each thread."""
 
     tree: Tree
-    profile: Profile
+    profile: KernelData
     block: Block
     terms: Terms
 
@@ -142,7 +142,7 @@ def _neighbours(field: Field, point: Floats, grain: float, out: Floats) -> int:
 
 @compiled
 def _terms(
-    profile: Profile, offsets: Floats, block: Block, terms: Terms, values: Floats, pulls: Floats
+    profile: KernelData, offsets: Floats, block: Block, terms: Terms, values: Floats, pulls: Floats
 ) -> None:
     for start in range(0, len(offsets), BLOCK_SIZE):
         count = min(BLOCK_SIZE, len(offsets) - start)

@@ -32,7 +32,31 @@ def _setting(variable: ContextVar[T], value: T) -> Iterator[None]:
 
 
 def reporting(callback: Progress | None) -> AbstractContextManager[None]:
-    """Call `callback(stage, fraction)` between chunks, in this thread. Raising from it cancels."""
+    """Follow the progress of the calls made in a `with` block, or cancel them.
+
+    Parameters
+    ----------
+    callback : callable or None
+        Called as `callback(stage, fraction)` between chunks of work, on the calling thread. An
+        exception that it raises ends the work and reaches the caller. None silences the block.
+
+    Returns
+    -------
+    context manager
+
+    Notes
+    -----
+    `fraction` is the share of the current stage that is done, and a call has several stages.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> stages = set()
+    >>> with mc.reporting(lambda stage, fraction: stages.add(stage)):
+    ...     mode = mc.estimate_mode(mc.read_example("rivers").frame)
+    >>> "Choosing the bandwidth" in stages
+    True
+    """
     return _setting(_progress, callback)
 
 

@@ -1,8 +1,9 @@
 """The kernel density estimate: the bridge between the data's units and the engine's."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, as_points
@@ -10,36 +11,60 @@ from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import build_tree, shrunk
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth.rules import select_bandwidth
-from modalcore.methods.data.diagnostics import glimpse, peak_notes
+from modalcore.frames import with_columns
+from modalcore.methods.bandwidth.rules import Bandwidth, relative_width, resolve_bandwidth
+from modalcore.methods.data.diagnostics import peak_notes, subsample
 from modalcore.methods.data.sample import Data, Sample, prepare
+from modalcore.methods.results import Result
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
-
-Bandwidth = str | ArrayLike
 
 _BATCH = 50_000  # Rows that stay in the cache between passes.
 _FARTHEST = 1e150  # In bandwidths. Squares must not overflow.
 
 
-@dataclass(frozen=True, eq=False)
-class Density:
-    """f(x) = Σ w_i K(H⁻¹(x − X_i)) / (|det H| Σ w_i). Call it on (m, d) points.
+@dataclass(frozen=True, eq=False, repr=False)
+class Density(Result):
+    """A kernel density estimate. Call it on points of shape (m, d), or (m,) for one column.
 
-    It is exact, and negative where a higher-order kernel makes it so. A point costs as much as
-    the rows within the kernel's reach. `rough=True` pools nearby rows, for about one part in a
-    thousand of the peak's height. A point with a missing coordinate gives NaN.
+    Attributes
+    ----------
+    bandwidth : ndarray of shape (d,) or (d, d)
+        One h for each column, or the matrix H. `matrix` is always the (d, d) H.
+    kernel : Kernel
+    sample : Sample
+        The rows that it was fitted to. `names` holds their columns' names.
+    notes : tuple of str
+
+    Notes
+    -----
+    f(x) = Σ w_i K(H⁻¹(x − X_i)) / (|det H| Σ w_i). It is exact, and negative where a higher-order
+    kernel makes it so. A point costs as much as the rows within the kernel's reach. `rough=True`
+    pools nearby rows, for an error of about one part in a thousand of the peak's height. A point
+    with a missing coordinate gives NaN.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> density = mc.kde([0.0, 1.0], kernel="gaussian", bandwidth=1)
+    >>> density([0.5]).round(4), density.gradient([0.0]).round(4)
+    (array([0.3521]), array([[0.121]]))
     """
 
-    sample: Sample = field(repr=False)
+    sample: Sample
     kernel: Kernel
     bandwidth: Floats  # (d,), or (d, d) if it was given as a matrix
     notes: tuple[str, ...]
-    matrix: Floats = field(repr=False)  # H
-    origin: Floats = field(repr=False)
-    surface: Surface = field(repr=False)
-    unit: float = field(repr=False)  # the density where the kernel sum is 1
+    matrix: Floats  # H
+    origin: Floats
+    surface: Surface
+    unit: float  # the density where the kernel sum is 1
+    _shown = ("names", "kernel", "bandwidth")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.sample.names
 
     def __call__(self, points: ArrayLike, *, rough: bool = False) -> Floats:
         return self._evaluate(points, rough)[0] * self.unit
@@ -47,6 +72,18 @@ class Density:
     def gradient(self, points: ArrayLike, *, rough: bool = False) -> Floats:
         """The (m, d) gradient."""
         return self._evaluate(points, rough)[1] @ np.linalg.inv(self.matrix) * self.unit
+
+    def to_frame(self, points: ArrayLike | None = None) -> pd.DataFrame:
+        """(m, d) points with the density at each: by default, at most 2,048 of the rows."""
+        points = (
+            subsample(self.sample.values) if points is None else as_points(points, self.sample.d)
+        )
+        return with_columns(self.sample.labelled(points), density=self(points))
+
+    def multiple_for(self, bandwidth: Bandwidth) -> float:
+        """The multiple of this density's bandwidth that smooths as much as another, or a rule."""
+        other, _ = resolve_bandwidth(bandwidth, self.sample, self.kernel)
+        return relative_width(self.sample, other, self.bandwidth)
 
     def widened(self, factor: float) -> "Density":
         """The estimate at `factor` times the bandwidth, at a fraction of the cost of a new one."""
@@ -105,22 +142,58 @@ def kde(
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
 ) -> Density:
-    """The kernel density estimate of `data`, one row an observation.
+    """Estimate the density of the data.
 
-    `bandwidth` is in the data's units: a number h, one h for each column, a matrix H, or the name
-    of a rule. "auto" is aimed at the mode, and so smooths more than a rule for the whole density.
+    Parameters
+    ----------
+    data : array, list, Series, DataFrame or Sample
+        One row for each observation, and 1 to 20 columns. Rows with a missing or infinite value
+        are left out, with a note.
+    kernel : str, default "biweight"
+        The kernel's family: see `kernel`.
+    order : int, default 2
+        Even, and at most 12. Above 2 the density can be negative.
+    form : {"radial", "product"}, default "radial"
+    bandwidth : str, BandwidthRule, number, array of shape (d,) or (d, d), default "auto"
+        A rule, or h in the data's units: a compact kernel's radius, or the Gaussian's standard
+        deviation. A vector gives one h for each column, and a matrix H the kernel
+        K(H⁻¹u) / |det H|.
+    weights : array of shape (n,), optional
+        Whole numbers are counts, and equal repeated rows. Other weights are relative.
+
+    Returns
+    -------
+    Density
+
+    Notes
+    -----
+    "auto" is aimed at the place of the mode, and so smooths more than a rule for the whole curve.
+    To draw a density, "gradient" is often the better choice.
+
+    References
+    ----------
+    .. [1] Parzen (1962), "On Estimation of a Probability Density Function and Mode".
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> density = mc.kde(mc.read_example("rivers").frame, bandwidth=200)
+    >>> density.to_frame([300, 1000]).round(5)
+       length_miles  density
+    0         300.0  0.00200
+    1        1000.0  0.00024
     """
     sample = prepare(data, weights)
-    return fit_density(sample, make_kernel(kernel, sample.d, order, form), bandwidth)
+    chosen = make_kernel(kernel, sample.d, order, form)
+    return fit_density(sample, chosen, *resolve_bandwidth(bandwidth, sample, chosen))
 
 
-def fit_density(sample: Sample, kernel: Kernel, bandwidth: Bandwidth) -> Density:
-    """`kde` for data and a kernel that are already checked."""
-    notes: tuple[str, ...] = ()
-    if isinstance(bandwidth, str):
-        bandwidth, notes = select_bandwidth(sample, kernel, bandwidth)
+def fit_density(
+    sample: Sample, kernel: Kernel, bandwidth: Floats, notes: tuple[str, ...] = ()
+) -> Density:
+    """`kde` for data, a kernel and a bandwidth that are already checked."""
     matrix = bandwidth_matrix(bandwidth, sample.d)
-    some = np.sort(glimpse(sample.values, 101), axis=0)
+    some = np.sort(subsample(sample.values, 101), axis=0)
     origin = some[len(some) // 2]
     columns = np.empty((sample.d + 1, len(sample.values)))
     tame = True
@@ -135,9 +208,8 @@ def fit_density(sample: Sample, kernel: Kernel, bandwidth: Bandwidth) -> Density
             "The bandwidth is too far from the size of the data, or both are too far from 1, for "
             "the density to be a number. Check the bandwidth, or change the data's units."
         )
-    kept = matrix if np.ndim(bandwidth) == 2 else np.diag(matrix)
     surface, unit = Surface(build_tree(columns, sample.weights), kernel), float(np.exp(log_unit))
-    return Density(sample, kernel, kept.copy(), sample.notes + notes, matrix, origin, surface, unit)
+    return Density(sample, kernel, bandwidth, sample.notes + notes, matrix, origin, surface, unit)
 
 
 def _scaled(points: Floats, origin: Floats, matrix: Floats, out: Floats | None = None) -> Floats:

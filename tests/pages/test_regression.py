@@ -54,7 +54,7 @@ def test_unusable_data_gets_a_message_and_a_working_example(open_page, query, ki
 def test_the_script_of_a_simulation_reproduces_its_fit():
     data = as_regression(from_catalogue("shoulder", 1, 100, 3))
     fit = mc.modal_regression(*skewed_design().sample(100, 3))
-    analysis = Analysis("modal_regression", {}, fit, ("coef",), {"x": ["x"], "y": ["y"]})
+    analysis = Analysis("modal_regression", {}, fit, ("coef",), inputs={"x": ["x"], "y": ["y"]})
     scope = {}
     with contextlib.redirect_stdout(io.StringIO()):
         exec(as_script(data, analysis), scope)

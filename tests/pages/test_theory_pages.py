@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -48,7 +49,7 @@ def test_the_answer(open_page, page, query, expected):
 def test_every_number_is_finite_at_the_extremes(open_page, page, query, extreme):
     app = open_page(page, **query, **extreme)
     shown = answer(app) + "".join(table.value.to_csv() for table in app.table)
-    assert not {"∞", "undefined", "inf", "nan"} & set(shown.replace(",", " ").split())
+    assert not re.search(r"∞|\b(undefined|inf|nan)\b", shown, re.IGNORECASE)
 
 
 def test_the_ranking_lists_both_forms_of_every_family(open_page):

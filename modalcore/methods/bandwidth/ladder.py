@@ -4,21 +4,28 @@ The error of the mode is bias² + variance. Smoothing by g moves a peak by about
 is so noisy that putting an estimate straight into the optimal bandwidth's formula does badly. So
 the rule goes down a ladder of pilot bandwidths, finds the finest at which that bias is measured
 beyond doubt, and extrapolates from there to where bias and noise balance. With no measurable bias
-it stops at a ceiling. The constants were fitted on the tuning densities of benchmarks/bandwidth.py.
+it stops at a ceiling. The constants were chosen by trial, on the tuning densities of
+benchmarks/bandwidth.py.
 """
 
 import math
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
 from modalcore.engine.work import report
-from modalcore.methods.bandwidth.pilot import OFF_CENTRE, Cells, Pilot, Summit, climb, z_scores
+from modalcore.methods.bandwidth.pilot import (
+    OFF_CENTRE,
+    Bins,
+    Pilot,
+    PilotPeak,
+    climb_pilot,
+    z_scores,
+)
 from modalcore.methods.bandwidth.reference import gaussian_reference
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
@@ -29,7 +36,7 @@ _NORMAL_QUARTER = 0.6372787  # The shortest stretch that holds a quarter of a st
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class Ladder:
     """What the ladder found. `pilot` holds (values − origin) / units of the `free` columns."""
 
     free: NDArray[np.bool_]
@@ -51,31 +58,26 @@ class _Rung(NamedTuple):
     distinct: bool  # whether the peak is sharper than any that noise makes
 
 
-_surveys: WeakKeyDictionary[Sample, Survey] = WeakKeyDictionary()
-
-
-def settled_columns(sample: Sample) -> NDArray[np.bool_]:
+def dominated_columns(sample: Sample) -> NDArray[np.bool_]:
     """Columns in which one value, the median, holds most of the rows: it needs no smoothing."""
     return np.array([m.weights.max() > (0.5 + 1e-9) * sample.size for m in sample.margins])
 
 
-def survey(sample: Sample) -> Survey:
-    """Run the ladder, once for each sample. Some column must not be settled."""
-    if sample not in _surveys:
-        free = ~settled_columns(sample)
-        origin, units = sample.centre[free], _units(sample, free)
-        values, weights = sample.values, sample.weights
-        if not free.all():
-            usual = (values[:, ~free] == sample.centre[~free]).all(axis=1)
-            rows = usual if weights[usual].sum() >= 10 else slice(None)
-            values, weights = values[rows][:, free], weights[rows]
-        size, d = float(weights.sum()), len(units)
-        points = np.subtract(values.T, origin[:, None], order="C") / units[:, None]
-        floors = PILOT_STEPS * sample.resolution[free] / units
-        finest = gaussian_reference(size, d) / 5 ** (1 / d)  # Fine enough to find a hidden spike.
-        pilot = Pilot(points, weights, floors, finest)
-        _surveys[sample] = Survey(free, origin, units, pilot, *_descend(pilot, finest), size)
-    return _surveys[sample]
+def run_ladder(sample: Sample) -> Ladder:
+    """Some column must not be dominated. Call it through `sample.derived`."""
+    free = ~dominated_columns(sample)
+    origin, units = sample.centre[free], _units(sample, free)
+    values, weights = sample.values, sample.weights
+    if not free.all():
+        usual = (values[:, ~free] == sample.centre[~free]).all(axis=1)
+        rows = usual if weights[usual].sum() >= 10 else slice(None)
+        values, weights = values[rows][:, free], weights[rows]
+    size, d = float(weights.sum()), len(units)
+    points = np.subtract(values.T, origin[:, None], order="C") / units[:, None]
+    floors = PILOT_STEPS * sample.resolution[free] / units
+    finest = gaussian_reference(size, d) / 5 ** (1 / d)  # Fine enough to find a hidden spike.
+    pilot = Pilot(points, weights, floors, finest)
+    return Ladder(free, origin, units, pilot, *_descend(pilot, finest), size)
 
 
 def _units(sample: Sample, free: NDArray[np.bool_]) -> Floats:
@@ -117,9 +119,9 @@ def _descend(pilot: Pilot, finest: float) -> tuple[float, Floats]:
         if rungs and (smoothing < min(finest, 0.7 * best) or smoothing * _STEP < min(pilot.floors)):
             break
         report("Choosing the bandwidth", min(math.log(_TOP / smoothing, _TOP / finest), 1.0))
-        cells = pilot.cells(smoothing, peaks[-1] if rungs else None)
+        bins = pilot.bins(smoothing, peaks[-1] if rungs else None)
         widths = pilot.widths(smoothing)
-        summit, shortfalls = _highest(cells, peaks / widths)
+        summit, shortfalls = _highest(bins, peaks / widths)
         rungs.append(_measure(summit, smoothing, widths))
         if rungs[-1].rows < fewest:
             floor = _crossing(rungs[-2:], [math.log(rung.rows / fewest) for rung in rungs[-2:]])
@@ -140,21 +142,21 @@ def _descend(pilot: Pilot, finest: float) -> tuple[float, Floats]:
     return best, chosen.peak
 
 
-def _highest(cells: Cells, earlier: Floats) -> tuple[Summit, Floats]:
+def _highest(bins: Bins, earlier: Floats) -> tuple[PilotPeak, Floats]:
     """The highest peak, and by how many standard errors each `earlier` point falls short of it."""
-    count = min(16, 4 + 200_000 // len(cells.weights), len(cells.weights))
-    heaviest = np.argsort(-cells.weights.round(6), kind="stable")[:count]
-    rows = cells.points[:, np.concatenate([heaviest, cells.typical(count)])].T
+    count = min(16, 4 + 200_000 // len(bins.weights), len(bins.weights))
+    heaviest = np.argsort(-bins.weights.round(6), kind="stable")[:count]
+    rows = bins.points[:, np.concatenate([heaviest, bins.typical(count)])].T
     starts = np.vstack([earlier, rows])
-    kernels = cells.kernels(starts)
-    heights = kernels @ cells.weights
+    kernels = bins.kernels(starts)
+    heights = kernels @ bins.weights
     heights[len(earlier) :] -= 1  # A row does not vouch for itself.
-    summit = climb(cells, starts[heights.round(6).argmax()])
-    gaps = cells.kernels(summit.point[None]) - kernels[: len(earlier)]
-    return summit, z_scores(gaps, cells.weights)
+    summit = climb_pilot(bins, starts[heights.round(6).argmax()])
+    gaps = bins.kernels(summit.point[None]) - kernels[: len(earlier)]
+    return summit, z_scores(gaps, bins.weights)
 
 
-def _measure(summit: Summit, smoothing: float, widths: Floats) -> _Rung:
+def _measure(summit: PilotPeak, smoothing: float, widths: Floats) -> _Rung:
     """The bias and the variance of a peak, from the moments of the rows under it.
 
     With u the offsets and c the curvatures, the bias is mean(u|u|²) / 2c and the variance is

@@ -1,6 +1,6 @@
 """Gaussian smooths of the data at any scale, for choosing bandwidths and judging the mode.
 
-Rows are pooled in cells no wider than half the smoothing, so a smooth costs about the same for any
+Rows are pooled in bins no wider than half the smoothing, so a smooth costs about the same for any
 number of rows, and depends neither on their order nor on whether a count is a weight or a repeat.
 """
 
@@ -20,36 +20,36 @@ _MOST_VALUES = 600_000
 _REACH = 7.0
 
 
-class Cells(NamedTuple):
+class Bins(NamedTuple):
     """Pooled rows."""
 
     points: Floats  # (d, m) centroids
     weights: Floats
 
-    def near(self, point: Floats, distance: float) -> "Cells":
+    def near(self, point: Floats, distance: float) -> "Bins":
         kept = ((self.points - point[:, None]) ** 2).sum(axis=0) <= distance**2
-        return Cells(self.points.compress(kept, axis=1), self.weights[kept])
+        return Bins(self.points.compress(kept, axis=1), self.weights[kept])
 
     def typical(self, count: int) -> Ints:
-        """The positions of `count` cells, drawn in proportion to their weight."""
+        """The positions of `count` bins, drawn in proportion to their weight."""
         return evenly(self.weights, count, OFF_CENTRE)
 
     def kernels(self, centres: Floats) -> Floats:
-        """exp(−distance²/2) from each of the (k, d) centres to each cell, as (k, m)."""
+        """exp(−distance²/2) from each of the (k, d) centres to each bin, as (k, m)."""
         exponents = centres @ self.points
         exponents -= 0.5 * (centres**2).sum(axis=1)[:, None]
         exponents -= 0.5 * (self.points**2).sum(axis=0)
         return np.exp(np.maximum(exponents, -50.0, out=exponents), out=exponents)
 
 
-class Summit(NamedTuple):
+class PilotPeak(NamedTuple):
     """A peak of a smooth, in units of the smoothing."""
 
     point: Floats
     axes: Floats  # (d, d): the principal directions, one a column
     curvatures: Floats  # of −log density along each axis: 0 on a plateau, 1 on a lone row
-    offsets: Floats  # (d, m): each cell minus the peak, along the axes
-    shares: Floats  # of the peak's height, for one row of each cell
+    offsets: Floats  # (d, m): each bin minus the peak, along the axes
+    shares: Floats  # of the peak's height, for one row of each bin
     weights: Floats
 
 
@@ -62,21 +62,21 @@ class Pilot:
     """
 
     def __init__(self, points: Floats, weights: Floats, floors: Floats, finest: float) -> None:
-        rows = Cells(points, weights)
+        rows = Bins(points, weights)
         if max(-points.min(), points.max()) > _FARTHEST:
             rows = rows.near(np.zeros(len(points)), _FARTHEST)
         if len(points) > 2 and len(points) * rows.weights.sum() > _MOST_VALUES:
             rows = _thinned(rows)
         self.d, self.size, self.floors = len(points), float(rows.weights.sum()), floors
         self._rows, self._base = rows, _octave(finest)
-        self._pooled: dict[int, Cells] = {}
+        self._pooled: dict[int, Bins] = {}
         self._close_up = (np.zeros(self.d), math.inf, rows)
 
     def widths(self, smoothing: float) -> Floats:
         """The Gaussian's standard deviation in each column."""
         return np.maximum(smoothing, self.floors)
 
-    def cells(self, smoothing: float, around: Floats | None = None) -> Cells:
+    def bins(self, smoothing: float, around: Floats | None = None) -> Bins:
         """The data in units of `widths`: all of it, unless it is a close-up `around` a point."""
         octave, widths = _octave(smoothing), self.widths(smoothing)
         if around is None or octave >= self._base:
@@ -88,21 +88,21 @@ class Pilot:
             rows = (rows if inside else self._rows).near(around, reach)
             self._close_up = (around, reach, rows)
             pooled = _pool(rows, 2.0**octave)[0] if len(rows.weights) else self._whole(self._base)
-        return Cells(pooled.points / widths[:, None], pooled.weights)
+        return Bins(pooled.points / widths[:, None], pooled.weights)
 
-    def _whole(self, octave: int) -> Cells:
+    def _whole(self, octave: int) -> Bins:
         if octave not in self._pooled:
             finer = self._whole(octave - 1) if octave > self._base else self._rows
             self._pooled[octave] = _pool(finer, 2.0**octave)[0]
         return self._pooled[octave]
 
 
-def climb(cells: Cells, start: Floats) -> Summit:
+def climb_pilot(bins: Bins, start: Floats) -> PilotPeak:
     """The peak above `start`, by Newton steps on the log density that never go downhill."""
-    if len(cells.weights) > 2000:
-        nearby = cells.near(start, _REACH + 2 * math.sqrt(len(start)))
-        cells = nearby if len(nearby.weights) else cells
-    points, weights = cells
+    if len(bins.weights) > 2000:
+        nearby = bins.near(start, _REACH + 2 * math.sqrt(len(start)))
+        bins = nearby if len(nearby.weights) else bins
+    points, weights = bins
     best, step, point = -math.inf, np.zeros_like(start), start
     for _ in range(40):
         trial = points - (point + step)[:, None]
@@ -124,38 +124,38 @@ def climb(cells: Cells, start: Floats) -> Summit:
         if length < 0.01 and length * math.sqrt(height) < 0.1:
             break
         step /= max(1.0, length / max(1.0, math.sqrt(slope @ slope)))
-    return Summit(point, axes, curvatures, axes.T @ offsets, shares, weights)
+    return PilotPeak(point, axes, curvatures, axes.T @ offsets, shares, weights)
 
 
 def z_scores(terms: Floats, weights: Floats) -> Floats:
-    """Each sum of `terms`, (..., m) with one for each cell, over its standard error if it is 0."""
+    """Each sum of `terms`, (..., m) with one for each bin, over its standard error if it is 0."""
     return terms @ weights / np.sqrt(terms**2 @ weights + 1e-12)
 
 
 def _octave(smoothing: float) -> int:
-    """log₂ of the side of the cells for this smoothing."""
+    """log₂ of the side of the bins for this smoothing."""
     return math.floor(math.log2(smoothing) - 1 + 1e-9)
 
 
-def _pool(cells: Cells, side: float) -> tuple[Cells, NDArray[np.uint64]]:
-    """Merge the cells within each box of a grid. Boxes come in the order of their hash keys."""
+def _pool(bins: Bins, side: float) -> tuple[Bins, NDArray[np.uint64]]:
+    """Merge the bins within each box of a grid. Boxes come in the order of their hash keys."""
     # The grid is shifted off the round numbers on which rounded data would straddle its lines.
-    boxes = np.floor((cells.points + 0.01234567) / side).astype(np.int64).view(np.uint64)
+    boxes = np.floor((bins.points + 0.01234567) / side).astype(np.int64).view(np.uint64)
     keys = _MIXERS[: len(boxes)] @ boxes
     if len(keys) > 5000:  # Hashing the rows is quicker than sorting them.
         places, keys = pd.factorize(keys, sort=True)
     else:
         keys, places = np.unique(keys, return_inverse=True)
-    weights = np.bincount(places, cells.weights).astype(float, copy=False)
-    sums = [np.bincount(places, cells.weights * column) for column in cells.points]
-    return Cells(np.array(sums) / weights, weights), keys
+    weights = np.bincount(places, bins.weights).astype(float, copy=False)
+    sums = [np.bincount(places, bins.weights * column) for column in bins.points]
+    return Bins(np.array(sums) / weights, weights), keys
 
 
-def _thinned(rows: Cells) -> Cells:
+def _thinned(rows: Bins) -> Bins:
     """A subsample that depends only on where the rows lie, and keeps a heap's share of them."""
     (points, weights), keys = _pool(rows, 2.0**-7)
     if points.size <= _MOST_VALUES:
-        return Cells(points, weights)
+        return Bins(points, weights)
     chance = ((keys ^ (keys >> np.uint64(31))) * _MIXERS[-1]) / 2.0**64
     weights = np.floor(weights * (_MOST_VALUES / len(points) / weights.sum()) + chance)
-    return Cells(points.compress(weights > 0, axis=1), weights[weights > 0])
+    return Bins(points.compress(weights > 0, axis=1), weights[weights > 0])

@@ -61,14 +61,14 @@ def _laplacian_factor(k: int, d: int) -> float:
 
 def _roughness(pilot: Pilot, k: int, smoothing: float) -> float:
     """The mean of (−Δ)ᵏ φ over pairs of rows, for a Gaussian φ of this width."""
-    cells = pilot.cells(smoothing)
-    centres, shares = cells.points.T, cells.weights / pilot.size
+    bins = pilot.bins(smoothing)
+    centres, shares = bins.points.T, bins.weights / pilot.size
     if len(shares) ** 2 > _MOST_PAIRS:
         count = max(_MOST_PAIRS // len(shares), 100)
-        centres, shares = centres[cells.typical(count)], np.full(count, 1 / count)
+        centres, shares = centres[bins.typical(count)], np.full(count, 1 / count)
     total = 0.0
-    for part in np.array_split(np.arange(len(centres)), 1 + len(cells.weights) // 2000):
-        kernels = cells.kernels(centres[part])
+    for part in np.array_split(np.arange(len(centres)), 1 + len(bins.weights) // 2000):
+        kernels = bins.kernels(centres[part])
         terms = kernels * eval_genlaguerre(k, pilot.d / 2 - 1, -np.log(kernels))
-        total += shares[part] @ terms @ cells.weights / pilot.size
+        total += shares[part] @ terms @ bins.weights / pilot.size
     return _laplacian_factor(k, pilot.d) * total / smoothing ** (pilot.d + 2 * k)

@@ -1,19 +1,19 @@
 """The "auto" bandwidth for clustering: the smoothing at which the most groups stand out.
 
 No one multiple of the data's spread suits both two half-moons and ten distant blobs, so a ladder
-of widths is tried, with the Biweight, on a bounded number of rows.
+of widths is tried, with the Biweight, on a bounded number of rows. The constants were chosen by
+trial, on the tuning sets of benchmarks/clusters.py.
 """
 
 from dataclasses import replace
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from modalcore.arrays import Floats, evenly
 from modalcore.engine.work import part
 from modalcore.methods.bandwidth.reference import gaussian_reference
-from modalcore.methods.bandwidth.rules import respect_rounding
+from modalcore.methods.bandwidth.rules import Choice, respect_rounding, select_bandwidth
 from modalcore.methods.clusters.basins import Basins, climb_basins
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
@@ -25,8 +25,6 @@ _PILOT_ROWS = 2000
 _USUAL = 0.6  # Of the normal-scale width for the gradient. Taken when no groups stand out.
 _ENOUGH = 2.0  # Standard errors above the threshold, beyond which a mode is simply there.
 
-_chosen: WeakKeyDictionary[Sample, Floats] = WeakKeyDictionary()
-
 
 class _Trial(NamedTuple):
     score: float
@@ -34,25 +32,25 @@ class _Trial(NamedTuple):
     basins: Basins
 
 
-def choose_bandwidth(sample: Sample, kernel: Kernel) -> tuple[Floats, tuple[str, ...]]:
-    """One h for each column, and notes on it. Other kernels get the Biweight's smoothing."""
-    if sample not in _chosen:
-        _chosen[sample] = _deviations(sample)
-    h = _chosen[sample] * np.sqrt(kernel.order / 2) / kernel.standard_deviation
+def select_for_clusters(sample: Sample, kernel: Kernel, rule: str) -> Choice:
+    """One h for each column. With "auto", other kernels get the Biweight's smoothing."""
+    if rule != "auto":
+        return select_bandwidth(sample, kernel, rule)
+    h = sample.derived(_deviations) * np.sqrt(kernel.order / 2) / kernel.standard_deviation
     return respect_rounding(sample, kernel, h)
 
 
 def _deviations(sample: Sample) -> Floats:
     widths, varying = sample.scale.copy(), ~sample.constant
     if varying.any():
-        pilot = _pilot(sample.select(varying) if sample.constant.any() else sample)
+        pilot = _thinned(sample.select(varying) if sample.constant.any() else sample)
         # More rows allow less smoothing, up to where the paths would cost more than it gains.
         rows = min(sample.size, 1e5 if pilot.d <= 2 else 2e4)
         widths[varying] = _best_widths(pilot) * (pilot.size / rows) ** (1 / (pilot.d + 6))
     return widths
 
 
-def _pilot(sample: Sample) -> Sample:
+def _thinned(sample: Sample) -> Sample:
     """Rows at even steps along a slanted line: unlike a random draw, blind to order and units."""
     if max(sample.size, len(sample.values)) <= _PILOT_ROWS:
         return sample
@@ -82,7 +80,7 @@ def _best_widths(sample: Sample) -> Floats:
             trial.widths
             for trial in reversed(trials)
             if trial is trials[0]
-            or (trial.widths[0] >= _USUAL * normal[0] and not _dust(trial, 30))
+            or (trial.widths[0] >= _USUAL * normal[0] and not _fragmented(trial, 30))
         )
     # The gaps between groups inflate some columns' scales, so try the scales within them too.
     within = _scale_within(sample, best.basins)
@@ -101,19 +99,19 @@ def _ladder(sample: Sample, widths: Floats, step: float, rungs: int) -> list[_Tr
             sample, kernel, widths * step**rung / kernel.standard_deviation
         )
         basins = climb_basins(fit_density(sample, kernel, h), share=True)
-        others = basins.significance[basins.beyond != np.arange(len(basins.beyond))]
-        # Trying many widths gives noise more chances, most of all where it makes many ripples.
-        bar = basins.threshold + 0.4 * np.log(max(basins.ripples / 5, 1))
+        others = basins.significance[basins.neighbours != np.arange(len(basins.neighbours))]
+        # Trying many widths gives noise more chances, most of all where it makes many modes.
+        bar = basins.threshold + 0.4 * np.log(max(basins.noise_modes / 5, 1))
         margins = others[others >= bar] - bar
         # Each mode counts up to _ENOUGH, and sheer significance only breaks ties.
         score = np.minimum(margins, _ENOUGH).sum() + 0.02 * (margins + bar).sum()
         trials.append(_Trial(score, h * kernel.standard_deviation, basins))
-        if _dust(trials[-1], 4) or basins.ripples > 25 or (rounded and sample.d == 1):
+        if _fragmented(trials[-1], 4) or basins.noise_modes > 25 or (rounded and sample.d == 1):
             break
     return trials
 
 
-def _dust(trial: _Trial, rows: int) -> bool:
+def _fragmented(trial: _Trial, rows: int) -> bool:
     """Whether the basins hold fewer than about `rows` rows each."""
     return len(trial.basins.sizes) > 3 + trial.basins.kde.sample.size / rows
 

@@ -1,6 +1,6 @@
 """The raw basins of a density estimate, before any are merged."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,33 +23,32 @@ class Basins:
     sizes: Floats
     densities: Floats
     significance: Floats
-    beyond: Ints  # the basin across each mode's pass; for the highest mode, itself
+    neighbours: Ints  # the basin across each mode's saddle; for the highest mode, itself
     links: Ints | None  # quick shift: the row that each row links to
     link_distance: float | None
     notes: tuple[str, ...]
-    kde: Density = field(repr=False)
+    kde: Density
 
     @property
-    def ripples(self) -> int:
+    def noise_modes(self) -> int:
         """How many modes rest on several rows and yet could well be noise."""
-        return int(
-            np.count_nonzero((self.densities >= 2.5 * self.kde.unit) & (self.significance < 3))
-        )
+        return int(np.sum((self.densities >= 2.5 * self.kde.unit) & (self.significance < 3)))
 
     @property
     def threshold(self) -> float:
-        """The significance that noise seldom reaches, fitted to simulated unimodal samples.
+        """The significance that noise seldom reaches, chosen by trial on unimodal samples.
 
         It grows with the number of chances that noise had. It falls with the dimension, where a
-        peak has more passes and so a higher one.
+        peak has more saddles and so a higher one.
         """
         d = max(int((~self.kde.sample.constant).sum()), 1)
-        return round(float(1.6 + 0.9 / d + 0.25 / np.sqrt(d) * np.log(max(self.ripples / 3, 1))), 2)
+        chances = np.log(max(self.noise_modes / 3, 1))
+        return round(float(1.6 + 0.9 / d + 0.25 / np.sqrt(d) * chances), 2)
 
     def heads(self, threshold: float) -> Ints:
         """The basin that each joins, when those less significant than `threshold` merge."""
         stays = self.significance >= threshold
-        return follow(np.where(stays, np.arange(len(stays)), self.beyond))
+        return follow(np.where(stays, np.arange(len(stays)), self.neighbours))
 
     def predict(self, points: ArrayLike) -> Ints:
         """Each point's basin. One that reaches a mode that no row reached joins the nearest."""

@@ -1,28 +1,49 @@
 """Mode clustering: a cluster is the set of points that climb to one mode."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, Ints
 from modalcore.errors import InputError
-from modalcore.methods.clusters.bandwidth import choose_bandwidth
+from modalcore.frames import with_columns
+from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth
+from modalcore.methods.clusters.bandwidth import select_for_clusters
 from modalcore.methods.clusters.basins import Basins, climb_basins, link_basins
 from modalcore.methods.data.sample import Data, prepare
-from modalcore.methods.density import Bandwidth, Density, fit_density
+from modalcore.methods.density import Density, fit_density
+from modalcore.methods.results import Result
 from modalcore.theory.kernels.families import kernel as make_kernel
 
-METHODS = ("mean-shift", "quick-shift")
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Clusters(Result):
+    """Groups of rows that climb to the same mode, numbered by falling size.
 
-@dataclass(frozen=True, eq=False)
-class Clusters:
-    """Clusters numbered by falling size. Label −1 marks a row left out, or with nothing to climb.
+    Attributes
+    ----------
+    labels : ndarray of shape (n,)
+        Each input row's cluster. −1 marks a row left out, or with no density to climb.
+    modes : ndarray of shape (k, d)
+    sizes, densities : ndarray of shape (k,)
+        The total weight of each cluster's rows, and the density at its mode.
+    significance : ndarray of shape (k,)
+        How far each mode rises above the saddle that leads to a higher one, in standard errors.
+    threshold : float
+        A basin whose mode is less significant than this has joined its neighbour.
+    bandwidth, kde, names, notes
+        As for `ModeEstimate`.
 
-    `significance` is how far each cluster's mode rises above the pass to a higher mode, in
-    standard errors. A basin whose mode falls short of `threshold` has joined its neighbour.
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> clusters = mc.mode_clusters(mc.read_example("old_faithful").frame)
+    >>> clusters.sizes, clusters.predict([[2, 50], [4.5, 80], [100, 100]])
+    (array([175.,  97.]), array([ 1,  0, -1]))
     """
 
     labels: Ints
@@ -33,8 +54,13 @@ class Clusters:
     bandwidth: Floats
     threshold: float
     notes: tuple[str, ...]
-    basins: Basins = field(repr=False)
-    cluster_of_basin: Ints = field(repr=False)
+    basins: Basins
+    cluster_of_basin: Ints
+    _shown = ("names", "sizes", "modes")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.kde.names
 
     @property
     def kde(self) -> Density:
@@ -44,6 +70,23 @@ class Clusters:
     def link_distance(self) -> float | None:
         """Quick shift's longest link, in units of the bandwidth."""
         return self.basins.link_distance
+
+    @property
+    def links(self) -> Ints | None:
+        """For quick shift, the row of the input that each row links to."""
+        return self.basins.links
+
+    @cached_property
+    def unmerged(self) -> "Clusters":
+        """One cluster for every peak. `cluster_of_basin` says which of ours each has joined."""
+        return self.remerge(0)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each cluster: its mode, size, density and significance."""
+        frame = self.kde.sample.labelled(self.modes).rename_axis("cluster")
+        return with_columns(
+            frame, size=self.sizes, density=self.densities, significance=self.significance
+        )
 
     def predict(self, points: ArrayLike) -> Ints:
         """The cluster that each point climbs to, or −1 where there is no density to climb."""
@@ -67,31 +110,62 @@ def mode_clusters(
     threshold: float | None = None,
     link_distance: float | None = None,
 ) -> Clusters:
-    """Group the rows by the mode that each climbs to. See `kde` for the shared arguments.
+    """Group the rows by the mode that each climbs to.
 
-    "mean-shift" follows the density's gradient. "quick-shift" links each row to its nearest
-    denser row within `link_distance` bandwidths, and so suits kernels with cusps. `merge=True`
-    joins each mode that rises less than `threshold` standard errors above its saddle; by
-    default about 2, and more where noise has made many modes.
+    Parameters
+    ----------
+    data, kernel, order, form, bandwidth, weights
+        As for `kde`. Here "auto" is the smoothing at which the most groups stand out.
+    method : {"mean-shift", "quick-shift"}, default "mean-shift"
+        Mean shift follows the density's gradient. Quick shift links each row to its nearest denser
+        row, and so suits kernels with cusps.
+    merge : bool, default True
+        Whether to join each mode that noise could explain to the cluster across its saddle.
+    threshold : float, optional
+        The standard errors by which a mode must rise above that saddle. By default it is about 2,
+        and more where noise has made many modes.
+    link_distance : float, optional
+        Quick shift's longest link, in bandwidths.
+
+    Returns
+    -------
+    Clusters
+
+    Notes
+    -----
+    Clusters can have any shape, but groups with no dip in the density between them are one.
+
+    References
+    ----------
+    .. [1] Fukunaga and Hostetler (1975), "The Estimation of the Gradient of a Density Function,
+       with Applications in Pattern Recognition".
+    .. [2] Vedaldi and Soatto (2008), "Quick Shift and Kernel Methods for Mode Seeking".
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> clusters = mc.mode_clusters(mc.read_example("old_faithful").frame)
+    >>> clusters.to_frame()[["waiting_min", "size"]].round()
+             waiting_min   size
+    cluster
+    0               80.0  175.0
+    1               54.0   97.0
     """
-    if method not in METHODS:
+    if method not in ("mean-shift", "quick-shift"):
         raise InputError(f'There is no method {method!r}. Use "mean-shift" or "quick-shift".')
     if link_distance is not None and not (isinstance(link_distance, Real) and link_distance > 0):
         raise InputError("The link distance must be a positive number of bandwidths.")
     threshold = None if threshold is None else _checked(threshold)
     sample = prepare(data, weights)
     chosen = make_kernel(kernel, sample.d, order, form)
-    notes: tuple[str, ...] = ()
-    if isinstance(bandwidth, str) and bandwidth == "auto":
-        bandwidth, notes = choose_bandwidth(sample, chosen)
+    h, notes = resolve_bandwidth(bandwidth, sample, chosen, select_for_clusters)
     if method == "mean-shift" and chosen.has_cusp:
         method = "quick-shift"
         notes += (
             f"The {chosen.family} kernel has a cusp at every row, where a climb stalls, so mean "
             'shift means little with it. Quick shift (method="quick-shift") was used instead.',
         )
-    density = fit_density(sample, chosen, bandwidth)
-    density = replace(density, notes=density.notes + notes)
+    density = fit_density(sample, chosen, h, notes)
     basins = (
         climb_basins(density) if method == "mean-shift" else link_basins(density, link_distance)
     )

@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints
 from modalcore.methods.data.margins import Margin, robust_correlation
+from modalcore.wording import count, named, plural
 
-_GLIMPSE = 2048
+_SUBSAMPLE = 2048
 _FEW_VALUES = 12
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
-def glimpse(rows: Floats, count: int = _GLIMPSE) -> Floats:
+def subsample(rows: Floats, count: int = _SUBSAMPLE) -> Floats:
     """At most `count` of the rows, spread so that no period in their order can hide any kind."""
     return rows if len(rows) <= count else rows[_spread(len(rows), count)]
 
@@ -22,12 +23,6 @@ def glimpse(rows: Floats, count: int = _GLIMPSE) -> Floats:
 @lru_cache(maxsize=16)
 def _spread(total: int, count: int) -> Ints:
     return ((np.arange(count) + np.arange(count) * _GOLDEN % 1) * (total / count)).astype(int)
-
-
-def listed(names: Sequence[str]) -> str:
-    """“a”, “b” and “c”."""
-    *others, last = (f"“{name}”" for name in names)
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def data_notes(
@@ -43,7 +38,7 @@ def data_notes(
         for j in np.flatnonzero(constant)
     ]
     varying = np.flatnonzero(~constant)
-    some, their_weights = glimpse(values)[:, varying], glimpse(weights)
+    some, their_weights = subsample(values)[:, varying], subsample(weights)
     margins = [Margin.of(column, their_weights) for column in some.T]
     for j, margin in zip(varying, margins, strict=True):
         column = values[:, j], weights, names[j]
@@ -56,11 +51,12 @@ def data_notes(
             robust_correlation(standardised, their_weights), [names[j] for j in varying]
         )
     if size < max(10 * d, min(2 ** (d + 1), 100 * d)):
+        remedy = (
+            " If each column is one observation, transpose the table." if len(values) < d else ""
+        )
         notes.append(
-            f"{size:,.0f} row{'s' * (size >= 1.5)} in {d} column{'s' * (d > 1)} is too few to show "
-            "a density's shape, so take the result as a rough guide."
-            + " If each column is one observation, transpose the table."
-            * (len(values) < d)
+            f"{count(size, 'row')} in {count(d, 'column')} is too few to show a density's shape, "
+            f"so take the result as a rough guide.{remedy}"
         )
     return tuple(notes)
 
@@ -88,11 +84,12 @@ def _few_values(margin: Margin, column: Floats, weights: Floats, name: str) -> I
     values, totals = Margin.of(column, weights)
     if len(values) <= min(_FEW_VALUES, totals.sum() / 3):
         tops = values[totals >= totals.max() * (1 - 1e-12)]
+        share = totals.max() / totals.sum()
         commonest = " and ".join(f"{value:.10g}" for value in tops)
         yield (
             f"“{name}” takes only {len(values)} values, and a smoothed mode can fall between them. "
-            f"The commonest {'is' if len(tops) == 1 else 'are'} {commonest}, "
-            f"with {totals.max() / totals.sum():.0%} of the rows{' each' * (len(tops) > 1)}."
+            f"The commonest {plural(len(tops), 'is', 'are')} {commonest}, "
+            f"with {share:.0%} of the {plural(len(tops), 'rows', 'rows each')}."
         )
 
 
@@ -101,7 +98,7 @@ def _collinear(correlation: Floats, names: Sequence[str]) -> Iterator[str]:
     involved = (directions[:, variances < 2e-4] ** 2).sum(axis=1) > 1e-3
     if involved.any():
         yield (
-            f"{listed([name for name, flag in zip(names, involved, strict=True) if flag])} are "
+            f"{named(np.compress(involved, names))} are "
             "collinear, or nearly: one follows from the rest. It adds nothing, so leave one out."
         )
 
@@ -124,7 +121,7 @@ def peak_notes(
             "says little about the rest. Smooth more, or use fewer columns.",
         )
     notes = []
-    some, their_weights = glimpse(values), glimpse(weights)
+    some, their_weights = subsample(values), subsample(weights)
     distances = np.linalg.norm((some - location) / widths, axis=1)
     if len(some) == len(values) and len(names) <= 3 and distances.min() > 0.7 * len(names):
         return (

@@ -1,29 +1,58 @@
 """The one check that data passes on its way into every method."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from modalcore.arrays import Floats, Ints, as_floats
+from modalcore.arrays import MAX_COLUMNS, Floats, Ints, as_floats
 from modalcore.errors import InputError
-from modalcore.methods.data.diagnostics import data_notes, glimpse
+from modalcore.frames import with_columns
+from modalcore.methods.data.diagnostics import data_notes, subsample
 from modalcore.methods.data.margins import Margin, robust_correlation
+from modalcore.methods.results import Result
+from modalcore.wording import count, plural
 
-MAX_COLUMNS = 20
+T = TypeVar("T")
+
 _LARGEST = 1e150  # Squares must not overflow.
 
 
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """The usable rows of a table, in its own units.
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample(Result):
+    """The usable rows of a table, checked and summarised. `prepare` makes one.
 
-    `weights` add up to `size`, the number of independent rows that they are worth. Whole numbers
-    are counts, and so equal to repeated rows; for other weights it is Kish's (Σw)² / Σw².
+    Attributes
+    ----------
+    values : ndarray of shape (n, d)
+        The rows in use.
+    weights : ndarray of shape (n,)
+        Their weights, scaled to add up to `size`.
+    size : float
+        How many independent rows they are worth. Whole-number weights are counts. For other
+        weights it is Kish's effective sample size, (Σw)² / Σw².
+    rows : ndarray of shape (n,)
+        Where each row stood in the input.
+    names : tuple of str
+        The columns' names.
+    centre, mean, scale, resolution, constant : ndarray of shape (d,)
+        Each column's median, its mean, a spread that resists outliers, the step that it is rounded
+        to (or 0), and whether it holds a single value.
+    notes : tuple of str
+        Rows left out, and whatever in the data could mislead an estimate.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> sample = mc.prepare(mc.read_example("rivers").frame)
+    >>> sample
+    Sample(names=['length_miles'], size=141)
+    >>> sample.centre, sample.mean.round()
+    (array([425.]), array([591.]))
     """
 
     values: Floats  # (n, d)
@@ -33,6 +62,7 @@ class Sample:
     input_rows: int
     names: tuple[str, ...]
     input_notes: tuple[str, ...]
+    _shown = ("names", "size")
 
     @property
     def d(self) -> int:
@@ -47,7 +77,7 @@ class Sample:
     def constant(self) -> NDArray[np.bool_]:
         """Which columns hold a single value."""
         first = self.values[0]
-        suspects = (glimpse(self.values) == first).all(axis=0)
+        suspects = (subsample(self.values) == first).all(axis=0)
         return np.array(
             [s and (self.values[:, j] == first[j]).all() for j, s in enumerate(suspects)]
         )
@@ -59,7 +89,7 @@ class Sample:
     @cached_property
     def centre(self) -> Floats:
         """Each column's median."""
-        return self.quantiles([0.5])[0]
+        return np.concatenate([margin.quantiles(0.5) for margin in self.margins])
 
     @cached_property
     def scale(self) -> Floats:
@@ -76,9 +106,28 @@ class Sample:
         """The columns' correlation, leaving out rows far from the rest."""
         return robust_correlation((self.values - self.centre) / self.scale, self.weights)
 
-    def quantiles(self, probabilities: ArrayLike) -> Floats:
-        """(k, d) weighted quantiles."""
-        return np.column_stack([margin.quantiles(probabilities) for margin in self.margins])
+    @cached_property
+    def mean(self) -> Floats:
+        """Each column's weighted mean."""
+        return self.weights @ self.values / self.size
+
+    def to_frame(self) -> pd.DataFrame:
+        """The rows in use with their weights, indexed by their position in the input."""
+        return with_columns(self.labelled(self.values, self.rows), weight=self.weights)
+
+    def labelled(self, points: Floats, index: Any = None) -> pd.DataFrame:
+        """(m, d) points as a table with these columns' names."""
+        return pd.DataFrame(points, index, list(self.names))
+
+    def derived(self, build: Callable[["Sample"], T]) -> T:
+        """`build(self)`, computed once, so that fits to the same sample share the work."""
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        return self._derived[build]
+
+    @cached_property
+    def _derived(self) -> dict[Callable[..., Any], Any]:
+        return {}
 
     def select(self, columns: Sequence[int] | NDArray[Any]) -> "Sample":
         """The same rows with only some columns, given by position or by a mask."""
@@ -97,25 +146,52 @@ Data: TypeAlias = ArrayLike | pd.DataFrame | pd.Series | Sample
 
 
 def prepare(data: Data, weights: ArrayLike | None = None) -> Sample:
-    """Check `data`, one row an observation, and leave out the rows that cannot be used."""
+    """Check the data once, for several fits to share.
+
+    Parameters
+    ----------
+    data : array, list, Series or DataFrame
+        One row for each observation, and 1 to 20 columns of numbers.
+    weights : array of shape (n,), optional
+        One for each row, 0 or more. Whole numbers are counts, and equal repeated rows. Other
+        weights are relative.
+
+    Returns
+    -------
+    Sample
+        Any method takes it in place of `data`.
+
+    Notes
+    -----
+    Every method calls this itself, so it is only ever a saving: the sample remembers the costly
+    part of the automatic bandwidths. Rows with a missing or infinite value are left out, with a
+    note.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> sample = mc.prepare(mc.read_example("rivers").frame)
+    >>> [round(mc.estimate_mode(sample, kernel=k).location[0]) for k in ("biweight", "gaussian")]
+    [315, 314]
+    """
     if isinstance(data, Sample):
         if weights is not None:
             raise InputError("This data is already prepared, with its weights. Pass no others.")
         return data
     values, names = _as_table(data)
-    count = len(values)
-    rows, notes = np.arange(count), []
-    given = np.broadcast_to(1.0, count) if weights is None else _as_weights(weights, count)
+    total = len(values)
+    rows, notes = np.arange(total), []
+    given = np.broadcast_to(1.0, total) if weights is None else _as_weights(weights, total)
     tame = values.min() > -_LARGEST and values.max() < _LARGEST  # False with any NaN.
     if not tame or weights is not None:
         complete = np.isfinite(values).all(axis=1) & np.isfinite(given)
         rows = np.flatnonzero(complete & (given > 0))
         if not len(rows):
             raise _nothing_left(values, names, bool(complete.any()))
-        if missing := count - complete.sum():
-            verb = "was" if missing == 1 else "were"
+        if missing := total - complete.sum():
+            verb = plural(missing, "was", "were")
             notes.append(
-                f"{missing:,} of {count:,} rows {verb} left out for a missing or infinite value."
+                f"{missing:,} of {total:,} rows {verb} left out for a missing or infinite value."
             )
         values, given = values[rows], given[rows]
         if (largest := np.abs(values).max()) >= _LARGEST:
@@ -139,7 +215,7 @@ def prepare(data: Data, weights: ArrayLike | None = None) -> Sample:
             given = np.maximum(given / given.max(), 1e-200)
             size = given.sum() ** 2 / (given @ given)
             given = given * (size / given.sum())
-    return Sample(values, given, float(size), rows, count, names, tuple(notes))
+    return Sample(values, given, float(size), rows, total, names, tuple(notes))
 
 
 def _as_table(data: Any) -> tuple[Floats, tuple[str, ...]]:
@@ -178,7 +254,7 @@ def _check_shape(rows: int, columns: int) -> None:
         raise InputError("The data is empty. Give at least one row and one column of numbers.")
     if columns > max(rows, 5):
         raise InputError(
-            f"The table has {columns:,} columns but only {rows:,} row{'s' * (rows > 1)}, so it "
+            f"The table has {columns:,} columns but only {count(rows, 'row')}, so it "
             "looks transposed. Transpose it, so that each row is one observation, or choose "
             f"fewer columns (at most {MAX_COLUMNS})."
         )

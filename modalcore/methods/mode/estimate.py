@@ -1,48 +1,97 @@
 """The kernel mode estimator, and the in-sample mode."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
 from modalcore.engine import search
 from modalcore.engine.bounds import has_proof
 from modalcore.errors import InputError
+from modalcore.frames import with_columns
+from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule
 from modalcore.methods.data.sample import Data
-from modalcore.methods.density import Bandwidth, Density, kde, require_positive
+from modalcore.methods.density import Density, kde, require_positive
 from modalcore.methods.mode.region import Region, confidence_region, rival_notes, rival_peaks
+from modalcore.methods.results import Result
 
 _PROOF_WORK = 3e9  # Some seconds. Only a density that is flat over a wide area needs more.
 _CHECK_WORK, _CHECK_ROWS = 4e7, 5000
 
 
-@dataclass(frozen=True, eq=False)
-class ModeEstimate:
-    """`certified` says that a bound proves no density higher by one part in a million."""
-
+@dataclass(frozen=True, eq=False, repr=False)
+class _HighestPoint(Result):
     location: Floats
     density: float
     bandwidth: Floats
-    certified: bool
     notes: tuple[str, ...]
-    kde: Density = field(repr=False)
+    kde: Density
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.kde.names
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row: the location under the columns' names, and the density there."""
+        frame = self.kde.sample.labelled(self.location[None], ["mode"])
+        return with_columns(frame, density=[self.density])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ModeEstimate(_HighestPoint):
+    """The highest point of a density estimate, as `estimate_mode` gives it.
+
+    Attributes
+    ----------
+    location : ndarray of shape (d,)
+        The mode, in the data's units.
+    density : float
+        The estimated density there.
+    certified : bool
+        Whether a bound proves that no point is higher by one part in a million.
+    bandwidth : ndarray of shape (d,) or (d, d)
+        Passing it back reproduces the result.
+    kde : Density
+    names, notes : tuple of str
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> mc.estimate_mode(mc.read_example("rivers").frame)
+    ModeEstimate(names=['length_miles'], location=[314.6], certified=True)
+    """
+
+    certified: bool
+    _shown = ("names", "location", "certified")
 
     def confidence_region(self, level: float = 0.95) -> Region:
-        """Where the true density's mode may be: an interval for one column, a region for more."""
+        """Where the true density's mode may be, at a `level` between 0 and 1."""
         return confidence_region(self.kde, self.location, level)
 
 
-@dataclass(frozen=True, eq=False)
-class InSampleMode:
-    """`index` is the row's position in the input; of equal rows, the first."""
+@dataclass(frozen=True, eq=False, repr=False)
+class InSampleMode(_HighestPoint):
+    """The most typical row, as `in_sample_mode` gives it.
 
-    location: Floats
+    Attributes
+    ----------
+    index : int
+        The row's position in the input; of equal rows, the first.
+    location, density, bandwidth, kde, names, notes
+        As for `ModeEstimate`.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> mc.in_sample_mode([1, 4, 5, 6, 20], bandwidth=3).index
+    2
+    """
+
     index: int
-    density: float
-    bandwidth: Floats
-    notes: tuple[str, ...]
+    _shown = ("names", "location", "index")
 
 
 def estimate_mode(
@@ -56,12 +105,39 @@ def estimate_mode(
     certify: bool | None = None,
     time_budget: float = 30.0,
 ) -> ModeEstimate:
-    """The global maximum of the kernel density estimate. See `kde` for the shared arguments.
+    """Find the most typical value: the global maximum of the kernel density estimate.
 
-    For the radial Biweight, Epanechnikov and Gaussian hierarchies it is proved global in one and
-    two columns. `certify=True` asks for the proof in three as well, within `time_budget` seconds,
-    and `certify=False` skips it and starts fewer climbs, for speed in simulations. Without a proof
-    it is the highest end of many climbs.
+    Parameters
+    ----------
+    data, kernel, order, form, bandwidth, weights
+        As for `kde`.
+    certify : bool, optional
+        By default the maximum is proved global in one and two columns. True asks for the proof in
+        three as well. False skips it and starts fewer climbs, for speed in simulations.
+    time_budget : float, default 30
+        The seconds that a proof in three columns may take.
+
+    Returns
+    -------
+    ModeEstimate
+
+    Notes
+    -----
+    The proof is a branch and bound on the exact sum, and needs a radial Biweight, Epanechnikov or
+    Gaussian kernel. Without it the result is the highest end of many climbs. Peaks of nearly equal
+    height make the estimate jump between samples: see `Region.rivals`.
+
+    References
+    ----------
+    .. [1] Yamasaki and Tanaka, "Optimal Kernel for Kernel-Based Modal Statistical Methods".
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> mode = mc.estimate_mode(mc.read_example("old_faithful").frame)
+    >>> mode.to_frame().round(2)
+          eruption_min  waiting_min  density
+    mode          4.35        80.19     0.02
     """
     if not isinstance(time_budget, Real) or not time_budget >= 0:
         raise InputError("The time budget must be a number of seconds, 0 or more.")
@@ -71,17 +147,16 @@ def estimate_mode(
     if not peak.arrived and not certified:
         notes.append("The climb had not converged when it stopped: the top is a long, flat ridge.")
     location = density.to_data(peak.point)
-    if certify is not False and (
-        isinstance(bandwidth, str) or len(density.sample.values) <= _CHECK_ROWS
-    ):
+    by_rule = isinstance(bandwidth, str | BandwidthRule)
+    if certify is not False and (by_rule or len(density.sample.values) <= _CHECK_ROWS):
         notes += rival_notes(rival_peaks(density, location))
     return ModeEstimate(
         location,
         float(peak.height * density.unit),
         density.bandwidth,
-        certified,
         (*density.notes, *density.doubts(location, peak.height), *notes),
         density,
+        certified,
     )
 
 
@@ -123,9 +198,32 @@ def in_sample_mode(
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
 ) -> InSampleMode:
-    """The row at which the kernel density estimate is highest, exactly.
+    """Find the most typical row: the one at which the kernel density estimate is highest.
 
-    Bounds rule out most rows in up to three columns. In more, the cost can grow as rows².
+    Parameters
+    ----------
+    data, kernel, order, form, bandwidth, weights
+        As for `kde`.
+
+    Returns
+    -------
+    InSampleMode
+
+    Notes
+    -----
+    The result is exact. Bounds rule out most rows in up to three columns; in more, the cost can
+    grow as the square of the rows. With d columns and order q, it is as accurate as the mode in
+    large samples if (d − 2) q < d + 2.
+
+    References
+    ----------
+    .. [1] Yamasaki and Tanaka, "Optimal Kernel for Kernel-Based Modal Statistical Methods".
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> mc.in_sample_mode(mc.read_example("rivers").frame).location
+    array([315.])
     """
     density = kde(data, kernel=kernel, order=order, form=form, bandwidth=bandwidth, weights=weights)
     sample, peak = density.sample, search.highest_source(density.surface)
@@ -134,8 +232,9 @@ def in_sample_mode(
     location = sample.values[row].copy()
     return InSampleMode(
         location,
-        int(sample.rows[row]),
         float(peak.height * density.unit),
         density.bandwidth,
         density.notes + density.doubts(location, peak.height),
+        density,
+        int(sample.rows[row]),
     )

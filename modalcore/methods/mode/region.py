@@ -8,11 +8,12 @@ kernel or bandwidth, except that it is stretched to hold the caller's estimate.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtri, ndtri
 
@@ -20,26 +21,51 @@ from modalcore.arrays import Floats, as_points
 from modalcore.engine.search import local_peaks
 from modalcore.engine.sums import kernel_terms
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth.ladder import PILOT_STEPS, settled_columns, survey
-from modalcore.methods.bandwidth.pilot import climb, z_scores
+from modalcore.methods.bandwidth.ladder import PILOT_STEPS, dominated_columns, run_ladder
+from modalcore.methods.bandwidth.pilot import climb_pilot, z_scores
 from modalcore.methods.data.diagnostics import at_edge
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density
+from modalcore.methods.results import Result
 
 # For one column and for more: the test's bandwidth over the best one for the estimate, and a
-# widening that pays for choosing it from the same data and for the bias that is left.
+# widening that pays for choosing it from the same data and for the bias that is left. Both were
+# chosen by trial, on the tuning densities of benchmarks/coverage.py.
 _TEST_WIDTHS, _CAUTIONS = (0.9, 0.82), (1.06, 1.15)
 _SELECTION = 0.7  # Standard errors by which a peak stands too high, for being the highest.
 _MOST_RIVALS = 5
 _FEW_ROWS, _MOST_COLUMNS = 20, 3
 
 
-@dataclass(frozen=True, eq=False)
-class Region:
-    """An interval for one column, and an ellipsoid for more, in the data's units.
+@dataclass(frozen=True, eq=False, repr=False)
+class Region(Result):
+    """Where the true mode may be: an interval for one column, and an ellipsoid for more.
 
-    `lower` and `upper` bound it. It is about one peak: `rivals`, (k, d), are peaks outside it that
-    are statistically as high, and the true mode may be at one of those instead.
+    Attributes
+    ----------
+    lower, upper : ndarray of shape (d,)
+        Its extent in each column, in the data's units.
+    level : float
+    rivals : ndarray of shape (k, d)
+        Up to five peaks outside it that are statistically as high. The region is about one peak,
+        and the true mode may be at a rival instead.
+    names, notes : tuple of str
+
+    Notes
+    -----
+    The region runs from the peak to where the density slopes significantly down. That test uses
+    neither your kernel nor your bandwidth, so a poor choice cannot make it too narrow.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> region = mc.estimate_mode(mc.read_example("rivers").frame).confidence_region(0.95)
+    >>> region.to_frame().round()
+           length_miles
+    lower         259.0
+    upper         461.0
+    >>> region.contains(591)
+    False
     """
 
     lower: Floats
@@ -47,8 +73,19 @@ class Region:
     level: float
     rivals: Floats
     notes: tuple[str, ...]
-    _location: Floats = field(repr=False)
-    _body: "_Ellipsoid" = field(repr=False)
+    _location: Floats
+    _body: "_Ellipsoid"
+    _sample: Sample
+    _shown = ("names", "level", "lower", "upper")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._sample.names
+
+    def to_frame(self) -> pd.DataFrame:
+        """The rows "lower" and "upper", and then one for each rival."""
+        index = ["lower", "upper", *(f"rival {k + 1}" for k in range(len(self.rivals)))]
+        return self._sample.labelled(np.vstack([self.lower, self.upper, self.rivals]), index)
 
     def contains(self, point: ArrayLike) -> bool:
         """Whether the region holds this one point."""
@@ -98,11 +135,11 @@ def checked_level(level: float) -> float:
 def confidence_region(density: Density, location: Floats, level: float = 0.95) -> Region:
     """The region for the true mode that goes with `location`, the mode of `density`."""
     sample, level = density.sample, checked_level(level)
-    settled = settled_columns(sample)
+    dominated = dominated_columns(sample)
     body = _Ellipsoid(sample.centre - location, np.diag(1e-9 * sample.scale))
     notes: list[str] = []
     others = np.empty((0, sample.d))
-    if not settled.all():
+    if not dominated.all():
         body, others, notes = _around_peak(sample, location, level, body)
     if body.distance(np.zeros(sample.d)) > 1.5:
         notes.append(
@@ -115,7 +152,7 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
             f"With fewer than {_FEW_ROWS} rows the region is a rough guide, and may hold the true "
             "mode less often than its level says."
         )
-    if np.count_nonzero(~settled) > _MOST_COLUMNS:
+    if np.count_nonzero(~dominated) > _MOST_COLUMNS:
         notes.append(
             f"In more than {_MOST_COLUMNS} columns the region allows for only part of the bias, so "
             "on skewed data it can miss the true mode more often than its level says."
@@ -127,24 +164,26 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     exact = reach < 2e-9 * sample.scale
     lower = location + np.where(exact, 0.0, np.minimum(body.centre - reach, 0.0))
     upper = location + np.where(exact, 0.0, np.maximum(body.centre + reach, 0.0))
-    return Region(lower, upper, level, rivals, (*rival_notes(rivals), *notes), location, body)
+    return Region(
+        lower, upper, level, rivals, (*rival_notes(rivals), *notes), location, body, sample
+    )
 
 
 def _around_peak(
     sample: Sample, location: Floats, level: float, body: _Ellipsoid
 ) -> tuple[_Ellipsoid, Floats, list[str]]:
     """`body` with its free columns filled in, a rival that the pilot sees, if any, and notes."""
-    found = survey(sample)
+    found = sample.derived(run_ladder)
     free, pilot = found.free, found.pilot
     smoothing, caution = _TEST_WIDTHS[pilot.d > 1] * found.smoothing, _CAUTIONS[pilot.d > 1]
     widths = pilot.widths(smoothing)
     units, shift = found.units * widths, found.origin - location[free]
-    cells = pilot.cells(smoothing, found.peak)
-    summit, own = climb(cells, found.peak / widths), climb(cells, -shift / units)
+    bins = pilot.bins(smoothing, found.peak)
+    summit, own = climb_pilot(bins, found.peak / widths), climb_pilot(bins, -shift / units)
     others = np.empty((0, sample.d))
     apart = math.dist(summit.point, own.point) > 1
-    gaps = np.subtract(*cells.kernels(np.array([summit.point, own.point])))
-    if apart and z_scores(gaps, cells.weights) < ndtri(0.5 + level / 2):
+    gaps = np.subtract(*bins.kernels(np.array([summit.point, own.point])))
+    if apart and z_scores(gaps, bins.weights) < ndtri(0.5 + level / 2):
         others = sample.centre[None].copy()
         others[0, free] = found.origin + summit.point * units
         summit = own
@@ -153,12 +192,12 @@ def _around_peak(
     # show so many. So the test stops near there, and the rest is in proportion.
     radius = caution * math.sqrt(chdtri(pilot.d, 1 - level))
     critical = min(radius, caution * max(ndtri(0.5 + level / 2), 2.0))
-    offsets = summit.axes.T @ (cells.points - summit.point[:, None])
+    offsets = summit.axes.T @ (bins.points - summit.point[:, None])
     squares = (offsets**2).sum(axis=0)
     reaches, closed = np.empty((2, pilot.d)), True
     for (side, axis), _ in np.ndenumerate(reaches):
         along = offsets[axis] * (2 * side - 1)
-        reaches[side, axis], ended = _reach(along, squares, cells.weights, pilot.d, critical)
+        reaches[side, axis], ended = _reach(along, squares, bins.weights, pilot.d, critical)
         closed &= ended
     middle = summit.point + summit.axes @ (reaches[1] - reaches[0]) / 2
     halves = np.maximum(reaches.mean(axis=0) * radius / critical, 1e-6)
@@ -186,7 +225,7 @@ def _reach(
     """How far along a ray the slope is not significantly down, and whether it ever is.
 
     A long gentle slope may never be significant, so a significant fall in height also ends it.
-    `along` is each cell's position on the ray and `squares` its squared distance from the start.
+    `along` is each bin's position on the ray and `squares` its squared distance from the start.
     The slope's kernel is the Gaussian of order 4, (d + 2 − r²)·exp(−r²/2).
     """
     across = squares - along**2

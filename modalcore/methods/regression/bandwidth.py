@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
 from modalcore.methods.bandwidth.reference import normal_reference
-from modalcore.methods.bandwidth.rules import respect_rounding, select_bandwidth
+from modalcore.methods.bandwidth.rules import Choice, respect_rounding, select_bandwidth
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.regression.climb import climb
@@ -30,7 +30,7 @@ _ESCAPES = (1.4, 1 / 1.4, 2.0, 1 / 2.0, 2.8, 1 / 2.8, 4.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Pilot:
+class PilotFit:
     """A Biweight fit in which rows of high leverage count for little."""
 
     search: Search
@@ -66,7 +66,7 @@ class Pilot:
         """The line's residuals, without the gross ones."""
         return self._near_residuals(self.line)
 
-    def bandwidth(self, kernel: Kernel, rule: str = "auto") -> tuple[Floats, tuple[str, ...]]:
+    def bandwidth(self, kernel: Kernel, rule: str = "auto") -> Choice:
         """One h a response, and notes on it."""
         h = self._by_rule(self.residuals, kernel, rule)
         if rule != "auto":
@@ -89,9 +89,7 @@ class Pilot:
         h, _ = select_bandwidth(residuals, kernel, rule)
         return h * self.rows.terms ** (1 / (kernel.d + 2 * kernel.order + 2))
 
-    def _escape(
-        self, kernel: Kernel, h: Floats, notes: tuple[str, ...]
-    ) -> tuple[Floats, tuple[str, ...]]:
+    def _escape(self, kernel: Kernel, h: Floats, notes: tuple[str, ...]) -> Choice:
         """If far rows capture the fit at h, the nearest bandwidth at which they do not."""
         lines, _, central = self.search.peaks(kernel, np.diag(h))
         if central is None:
@@ -115,9 +113,7 @@ class Pilot:
                 )
         return h, notes
 
-    def _with_limits(
-        self, kernel: Kernel, h: Floats, line: Floats
-    ) -> tuple[Floats, tuple[str, ...]]:
+    def _with_limits(self, kernel: Kernel, h: Floats, line: Floats) -> Choice:
         """Keep several rows for each coefficient in reach, and span the rounding of y."""
         rows = self.rows
         least = _EXACT_WIDTH * rows.precision / kernel.standard_deviation

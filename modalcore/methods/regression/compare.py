@@ -3,13 +3,10 @@
 Each line is in the data's units, (responses, predictors + 1), with the intercept first.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from modalcore.arrays import Floats
 from modalcore.engine.work import report, reporting
-from modalcore.methods.data.sample import Sample
 from modalcore.methods.regression.climb import solve_normal_equations
 from modalcore.methods.regression.rows import Rows
 from modalcore.methods.regression.search import Search
@@ -61,12 +58,3 @@ def bandwidth_path(search: Search, kernel: Kernel, bandwidth: Floats, factors: F
         with reporting(None):
             lines.append(search.rough_line(kernel, factor * matrix))
     return search.rows.parameters(np.array(lines))
-
-
-def partial_rows(rows: Rows, parameters: Floats, predictor: int, response: int) -> Sample:
-    """One predictor and one response, as if the other predictors were at their medians."""
-    x, y, slopes = rows.x, rows.y, parameters[response, 1:].copy()
-    slopes[predictor] = 0.0
-    adjusted = y.values[:, response] - (x.values - x.centre) @ slopes
-    values = np.column_stack([x.values[:, predictor], adjusted])
-    return replace(x, values=values, names=(x.names[predictor], y.names[response]))

@@ -1,6 +1,6 @@
 """Modal linear regression: the line along which the response is most likely."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +10,16 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, as_points, is_whole
 from modalcore.errors import InputError
-from modalcore.methods.data.sample import Data
-from modalcore.methods.density import Bandwidth
-from modalcore.methods.regression.bandwidth import Pilot
+from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule, resolve_bandwidth
+from modalcore.methods.data.sample import Data, Sample
+from modalcore.methods.regression import compare
+from modalcore.methods.regression.bandwidth import PilotFit
 from modalcore.methods.regression.intervals import CorrectedLine, Intervals, corrected_line
 from modalcore.methods.regression.notes import fit_notes
 from modalcore.methods.regression.rows import prepare_rows
 from modalcore.methods.regression.search import Search
+from modalcore.methods.results import Result
+from modalcore.methods.scale_space.tree import checked_multiples
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
@@ -24,15 +27,48 @@ from modalcore.theory.kernels.families import kernel as make_kernel
 _ROWS_PER_TERM = 8
 
 
-@dataclass(frozen=True, eq=False)
-class ModalRegression:
-    """A fitted line. With one response, only `parameters` and `bandwidth` keep an axis for it."""
+@dataclass(frozen=True, eq=False, repr=False)
+class ModalRegression(Result):
+    """The line along which y is most likely, as `modal_regression` gives it.
+
+    Attributes
+    ----------
+    intercept : float, or ndarray of shape (responses,)
+    coef : ndarray of shape (predictors,) or (responses, predictors)
+    parameters : ndarray of shape (responses, predictors + 1)
+        Both, with the intercept first.
+    residuals : ndarray of shape (n,) or (n, responses)
+    bandwidth : ndarray of shape (responses,), or a matrix
+        In the units of y. Passing it back reproduces the result.
+    x, y : Sample
+        The rows that were fitted, with their columns' names.
+    kernel : Kernel
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> stars = mc.read_example("cygnus_stars").frame
+    >>> fit = mc.modal_regression(stars.log_temperature, stars.log_light)
+    >>> fit.coef.round(1), fit.least_squares_line()[:, 1].round(1)
+    (array([3.1]), array([-0.4]))
+    """
 
     parameters: Floats  # (responses, predictors + 1), with the intercept first
     bandwidth: Floats  # (responses,), or a matrix if it was given as one
+    kernel: Kernel
     notes: tuple[str, ...]
-    _pilot: Pilot = field(repr=False)
-    _line: Floats = field(repr=False)
+    _pilot: PilotFit
+    _line: Floats
+    _shown = ("intercept", "coef")
+
+    @property
+    def x(self) -> Sample:
+        return self._pilot.rows.x
+
+    @property
+    def y(self) -> Sample:
+        return self._pilot.rows.y
 
     @property
     def intercept(self) -> float | Floats:
@@ -47,7 +83,7 @@ class ModalRegression:
     @property
     def residuals(self) -> Floats:
         """y less the line, for each row of the input. A row that was left out has NaN."""
-        x, y = self._pilot.rows.x, self._pilot.rows.y
+        x, y = self.x, self.y
         residuals = np.full((y.input_rows, y.d), np.nan)
         residuals[y.rows] = y.values - self.predict(x.values).reshape(-1, y.d)
         return self._per_response(residuals.T).T
@@ -70,14 +106,54 @@ class ModalRegression:
         upper[:, 0] += rows.y.centre
         unfitted = np.r_[False, rows.x.constant]
         lower[:, unfitted], upper[:, unfitted] = -np.inf, np.inf
-        return self._intervals(self._per_response(lower), self._per_response(upper), level)
+        return self._intervals(
+            self._per_response(lower), self._per_response(upper), level, self._terms
+        )
 
     def confidence_band(self, x: Data, level: float = 0.95) -> Intervals:
         """Intervals for the true modal line at each row of x, shaped like `predict`'s result."""
         rows = self._pilot.rows
         bounds = self._bounds(rows.design_at(self._points(x)), level)
         lower, upper = (self._per_response(side + rows.y.centre[:, None]).T for side in bounds)
-        return self._intervals(lower, upper, level)
+        index = pd.MultiIndex.from_product(
+            [range(len(lower)), self.y.names], names=["point", "response"]
+        )
+        return self._intervals(lower, upper, level, index)
+
+    def median_line(self) -> Floats:
+        """The least absolute deviations fit to the same rows, shaped like `parameters`."""
+        return compare.median_line(self._pilot.rows)
+
+    def least_squares_line(self) -> Floats:
+        """The least squares fit to the same rows, shaped like `parameters`."""
+        return compare.least_squares_line(self._pilot.rows)
+
+    def bandwidth_path(self, multiples: ArrayLike) -> Floats:
+        """`parameters` at each rising multiple of the bandwidth, by a quicker search."""
+        factors = checked_multiples(multiples)
+        path = compare.bandwidth_path(self._pilot.search, self.kernel, self.bandwidth, factors)
+        path[factors == 1] = self.parameters
+        return path
+
+    def refit(
+        self,
+        *,
+        kernel: str = "biweight",
+        order: int = 2,
+        form: str = "radial",
+        bandwidth: Bandwidth = "auto",
+    ) -> "ModalRegression":
+        """What `modal_regression` gives for the same rows with these keywords, but sooner."""
+        return _fit(self._pilot, make_kernel(kernel, self.y.d, order, form), bandwidth)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each response and term, with its coefficient."""
+        return pd.DataFrame({"coefficient": self.parameters.ravel()}, self._terms)
+
+    @property
+    def _terms(self) -> pd.Index:
+        levels = [self.y.names, ("(intercept)", *self.x.names)]
+        return pd.MultiIndex.from_product(levels, names=["response", "term"])
 
     @cached_property
     def _corrected(self) -> CorrectedLine:
@@ -88,7 +164,7 @@ class ModalRegression:
         centres, fit = self._corrected.line @ contrasts, self._line @ contrasts
         return np.minimum(centres - margins, fit), np.maximum(centres + margins, fit)
 
-    def _intervals(self, lower: Floats, upper: Floats, level: float) -> Intervals:
+    def _intervals(self, lower: Floats, upper: Floats, level: float, index: pd.Index) -> Intervals:
         notes = []
         if self._corrected.support < _ROWS_PER_TERM * self._pilot.rows.terms:
             notes.append(
@@ -102,11 +178,11 @@ class ModalRegression:
                 "This kernel and bandwidth put the fit outside the range that the data "
                 "supports, so the intervals were stretched to hold it. Compare other bandwidths."
             )
-        return Intervals(lower, upper, float(level), tuple(notes))
+        return Intervals(lower, upper, float(level), tuple(notes), index)
 
     def _points(self, x: Any) -> Floats:
         """A table that has the fitted columns' names is read by name, in whatever order."""
-        names = self._pilot.rows.x.names
+        names = self.x.names
         if isinstance(x, pd.DataFrame):
             labels = [str(label) for label in x.columns]
             if len(set(names)) == len(names) and set(names) <= set(labels):
@@ -128,42 +204,64 @@ def modal_regression(
     weights: ArrayLike | None = None,
     rng: np.random.Generator | int = 0,
 ) -> ModalRegression:
-    """The intercept a and slopes B that maximise Σ w_i K(H⁻¹(y_i − a − B x_i)).
+    """Fit the line along which y is most likely.
 
-    `x` and `y` have one row an observation, paired by position, and one column for each predictor
-    or response. The kernel's dimension is y's, and `bandwidth` is in y's units: a number, one
-    number a response, a matrix, or the name of a rule, which is applied to the residuals.
+    Parameters
+    ----------
+    x, y : array, list, Series or DataFrame
+        One row for each observation, paired by position, and one column for each predictor or
+        response.
+    kernel, order, form, weights
+        As for `kde`. The kernel's dimension is y's.
+    bandwidth : str, BandwidthRule, number, vector or matrix, default "auto"
+        As for `kde`, in the units of y. A rule is applied to the residuals.
+    rng : int or numpy.random.Generator, default 0
+        Draws the lines that the search starts from.
 
-    The maximum is the highest that a search from many starts finds; no bound proves it. `rng`, a
-    seed or a NumPy generator, draws those starts. Time grows about in step with the rows.
+    Returns
+    -------
+    ModalRegression
+
+    Notes
+    -----
+    The intercept a and slopes B maximise Σ w_i K(H⁻¹(y_i − a − B x_i)). The maximum is the highest
+    that a search from many starts finds; no bound proves it. Time grows about in step with the
+    rows.
+
+    References
+    ----------
+    .. [1] Yao and Li (2014), "A New Regression Model: Modal Linear Regression".
+    .. [2] Yamasaki and Tanaka, "Optimal Kernel for Kernel-Based Modal Statistical Methods".
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> stars = mc.read_example("cygnus_stars").frame
+    >>> mc.modal_regression(stars.log_temperature, stars.log_light).predict([4.3, 4.5]).round(1)
+    array([4.6, 5.2])
     """
-    pilot = prepare_regression(x, y, weights, rng)
-    return fit_regression(pilot, make_kernel(kernel, pilot.rows.y.d, order, form), bandwidth)
-
-
-def prepare_regression(
-    x: Data, y: Data, weights: ArrayLike | None = None, rng: np.random.Generator | int = 0
-) -> Pilot:
-    """The part of the work that fits with different kernels and bandwidths can share."""
     if isinstance(rng, np.random.Generator):
         rng = int(rng.integers(2**63))
     if not is_whole(rng) or rng < 0:
         raise InputError(
             f"rng must be a NumPy generator or a whole number, 0 or more, not {rng!r}."
         )
-    return Pilot(Search(prepare_rows(x, y, weights), int(rng)))
+    pilot = PilotFit(Search(prepare_rows(x, y, weights), int(rng)))
+    return _fit(pilot, make_kernel(kernel, pilot.rows.y.d, order, form), bandwidth)
 
 
-def fit_regression(pilot: Pilot, kernel: Kernel, bandwidth: Bandwidth) -> ModalRegression:
-    """`modal_regression` for rows and a kernel that are already checked."""
-    rule_notes: tuple[str, ...] = ()
-    if isinstance(bandwidth, str):
-        bandwidth, rule_notes = pilot.bandwidth(kernel, bandwidth)
+def _fit(pilot: PilotFit, kernel: Kernel, bandwidth: Bandwidth) -> ModalRegression:
+    # A rule's shape follows the residuals. Numbers need no pilot fit to find those.
+    sample = pilot.residuals if isinstance(bandwidth, str | BandwidthRule) else pilot.rows.y
+    bandwidth, rule_notes = resolve_bandwidth(
+        bandwidth, sample, kernel, lambda _, kernel, rule: pilot.bandwidth(kernel, rule)
+    )
     matrix = bandwidth_matrix(bandwidth, kernel.d)
     line = pilot.search.peaks(kernel, matrix).lines[0]
     return ModalRegression(
         pilot.rows.parameters(line),
-        matrix if np.ndim(bandwidth) == 2 else np.diag(matrix).copy(),
+        bandwidth,
+        kernel,
         pilot.rows.notes + rule_notes + fit_notes(pilot.search, kernel, matrix),
         pilot,
         line,

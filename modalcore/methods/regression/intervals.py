@@ -3,33 +3,58 @@
 The textbook interval ignores the smoothing bias, which at a good bandwidth is as large as the
 noise, and so covers too seldom. Here one Newton step on the slope of an order-4 kernel removes
 the leading bias, and the sandwich variance is that of the corrected line. The curvature comes
-from the order-2 kernel, where it is steadier. The constants were set on the tuning designs of
-benchmarks/regression.py.
+from the order-2 kernel, where it is steadier. The constants were chosen by trial, on the tuning
+designs of benchmarks/regression.py.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from modalcore.arrays import Floats
 from modalcore.methods.mode.region import checked_level
-from modalcore.methods.regression.bandwidth import Pilot
+from modalcore.methods.regression.bandwidth import PilotFit
 from modalcore.methods.regression.climb import climb, solve_normal_equations
+from modalcore.methods.results import Result
 
 _WIDENING = 1.35  # An order-4 kernel smooths less than one of order 2 at the same width.
 _FLATTEST = 0.15  # No direction's curvature is taken as less than this share of their mean.
 _FAR = 40.0
 
 
-@dataclass(frozen=True, eq=False)
-class Intervals:
-    """Each interval holds its own true value with probability about `level`, not all at once."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Intervals(Result):
+    """Confidence intervals for a modal line's coefficients, or for its height at some points.
+
+    Attributes
+    ----------
+    lower, upper : ndarray
+    level : float
+        Each interval holds its own true value with about this probability, not all at once.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> stars = mc.read_example("cygnus_stars").frame
+    >>> fit = mc.modal_regression(stars.log_temperature, stars.log_light)
+    >>> intervals = fit.confidence_intervals()
+    >>> bool(intervals.to_frame().loc[("log_light", "log_temperature"), "lower"] > 0)
+    True
+    """
 
     lower: Floats
     upper: Floats
     level: float
     notes: tuple[str, ...]
+    _index: pd.Index
+    _shown = ("level", "lower", "upper")
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each interval, labelled by its response and its term or point."""
+        return pd.DataFrame({"lower": self.lower.ravel(), "upper": self.upper.ravel()}, self._index)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +78,7 @@ class CorrectedLine:
         return quantile * self.widths[:, None] * sizes * np.sqrt(np.abs(variances))
 
 
-def corrected_line(pilot: Pilot) -> CorrectedLine:
+def corrected_line(pilot: PilotFit) -> CorrectedLine:
     """Depends on the rows alone, so that a poor choice of bandwidth cannot spoil an interval."""
     rows, h = pilot.rows, pilot.cautious_bandwidth()
     objective = rows.objective(pilot.kernel, np.diag(h))

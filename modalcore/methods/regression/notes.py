@@ -10,6 +10,7 @@ from modalcore.methods.data.diagnostics import peak_notes
 from modalcore.methods.regression.rows import Rows
 from modalcore.methods.regression.search import CLEAR_LEAD, Search
 from modalcore.theory.kernels.families import Kernel
+from modalcore.wording import plural
 
 _APART = 2.0  # In kernel widths. Lines closer than this are the same peak, seen through noise.
 _DECISIVE = 1.0  # In standard errors.
@@ -105,4 +106,4 @@ def _described(rows: Rows, line: Floats) -> str:
     if len(parameters) > 1 or parameters.size > 6:
         return "one with quite different coefficients"
     intercept, *slopes = (f"{value:.4g}".replace("-", "−") for value in parameters[0])
-    return f"one with intercept {intercept} and slope{'s' * (len(slopes) > 1)} {', '.join(slopes)}"
+    return f"one with intercept {intercept} and {plural(len(slopes), 'slope')} {', '.join(slopes)}"

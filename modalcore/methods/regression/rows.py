@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
-from modalcore.methods.data.diagnostics import listed
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Data, Sample, prepare
 from modalcore.methods.regression.climb import Objective
 from modalcore.theory.kernels.families import Kernel
+from modalcore.wording import named, plural
 
 _NORMAL_MAD = 0.6744897501960817
 # Eigenvalues of the predictors' correlation matrix.
@@ -120,9 +120,9 @@ def prepare_rows(x: Data, y: Data, weights: ArrayLike | None = None) -> Rows:
     terms = varying.sum() + 1
     _check_row_count(len(values), predictors.d if len(values) == 1 else terms - 1)
     if not varying.any():
-        verb = "is" if predictors.d == 1 else "are"
+        verb = plural(predictors.d, "is", "are")
         raise InputError(
-            f"{listed(predictors.names)} {verb} constant, and so collinear with the intercept: "
+            f"{named(predictors.names)} {verb} constant, and so collinear with the intercept: "
             "no slope can be fitted. Choose a predictor that varies."
         )
     notes = list(predictors.input_notes)
@@ -181,9 +181,11 @@ def _paired(x: Data, y: Data, weights: ArrayLike | None) -> tuple[Sample, Sample
         )
     table = np.full((left.input_rows, left.d + right.d), np.nan)
     table[left.rows, : left.d], table[right.rows, left.d :] = left.values, right.values
-    named = isinstance(y, pd.DataFrame) or getattr(y, "name", None) is not None
+    has_names = isinstance(y, pd.DataFrame) or getattr(y, "name", None) is not None
     unnamed = ("y",) if right.d == 1 else tuple(f"{name} of y" for name in right.names)
-    both = replace(prepare(table, weights), names=left.names + (right.names if named else unnamed))
+    both = replace(
+        prepare(table, weights), names=left.names + (right.names if has_names else unnamed)
+    )
     return both.select(range(left.d)), both.select(range(left.d, both.d))
 
 
@@ -191,7 +193,7 @@ def _check_row_count(rows: int, predictors: int) -> None:
     if rows <= predictors + 1:
         raise InputError(
             f"Too few rows: a fit with {predictors + 1} coefficients can pass through any "
-            f"{predictors + 1} rows, and there {'are' if rows > 1 else 'is'} only {rows} (leaving "
+            f"{predictors + 1} rows, and there {plural(rows, 'is', 'are')} only {rows} (leaving "
             "out repeats and incomplete rows). Give more rows, or use fewer predictors."
         )
 
@@ -221,7 +223,7 @@ def _whitener(covariance: Floats, names: tuple[str, ...]) -> tuple[Floats, list[
 
     def involved(limit: float) -> str:
         shares = (axes[:, variances < limit] ** 2).sum(axis=1)
-        return listed(np.compress(shares > max(limit, 1e-8), names).tolist())
+        return named(np.compress(shares > max(limit, 1e-8), names))
 
     if variances[0] < _COLLINEAR:
         raise InputError(

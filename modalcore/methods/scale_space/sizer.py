@@ -1,28 +1,129 @@
 """Where the slope of one column's density is more than noise, at each amount of smoothing."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from modalcore.arrays import Floats, Ints
+from modalcore.arrays import Floats, Ints, as_floats
 from modalcore.engine.work import report
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.pilot import Pilot, z_scores
-from modalcore.methods.data.sample import Sample
+from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth
+from modalcore.methods.data.sample import Data, Sample, prepare
+from modalcore.methods.mode.region import checked_level
+from modalcore.methods.results import Result
+from modalcore.methods.scale_space.tree import checked_multiples
+from modalcore.theory.kernels import kernel as make_kernel
 
-DOWN, FLAT, UP, SPARSE = -1, 0, 1, 2
 
+@dataclass(frozen=True, eq=False, repr=False)
+class SizerMap(Result):
+    """Where a density slopes significantly, at each of several bandwidths.
 
-def sizer(sample: Sample, grid: Floats, deviations: Floats, level: float = 0.95) -> Ints:
-    """Chaudhuri and Marron's SiZer: the sign of the slope, where it is significant.
+    Attributes
+    ----------
+    signs : ndarray of shape (len(bandwidths), len(grid))
+        `UP` (1), `DOWN` (−1), `FLAT` (0) where the slope could be either, or `SPARSE` (2) where
+        fewer than five rows are in reach.
+    grid, bandwidths : ndarray
+        The places tested, and the h of each row of `signs`.
+    level : float
+    names, notes : tuple of str
 
-    One row for each Gaussian standard deviation and one column for each point of the even `grid`,
-    holding UP, DOWN, FLAT, or SPARSE where fewer than five rows are in reach. The level holds for a
-    whole row at once, by Hannig and Marron's count of its independent tests.
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> mc.sizer(mc.read_example("rivers").frame, multiples=[1], grid=[200, 1100, 2000]).signs
+    array([[1, 0, 2]])
     """
+
+    signs: Ints
+    grid: Floats
+    bandwidths: Floats
+    level: float
+    names: tuple[str, ...]
+    notes: tuple[str, ...]
+    DOWN, FLAT, UP, SPARSE = -1, 0, 1, 2
+    _shown = ("names", "level", "bandwidths")
+
+    def to_frame(self) -> pd.DataFrame:
+        """The signs, with one row for each bandwidth and one column for each place."""
+        frame = pd.DataFrame(self.signs, self.bandwidths, self.grid)
+        return frame.rename_axis(index="bandwidth", columns=self.names[0])
+
+
+def sizer(
+    x: Data,
+    *,
+    kernel: str = "biweight",
+    order: int = 2,
+    form: str = "radial",
+    bandwidth: Bandwidth = "auto",
+    weights: ArrayLike | None = None,
+    multiples: ArrayLike | None = None,
+    grid: ArrayLike | None = None,
+    level: float = 0.95,
+) -> SizerMap:
+    """Test the slope of one column's density at each place and each amount of smoothing.
+
+    Parameters
+    ----------
+    x, kernel, order, form, bandwidth, weights
+        As for `kde`, with one column.
+    multiples : array, optional
+        As for `mode_tree`.
+    grid : array, optional
+        Evenly spaced, rising places. By default 240 that span the data, leaving out far rows.
+    level : float, default 0.95
+        It holds for a whole row of the map at once.
+
+    Returns
+    -------
+    SizerMap
+
+    Notes
+    -----
+    A peak is more than noise where a row turns from up to down. The tests use a Gaussian that
+    smooths as much as the kernel asked for, and are about the smoothed density, not the true one.
+
+    References
+    ----------
+    .. [1] Chaudhuri and Marron (1999), "SiZer for Exploration of Structures in Curves".
+    .. [2] Hannig and Marron (2006), "Advanced Distribution Theory for SiZer".
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> mc.sizer(mc.read_example("galaxies").frame).to_frame().shape
+    (49, 240)
+    """
+    sample, chosen = prepare(x, weights), make_kernel(kernel, 1, order, form)
     if sample.d != 1:
         raise InputError("The map of slopes needs one column. Choose one.")
+    h, notes = resolve_bandwidth(bandwidth, sample, chosen)
+    bandwidths, places = h.item() * checked_multiples(multiples), _checked_grid(sample, grid)
+    signs = _signs(sample, places, bandwidths * chosen.standard_deviation, checked_level(level))
+    return SizerMap(signs, places, bandwidths, level, sample.names, sample.notes + notes)
+
+
+def _checked_grid(sample: Sample, grid: ArrayLike | None) -> Floats:
+    if grid is None:
+        ends = (sample.margins[0].values[[0, -1]] - sample.centre) / sample.scale
+        low, high = ends.clip(-15, 15)
+        return sample.centre + sample.scale * np.linspace(low - 0.5, high + 0.5, 240)
+    places = as_floats(grid, "The grid").flatten()
+    steps = np.diff(places)
+    if not (len(steps) and 0 < steps.max() < 1.5 * steps.min()):
+        raise InputError("The grid must be two or more evenly spaced, rising places.")
+    return places
+
+
+def _signs(sample: Sample, grid: Floats, deviations: Floats, level: float) -> Ints:
+    """One row for each Gaussian deviation, by Hannig and Marron's count of independent tests."""
     middle, span = grid[len(grid) // 2], np.ptp(grid)
     pilot = Pilot(
         (sample.values.T - middle) / span, sample.weights, np.zeros(1), deviations.min() / span / 2
@@ -30,12 +131,12 @@ def sizer(sample: Sample, grid: Floats, deviations: Floats, level: float = 0.95)
     signs = np.empty((len(deviations), len(grid)), dtype=np.int64)
     for k, width in enumerate(deviations / span):
         report("Testing slopes", k / len(deviations))
-        points, weights = pilot.cells(width / 2).near(np.zeros(1), 1.1 / width + 14)
+        points, weights = pilot.bins(width / 2).near(np.zeros(1), 1.1 / width + 14)
         u = points / 2 - ((grid - middle) / span / width)[:, None]
         kernels = np.exp(-np.minimum(u * u, 200) / 2)
         z = z_scores(u * kernels, weights)
         overlap = math.sqrt(3 * math.log(len(grid))) / (2 * width * (len(grid) - 1))
         tests = max(len(grid) * (2 * ndtr(overlap) - 1), 1.0)
         significant = np.abs(z) > ndtri((0.5 + level / 2) ** (1 / tests))
-        signs[k] = np.where(kernels @ weights < 5, SPARSE, np.sign(z) * significant)
+        signs[k] = np.where(kernels @ weights < 5, SizerMap.SPARSE, np.sign(z) * significant)
     return signs

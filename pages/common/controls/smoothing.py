@@ -1,20 +1,16 @@
 """The bandwidth and kernel controls that the Analyse pages share."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+import modalcore as mc
 from modalcore.arrays import Floats
-from modalcore.errors import InputError
-from modalcore.methods.bandwidth.rules import RULES, select_bandwidth, shaped_bandwidth
-from modalcore.methods.data.sample import Sample, prepare
-from modalcore.theory.densities import KnownDensity
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.optimality import VANISHING_BIAS, error_law
 from pages.common.controls.kernel import kernel_controls
@@ -22,16 +18,13 @@ from pages.common.output.display import show_table
 from pages.common.output.numbers import number
 from pages.common.output.text import as_markdown
 from pages.common.shell.settings import preset, setting
-from pages.common.shell.work import compute
 from pages.common.source.dataset import Dataset
 
-Choice = tuple[Floats, tuple[str, ...]]
-"""One h a column, and notes."""
-Rule = Callable[[Kernel], Choice]
 Oracle = Callable[[Kernel], float | None]
 """The best h for the true density, or None if there is no bias to set one."""
 
-BY_HAND = "By hand"
+RULES = {title: name for name, title in mc.BandwidthRule.TITLES.items()}
+AUTOMATIC, ORACLE, BY_HAND = "Automatic", "Oracle", "By hand"
 
 # Twenty steps to a power of ten, each about 12% above the last.
 _DECADE = (10, 11, 12.5, 14, 16, 18, 20, 22, 25, 28, 32, 36, 40, 45, 50, 56, 63, 71, 80, 90)
@@ -45,13 +38,11 @@ _SHAPES = {"columns": "By column", "round": "Round", "covariance": "Covariance"}
 
 @dataclass(frozen=True)
 class Smoothing:
-    """What the visitor chose. `bandwidth` is a vector or a matrix, in the data's units."""
+    """What the visitor chose. `title` is the rule's, as the control shows it."""
 
     kernel: Kernel
-    bandwidth: Floats
-    rule: str
-    factor: float
-    notes: tuple[str, ...]
+    bandwidth: mc.BandwidthRule
+    title: str = AUTOMATIC
 
     @property
     def options(self) -> dict[str, Any]:
@@ -59,103 +50,76 @@ class Smoothing:
         k = self.kernel
         return {"kernel": k.family, "order": k.order, "form": k.form, "bandwidth": self.bandwidth}
 
-    @property
-    def record(self) -> dict[str, Any]:
-        """How the bandwidth came about, for a downloaded record."""
-        return {"bandwidth_rule": {"rule": self.rule, "factor": self.factor, "notes": self.notes}}
-
-    @property
-    def key(self) -> Hashable:
-        return self.kernel, self.bandwidth.tobytes()
-
-    @property
-    def widths(self) -> Floats:
-        """h along each column, which for a matrix is the half-width of the kernel's shadow."""
-        h = self.bandwidth
-        return h if h.ndim == 1 else np.hypot.reduce(h, axis=1)
+    def record(self, density: mc.Density) -> dict[str, Any]:
+        """How this density's bandwidth came about, for a downloaded record."""
+        notes = [note for note in density.notes if note not in density.sample.notes]
+        return {
+            "bandwidth_rule": {
+                "rule": self.title,
+                "factor": self.bandwidth.multiple,
+                "notes": notes,
+            }
+        }
 
 
-def prepared(dataset: Dataset) -> Sample:
-    """The chosen columns, checked once and shared by every page and fit."""
-    return compute("Checking the data", dataset.key, lambda: prepare(dataset.data), keep=2)
+def widths(result: Any) -> Floats:
+    """A result's h along each column: for a matrix, the half-width of the kernel's shadow."""
+    h = result.bandwidth
+    return h if h.ndim == 1 else np.hypot.reduce(h, axis=1)
 
 
-def titled_rules(choose: Callable[..., Choice], oracle: Oracle | None) -> dict[str, Rule]:
-    """`choose(kernel, rule=name)` for each of the core's rules, by title, and then the oracle."""
-    rules: dict[str, Rule] = {title: partial(choose, rule=name) for name, title in RULES.items()}
-    return rules | ({"Oracle": partial(_by_oracle, oracle)} if oracle else {})
-
-
-def density_rules(sample: Sample, truth: KnownDensity | None) -> dict[str, Rule]:
-    if truth is None:
-        return titled_rules(partial(select_bandwidth, sample), None)
+def mode_oracle(dataset: Dataset) -> Oracle | None:
+    if (truth := dataset.truth) is None:
+        return None
 
     def oracle(kernel: Kernel) -> float | None:
         law = error_law(truth, kernel)
-        return None if law.bias_vanishes else law.optimal_bandwidth(sample.size)
+        return None if law.bias_vanishes else law.optimal_bandwidth(len(dataset.frame))
 
-    return titled_rules(partial(select_bandwidth, sample), oracle)
-
-
-def rule_bandwidth(key: Hashable, rules: Mapping[str, Rule], title: str, kernel: Kernel) -> Choice:
-    """One rule's choice, computed once. `key` stands for the data and the set of rules."""
-    choose = partial(rules[title], kernel)
-    return compute("Choosing the bandwidth", (key, title, kernel), choose, keep=64)
+    return oracle
 
 
 def smoothing_controls(
-    sample: Sample,
-    key: Hashable,
-    rules: Mapping[str, Rule],
-    *,
+    names: Sequence[str],
+    fit: Callable[[Smoothing], Any],
+    oracle: Oracle | None = None,
     slider_area: DeltaGenerator | None = None,
 ) -> Smoothing:
     """Draw the controls in the sidebar, and the slider in `slider_area` if that is given.
 
-    The first rule is the default. `key` stands for the data and the set of rules.
+    A bandwidth set by hand starts from that of the page's own `fit` with the automatic rule.
     """
     with st.sidebar:
         st.header("Smoothing", anchor=False)
         amount_area = st.container()
-        rule = st.selectbox(
+        title = st.selectbox(
             "Bandwidth",
-            [*rules, BY_HAND],
+            [*RULES, ORACLE, BY_HAND] if oracle else [*RULES, BY_HAND],
             help="How the kernel's width is chosen. The oracle uses a simulation's true density.",
             **setting("rule"),
         )
         hand_area = st.container()
-        kernel = kernel_controls(sample.d)
-        shape = _shape_control() if sample.d > 1 else "columns"
+        kernel = kernel_controls(len(names))
+        shape = _shape_control() if len(names) > 1 else "columns"
 
-    if rule == BY_HAND:
-        start, _ = rule_bandwidth(key, rules, next(iter(rules)), kernel)
+    if title == BY_HAND:
+        start = fit(Smoothing(kernel, mc.BandwidthRule())).bandwidth
         start = start * st.session_state.get("smoothing", 1.0)
         with hand_area:
-            h = np.array(
-                [_by_hand(*column, kernel) for column in zip(sample.names, start, strict=True)]
-            )
-        factor, notes = 1.0, tuple[str, ...]()
-    else:
-        factor = (slider_area or amount_area).select_slider(
-            "Times the rule's bandwidth",
-            FACTORS,
-            value=1.0,
-            format_func="{:g}".format,
-            help="Below 1 shows more detail and more noise. Above 1 is steadier but blurs peaks.",
-            **setting("smoothing"),
-        )
-        h, notes = rule_bandwidth(key, rules, rule, kernel)
-
-    smoothing = Smoothing(kernel, shaped_bandwidth(sample, factor * h, shape), rule, factor, notes)
-    with st.sidebar:
-        _show_widths(sample, smoothing)
-    return smoothing
-
-
-def _by_oracle(oracle: Oracle, kernel: Kernel) -> Choice:
-    if (h := oracle(kernel)) is None:
-        raise InputError(f"{VANISHING_BIAS} Choose another rule than the oracle.")
-    return np.full(kernel.d, h), ()
+            h = tuple(_by_hand(*column, kernel) for column in zip(names, start, strict=True))
+        return Smoothing(kernel, mc.BandwidthRule(h, shape=shape), title)
+    factor = (slider_area or amount_area).select_slider(
+        "Times the rule's bandwidth",
+        FACTORS,
+        value=1.0,
+        format_func="{:g}".format,
+        help="Below 1 shows more detail and more noise. Above 1 is steadier but blurs peaks.",
+        **setting("smoothing"),
+    )
+    rule = oracle(kernel) if oracle and title == ORACLE else RULES[title]
+    if rule is None:
+        raise mc.InputError(f"{VANISHING_BIAS} Choose another rule than the oracle.")
+    return Smoothing(kernel, mc.BandwidthRule(rule, factor, shape), title)
 
 
 def _shape_control() -> str:
@@ -201,20 +165,20 @@ def _by_hand(name: str, start: float, kernel: Kernel) -> float:
         **options,
     )
     if not 0 < h < math.inf:
-        raise InputError(f"The bandwidth for {name} must be above 0. Enter a larger one.")
+        raise mc.InputError(f"The bandwidth for {name} must be above 0. Enter a larger one.")
     return h
 
 
-def _show_widths(sample: Sample, smoothing: Smoothing) -> None:
-    widths = smoothing.widths
-    deviations = widths * smoothing.kernel.standard_deviation
+def show_widths(names: Sequence[str], result: Any, kernel: Kernel) -> None:
+    """The bandwidth that the controls came to, at the foot of the sidebar."""
     columns = {
-        "Column": list(map(as_markdown, sample.names)),
-        "h": list(map(number, widths)),
-        "Std. dev.": list(map(number, deviations)),
+        "Column": list(map(as_markdown, names)),
+        "h": list(map(number, widths(result))),
+        "Std. dev.": list(map(number, widths(result) * kernel.standard_deviation)),
     }
-    show_table(columns, "The bandwidth in use")
-    st.caption(
-        "The bandwidth in use, in the data's units. Kernels with equal standard deviations "
-        "smooth equally."
-    )
+    with st.sidebar:
+        show_table(columns, "The bandwidth in use")
+        st.caption(
+            "The bandwidth in use, in the data's units. Kernels with equal standard deviations "
+            "smooth equally."
+        )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import streamlit as st
 
-from modalcore.methods.data.sample import Sample
+import modalcore as mc
 from pages.common.figures.density import MOST_NAMED_GROUPS, Groups
 from pages.common.figures.view import View
 from pages.common.shell.settings import setting
@@ -15,14 +15,14 @@ _AXES = {"across": "Across", "up": "Up", "depth": "Depth"}
 
 
 @dataclass(frozen=True)
-class Look:
+class ViewChoice:
     columns: tuple[int, ...]
     zoom: bool
     colour: str | None
     """The text column to colour the rows by."""
 
 
-def view_controls(dataset: Dataset, sample: Sample, *, uncoloured: str) -> Look:
+def view_controls(dataset: Dataset, sample: mc.Sample, *, uncoloured: str) -> ViewChoice:
     """A row of controls for under the chart. `uncoloured` names the page's own colouring."""
     columns, colour = tuple(range(sample.d)), None
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -39,7 +39,7 @@ def view_controls(dataset: Dataset, sample: Sample, *, uncoloured: str) -> Look:
                 **setting("colour"),
             )
         zoom = zoom_control()
-    return Look(columns, zoom, colour)
+    return ViewChoice(columns, zoom, colour)
 
 
 def zoom_control() -> bool:

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+import modalcore as mc
 from modalcore.arrays import Floats, Ints
-from modalcore.methods.data.sample import Sample
-from modalcore.methods.density import Density
 from pages.common.figures.marks import CIRCLE, add_upright, scatter, view_figure
 from pages.common.figures.style import (
     DATA,
@@ -39,14 +38,14 @@ class Groups:
     rest: str
 
 
-def has_contours(sample: Sample) -> bool:
+def has_contours(sample: mc.Sample) -> bool:
     """Above three columns nearby rows cannot be pooled, so contours of a big table take minutes."""
     return sample.d <= 3 or len(sample.values) <= _MOST_ROWS_TO_SLICE
 
 
 def density_caption(view: View) -> str:
     """What `density_figure` leaves out."""
-    parts = ["The rows are projected."] * (view.sample.d > view.d)
+    parts = ["The rows are projected."] if view.sample.d > view.d else []
     if parts and view.d == 2 and has_contours(view.sample):
         parts.append("The contours are a slice through the highest mode.")
     return " ".join([*parts, view.caption]).strip()
@@ -54,7 +53,7 @@ def density_caption(view: View) -> str:
 
 def density_figure(
     view: View,
-    density: Density,
+    density: mc.Density,
     *,
     through: Floats | None = None,
     groups: Groups | None = None,
@@ -201,7 +200,7 @@ def _dips(heights: Floats) -> bool:
     return bool(heights.min() < -1e-4 * heights.max())
 
 
-def add_kernel(figure: go.Figure, view: View, density: Density, centre: Floats) -> None:
+def add_kernel(figure: go.Figure, view: View, density: mc.Density, centre: Floats) -> None:
     """The kernel around a point: its profile for one column, and its outline for two.
 
     A kernel without an edge is outlined at two standard deviations.

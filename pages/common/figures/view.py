@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+import modalcore as mc
 from modalcore.arrays import Floats, Ints
-from modalcore.methods.data.sample import Sample
-from pages.common.output.numbers import count
+from modalcore.wording import count
 
 MOST_POINTS = 1_000  # More would slow the browser's redraw.
 
@@ -20,7 +20,7 @@ _FARTHEST_SCALES = 15
 class View:
     """One, two or three of a sample's columns, seen from `lower` to `upper`."""
 
-    sample: Sample
+    sample: mc.Sample
     columns: tuple[int, ...]
     lower: Floats
     upper: Floats
@@ -72,7 +72,7 @@ class View:
 
 
 def make_view(
-    sample: Sample,
+    sample: mc.Sample,
     columns: tuple[int, ...],
     zoom: bool = True,
     *,

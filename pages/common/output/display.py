@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from modalcore.errors import InputError
+import modalcore as mc
 from pages.common.output.text import as_markdown
 from pages.common.shell.lessons import in_lesson
 from pages.common.shell.theme import themed_key
@@ -36,7 +36,8 @@ def show_notes(*groups: Iterable[str], reading: Sequence[str] = ()) -> None:
 
 
 def _as_list(notes: Sequence[str]) -> str:
-    return "\n".join("- " * (len(notes) > 1) + as_markdown(note) for note in notes)
+    bullet = "- " if len(notes) > 1 else ""
+    return "\n".join(bullet + as_markdown(note) for note in notes)
 
 
 def on_phone() -> bool:
@@ -71,7 +72,7 @@ def messages() -> Iterator[None]:
     """Show bad input or cancelled work as a plain message, and carry on after the block."""
     try:
         yield
-    except InputError as error:
+    except mc.InputError as error:
         st.error(as_markdown(error), icon=":material/error:")
     except Cancelled as cancelled:
         label = str(cancelled)

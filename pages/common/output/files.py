@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 import modalcore
 from pages.common.source.dataset import Dataset
@@ -22,24 +21,18 @@ class Analysis:
 
     function: str
     settings: Mapping[str, Any]
-    """The function's keywords, as the user set them."""
+    """The keywords that every method takes. The bandwidth is read from `result`."""
     result: Any
     report: Sequence[str]
     """The attributes of `result` to record and to print."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords that only this function takes."""
     inputs: Mapping[str, str | Sequence[str]] | None = None
     """For each argument that is data, its column or columns. By default, the chosen columns."""
     extras: Mapping[str, Any] = field(default_factory=dict)
-    """Further results, for the record only."""
-
-
-def with_columns(frame: pd.DataFrame, **columns: ArrayLike) -> pd.DataFrame:
-    """`frame` with more columns at its end, renamed where a name is taken."""
-    extended = frame.copy(deep=False)
-    for name, values in columns.items():
-        while name in extended.columns:
-            name += "_new"
-        extended[name] = np.asarray(values)
-    return extended
+    """Further results, for the record."""
+    script: Sequence[str] = ()
+    """Further lines for the script, which print the rest of the page's answer from `result`."""
 
 
 def as_csv(frame: pd.DataFrame) -> bytes:
@@ -61,7 +54,7 @@ def as_record(dataset: Dataset, analysis: Analysis) -> str:
         "data": {**dataset.origin, "rows": len(dataset.frame)},
         "function": analysis.function,
         "inputs": _inputs(dataset, analysis),
-        "settings": analysis.settings,
+        "settings": {**_settings(analysis), **analysis.options},
         "bandwidth": result.bandwidth,
         "result": {name: getattr(result, name) for name in analysis.report} | {**analysis.extras},
         "notes": [*dataset.notes, *result.notes],
@@ -71,8 +64,8 @@ def as_record(dataset: Dataset, analysis: Analysis) -> str:
 
 def as_script(dataset: Dataset, analysis: Analysis) -> str:
     """Python that gets the same result. Users' text enters it only through `repr`."""
-    settings = {**analysis.settings, "bandwidth": analysis.result.bandwidth}
     inputs = _inputs(dataset, analysis)
+    printed = dict.fromkeys(["bandwidth", *analysis.report])
     lines = [
         f'"""Reproduces a result of modalcore {modalcore.__version__}."""',
         "",
@@ -80,13 +73,23 @@ def as_script(dataset: Dataset, analysis: Analysis) -> str:
         *dataset.imports,
         "",
         dataset.code,
+        "settings = dict(",
+        *(f"    {name}={_plain(value)!r}," for name, value in _settings(analysis).items()),
+        ")",
         f"result = mc.{analysis.function}(",
         *(f"    {name}=frame[{_plain(columns)!r}]," for name, columns in inputs.items()),
-        *(f"    {name}={_plain(value)!r}," for name, value in settings.items()),
+        *(f"    {name}={_plain(value)!r}," for name, value in analysis.options.items()),
+        "    **settings,",
         ")",
-        *(f'print("{name}:", result.{name})' for name in analysis.report),
+        *(f'print("{name}:", result.{name})' for name in printed),
+        *analysis.script,
     ]
     return "\n".join(lines) + "\n"
+
+
+def _settings(analysis: Analysis) -> Mapping[str, Any]:
+    """A rule could choose otherwise in a later release, so it gives way to its choice."""
+    return {**analysis.settings, "bandwidth": analysis.result.bandwidth}
 
 
 def _inputs(dataset: Dataset, analysis: Analysis) -> Mapping[str, str | Sequence[str]]:

@@ -24,11 +24,6 @@ def number(value: float, precision: float | None = None) -> str:
     return text.replace("-", "−")
 
 
-def count(amount: int, noun: str) -> str:
-    """`count(1200, "row")` is "1,200 rows"."""
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
-
-
 def span(low: str, high: str) -> str:
     """A range for a table's cell, which stays on one line."""
     return f"{low}\u00a0to\u00a0{high}"

@@ -1,14 +1,14 @@
 """Points in the data's units, as words and as table cells."""
 
+import modalcore as mc
 from modalcore.arrays import Floats
-from modalcore.methods.data.sample import Sample
 from pages.common.output.numbers import number
 from pages.common.output.text import as_code
 
 _MOST_NAMED = 4
 
 
-def coordinates(sample: Sample, point: Floats) -> list[str]:
+def coordinates(sample: mc.Sample, point: Floats) -> list[str]:
     """Each coordinate, to about the digits that this many rows can tell apart."""
     precisions = sample.scale / sample.size**0.25
     return [
@@ -19,7 +19,7 @@ def coordinates(sample: Sample, point: Floats) -> list[str]:
     ]
 
 
-def place(sample: Sample, point: Floats) -> str:
+def place(sample: mc.Sample, point: Floats) -> str:
     """Markdown such as "`height` = **1.7**, `weight` = **68**"."""
     pairs = zip(sample.names, coordinates(sample, point), strict=True)
     parts = [f"{as_code(name)}\u00a0=\u00a0**{value}**" for name, value in pairs]
@@ -29,7 +29,12 @@ def place(sample: Sample, point: Floats) -> str:
     return ", ".join(parts)
 
 
-def short_place(sample: Sample, point: Floats) -> str:
+def for_column(sample: mc.Sample, column: int) -> str:
+    """What follows a column's own figure in a sentence, where there are several columns."""
+    return f" for {as_code(sample.names[column])}" if sample.d > 1 else ""
+
+
+def short_place(sample: mc.Sample, point: Floats) -> str:
     """Such as "1.7" or "(1.7, 68)"."""
     values = coordinates(sample, point)
     separator = "; " if any("," in value for value in values) else ", "

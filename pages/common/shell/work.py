@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 import streamlit as st
 
-from modalcore.engine.work import reporting
+import modalcore as mc
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ class _Job(Generic[T]):
 
     def _run(self, function: Callable[[], T]) -> None:
         try:
-            with reporting(self._report):
+            with mc.reporting(self._report):
                 self.future.set_result(function())
         except Exception as error:
             self.future.set_exception(error)

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modalcore.arrays import Floats
-from modalcore.methods.data.sample import MAX_COLUMNS
+from modalcore.arrays import MAX_COLUMNS, Floats
 from modalcore.tables import (
     ENCODINGS,
     EXAMPLES,

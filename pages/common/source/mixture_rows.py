@@ -8,9 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modalcore.arrays import Floats
-from modalcore.errors import InputError
-from modalcore.methods.data.sample import MAX_COLUMNS
+import modalcore as mc
+from modalcore.arrays import MAX_COLUMNS, Floats
 
 MAX_COMPONENTS = 12
 DEFAULT_ROWS = ("0.6 0 0.7", "0.4 4 1.2")
@@ -34,7 +33,7 @@ def parse_rows(lines: Sequence[str]) -> Floats:
     try:
         rows = np.array([[float(word) for word in line.split()] for line in lines], ndmin=2)
     except ValueError as error:
-        raise InputError("Give numbers only, and as many in each row as in the next.") from error
+        raise mc.InputError("Give numbers only, and as many in each row as in the next.") from error
     mixture_parameters(rows)
     return rows
 
@@ -53,21 +52,21 @@ def mixture_parameters(rows: Floats) -> tuple[Floats, Floats, Floats]:
     """The weights, means and covariances that `NormalMixture` takes."""
     d = dimension(rows)
     if not 1 <= len(rows) <= MAX_COMPONENTS:
-        raise InputError(f"A mixture needs 1 to {MAX_COMPONENTS} rows, not {len(rows)}.")
+        raise mc.InputError(f"A mixture needs 1 to {MAX_COMPONENTS} rows, not {len(rows)}.")
     if not 1 <= d <= MAX_COLUMNS or rows.shape[1] != len(column_names(d)):
-        raise InputError(
+        raise mc.InputError(
             f"Each row needs a weight, 1 to {MAX_COLUMNS} means, as many standard deviations "
             "and, for several columns, a correlation."
         )
     if not np.all(np.abs(rows) <= _LARGEST):
-        raise InputError(
+        raise mc.InputError(
             f"Fill every cell with a number between −{_LARGEST:,.0f} and {_LARGEST:,.0f}."
         )
     weights, means, deviations, correlations = _split(rows)
     if min(weights.min(), deviations.min()) < _SMALLEST:
-        raise InputError(f"Weights and standard deviations must be at least {_SMALLEST:f}.")
+        raise mc.InputError(f"Weights and standard deviations must be at least {_SMALLEST:f}.")
     if d > 1 and not _is_possible(correlations, d).all():
-        raise InputError(
+        raise mc.InputError(
             f"With {d} columns, a correlation must lie strictly between −{1 / (d - 1):.3g} and 1."
         )
     shapes = np.where(np.eye(d, dtype=bool), 1.0, correlations[:, None, None])

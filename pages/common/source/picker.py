@@ -5,8 +5,10 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from modalcore.methods.data.sample import MAX_COLUMNS
+import modalcore as mc
+from modalcore.arrays import MAX_COLUMNS
 from modalcore.tables import EXAMPLES
+from pages.common.shell.work import compute
 from pages.common.source.choice import (
     choose,
     chosen,
@@ -46,6 +48,11 @@ def pick_data(*, default: str = "old_faithful") -> Dataset:
         st.info("Choose at least one column in the sidebar.", icon=":material/view_column:")
         st.stop()
     return dataset
+
+
+def prepared(dataset: Dataset) -> mc.Sample:
+    """The chosen columns, checked once and shared by every page and fit."""
+    return compute("Checking the data", dataset.key, lambda: mc.prepare(dataset.data), keep=2)
 
 
 @contextmanager

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from modalcore.arrays import Floats
-from modalcore.errors import InputError
-from modalcore.methods.data.sample import MAX_COLUMNS
+import modalcore as mc
+from modalcore.arrays import MAX_COLUMNS, Floats
 from modalcore.theory.catalogue import CATALOGUE
 from modalcore.theory.densities import NormalMixture
 from pages.common.output.display import messages
@@ -113,7 +112,7 @@ def _from_rows(rows: Sequence[Sequence[float]], n: int, seed: int) -> Dataset:
 def _mixture_rows() -> Floats:
     try:
         return parse_rows(chosen("data_mixture") or DEFAULT_ROWS)
-    except InputError as error:
+    except mc.InputError as error:
         refuse("data_mixture", as_markdown(error))
         return parse_rows(DEFAULT_ROWS)
 

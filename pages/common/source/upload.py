@@ -8,7 +8,7 @@ from starlette.formparsers import MultiPartParser
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from modalcore.errors import InputError
+import modalcore as mc
 from modalcore.tables import MAX_BYTES
 from pages.common.output.text import as_code, as_markdown
 from pages.common.source.choice import choose, chosen, chosen_one, switch_to
@@ -81,11 +81,11 @@ def load(file: File) -> None:
     try:
         dataset = from_file(file.name, file.content, file.options)
         if not dataset.table.numeric_columns:
-            raise InputError(
+            raise mc.InputError(
                 "No column holds numbers. If one should, change how the file is read on the "
                 "Data page."
             )
-    except InputError as error:
+    except mc.InputError as error:
         st.session_state["_refused"] = (file, str(error))
         return
     dismiss_refusal()

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from modalcore.arrays import Floats, Ints
-from modalcore.methods.density import Density
-from modalcore.methods.scale_space.sizer import DOWN, FLAT, SPARSE, UP
-from modalcore.methods.scale_space.tree import Modes, ModeTree
+import modalcore as mc
+from modalcore.arrays import Floats
+from modalcore.theory.densities import KnownDensity
 from modalcore.theory.optimality import ErrorLaw
 from pages.common.figures.density import density_figure
 from pages.common.figures.marks import joined, log_ticks, mark_points, scatter
@@ -31,10 +30,10 @@ from pages.common.output.text import as_plotly
 
 _MOST_MARKS = 100
 _SLOPES = {
-    DOWN: ("Significantly down", ORANGE),
-    FLAT: ("Could be flat", translucent(GREY, 0.55)),
-    UP: ("Significantly up", BLUE),
-    SPARSE: ("Too few rows", translucent(GREY, 0.12)),
+    mc.SizerMap.DOWN: ("Significantly down", ORANGE),
+    mc.SizerMap.FLAT: ("Could be flat", translucent(GREY, 0.55)),
+    mc.SizerMap.UP: ("Significantly up", BLUE),
+    mc.SizerMap.SPARSE: ("Too few rows", translucent(GREY, 0.12)),
 }
 
 
@@ -79,7 +78,7 @@ def ruler_figure(
 
 
 def modes_figure(
-    view: View, density: Density, modes: Modes, truth: Floats | None, *, small: bool
+    view: View, density: mc.Density, modes: mc.Modes, truth: KnownDensity | None, *, small: bool
 ) -> go.Figure:
     """The density over the data, with its modes marked and the highest picked out."""
     top = modes.locations[:1]
@@ -94,16 +93,16 @@ def modes_figure(
             marker = {"symbol": "diamond", "size": size, "color": colour, "line": rim}
             figure.add_trace(scatter(shown, mode="markers", name=name, marker=marker, zorder=2))
     if truth is not None:
-        mark_points(figure, view, truth, "True mode", TRUTH, symbol="x", dash="dot")
+        mark_points(figure, view, truth.mode, "True mode", TRUTH, symbol="x", dash="dot")
     if not small:
         return figure.update_layout(height=330)
     figure.update_layout(height=240, showlegend=False, xaxis_nticks=5)
     return figure.update_layout(yaxis_visible=False, margin_l=16) if view.d == 1 else figure
 
 
-def tree_figure(view: View, tree: ModeTree, h: float, current: float, title: str) -> go.Figure:
+def tree_figure(view: View, tree: mc.ModeTree, h: float, current: float, title: str) -> go.Figure:
     """Each mode's place in the view's first column. `h` is the bandwidth at factor 1."""
-    column, levels = view.columns[0], tree.factors * h
+    column, levels = view.columns[0], tree.multiples * h
     branches, joins = [np.empty((0, 2))], [np.empty((0, 2))]
     for k, parents in enumerate(tree.parents):
         children, grown = tree.modes[k].locations, tree.modes[k + 1].locations
@@ -128,12 +127,12 @@ def tree_figure(view: View, tree: ModeTree, h: float, current: float, title: str
     return figure.update_xaxes(range=[view.lower[0], view.upper[0]])
 
 
-def count_figure(tree: ModeTree, h: float, current: float, title: str) -> go.Figure:
+def count_figure(tree: mc.ModeTree, h: float, current: float, title: str) -> go.Figure:
     """The number of modes against h, on the same upright axis as the tree."""
-    figure = _against_h("Number of modes", title, tree.factors * h, current)
+    figure = _against_h("Number of modes", title, tree.multiples * h, current)
     found = np.flatnonzero(np.isfinite(tree.critical))
     # Each critical bandwidth is a step from k + 1 modes or more down to k.
-    factors = np.concatenate([tree.factors, tree.critical[found]])
+    factors = np.concatenate([tree.multiples, tree.critical[found]])
     counts = np.concatenate([tree.counts, found + 1])
     order = np.lexsort((-counts, factors))
     figure.add_scatter(
@@ -156,18 +155,17 @@ def count_figure(tree: ModeTree, h: float, current: float, title: str) -> go.Fig
     return figure.update_xaxes(type="log", range=np.log10([0.8, most]), **log_ticks(1, most))
 
 
-def sizer_figure(
-    view: View, grid: Floats, levels: Floats, signs: Ints, current: float
-) -> go.Figure:
-    """The map of significant slopes, with one row of `signs` for each bandwidth in `levels`."""
-    figure = _against_h(as_plotly(view.sample.names[0]), "Bandwidth h", levels, current)
+def sizer_figure(slopes: mc.SizerMap, current: float) -> go.Figure:
+    """The map of significant slopes."""
+    grid, levels = slopes.grid, slopes.bandwidths
+    figure = _against_h(as_plotly(slopes.names[0]), "Bandwidth h", levels, current)
     names, colours = zip(*(_SLOPES[sign] for sign in sorted(_SLOPES)), strict=True)
     figure.add_heatmap(
         x=grid,
         y=levels,
-        z=signs.astype(np.int8),
-        zmin=DOWN - 0.5,
-        zmax=SPARSE + 0.5,
+        z=slopes.signs.astype(np.int8),
+        zmin=mc.SizerMap.DOWN - 0.5,
+        zmax=mc.SizerMap.SPARSE + 0.5,
         colorscale=[((k + end) / 4, colour) for k, colour in enumerate(colours) for end in (0, 1)],
         showscale=False,
         hovertemplate="%{x}, h = %{y:.3~g}<extra></extra>",

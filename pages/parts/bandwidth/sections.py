@@ -2,27 +2,26 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from modalcore.methods.data.sample import Sample
-from modalcore.methods.density import Density
-from modalcore.methods.scale_space.sizer import sizer
-from modalcore.methods.scale_space.tree import Modes, ModeTree, find_modes, mode_tree
-from modalcore.theory.densities import KnownDensity
+import modalcore as mc
 from modalcore.theory.kernels import families_of_order
 from modalcore.theory.kernels import kernel as make_kernel
 from modalcore.theory.optimality import VANISHING_BIAS, error_law
-from pages.common.controls.smoothing import BY_HAND, FACTORS, Smoothing
+from modalcore.wording import count
+from pages.common.controls.smoothing import BY_HAND, FACTORS, Smoothing, widths
 from pages.common.figures.view import View
 from pages.common.output.display import messages, show_chart, show_notes, show_table
-from pages.common.output.numbers import count, number
+from pages.common.output.numbers import number
 from pages.common.output.places import coordinates
 from pages.common.output.text import as_markdown, as_plotly
 from pages.common.shell.settings import setting
 from pages.common.shell.work import compute
+from pages.common.source.dataset import Dataset
 from pages.parts.bandwidth import figures
 
 _MOST_LISTED = 5
@@ -32,49 +31,52 @@ _QUICK_VALUES = 200_000
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """What the sections share. `density` is at the slider's 1, and `key` stands for it."""
+    """What the sections share. `density` and `smoothing` are at the slider's 1."""
 
-    density: Density
+    density: mc.Density
     view: View
     smoothing: Smoothing
-    truth: KnownDensity | None
-    key: Hashable
-
-    @property
-    def h_in_use(self) -> float:
-        """Of the column that runs across the plots."""
-        return self.smoothing.widths[self.view.columns[0]]
+    factor: float
+    dataset: Dataset
 
     @property
     def h(self) -> float:
-        """The same at the slider's 1."""
-        return self.h_in_use / self.smoothing.factor
+        """Of the column that runs across the plots, at the slider's 1."""
+        return widths(self.density)[self.view.columns[0]]
+
+    @property
+    def h_in_use(self) -> float:
+        return self.factor * self.h
+
+    @property
+    def key(self) -> Hashable:
+        return self.dataset.key, self.smoothing
 
     @property
     def view_key(self) -> Hashable:
         return self.key, self.view.columns, self.view.outside
 
-    def picture(self, factor: float, *, small: bool = False) -> tuple[Modes, go.Figure]:
+    def picture(self, factor: float, *, small: bool = False) -> tuple[mc.Modes, go.Figure]:
         """The modes at this multiple of the bandwidth, and their figure."""
 
-        def draw() -> tuple[Modes, go.Figure]:
+        def draw() -> tuple[mc.Modes, go.Figure]:
             density = self.density.widened(factor)
-            modes, truth = find_modes(density), self.truth.mode if self.truth else None
+            modes, truth = mc.find_modes(density), self.dataset.truth
             return modes, figures.modes_figure(self.view, density, modes, truth, small=small)
 
         return compute("Finding the modes", (self.view_key, factor, small), draw, keep=24)
 
 
-def modes_in_words(modes: Modes) -> str:
-    return "at least " * (not modes.complete) + count(len(modes.heights), "mode")
+def modes_in_words(modes: mc.Modes) -> str:
+    return ("" if modes.complete else "at least ") + count(len(modes.heights), "mode")
 
 
-def hidden_modes(view: View, modes: Modes) -> str:
+def hidden_modes(view: View, modes: mc.Modes) -> str:
     hidden = view.count_beyond(modes.locations)
-    return f"Beyond the plot's edge: {count(hidden, 'mode')}. " * bool(hidden)
+    return f"Beyond the plot's edge: {count(hidden, 'mode')}. " if hidden else ""
 
 
-def show_modes(sample: Sample, modes: Modes) -> None:
+def show_modes(sample: mc.Sample, modes: mc.Modes) -> None:
     shown = zip(modes.locations[:_MOST_LISTED], modes.heights, strict=False)
     show_table(
         {"Column": [*map(as_markdown, sample.names), "*Relative height*"]}
@@ -90,7 +92,7 @@ def show_modes(sample: Sample, modes: Modes) -> None:
 
 def show_panels(scene: Scene) -> None:
     st.subheader("Too little, enough and too much", anchor=False)
-    middle = "As chosen" if scene.smoothing.rule == BY_HAND else "The rule's choice"
+    middle = "As chosen" if scene.smoothing.title == BY_HAND else "The rule's choice"
     panels = {"Too little": 0.25, middle: 1.0, "Too much": 4.0}
     for panel, (title, factor) in zip(st.columns(3), panels.items(), strict=True):
         with panel, messages():
@@ -106,7 +108,7 @@ def show_panels(scene: Scene) -> None:
     )
 
 
-def show_tree(scene: Scene) -> ModeTree | None:
+def show_tree(scene: Scene) -> mc.ModeTree | None:
     """The mode tree and the critical bandwidths. A large table has to ask for them."""
     view, h, kernel = scene.view, scene.h, scene.density.kernel
     st.subheader("Which modes last?", anchor=False)
@@ -120,8 +122,10 @@ def show_tree(scene: Scene) -> ModeTree | None:
     if slow and not st.toggle("Grow the mode tree", help=explanation, **setting("tree")):
         return None
     levels = FACTORS if kernel.d == 1 else FACTORS[::2]
-    tree = compute("Growing the mode tree", scene.key, lambda: mode_tree(scene.density, levels))
-    title = "Bandwidth h" + f" of {as_plotly(view.sample.names[view.columns[0]])}" * (kernel.d > 1)
+    grow = partial(mc.mode_tree, view.sample, **scene.smoothing.options, multiples=levels)
+    tree, title = compute("Growing the mode tree", scene.key, grow), "Bandwidth h"
+    if kernel.d > 1:
+        title += f" of {as_plotly(view.sample.names[view.columns[0]])}"
     left, right = st.columns([2, 1])
     with left:
         show_chart(figures.tree_figure(view, tree, h, scene.h_in_use, title), "The mode tree")
@@ -138,12 +142,11 @@ def show_tree(scene: Scene) -> ModeTree | None:
         | {str(k): [number(edge, edge / 10)] for k, edge in critical.items()},
         "The critical bandwidths",
     )
-    steady = (kernel.family, kernel.d, kernel.order) == ("gaussian", 1, 2)
-    st.caption(
-        "Above a critical bandwidth, the estimate never has more than that many modes."
-        + " Only with one column and the Gaussian kernel of order 2 does the count always fall "
-        "as h grows." * (not steady)
-    )
+    caption = "Above a critical bandwidth, the estimate never has more than that many modes."
+    if (kernel.family, kernel.d, kernel.order) != ("gaussian", 1, 2):
+        caption += " Only with one column and the Gaussian kernel of order 2 does the count always"
+        caption += " fall as h grows."
+    st.caption(caption)
     return tree
 
 
@@ -153,12 +156,10 @@ def show_slopes(scene: Scene) -> None:
         "This map (**SiZer**) tests the slope at each place and each h. A peak is more than noise "
         "where a row of the map turns from blue, going up, to orange, going down."
     )
-    view, widths = scene.view, np.geomspace(FACTORS[0], FACTORS[-1], 48) * scene.h
-    (grid,), deviations = view.axes(240), widths * scene.density.kernel.standard_deviation
-    signs = compute(
-        "Testing the slopes", scene.view_key, lambda: sizer(view.sample, grid, deviations)
-    )
-    show_chart(figures.sizer_figure(view, grid, widths, signs, scene.h_in_use), "The map of slopes")
+    view, multiples = scene.view, np.geomspace(FACTORS[0], FACTORS[-1], 48)
+    test = partial(mc.sizer, view.sample, multiples=multiples, grid=view.axes(240)[0])
+    slopes = compute("Testing the slopes", scene.view_key, lambda: test(**scene.smoothing.options))
+    show_chart(figures.sizer_figure(slopes, scene.h_in_use), "The map of slopes")
     st.caption(
         "The tests use a Gaussian kernel that smooths as much as yours, at 95% for a whole row."
     )
@@ -166,7 +167,7 @@ def show_slopes(scene: Scene) -> None:
 
 def show_bias_and_variance(scene: Scene) -> None:
     st.subheader("Bias against variance", anchor=False)
-    if scene.truth is None:
+    if scene.dataset.truth is None:
         st.markdown("This needs the true density. Choose simulated data in the sidebar to see it.")
         return
     kernel, n = scene.density.kernel, scene.view.sample.size
@@ -186,7 +187,7 @@ def show_bias_and_variance(scene: Scene) -> None:
     shape = scene.density.bandwidth / scene.h
     laws = {
         family: error_law(
-            scene.truth, make_kernel(family, kernel.d, kernel.order, kernel.form), shape
+            scene.dataset.truth, make_kernel(family, kernel.d, kernel.order, kernel.form), shape
         )
         for family in dict.fromkeys([kernel.family, *rivals])
     }

@@ -4,8 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.ndimage import gaussian_filter
 
+import modalcore as mc
 from modalcore.arrays import Floats, Ints
-from modalcore.methods.clusters.clustering import Clusters
 from pages.common.figures.density import (
     CURVE_POINTS,
     GRID_SIDE,
@@ -25,13 +25,13 @@ _MOST_NUMBERED_MODES = 20
 _HALO = ", ".join([f"0 0 3px {PAPER}"] * 4)
 
 
-def cluster_groups(view: View, clusters: Clusters) -> Groups:
+def cluster_groups(view: View, clusters: mc.Clusters) -> Groups:
     names = [f"Cluster {label}" for label in range(len(clusters.modes))]
     return Groups(clusters.labels[view.sample.rows[view.drawn]], names, "No cluster")
 
 
 def clusters_figure(
-    view: View, clusters: Clusters, groups: Groups | None = None, *, basins: bool = True
+    view: View, clusters: mc.Clusters, groups: Groups | None = None, *, basins: bool = True
 ) -> go.Figure:
     """Rows coloured by cluster, or by `groups`. Basins show if the data has one or two columns."""
     figure, density, d = view_figure(view), clusters.kde, view.sample.d
@@ -49,7 +49,7 @@ def clusters_figure(
 
     merged = merged_peaks(clusters)
     if merged.any():
-        places = on_plot(view, clusters, clusters.basins.modes[merged][: 10 * MOST_BASINS])
+        places = on_plot(view, clusters, clusters.unmerged.modes[merged][: 10 * MOST_BASINS])
         marker = {"symbol": "diamond-open", "size": 5 if view.d == 3 else 10, "color": INK}
         figure.add_trace(scatter(places, mode="markers", name="Merged peak", marker=marker))
     _add_modes(figure, view, clusters)
@@ -57,20 +57,20 @@ def clusters_figure(
     return figure
 
 
-def merged_peaks(clusters: Clusters) -> np.ndarray:
+def merged_peaks(clusters: mc.Clusters) -> np.ndarray:
     """Which of the raw peaks are not the mode of their cluster."""
     owners = clusters.cluster_of_basin
-    return (owners < 0) | (clusters.basins.modes != clusters.modes[owners]).any(axis=1)
+    return (owners < 0) | (clusters.unmerged.modes != clusters.modes[owners]).any(axis=1)
 
 
-def on_plot(view: View, clusters: Clusters, points: Floats) -> Floats:
+def on_plot(view: View, clusters: mc.Clusters, points: Floats) -> Floats:
     """Where points are drawn: on the density's curve if the view has one column."""
     if view.d > 1:
         return view.project(points)
     return np.column_stack([points, clusters.kde(points, rough=True)])
 
 
-def _add_modes(figure: go.Figure, view: View, clusters: Clusters) -> None:
+def _add_modes(figure: go.Figure, view: View, clusters: mc.Clusters) -> None:
     modes = clusters.modes[: 10 * MOST_BASINS]
     few = len(modes) <= _MOST_NUMBERED_MODES
     size = (14 if few else 8) / (2 if view.d == 3 else 1)
@@ -140,12 +140,12 @@ def _add_basins(figure: go.Figure, view: View, labels: Ints, tinted: bool) -> No
         )
 
 
-def add_links(figure: go.Figure, view: View, clusters: Clusters) -> None:
+def add_links(figure: go.Figure, view: View, clusters: mc.Clusters) -> None:
     """A line from each drawn row to the higher row that quick shift links it to."""
-    if clusters.basins.links is None:
+    if clusters.links is None:
         return
     sample = view.sample
-    targets = clusters.basins.links[sample.rows[view.drawn]]
+    targets = clusters.links[sample.rows[view.drawn]]
     linked = targets >= 0
     starts = on_plot(view, clusters, sample.values[view.drawn[linked]])
     ends = on_plot(view, clusters, sample.values[np.searchsorted(sample.rows, targets[linked])])

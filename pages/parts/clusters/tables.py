@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from modalcore.methods.clusters.clustering import Clusters
+import modalcore as mc
+from modalcore.frames import with_columns
 from pages.common.figures.style import cluster_colour
 from pages.common.output.display import show_table
-from pages.common.output.files import with_columns
 from pages.common.output.places import coordinates
 from pages.common.output.text import as_markdown
 from pages.parts.clusters.figures import merged_peaks
@@ -18,7 +18,7 @@ _MOST_PEAKS = 1_000
 _MOST_CATEGORIES = 20
 
 
-def show_clusters(clusters: Clusters, *, coloured: bool) -> None:
+def show_clusters(clusters: mc.Clusters, *, coloured: bool) -> None:
     """Each cluster's size, significance and mode, and its colour if the plot uses that."""
     sample, shown = clusters.kde.sample, range(min(len(clusters.modes), _MOST_CLUSTERS))
     sizes, modes = clusters.sizes, [coordinates(sample, clusters.modes[k]) for k in shown]
@@ -37,7 +37,7 @@ def show_clusters(clusters: Clusters, *, coloured: bool) -> None:
         columns = {" ": list(columns)} | dict(zip(headings, cells, strict=True))
     show_table(columns, "The clusters' sizes and centres")
     caption = (
-        "**Significance** is how far a peak rises above the pass that leads to a higher one, in "
+        "**Significance** is how far a peak rises above the saddle that leads to a higher one, in "
         "standard errors: the size of the bumps that chance alone makes. The highest peak is "
         "measured from zero."
     )
@@ -46,9 +46,9 @@ def show_clusters(clusters: Clusters, *, coloured: bool) -> None:
     st.caption(caption)
 
 
-def show_peaks(clusters: Clusters) -> None:
+def show_peaks(clusters: mc.Clusters) -> None:
     """Every peak of the estimate, and what became of it."""
-    basins, owners = clusters.basins, clusters.cluster_of_basin
+    basins, owners = clusters.unmerged, clusters.cluster_of_basin
     fates = np.where(merged_peaks(clusters), "merged into cluster ", "mode of cluster ")
     fates = np.where(owners < 0, "no cluster", np.char.add(fates, owners.astype(str)))
     order = np.argsort(-basins.significance, kind="stable")[:_MOST_PEAKS]
@@ -66,7 +66,7 @@ def show_peaks(clusters: Clusters) -> None:
         st.caption(f"The {_MOST_PEAKS:,} most significant of {len(owners):,} peaks.")
 
 
-def show_comparison(clusters: Clusters, cells: pd.Series) -> None:
+def show_comparison(clusters: mc.Clusters, cells: pd.Series) -> None:
     """How the commonest values of a text column fall into the largest clusters."""
     values = cells.value_counts().index[:_MOST_CATEGORIES]
     columns = {f"{as_markdown(cells.name)} ": list(map(as_markdown, values))}

@@ -1,31 +1,32 @@
 """The Clusters page's answer."""
 
-from modalcore.methods.clusters.clustering import Clusters
-from pages.common.output.numbers import count, number
+import modalcore as mc
+from modalcore.wording import count, listed, plural
+from pages.common.output.numbers import number
 from pages.common.output.places import short_place
 
 _MOST_NAMED = 3
 
 
-def clusters_in_words(clusters: Clusters) -> str:
+def clusters_in_words(clusters: mc.Clusters) -> str:
     sample, found = clusters.kde.sample, len(clusters.modes)
     places = [f"around **{short_place(sample, mode)}**" for mode in clusters.modes[:_MOST_NAMED]]
     if found == 1:
-        return f"There is **1 cluster**{f', {places[0]}' * (sample.d <= _MOST_NAMED)}."
+        return f"There is **1 cluster**{f', {places[0]}' if sample.d <= _MOST_NAMED else ''}."
     opening = f"There are **{count(found, 'cluster')}**"
     if found > _MOST_NAMED or sample.d > _MOST_NAMED:
         return f"{opening}. The largest holds {share(clusters.sizes[0] / sample.size)} of the rows."
     first, *others = (share(size / sample.size) for size in clusters.sizes)
-    *groups, last = map(" ".join, zip([f"{first} of the rows", *others], places, strict=True))
-    return f"{opening}: {', '.join(groups)} and {last}."
+    groups = map(" ".join, zip([f"{first} of the rows", *others], places, strict=True))
+    return f"{opening}: {listed(groups)}."
 
 
-def merging_in_words(clusters: Clusters) -> str:
-    peaks, threshold = len(clusters.basins.modes), clusters.threshold
+def merging_in_words(clusters: mc.Clusters) -> str:
+    peaks, threshold = len(clusters.cluster_of_basin), clusters.threshold
     if merged := peaks - len(clusters.modes):
         sentence = (
             f"Of the estimate's {peaks:,} peaks, {merged:,} could be chance (significance below "
-            f"{threshold:g}) and {'was' if merged == 1 else 'were'} merged."
+            f"{threshold:g}) and {plural(merged, 'was', 'were')} merged."
         )
     elif peaks == 1:
         sentence = "The estimate has a single peak, so there was nothing to merge."

@@ -1,12 +1,13 @@
 """Figures of a modal regression: lines over the data, the residuals, and the bandwidth's effect."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 
+import modalcore as mc
 from modalcore.arrays import Floats
-from modalcore.methods.density import Density
 from pages.common.figures.density import add_rows, density_figure
 from pages.common.figures.marks import log_ticks, mark_points, view_figure
 from pages.common.figures.style import INK, MEAN, MEDIAN, MODE, TRUTH, new_figure, translucent
@@ -21,6 +22,15 @@ _LINES = {
     TRUE: {"color": TRUTH, "width": 2, "dash": "dot"},
 }
 _SMALL = 350
+
+
+def partial_rows(fit: mc.ModalRegression, predictor: int, response: int) -> mc.Sample:
+    """One predictor and one response, as if the other predictors were at their medians."""
+    x, y, slopes = fit.x, fit.y, fit.parameters[response, 1:].copy()
+    slopes[predictor] = 0.0
+    adjusted = y.values[:, response] - (x.values - x.centre) @ slopes
+    values = np.column_stack([x.values[:, predictor], adjusted])
+    return replace(x, values=values, names=(x.names[predictor], y.names[response]))
 
 
 def lines_figure(
@@ -51,7 +61,7 @@ def lines_figure(
     return figure.update_layout(legend_traceorder="normal")
 
 
-def residuals_figure(density: Density) -> go.Figure:
+def residuals_figure(density: mc.Density) -> go.Figure:
     """The residuals' density, whose peak the modal line puts at 0."""
     zero = np.zeros(1)
     view = make_view(density.sample, (0,), include=zero)

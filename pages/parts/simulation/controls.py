@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from modalcore.errors import InputError
+import modalcore as mc
 from modalcore.study import (
     DIMENSIONS,
     ESTIMATORS,
@@ -177,7 +177,9 @@ def _size(text: str) -> int:
     try:
         return int(text.replace(",", ""))
     except ValueError as error:
-        raise InputError(f"The sample size {text!r} is not a whole number. Remove it.") from error
+        raise mc.InputError(
+            f"The sample size {text!r} is not a whole number. Remove it."
+        ) from error
 
 
 def _reset_controls() -> None:

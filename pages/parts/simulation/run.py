@@ -6,7 +6,7 @@ from time import monotonic, sleep
 
 import streamlit as st
 
-from modalcore.engine.work import reporting
+import modalcore as mc
 from modalcore.study import PRESETS, Design, Results, finish
 from pages.common.shell.work import Cancelled
 
@@ -71,7 +71,7 @@ class Run:
 
     def _work(self) -> None:
         try:
-            with reporting(self._check):
+            with mc.reporting(self._check):
                 finish(self.results)
         except Cancelled:
             return

@@ -16,11 +16,11 @@ from modalcore.study import (
     valleys_of,
 )
 from modalcore.theory.kernels import Kernel, kernel
+from modalcore.wording import count
 from pages.common.figures.style import FAMILY_COLOURS
 from pages.common.output.display import show_answer, show_chart, show_notes
 from pages.common.output.downloads import download_button
 from pages.common.output.files import as_csv
-from pages.common.output.numbers import count
 from pages.common.shell.settings import setting
 from pages.parts.simulation.figures import MOST_DOTS, cloud_figure, error_figure, valley_figure
 from pages.parts.simulation.words import COLUMNS, answer, kernel_names
@@ -117,7 +117,7 @@ def _show_valleys(results: Results, chosen: Kernel, n: int, pickers: DeltaGenera
     for column, close_up in zip(st.columns(2, gap="medium"), (False, True), strict=True):
         with column:
             figure = valley_figure(trial, FAMILY_COLOURS[chosen.family], close_up=close_up)
-            show_chart(figure, f"The misassigned mass{', close up' * close_up}")
+            show_chart(figure, f"The misassigned mass{', close up' if close_up else ''}")
 
 
 def _show_table(table: pd.DataFrame, results: Results) -> None:

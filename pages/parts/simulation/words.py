@@ -41,7 +41,7 @@ def kernel_names(cells: pd.DataFrame) -> list[str]:
     """Each row's kernel, named by no more than sets it apart from the other rows'."""
     forms, orders = cells.form.nunique() > 1, cells.order.nunique() > 1
     return [
-        f"{form} " * forms + family.title() + f" of order {order}" * orders
+        (f"{form} " if forms else "") + family.title() + (f" of order {order}" if orders else "")
         for family, form, order in zip(cells.family, cells.form, cells.order, strict=True)
     ]
 
@@ -71,9 +71,10 @@ def answer(cells: pd.DataFrame, problem: Problem, table: pd.DataFrame) -> str:
     if best is None:
         if favourite is None:
             return f"Each kernel's {what} will appear here as the study runs."
+        least = ", the least of these kernels" if len(cells) > 1 else ""
         return (
             f"{opening} the theory puts the **{favourite.kernel}**'s {what} at "
-            f"**{amount(favourite.theory)}**{', the least of these kernels' * (len(cells) > 1)}."
+            f"**{amount(favourite.theory)}**{least}."
         )
 
     measured = f"**{amount(best.loss, best.se)}** ± {amount(best.se, best.se)}"

@@ -9,12 +9,7 @@ import modalcore as mc
 from benchmarks import bandwidth_cases as cases
 from benchmarks.bandwidth import error_ratios
 from modalcore.methods.bandwidth.reference import normal_reference
-from modalcore.methods.bandwidth.rules import (
-    RULES,
-    relative_width,
-    select_bandwidth,
-    shaped_bandwidth,
-)
+from modalcore.methods.bandwidth.rules import RULES, select_bandwidth
 from modalcore.methods.data.sample import prepare
 from modalcore.tables.examples import read_example
 from modalcore.theory.catalogue import known_density
@@ -182,13 +177,40 @@ def test_example_data():
 @pytest.mark.parametrize("shape", ["round", "columns", "covariance"])
 def test_shapes_keep_the_volume(shape):
     sample, h = prepare(known_density("tilted", 3).sample(2000, 0) * [1, 10, 100]), np.ones(3)
-    shaped = shaped_bandwidth(sample, h * sample.scale, shape)
-    assert relative_width(sample, shaped, sample.scale / 2) == pytest.approx(2)
+    density = mc.kde(sample, bandwidth=mc.BandwidthRule(h * sample.scale, 3, shape))
+    shaped = density.bandwidth
+    assert abs(np.linalg.det(density.matrix)) == pytest.approx(np.prod(3 * sample.scale))
+    assert density.multiple_for(sample.scale / 2) == pytest.approx(1 / 6)
     if shape == "covariance":
         spread = shaped @ shaped.T
         assert spread / spread[0, 0] == pytest.approx(
             np.cov(sample.values.T) / sample.values[:, 0].var(), rel=0.1
         )
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize(
+    "method",
+    [
+        mc.kde,
+        mc.estimate_mode,
+        mc.in_sample_mode,
+        mc.mode_clusters,
+        lambda y, **options: mc.modal_regression(np.arange(len(y)), y, **options),
+    ],
+)
+def test_a_multiple_scales_each_methods_own_choice(method, rule):
+    x = skewed(100)
+    half = method(x, bandwidth=mc.BandwidthRule(rule, multiple=0.5))
+    assert half.bandwidth == pytest.approx(method(x, bandwidth=rule).bandwidth / 2)
+
+
+@pytest.mark.parametrize(
+    "options", [{"multiple": 0}, {"multiple": np.nan}, {"multiple": "2"}, {"shape": "square"}]
+)
+def test_a_bad_rule_is_refused(options):
+    with pytest.raises(mc.InputError, match=next(iter(options))):
+        mc.BandwidthRule(**options)
 
 
 def test_the_benchmark_baseline_finds_the_same_modes_as_the_engine():

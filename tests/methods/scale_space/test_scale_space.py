@@ -5,21 +5,23 @@ import pytest
 from scipy.stats import norm
 
 import modalcore as mc
-from modalcore.methods.data.sample import prepare
-from modalcore.methods.scale_space.sizer import DOWN, FLAT, SPARSE, UP, sizer
-from modalcore.methods.scale_space.tree import find_modes, mode_tree
 from modalcore.tables.examples import read_example
 
+DOWN, FLAT, UP, SPARSE = -1, 0, 1, 2
 FACTORS = tuple(np.geomspace(0.05, 20, 14))
 
 
-def gaussian(data, h=1.0, order=2):
-    return mc.kde(data, kernel="gaussian", order=order, bandwidth=h)
+def gaussian_tree(data, h=1.0, multiples=FACTORS, **options):
+    return mc.mode_tree(data, kernel="gaussian", bandwidth=h, multiples=multiples, **options)
+
+
+def signs_of(x, grid, deviations):
+    return mc.sizer(x, kernel="gaussian", bandwidth=1, multiples=deviations, grid=grid).signs
 
 
 def test_critical_bandwidths_of_the_galaxies():
     """The expected values were calculated separately, by bisection."""
-    tree = mode_tree(gaussian(read_example("galaxies").frame, 1000), FACTORS)
+    tree = gaussian_tree(read_example("galaxies").frame, 1000)
     assert 1000 * tree.critical[:4] == pytest.approx([3046, 2500, 936, 881], rel=0.002)
     assert np.all(np.diff(tree.counts) <= 0)
 
@@ -27,7 +29,7 @@ def test_critical_bandwidths_of_the_galaxies():
 @pytest.mark.parametrize("points", [[0, 100], [[0, 0], [60, 80]]])
 def test_two_points_merge_at_half_their_distance(points):
     """The critical bandwidth lies beyond the factors given, and there is no second one."""
-    tree = mode_tree(gaussian(points), FACTORS)
+    tree = gaussian_tree(points)
     assert tree.critical[0] == pytest.approx(50, rel=0.01)
     assert np.isnan(tree.critical[1:]).all()
 
@@ -40,25 +42,25 @@ def test_modes_match_a_dense_grid(family, order, n):
     density = mc.kde(x, kernel=family, order=order, bandwidth=h)
     y = density(grid) / density.unit
     expected = grid[1:-1][(y[1:-1] > y[:-2]) & (y[1:-1] > y[2:]) & (y[1:-1] > 0.1)]
-    found = find_modes(density)
+    found = mc.find_modes(density)
     assert np.sort(found.locations[found.heights > 0.1, 0]) == pytest.approx(expected, abs=0.01)
 
 
 def test_near_groups_join_before_far_ones():
     centres = np.array([[0, 0], [5, 0], [30, 20]])
     x = np.repeat(centres, [300, 200, 100], axis=0) + np.random.default_rng(1).normal(size=(600, 2))
-    tree = mode_tree(gaussian(x + 1.7e9), [1, 4, 40], critical=0)
+    tree = gaussian_tree(x + 1.7e9, multiples=[1, 4, 40], critical=0)
     assert tree.counts.tolist() == [3, 2, 1]
     assert tree.modes[0].locations - 1.7e9 == pytest.approx(centres, abs=0.4)
     assert [parents.tolist() for parents in tree.parents] == [[0, 0, 1], [0, 0]]
 
 
 def test_side_lobes_leave_no_critical_bandwidth():
-    assert np.isnan(mode_tree(gaussian([0, 1, 3], order=6), FACTORS, critical=2).critical).all()
+    assert np.isnan(gaussian_tree([0, 1, 3], order=6, critical=2).critical).all()
 
 
 def test_a_far_row_is_a_mode_that_no_bandwidth_in_reach_merges():
-    tree = mode_tree(gaussian([0, 100, 1e9]), FACTORS, critical=2)
+    tree = gaussian_tree([0, 100, 1e9], critical=2)
     assert np.isnan(tree.critical[0])
     assert tree.critical[1] == pytest.approx(50, rel=0.01)
 
@@ -74,8 +76,8 @@ def test_a_widened_density_equals_a_new_fit(factor):
 
 def test_a_count_says_when_it_is_only_a_lower_bound():
     density = mc.kde(np.random.default_rng(0).normal(size=(5000, 3)), bandwidth=3.0)
-    assert find_modes(density).complete
-    narrow = find_modes(density.widened(0.1))
+    assert mc.find_modes(density).complete
+    narrow = mc.find_modes(density.widened(0.1))
     assert not narrow.complete
     highest = mc.estimate_mode(density.sample, bandwidth=0.3).location
     np.testing.assert_allclose(narrow.locations[0], highest, atol=1e-4)
@@ -83,7 +85,7 @@ def test_a_count_says_when_it_is_only_a_lower_bound():
 
 def test_sizer_matches_the_plain_sums():
     x, grid = np.random.default_rng(2).normal(size=3000), np.linspace(-6, 6, 200)
-    (signs,) = sizer(prepare(x), grid, np.array([0.4]))
+    (signs,) = signs_of(x, grid, np.array([0.4]))
     u = x - grid[:, None]
     terms = u * norm.pdf(u, scale=0.4)
     z = terms.sum(axis=1) / np.sqrt((terms**2).sum(axis=1))
@@ -96,5 +98,29 @@ def test_sizer_matches_the_plain_sums():
 
 def test_sizer_seldom_finds_a_slope_in_flat_data():
     rng, grid = np.random.default_rng(3), np.linspace(0.2, 0.8, 100)
-    rows = [sizer(prepare(rng.random(2000)), grid, np.array([0.01, 0.04])) for _ in range(100)]
+    rows = [signs_of(rng.random(2000), grid, np.array([0.01, 0.04])) for _ in range(100)]
     assert 0.01 < np.mean(np.any(np.array(rows) != FLAT, axis=2)) < 0.1
+
+
+def test_the_default_map_finds_each_group():
+    x = np.random.default_rng(4).normal(size=2000) + np.tile([0, 8], 1000)
+    slopes = mc.sizer(x)
+    row = slopes.signs[np.abs(slopes.bandwidths - 2).argmin()]
+    turns = row[np.isin(row, [UP, DOWN])]
+    assert turns[np.r_[True, np.diff(turns) != 0]].tolist() == [UP, DOWN, UP, DOWN]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"multiples": [2, 1]}, "rising"),
+        ({"multiples": [0, 1]}, "positive"),
+        ({"multiples": []}, "multiples"),
+        ({"grid": [0, 1, 5]}, "evenly"),
+        ({"grid": [0]}, "two or more"),
+        ({"level": 95}, "level"),
+    ],
+)
+def test_bad_options_are_refused(options, cause):
+    with pytest.raises(mc.InputError, match=cause):
+        mc.sizer([1, 2, 4], **options)

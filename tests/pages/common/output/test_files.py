@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
+from modalcore.frames import with_columns
 from modalcore.tables.examples import example_path
-from pages.common.output.files import Analysis, as_csv, as_record, as_script, with_columns
+from pages.common.output.files import Analysis, as_csv, as_record, as_script
 from pages.common.source.dataset import (
     as_regression,
     from_catalogue,
@@ -77,7 +78,7 @@ def test_the_script_gets_the_same_regression():
     dataset = from_example("cygnus_stars")
     fit = mc.modal_regression(dataset.frame[["log_temperature"]], dataset.frame["log_light"])
     inputs = {"x": ["log_temperature"], "y": "log_light"}
-    again = run(as_script(dataset, Analysis("modal_regression", {}, fit, ("coef",), inputs)))
+    again = run(as_script(dataset, Analysis("modal_regression", {}, fit, ("coef",), inputs=inputs)))
     np.testing.assert_allclose(again.coef, fit.coef, rtol=1e-6)
 
 
@@ -109,6 +110,7 @@ def test_a_record_keeps_every_field_of_version_1():
     analysis = mode_of(dataset)
     record = json.loads(as_record(dataset, analysis))
     assert record["format_version"] == kept["format_version"] == 1
+    kept["settings"]["bandwidth"] = kept["bandwidth"]  # As the pages write it.
     assert fields(record) >= fields(kept)
     assert record["modalcore_version"] == mc.__version__
     assert record["bandwidth"] == analysis.result.bandwidth.tolist()

@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from pages.common.output.numbers import count, number
+from modalcore.wording import count
+from pages.common.output.numbers import number
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,58 @@
+"""The mode with its confidence region, and all else that is known about it."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+import modalcore as mc
+from modalcore.arrays import Floats
+from modalcore.theory.densities import KnownDensity
+from pages.common.figures.density import Groups, add_kernel
+from pages.common.figures.marks import add_upright, joined, mark_points, scatter
+from pages.common.figures.mode import add_truth, mode_figure
+from pages.common.figures.style import MODE, ORANGE, translucent
+from pages.common.figures.view import View
+
+
+def mode_page_figure(
+    view: View,
+    mode: mc.ModeEstimate,
+    groups: Groups | None,
+    region: mc.Region | None,
+    typical_row: Floats | None,
+    truth: KnownDensity | None,
+) -> go.Figure:
+    """`mode_figure` with all that is known about the estimate."""
+    figure = mode_figure(view, mode, groups)
+    if region is not None:
+        _add_region(figure, view, region)
+    if typical_row is not None:
+        mark_points(
+            figure, view, typical_row, "Typical row", ORANGE, symbol="circle-open", dash=None
+        )
+    if truth is not None:
+        add_truth(figure, view, truth, truth.mode)
+    add_kernel(figure, view, mode.kde, mode.location)
+    return figure
+
+
+def _add_region(figure: go.Figure, view: View, region: mc.Region) -> None:
+    name = f"{region.level:.0%} {'interval' if view.d == 1 else 'region'}"
+    line = {"color": MODE, "width": 0 if view.d == 1 else 1.5}
+    options = {"mode": "lines", "name": name, "line": line, "hoverinfo": "skip"}
+    filled = {"fill": "toself", "fillcolor": translucent(MODE, 0.18)}
+    if view.d == 1:
+        low, high = np.clip([region.lower[0], region.upper[0]], view.lower[0], view.upper[0])
+        corners = np.array([[low, 0], [low, 1], [high, 1], [high, 0]])
+        add_upright(figure, scatter(corners, **options, **filled))
+    elif view.d == 2:
+        figure.add_trace(scatter(region.outline(*view.columns), **options, **filled))
+    else:
+        # One bar along each axis, from the region's least value to its greatest.
+        lower, upper = view.project(region.lower)[0], view.project(region.upper)[0]
+        reach = np.diag((upper - lower) / 2)
+        bars = [(lower + upper) / 2 + np.outer([-1, 1], half) for half in reach]
+        figure.add_trace(scatter(joined(bars), **options).update(line_width=5))
+    if len(region.rivals):
+        mark_points(
+            figure, view, region.rivals, "Rival peak", MODE, symbol="diamond-open", dash="dashdot"
+        )
