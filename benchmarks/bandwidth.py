@@ -69,6 +69,7 @@ def table(title: str, group: dict[str, Case], sizes: Sequence[int], repeats: int
 def main() -> None:
     groups = {
         "Standard": cases.STANDARD,
+        "Further": cases.FURTHER,
         "Held out": cases.HELD_OUT,
         "Awkward": cases.AWKWARD,
         "Skewed": cases.SKEWED,

@@ -1,7 +1,7 @@
 """Densities with a known mode, and the best that a fixed bandwidth can do on samples from them.
 
-The automatic rule's constants were fitted on STANDARD and AWKWARD in one column, and on SKEWED in
-more. The HELD_OUT groups played no part in that.
+The automatic rule's constants were chosen by trial on STANDARD, AWKWARD and FURTHER in one column,
+and on SKEWED in more. The HELD_OUT groups played no part in that.
 """
 
 import zlib
@@ -64,7 +64,7 @@ AWKWARD = {
     "0.6 N(0, 0.8²) + 0.4 N(2.2, 1)": _mixture([0.6, 0.4], [0, 2.2], [0.8, 1]),
     "claw": _known(known_density("claw")),
 }
-HELD_OUT = {
+FURTHER = {
     "logistic": _independent(stats.logistic()),
     "Cauchy": _independent(stats.cauchy()),
     "Gumbel": _independent(stats.gumbel_r()),
@@ -76,6 +76,18 @@ HELD_OUT = {
     "skewed bimodal (Marron–Wand 8)": _mixture([3, 1], [0, 1.5], [1, 1 / 3]),
     "outliers": _known(known_density("outliers")),
     "three-groups": _known(known_density("three-groups")),
+}
+HELD_OUT = {
+    "chi(3)": _independent(stats.chi(3)),
+    "inverse Gaussian(0.5)": _independent(stats.invgauss(0.5)),
+    "log-logistic(4)": _independent(stats.fisk(4)),
+    "Moyal": _independent(stats.moyal()),
+    "exponentially modified normal(2)": _independent(stats.exponnorm(2)),
+    "Johnson SU(−1, 1.5)": _independent(stats.johnsonsu(-1, 1.5)),
+    "beta(6, 2.5)": _independent(stats.beta(6, 2.5)),
+    "hyperbolic secant": _independent(stats.hypsecant()),
+    "0.7 N(0, 1) + 0.3 N(3, 0.9²)": _mixture([0.7, 0.3], [0, 3], [1, 0.9]),
+    "0.5 N(0, 0.5²) + 0.5 N(1, 2²)": _mixture([0.5, 0.5], [0, 1], [0.5, 2]),
 }
 SKEWED = {f"{name}, d = {d}": _known(known_density(name, d)) for d in (2, 3) for name in _SKEWED}
 _UNLIKE = (stats.gumbel_r(), stats.weibull_min(1.5, scale=1.5), stats.skewnorm(5, scale=2))

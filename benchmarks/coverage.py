@@ -46,6 +46,7 @@ def main() -> None:
     skewed = cases.SKEWED | cases.HELD_OUT_SKEWED
     groups = {
         "Standard": cases.STANDARD,
+        "Further": cases.FURTHER,
         "Held out": cases.HELD_OUT,
         "Awkward": cases.AWKWARD,
         "Two columns": {name: case for name, case in skewed.items() if len(case.mode) == 2},

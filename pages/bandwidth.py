@@ -15,7 +15,6 @@ from pages.common.controls.smoothing import (
     RULES,
     Smoothing,
     mode_oracle,
-    show_widths,
     smoothing_controls,
 )
 from pages.common.controls.view import axis_controls, zoom_control
@@ -29,17 +28,8 @@ from pages.common.output.places import for_column, place
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
+from pages.parts.bandwidth import sections
 from pages.parts.bandwidth.figures import ruler_figure
-from pages.parts.bandwidth.sections import (
-    Scene,
-    hidden_modes,
-    modes_in_words,
-    show_bias_and_variance,
-    show_modes,
-    show_panels,
-    show_slopes,
-    show_tree,
-)
 
 HEAD_START_SECONDS = 0.4
 SCRIPT = (
@@ -72,11 +62,11 @@ base = replace(smoothing, bandwidth=replace(smoothing.bandwidth, multiple=1.0))
 with summary:
     framing = partial(make_view, sample, columns, zoom)
     view = compute("Framing the data", (dataset.key, columns, zoom), framing)
-    scene = Scene(fit_density(base), view, base, factor, dataset)
+    scene = sections.Scene(fit_density(base), view, base, factor, dataset)
     density, (modes, figure) = scene.density.widened(factor), scene.picture(factor)
-    show_widths(sample.names, density, kernel)
+    smoothing.show_widths(sample.names, density)
     sentence = f"With h = {number(scene.h_in_use)}{for_column(sample, columns[0])}"
-    sentence += f", the estimate has **{modes_in_words(modes)}**"
+    sentence += f", the estimate has **{sections.modes_in_words(modes)}**"
     if modes.strays:
         sentence += f" ({modes.strays:,} on just a few rows)"
     if len(modes.heights):
@@ -87,7 +77,7 @@ with summary:
 with chart_area:
     show_chart(figure, "The estimated density and its modes, over the data")
     meaning = " The oracle is the theory's best h for the true density." if oracle else ""
-    st.caption(hidden_modes(view, modes) + density_caption(view) + meaning)
+    st.caption(sections.hidden_modes(view, modes) + density_caption(view) + meaning)
 with slider_area:
     # A symmetric density has no oracle, as the page's foot says.
     rules = RULES | ({ORACLE: best} if oracle and (best := oracle(kernel)) else {})
@@ -101,25 +91,25 @@ with slider_area:
 with st.container():
     show_notes(density.notes, modes.notes, reading=dataset.notes)
 with st.expander("Where the modes are"):
-    show_modes(sample, modes)
+    sections.show_modes(sample, modes)
 
 # The browser draws all the charts that it has at once, so the first is given a head start.
 if st.session_state.get("_factor_drawn", factor) != factor:
     time.sleep(HEAD_START_SECONDS)
 st.session_state["_factor_drawn"] = factor
 
-show_panels(scene)
+sections.show_panels(scene)
 counts = {scene.h_in_use: len(modes.heights)}
 extras: dict[str, object] = {"modes": modes.locations}
 with st.container(), messages():
-    if tree := show_tree(scene):
+    if tree := sections.show_tree(scene):
         counts = dict(zip(tree.multiples * scene.h, tree.counts, strict=True))
         extras["critical_bandwidths"] = scene.h * tree.critical[np.isfinite(tree.critical)]
 if d == 1:
     with st.container(), messages():
-        show_slopes(scene)
+        sections.show_slopes(scene)
 with st.container():
-    show_bias_and_variance(scene)
+    sections.show_bias_and_variance(scene)
 
 offer_downloads(
     "bandwidth",

@@ -8,7 +8,7 @@ import streamlit as st
 
 import modalcore as mc
 from modalcore.frames import with_columns
-from pages.common.controls.smoothing import AUTOMATIC, Smoothing, show_widths, smoothing_controls
+from pages.common.controls.smoothing import AUTOMATIC, Smoothing, smoothing_controls
 from pages.common.controls.view import text_groups, view_controls
 from pages.common.figures.mode import add_truth
 from pages.common.figures.view import make_view, thinned
@@ -16,7 +16,7 @@ from pages.common.output.display import messages, show_answer, show_chart, show_
 from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import Analysis
 from pages.common.shell.router import enter_page
-from pages.common.shell.settings import setting, setting_with_default
+from pages.common.shell.settings import one_of, setting, setting_with_default
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
 from pages.parts.clusters.figures import MOST_BASINS, add_links, clusters_figure, on_plot
@@ -49,14 +49,12 @@ with picture:
     look = view_controls(dataset, sample, uncoloured="Cluster")
 with side:
     threshold_area = st.container()
-    method = st.segmented_control(
+    method = one_of(
         "Method",
+        "method",
         METHODS,
-        default=METHODS[0],
-        required=True,
+        "Mean shift climbs the density. Quick shift hops to the nearest higher row.",
         format_func=lambda name: name.replace("-", " ").capitalize(),
-        help="Mean shift climbs the density. Quick shift hops to the nearest higher row.",
-        **setting("method"),
     )
     link_distance, show_links, show_paths = None, False, False
     if method == "quick-shift" or smoothing.kernel.has_cusp:
@@ -90,7 +88,7 @@ how = {"method": method, "link_distance": link_distance}
 fit_key = (dataset.key, smoothing, method, link_distance)
 with summary:
     fit = find_clusters(smoothing, **how)
-    show_widths(sample.names, fit, smoothing.kernel)
+    smoothing.show_widths(sample.names, fit)
     threshold = threshold_area.slider(
         "Least significance",
         0.0,

@@ -6,26 +6,12 @@ from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.kernels import kernel
 from modalcore.theory.optimality import best_product, product_lower_bound, ranking
-from pages.common.controls.theory import (
-    AMSE_MEANING,
-    close_up_control,
-    density_control,
-    dimension_control,
-    families_control,
-    in_dimensions,
-    kernel_name,
-    order_control,
-    rival_control,
-)
+from pages.common.controls import theory
+from pages.common.controls.theory import AMSE_MEANING, in_dimensions, kernel_name
 from pages.common.output.display import show_answer, show_chart, show_notes
 from pages.common.shell.router import enter_page
-from pages.common.shell.settings import setting
-from pages.parts.criteria.figures import (
-    QUANTITIES,
-    dimension_figure,
-    product_figure,
-    product_on_density_figure,
-)
+from pages.common.shell.settings import one_of, setting
+from pages.parts.criteria import figures
 from pages.parts.criteria.losses import show_flat_top, show_limit_set, show_lp_error
 from pages.parts.criteria.tables import show_ranking, times
 
@@ -48,16 +34,16 @@ def why_no_ratio(name: str, d: int) -> str:
 
 def show_by_dimension() -> None:
     with st.sidebar:
-        d, order = dimension_control(), order_control()
-        rival = kernel(rival_control(order), d, order)
+        d, order = theory.dimension_control(), theory.order_control()
+        rival = kernel(theory.rival_control(order), d, order)
         quantity = st.selectbox(
             "Draw",
-            QUANTITIES,
+            figures.QUANTITIES,
             help="The error over the Biweight's, the data that makes up for it, or the criterion.",
             **setting("quantity"),
         )
-        families = families_control(order)
-        name = density_control() if order > 2 and d > 1 else None
+        families = theory.families_control(order)
+        name = theory.density_control() if order > 2 and d > 1 else None
     standings = ranking(d, order, density_for_products(name, d) if name else None)
     standing = next(s for s in standings if s.kernel == rival)
     best = next(s.kernel for s in standings if s.kernel.form == "radial")
@@ -67,7 +53,9 @@ def show_by_dimension() -> None:
         f"**{standing.ratio:,.4f} times** its error, and needs "
         f"**{times(standing.data_factor)} times** as much data to match it."
     )
-    figure = dimension_figure(families, d, order, quantity, close_up=close_up_control())
+    figure = figures.dimension_figure(
+        families, d, order, quantity, close_up=theory.close_up_control()
+    )
     show_chart(figure, "The kernels against the dimension")
     limit = " The Gaussian's ratio tends to e²/4." if (order, quantity) == (2, "AMSE ratio") else ""
     st.caption(
@@ -101,9 +89,9 @@ The AMSE falls as $n^{-2q/s}$, so a ratio $\rho$ costs $\rho^{s/(2q)}$ times as 
 
 def show_products() -> None:
     with st.sidebar:
-        d, order = dimension_control(), order_control()
-        families = families_control(order)
-        name = density_control() if order > 2 else None
+        d, order = theory.dimension_control(), theory.order_control()
+        families = theory.families_control(order)
+        name = theory.density_control() if order > 2 else None
     shown = max(d, 2)
     density = density_for_products(name, shown) if name else None
     products = [s for s in ranking(shown, order, density) if s.kernel.form == "product"]
@@ -116,7 +104,7 @@ def show_products() -> None:
             f"found has {best.ratio:.4f}, and the {kernel_name(products[0].kernel)} "
             f"{products[0].ratio:.4f}."
         )
-        figure = product_figure(families, shown, close_up=close_up_control())
+        figure = figures.product_figure(families, shown, close_up=theory.close_up_control())
         show_chart(figure, "Product kernels against the dimension")
         st.caption(
             f"{AMSE_MEANING} The lower bound is proved for non-negative kernels. The best product "
@@ -136,7 +124,7 @@ def show_products() -> None:
             show_answer(f"{where} the product kernels have no ratio: {why_no_ratio(name, shown)}.")
         densities = {each: known_density(name, each) for each in (1, 2, 3, 4, 6, 8)}
         densities |= {shown: density} if density else {}
-        figure = product_on_density_figure(families, shown, order, densities)
+        figure = figures.product_on_density_figure(families, shown, order, densities)
         show_chart(figure, "Product kernels against the dimension, for one density")
         st.caption(
             f"{AMSE_MEANING} Above order 2 the two forms' biases involve different derivatives, "
@@ -157,13 +145,11 @@ TOPICS = {
 }
 
 enter_page()
-topic = st.segmented_control(
+topic = one_of(
     "Topic",
+    "topic",
     tuple(TOPICS),
-    default="By dimension",
-    required=True,
-    help="The squared error first, then three other ways to judge a kernel.",
+    "The squared error first, then three other ways to judge a kernel.",
     label_visibility="collapsed",
-    **setting("topic"),
 )
 TOPICS[topic]()

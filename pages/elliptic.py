@@ -4,19 +4,9 @@ import math
 
 import streamlit as st
 
+from modalcore.theory import optimality
 from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.kernels import cubic_latex, kernel
-from modalcore.theory.optimality import (
-    KINDS,
-    MAX_STRETCH,
-    Shape,
-    asymptotic_error,
-    best_shape,
-    cubic_term,
-    error_law,
-    example,
-    peak_width,
-)
 from pages.common.controls.kernel import kernel_controls
 from pages.common.controls.theory import AMSE_MEANING, sample_size_control
 from pages.common.output.display import show_answer, show_chart, show_formula, show_notes
@@ -25,7 +15,7 @@ from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
 from pages.parts.elliptic.figures import error_figure, kernel_on_density_figure, shapes_figure
 
-TITLES = {kind: f"Cubic: {kind}" for kind in KINDS} | {
+TITLES = {kind: f"Cubic: {kind}" for kind in optimality.KINDS} | {
     name: entry.title for name, entry in CATALOGUE.items() if 2 in entry.dimensions
 }
 MEANINGS = {
@@ -41,7 +31,7 @@ MEANINGS = {
 }
 
 
-def described(shape: Shape) -> str:
+def described(shape: optimality.Shape) -> str:
     if shape.stretch < 1.005:
         return "a round kernel"
     return f"a stretch of {shape.stretch:.2f} at {shape.angle:.0f}°"
@@ -52,12 +42,12 @@ with st.sidebar:
     name = st.selectbox(
         "Density",
         tuple(TITLES),
-        KINDS.index("three lines"),
+        optimality.KINDS.index("three lines"),
         format_func=TITLES.__getitem__,
         help="The five “Cubic” presets show each case of the density's third-order term.",
         **setting("over"),
     )
-    density = example(name) if name in KINDS else known_density(name, 2)
+    density = optimality.example(name) if name in optimality.KINDS else known_density(name, 2)
     use_best = st.toggle(
         "Use the best shape",
         help="Take the shape with the least AMSE, found by a numerical search.",
@@ -67,7 +57,7 @@ with st.sidebar:
         stretch = st.slider(
             "Stretch",
             1.0,
-            MAX_STRETCH,
+            optimality.MAX_STRETCH,
             1.4,
             0.05,
             help="The kernel's long axis over its short one. Its area stays the same.",
@@ -86,9 +76,9 @@ with st.sidebar:
     on_the_line = kernel_controls(1)
 
 k = kernel(on_the_line.family, 2, on_the_line.order)
-best = best_shape(density, k.order)
-shape = best.shape if use_best else Shape(stretch, angle)
-law, round_law = error_law(density, k, shape.matrix), error_law(density, k)
+best = optimality.best_shape(density, k.order)
+shape = best.shape if use_best else optimality.Shape(stretch, angle)
+law, round_law = optimality.error_law(density, k, shape.matrix), optimality.error_law(density, k)
 
 with size_area:
     optimal = st.toggle(
@@ -109,11 +99,11 @@ with size_area:
             help="The kernel's standard deviation over the peak's. Used if no size is the best.",
             **setting("kernel_sd"),
         )
-        h = round_h = size * peak_width(density) / k.standard_deviation
+        h = round_h = size * optimality.peak_width(density) / k.standard_deviation
 
-error = asymptotic_error(density, k, n, h * shape.matrix)
+error = optimality.asymptotic_error(density, k, n, h * shape.matrix)
 round_error = round_law.at(n, round_h)
-cubic = cubic_term(density)
+cubic = optimality.cubic_term(density)
 
 subject = f"With {described(shape)}"
 if law.bias_vanishes:
@@ -171,5 +161,6 @@ if not round_law.bias_vanishes:
     else:
         remark = f"The best shape has {number(best.ratio)} times the round kernel's AMSE."
     if best.at_limit:
-        remark += f" The search stops at a stretch of {MAX_STRETCH:g}; the formula falls beyond it."
+        most = optimality.MAX_STRETCH
+        remark += f" The search stops at a stretch of {most:g}; the formula falls beyond it."
     st.caption(f"{remark} This map is the same for every family and sample size.")

@@ -15,26 +15,14 @@ from modalcore.theory.kernels import (
     moment_latex,
 )
 from modalcore.wording import count
+from pages.common.controls import theory
 from pages.common.controls.kernel import kernel_controls
-from pages.common.controls.theory import (
-    AMSE_MEANING,
-    dimension_control,
-    from_log,
-    in_dimensions,
-    kernel_name,
-)
+from pages.common.controls.theory import AMSE_MEANING, in_dimensions, kernel_name
 from pages.common.output.display import show_answer, show_chart, show_formula, show_table
 from pages.common.output.numbers import number
 from pages.common.shell.router import enter_page
-from pages.common.shell.settings import setting
-from pages.parts.kernels.figures import (
-    MOST_DIMENSIONS_TO_SCALE,
-    blend_cost_figure,
-    blend_profile_figure,
-    contour_figure,
-    profile_figure,
-    surface_figure,
-)
+from pages.common.shell.settings import one_of, setting
+from pages.parts.kernels import figures
 
 PERCENTAGES = range(-50, 151)
 
@@ -56,15 +44,14 @@ def show_profile(k: Kernel) -> None:
         help="More families to draw, in the same dimension, order and form.",
         **setting("compare"),
     )
-    scale = st.sidebar.segmented_control(
-        "Scale",
-        ("Equal smoothing", "Native"),
-        default="Equal smoothing",
-        required=True,
-        help="Equal smoothing gives each family the same standard deviation. Native uses h = 1.",
-        width="stretch",
-        **setting("scale"),
-    )
+    with st.sidebar:
+        scale = one_of(
+            "Scale",
+            "scale",
+            ("Equal smoothing", "Native"),
+            "Equal smoothing gives each family the same standard deviation. Native uses h = 1.",
+            width="stretch",
+        )
     by_distance, equal = by_distance_control(), scale != "Native"
     drawn = [f for f in dict.fromkeys([k.family, *others]) if f in families_of_order(k.order)]
     kernels = [kernel(family, k.d, k.order, k.form) for family in drawn]
@@ -83,9 +70,13 @@ def show_profile(k: Kernel) -> None:
     left, right = st.columns(2)
     with left:
         part = "shell" if by_distance else "value"
-        show_chart(profile_figure(kernels, part, equal_smoothing=equal), "The kernels' profiles")
+        show_chart(
+            figures.profile_figure(kernels, part, equal_smoothing=equal), "The kernels' profiles"
+        )
     with right:
-        show_chart(profile_figure(kernels, "slope", equal_smoothing=equal), "The profiles' slopes")
+        show_chart(
+            figures.profile_figure(kernels, "slope", equal_smoothing=equal), "The profiles' slopes"
+        )
 
     remarks = [
         "The profile G is the kernel's height at distance r from its centre. A wide profile "
@@ -96,7 +87,7 @@ def show_profile(k: Kernel) -> None:
         remarks.append("The standard deviation is that of each family's order-2 kernel.")
     if k.form == "product":
         remarks.append("A product kernel multiplies this one-dimensional profile over the columns.")
-    if k.profile.d > MOST_DIMENSIONS_TO_SCALE and not by_distance:
+    if k.profile.d > figures.MOST_DIMENSIONS_TO_SCALE and not by_distance:
         remarks.append(
             "In many dimensions the weight lies far out, where G looks like zero: "
             "turn on *Weight by distance* to see it."
@@ -126,8 +117,8 @@ def show_surfaces(k: Kernel) -> None:
     for column, heading, each in zip(st.columns(2), headings, (radial, product), strict=True):
         with column:
             st.markdown(heading)
-            show_chart(contour_figure(each), f"Contours of the {each.form} kernel")
-            show_chart(surface_figure(each), f"Surface of the {each.form} kernel")
+            show_chart(figures.contour_figure(each), f"Contours of the {each.form} kernel")
+            show_chart(figures.surface_figure(each), f"Surface of the {each.form} kernel")
     st.caption("This view is always of d = 2, at h = 1. Drag a surface to turn it.")
 
 
@@ -141,7 +132,7 @@ def show_exact_form(k: Kernel) -> None:
     show_formula(whole)
     show_formula(formula)
     bracket = " A bracket marked ₊ is 0 where it would be negative." if "_+" in formula else ""
-    st.caption(f"G(0) = {from_log(g.log_peak)}.{bracket}")
+    st.caption(f"G(0) = {theory.from_log(g.log_peak)}.{bracket}")
     left, right = st.columns(2)
     with left:
         powers = range(0, k.order + 3, 2)
@@ -161,9 +152,9 @@ def show_exact_form(k: Kernel) -> None:
                 rf"$V_1 = \int_0^\infty r^{{{g.d - 1}}}\,G'^2\,dr$",
             ],
             "Value": [
-                from_log(g.log_b(k.order), k.leading_moment),
-                from_log(g.log_v0),
-                from_log(g.log_v1),
+                theory.from_log(g.log_b(k.order), k.leading_moment),
+                theory.from_log(g.log_v0),
+                theory.from_log(g.log_v1),
             ],
             "Sets": ["The bias", "The density's variance", "The mode's variance"],
         }
@@ -197,9 +188,13 @@ def show_mix(k: Kernel) -> None:
             )
     left, right = st.columns(2)
     with left:
-        show_chart(blend_profile_figure(blend, by_distance=by_distance_control()), "The mix")
+        show_chart(
+            figures.blend_profile_figure(blend, by_distance=by_distance_control()), "The mix"
+        )
     with right:
-        show_chart(blend_cost_figure(blend, PERCENTAGES), "The mix's criterion and bandwidth")
+        show_chart(
+            figures.blend_cost_figure(blend, PERCENTAGES), "The mix's criterion and bandwidth"
+        )
     st.caption(
         f"{AMSE_MEANING} The criterion is the kernel's share of it. A mix can drive it to 0, but "
         "only by adding a sign change and widening without limit, until the bias terms that the "
@@ -217,14 +212,8 @@ VIEWS = {
 
 enter_page()
 with st.sidebar:
-    chosen = kernel_controls(dimension_control())
-view = st.segmented_control(
-    "Show",
-    tuple(VIEWS),
-    default="Profile",
-    required=True,
-    help="Four ways to look at the kernel.",
-    label_visibility="collapsed",
-    **setting("show"),
+    chosen = kernel_controls(theory.dimension_control())
+view = one_of(
+    "Show", "show", tuple(VIEWS), "Four ways to look at the kernel.", label_visibility="collapsed"
 )
 VIEWS[view](chosen)

@@ -10,13 +10,7 @@ import streamlit as st
 import modalcore as mc
 from modalcore.wording import count
 from pages.common.controls.confidence import confidence_control
-from pages.common.controls.smoothing import (
-    Smoothing,
-    mode_oracle,
-    show_widths,
-    smoothing_controls,
-    widths,
-)
+from pages.common.controls.smoothing import Smoothing, mode_oracle, smoothing_controls, widths
 from pages.common.controls.view import text_groups, view_controls
 from pages.common.figures.density import density_caption
 from pages.common.figures.view import make_view
@@ -80,7 +74,7 @@ proof = {"certify": True, "time_budget": PROOF_SECONDS} if prove else {}
 region = typical = None
 with summary:
     mode = find_mode(smoothing, **proof)
-    show_widths(sample.names, mode, smoothing.kernel)
+    smoothing.show_widths(sample.names, mode)
     sentence = f"The most typical value is {place(sample, mode.location)}."
     if d == 1:
         sentence += (

@@ -11,7 +11,7 @@ import modalcore as mc
 from modalcore.arrays import Floats
 from modalcore.frames import with_columns
 from pages.common.controls.confidence import confidence_control
-from pages.common.controls.smoothing import Smoothing, show_widths, smoothing_controls, widths
+from pages.common.controls.smoothing import Smoothing, smoothing_controls, widths
 from pages.common.controls.view import zoom_control
 from pages.common.figures.view import make_view
 from pages.common.output.display import messages, show_answer, show_chart, show_formula, show_notes
@@ -21,14 +21,8 @@ from pages.common.output.text import as_code, as_plotly
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
 from pages.common.shell.work import compute
-from pages.parts.regression import figures
+from pages.parts.regression import figures, tables
 from pages.parts.regression.source import pick_regression_data
-from pages.parts.regression.tables import (
-    coefficient,
-    oracle_bandwidth,
-    show_coefficients,
-    show_theory,
-)
 
 PATH_FACTORS = 2.0 ** (np.arange(-6, 10) / 3)
 
@@ -50,7 +44,7 @@ def fit_line(smoothing: Smoothing) -> mc.ModalRegression:
 enter_page()
 data = pick_regression_data()
 frame, design = data.dataset.frame, data.design
-oracle = partial(oracle_bandwidth, design, len(frame)) if design else None
+oracle = partial(tables.oracle_bandwidth, design, len(frame)) if design else None
 
 summary = st.container(gap="xxsmall")
 notes_area = st.container()
@@ -71,7 +65,7 @@ i, j = data.predictors.index(predictor), data.responses.index(response)
 
 with summary:
     fit = fit_line(smoothing)
-    show_widths(data.responses, fit, kernel)
+    smoothing.show_widths(data.responses, fit)
     intervals = compute(
         "Measuring the uncertainty",
         (fit_key, percent),
@@ -91,7 +85,7 @@ with summary:
     slopes = {name: float(line[j, i + 1]) for name, line in lines.items()}
     slope, low, high = slopes[figures.MODAL], lower[j, i + 1], upper[j, i + 1]
 
-    digits = partial(coefficient, lower=low, upper=high)
+    digits = partial(tables.coefficient, lower=low, upper=high)
     change = f"{'rises' if slope > 0 else 'falls'} by **{digits(abs(slope))}** for each unit of"
     show_answer(
         f"The most typical {as_code(response)} {change if slope else 'does not change with'} "
@@ -105,7 +99,7 @@ with summary:
     )
 
 line_of = {name: line[j] for name, line in lines.items()}
-show_coefficients(data.predictors, line_of, lower[j], upper[j], percent)
+tables.show_coefficients(data.predictors, line_of, lower[j], upper[j], percent)
 with side:
     st.caption(
         "The **modal line** follows the densest band of rows. The **median line** has half of the "
@@ -206,7 +200,7 @@ with st.container():
     )
     if design:
         with st.expander("What the theory predicts for this simulation"), messages():
-            show_theory(design, kernel, fit.y.size, fit.bandwidth, fit.parameters, j)
+            tables.show_theory(design, kernel, fit.y.size, fit.bandwidth, fit.parameters, j)
     with st.expander("How the line is found"):
         st.markdown(
             "A **residual** is a row's distance above or below a line. Least squares makes the "

@@ -5,7 +5,6 @@ of widths is tried, with the Biweight, on a bounded number of rows. The constant
 trial, on the tuning sets of benchmarks/clusters.py.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -58,14 +57,7 @@ def _thinned(sample: Sample) -> Sample:
         (sample.values - sample.centre) @ (np.cos(np.arange(sample.d)) / sample.scale)
     )
     rows, size = order[evenly(sample.weights[order], _PILOT_ROWS)], min(sample.size, _PILOT_ROWS)
-    return replace(
-        sample,
-        values=sample.values[rows],
-        weights=np.full(_PILOT_ROWS, size / _PILOT_ROWS),
-        size=size,
-        rows=np.arange(_PILOT_ROWS),
-        input_rows=_PILOT_ROWS,
-    )
+    return sample.with_rows(sample.values[rows], np.full(_PILOT_ROWS, size / _PILOT_ROWS))
 
 
 def _best_widths(sample: Sample) -> Floats:

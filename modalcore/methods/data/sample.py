@@ -135,6 +135,11 @@ class Sample(Result):
         names = tuple(self.names[j] for j in chosen)
         return replace(self, values=self.values[:, chosen], names=names)
 
+    def with_rows(self, values: Floats, weights: Floats) -> "Sample":
+        """Other rows under the same names, such as a subsample or residuals."""
+        rows = np.arange(len(values))
+        return Sample(values, weights, float(weights.sum()), rows, len(rows), self.names, ())
+
     def in_input_order(self, labels: Ints) -> Ints:
         """One label for each row of the input, with −1 for the rows left out."""
         out = np.full(self.input_rows, -1)

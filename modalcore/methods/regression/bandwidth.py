@@ -128,11 +128,8 @@ class PilotFit:
         return np.where(self.exact, least, h), () if self.exact.all() else notes
 
     def _near_residuals(self, line: Floats) -> Sample:
-        sample = self.rows.residual_sample(line)
+        residuals = self.rows.residuals(line).T
         limit = np.maximum(_GROSS * self.rows.residual_spread(line), 10 * self.rows.precision)
-        distances = np.abs(sample.values / limit).max(axis=1)
+        distances = np.abs(residuals / limit).max(axis=1)
         near = np.flatnonzero(distances <= max(1, np.median(distances)))
-        weights = sample.weights[near]
-        return replace(
-            sample, values=sample.values[near], weights=weights, size=weights.sum(), rows=near
-        )
+        return self.rows.y.with_rows(residuals[near], self.rows.weights[near])

@@ -1,4 +1,4 @@
-"""What a modal line is compared with: the mean and median lines, and itself at other bandwidths.
+"""What a modal line is compared with: the mean and median lines.
 
 Each line is in the data's units, (responses, predictors + 1), with the intercept first.
 """
@@ -6,12 +6,9 @@ Each line is in the data's units, (responses, predictors + 1), with the intercep
 import numpy as np
 
 from modalcore.arrays import Floats
-from modalcore.engine.work import report, reporting
+from modalcore.engine.work import report
 from modalcore.methods.regression.climb import solve_normal_equations
 from modalcore.methods.regression.rows import Rows
-from modalcore.methods.regression.search import Search
-from modalcore.theory.kernels.bandwidths import bandwidth_matrix
-from modalcore.theory.kernels.families import Kernel
 
 _MAX_STEPS = 200
 _WILD = 1e7
@@ -48,13 +45,3 @@ def _least_absolute(design: Floats, y: Floats, weights: Floats) -> Floats:
             break
         dual += 0.9 * direction / limit
     return line
-
-
-def bandwidth_path(search: Search, kernel: Kernel, bandwidth: Floats, factors: Floats) -> Floats:
-    """The highest line at each multiple of the bandwidth, by a quicker search than a fit's."""
-    matrix, lines = bandwidth_matrix(bandwidth, kernel.d), []
-    for done, factor in enumerate(factors):
-        report("Refitting at other bandwidths", done / len(factors))
-        with reporting(None):
-            lines.append(search.rough_line(kernel, factor * matrix))
-    return search.rows.parameters(np.array(lines))

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, as_points, is_whole
+from modalcore.engine.work import report, reporting
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule, resolve_bandwidth
 from modalcore.methods.data.sample import Data, Sample
@@ -130,10 +131,14 @@ class ModalRegression(Result):
 
     def bandwidth_path(self, multiples: ArrayLike) -> Floats:
         """`parameters` at each rising multiple of the bandwidth, by a quicker search."""
-        factors = checked_multiples(multiples)
-        path = compare.bandwidth_path(self._pilot.search, self.kernel, self.bandwidth, factors)
-        path[factors == 1] = self.parameters
-        return path
+        factors, matrix = checked_multiples(multiples), bandwidth_matrix(self.bandwidth, self.y.d)
+        lines = []
+        for done, factor in enumerate(factors):
+            report("Refitting at other bandwidths", done / len(factors))
+            with reporting(None):
+                rough = self._pilot.search.rough_line(self.kernel, factor * matrix)
+            lines.append(self._line if factor == 1 else rough)
+        return self._pilot.rows.parameters(np.array(lines))
 
     def refit(
         self,

@@ -94,16 +94,6 @@ class Rows:
         margins = (Margin.of(sizes, self.weights) for sizes in np.abs(self.residuals(line)))
         return np.array([margin.quantiles(self.majority)[0] for margin in margins]) / _NORMAL_MAD
 
-    def residual_sample(self, line: Floats) -> Sample:
-        return replace(
-            self.y,
-            values=np.ascontiguousarray(self.residuals(line).T),
-            weights=self.weights,
-            rows=np.arange(len(self.weights)),
-            input_rows=len(self.weights),
-            input_notes=(),
-        )
-
     def parameters(self, line: Floats) -> Floats:
         """A line in the data's units: (d, predictors + 1), with the intercept first."""
         parameters = line @ self.to_data

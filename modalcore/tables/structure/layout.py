@@ -9,15 +9,7 @@ import numpy as np
 
 from modalcore.errors import InputError
 from modalcore.tables.cells import HEAD_ROWS
-from modalcore.tables.values.spelling import (
-    VALUES,
-    Look,
-    is_blank,
-    is_comment,
-    is_digits,
-    is_unit,
-    look,
-)
+from modalcore.tables.values import spelling
 from modalcore.tables.wording import quoted_row, some_rows
 
 _MOST_SETTINGS = 10
@@ -61,7 +53,7 @@ def find_layout(head: list[list[str]], header_row: int | None) -> Layout:
         start += 1
     notes = rows.skipped(range(header), "above the header")
     notes += rows.skipped(range(header + 1, start), "between the header and the data")
-    if header_row is None and any(look(name) in VALUES for name in names):
+    if header_row is None and any(spelling.look(name) in spelling.VALUES for name in names):
         notes.append(
             f"Row {header + 1} was taken for the header, although it holds numbers or dates. "
             "If it is data, set the header row to 0."
@@ -80,10 +72,10 @@ def are_row_names(cells: list[str]) -> bool:
     """Whether a first column is the kind that R and pandas write without a name above it."""
     if len(set(cells)) < len(cells):
         return False
-    if all(map(is_digits, cells)):
+    if all(map(spelling.is_digits, cells)):
         steps = np.diff([int(cell) for cell in cells])
         return len(cells) >= 20 or bool(len(steps) and steps.min() > 0 and median(steps) <= 2)
-    return sum(look(cell) is Look.NUMBER for cell in cells) <= len(cells) / 2
+    return sum(spelling.look(cell) is spelling.Look.NUMBER for cell in cells) <= len(cells) / 2
 
 
 class _Rows:
@@ -91,12 +83,16 @@ class _Rows:
 
     def __init__(self, head: list[list[str]], header_row: int | None) -> None:
         self.head = head
-        self.looks = [[look(cell) for cell in row] for row in head]
-        self.content = [i for i, row in enumerate(head) if not (is_blank(row) or is_comment(row))]
+        self.looks = [[spelling.look(cell) for cell in row] for row in head]
+        self.content = [
+            i
+            for i, row in enumerate(head)
+            if not (spelling.is_blank(row) or spelling.is_comment(row))
+        ]
         valued = [
             i
             for i in self.content
-            if i >= (header_row or 0) and any(kind in VALUES for kind in self.looks[i])
+            if i >= (header_row or 0) and any(kind in spelling.VALUES for kind in self.looks[i])
         ]
         # The later half is clear of titles and settings.
         body = valued[len(valued) // 2 :] if len(valued) > 20 else valued[len(valued) > 1 :]
@@ -105,7 +101,7 @@ class _Rows:
         self.columns = []
         for j in range(max((len(head[i]) for i in body), default=0)):
             kinds = [self.looks[i][j] for i in body if j < len(head[i])]
-            if sum(kind in VALUES for kind in kinds) > kinds.count(Look.TEXT):
+            if sum(kind in spelling.VALUES for kind in kinds) > kinds.count(spelling.Look.TEXT):
                 self.columns.append(j)
         self.data = np.array([i for i in valued if self._is_data(i)], dtype=int)
         full = [head[i] for i in self.data if len(head[i]) == self.width]
@@ -122,14 +118,14 @@ class _Rows:
             return first
         if header is None:
             # NumPy and many instruments write the names as a comment.
-            above = [i for i in range(first) if not is_blank(self.head[i])][-1:]
-            if above and is_comment(self.head[above[0]]):
+            above = [i for i in range(first) if not spelling.is_blank(self.head[i])][-1:]
+            if above and spelling.is_comment(self.head[above[0]]):
                 return above[0] if len(self.names(above[0])) == self.width else None
         return header
 
     def names(self, i: int) -> list[str]:
         row = list(self.head[i])
-        if is_comment(row) and not re.match(r"# of\b|% ", row[0]):
+        if spelling.is_comment(row) and not re.match(r"# of\b|% ", row[0]):
             first = row[0].lstrip("#/% ")
             row = [first, *row[1:]] if first else row[1:] if len(row) > self.width else row
         if len(row) == self.width - 1 and self.has_row_names and not self.ends_empty:
@@ -147,7 +143,7 @@ class _Rows:
         return not values and (texts > 1 or (texts == 1 and self._gives_units(i)))
 
     def skipped(self, indices: range, where: str) -> list[str]:
-        skipped = [i for i in indices if not is_blank(self.head[i])]
+        skipped = [i for i in indices if not spelling.is_blank(self.head[i])]
         if not skipped:
             return []
         beginning = quoted_row(self.head[skipped[0]])
@@ -178,18 +174,24 @@ class _Rows:
             return True
         if len(above) >= below:
             return False
-        set_apart = is_blank(self.head[i - 1]) and not is_blank(self.head[i + 1])
+        set_apart = spelling.is_blank(self.head[i - 1]) and not spelling.is_blank(self.head[i + 1])
         if self._count(i)[1] > 1:
             return set_apart or (header is None and len(above) <= _MOST_SETTINGS)
         if self._fill(i) > 1:
             is_title = header is None and len(above) == 1 and not self._has_bad_value(i)
             return is_title or (set_apart and len(above) <= _MOST_SETTINGS)
-        return len(above) == 1 and (set_apart or look(self.head[above[0]][0]) is Look.DATETIME)
+        return len(above) == 1 and (
+            set_apart or spelling.look(self.head[above[0]][0]) is spelling.Look.DATETIME
+        )
 
     def _continues_header(self, i: int) -> bool:
         """Whether row i, which looks like names, is units or a bad row under the real names."""
         upper = self.head[i - 1]
-        if not self._is_names(i - 1) or is_comment(upper) or self._fill(i - 1) < self._fill(i):
+        if (
+            not self._is_names(i - 1)
+            or spelling.is_comment(upper)
+            or self._fill(i - 1) < self._fill(i)
+        ):
             return False
         cells = [cell for cell in self._in_columns(i) if cell]
         is_bad_data = (
@@ -204,8 +206,8 @@ class _Rows:
         return any(map(_BAD_VALUE.match, self._in_columns(i)))
 
     def _gives_units(self, i: int) -> bool:
-        cells = [cell for cell in self._in_columns(i) if look(cell) is Look.TEXT]
-        units = sum(map(is_unit, cells))
+        cells = [cell for cell in self._in_columns(i) if spelling.look(cell) is spelling.Look.TEXT]
+        units = sum(map(spelling.is_unit, cells))
         return units > len(cells) / 2 or (len(cells) > 1 and units == len(cells) / 2)
 
     def _is_header_of_values(self, i: int) -> bool:
@@ -218,18 +220,28 @@ class _Rows:
 
     def _is_header_of_dates(self, i: int, later: list[int]) -> bool:
         """Whether row i has dates or times, and nothing else, over the columns of numbers."""
-        dated = {j for k in later for j, kind in enumerate(self.looks[k]) if kind is Look.DATETIME}
+        dated = {
+            j
+            for k in later
+            for j, kind in enumerate(self.looks[k])
+            if kind is spelling.Look.DATETIME
+        }
         numeric = set(self.columns) - dated
         over_numbers = {kind for j, kind in enumerate(self.looks[i]) if j in numeric}
-        return over_numbers - {Look.EMPTY} == {Look.DATETIME}
+        return over_numbers - {spelling.Look.EMPTY} == {spelling.Look.DATETIME}
 
     def _is_header_of_years(self, i: int, later: list[int]) -> bool:
         """Whether row i is a word and then years in order, over numbers of another size."""
         cells = [cell for cell in self._in_columns(i) if cell]
-        if Look.TEXT not in self.looks[i] or not all(map(_YEAR.fullmatch, cells)):
+        if spelling.Look.TEXT not in self.looks[i] or not all(map(_YEAR.fullmatch, cells)):
             return False
         rising = sorted(set(cells))
-        below = [cell for k in later for cell in self._in_columns(k) if look(cell) in VALUES]
+        below = [
+            cell
+            for k in later
+            for cell in self._in_columns(k)
+            if spelling.look(cell) in spelling.VALUES
+        ]
         alike = sum(bool(_THOUSANDS.match(cell)) for cell in below)
         # One year alone is easily a measurement. Several in order are not.
         return cells in (rising, rising[::-1]) and alike <= (len(cells) > 1) * len(below) / 2
@@ -244,15 +256,15 @@ class _Rows:
         if len(steps) < 2 or self._even_steps(later[0]) is not None:
             return False
         cells = [cell for k in later for cell in self._in_columns(k)[-1:]]
-        whole = [int(cell) for cell in cells if is_digits(cell)]
+        whole = [int(cell) for cell in cells if spelling.is_digits(cell)]
         unlike = len(whole) < len(cells) / 2 or not min(whole) / 2 <= steps[-1] <= 2 * max(whole)
         numbered = steps[:2] == [0, 1] or (1900 <= steps[0] <= 2100) or len(steps) > 4
         return numbered and unlike
 
     def _even_steps(self, i: int) -> list[int] | None:
         """The numbers in row i, if they are whole and rise in even steps."""
-        cells = [cell for cell in self.head[i] if look(cell) in VALUES]
-        if not all(map(is_digits, cells)):
+        cells = [cell for cell in self.head[i] if spelling.look(cell) in spelling.VALUES]
+        if not all(map(spelling.is_digits, cells)):
             return None
         numbers = [int(cell) for cell in cells]
         steps = {b - a for a, b in pairwise(numbers)}
@@ -269,12 +281,12 @@ class _Rows:
         names = self.names(i)
         unnamed = [0] if names and not names[0] else []
         cells = [names[j] if j < len(names) else "" for j in self.columns if j not in unnamed]
-        kinds = [look(cell) for cell in cells]
-        numbers = [cell for cell, kind in zip(cells, kinds, strict=True) if kind in VALUES]
+        kinds = [spelling.look(cell) for cell in cells]
+        numbers = [cell for cell, kind in zip(cells, kinds, strict=True) if kind in spelling.VALUES]
         return (
-            kinds.count(Look.TEXT) >= max(1, len(numbers))
-            and kinds.count(Look.EMPTY) < len(cells) / 2 + (self._fill(i) > 1) / 4
-            and all(map(is_digits, numbers))
+            kinds.count(spelling.Look.TEXT) >= max(1, len(numbers))
+            and kinds.count(spelling.Look.EMPTY) < len(cells) / 2 + (self._fill(i) > 1) / 4
+            and all(map(spelling.is_digits, numbers))
         )
 
     def _in_columns(self, i: int) -> list[str]:
@@ -283,7 +295,7 @@ class _Rows:
     def _count(self, i: int) -> tuple[int, int]:
         """How many values, and how many words, row i has in the columns of values."""
         kinds = [self.looks[i][j] for j in self.columns if j < len(self.looks[i])]
-        return sum(kind in VALUES for kind in kinds), kinds.count(Look.TEXT)
+        return sum(kind in spelling.VALUES for kind in kinds), kinds.count(spelling.Look.TEXT)
 
     def _fill(self, i: int) -> int:
         return sum(map(bool, self.head[i]))

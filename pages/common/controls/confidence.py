@@ -1,17 +1,14 @@
 """The confidence level, which carries over between pages."""
 
-import streamlit as st
-
-from pages.common.shell.settings import setting
+from pages.common.shell.settings import one_of
 
 
 def confidence_control() -> int:
     """The level, in percent."""
-    return st.segmented_control(
+    return one_of(
         "Confidence (%)",
+        "level",
         [80, 90, 95, 99],
+        "How often a range made this way should hold the true value.",
         default=95,
-        required=True,
-        help="How often a range made this way should hold the true value.",
-        **setting("level"),
     )

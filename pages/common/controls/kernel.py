@@ -3,7 +3,7 @@
 import streamlit as st
 
 from modalcore.theory.kernels import FAMILIES, FORMS, HIERARCHIES, ORDERS, Kernel, kernel
-from pages.common.shell.settings import setting
+from pages.common.shell.settings import one_of, setting
 
 
 def kernel_controls(d: int) -> Kernel:
@@ -23,16 +23,8 @@ def kernel_controls(d: int) -> Kernel:
         width=76,
         **setting("order"),
     )
-    form = FORMS[0]
-    if d > 1:
-        form = st.segmented_control(
-            "Form",
-            FORMS,
-            default=form,
-            required=True,
-            format_func=str.title,
-            help="Radial: the bump falls with distance. Product: one bump a column, multiplied.",
-            width="stretch",
-            **setting("form"),
-        )
+    if d == 1:
+        return kernel(family, d, order)
+    explanation = "Radial: the bump falls with distance. Product: one bump a column, multiplied."
+    form = one_of("Form", "form", FORMS, explanation, format_func=str.title, width="stretch")
     return kernel(family, d, order, form)

@@ -61,6 +61,20 @@ class Smoothing:
             }
         }
 
+    def show_widths(self, names: Sequence[str], result: Any) -> None:
+        """The bandwidth that the controls came to, at the foot of the sidebar."""
+        columns = {
+            "Column": list(map(as_markdown, names)),
+            "h": list(map(number, widths(result))),
+            "Std. dev.": list(map(number, widths(result) * self.kernel.standard_deviation)),
+        }
+        with st.sidebar:
+            show_table(columns, "The bandwidth in use")
+            st.caption(
+                "The bandwidth in use, in the data's units. Kernels with equal standard deviations "
+                "smooth equally."
+            )
+
 
 def widths(result: Any) -> Floats:
     """A result's h along each column: for a matrix, the half-width of the kernel's shadow."""
@@ -167,18 +181,3 @@ def _by_hand(name: str, start: float, kernel: Kernel) -> float:
     if not 0 < h < math.inf:
         raise mc.InputError(f"The bandwidth for {name} must be above 0. Enter a larger one.")
     return h
-
-
-def show_widths(names: Sequence[str], result: Any, kernel: Kernel) -> None:
-    """The bandwidth that the controls came to, at the foot of the sidebar."""
-    columns = {
-        "Column": list(map(as_markdown, names)),
-        "h": list(map(number, widths(result))),
-        "Std. dev.": list(map(number, widths(result) * kernel.standard_deviation)),
-    }
-    with st.sidebar:
-        show_table(columns, "The bandwidth in use")
-        st.caption(
-            "The bandwidth in use, in the data's units. Kernels with equal standard deviations "
-            "smooth equally."
-        )

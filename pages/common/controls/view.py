@@ -8,7 +8,7 @@ import streamlit as st
 import modalcore as mc
 from pages.common.figures.density import MOST_NAMED_GROUPS, Groups
 from pages.common.figures.view import View
-from pages.common.shell.settings import setting
+from pages.common.shell.settings import one_of, setting
 from pages.common.source.dataset import Dataset
 
 _AXES = {"across": "Across", "up": "Up", "depth": "Depth"}
@@ -66,13 +66,11 @@ def axis_controls(names: tuple[str, ...], count: int) -> tuple[int, ...]:
 
 
 def _column_controls(names: tuple[str, ...]) -> tuple[int, ...]:
-    view = st.segmented_control(
+    view = one_of(
         "View",
+        "view",
         ["Pair", "3-D"],
-        default="Pair",
-        required=True,
-        help="Project the rows on two columns, or on three that you can turn by dragging.",
-        **setting("view"),
+        "Project the rows on two columns, or on three that you can turn by dragging.",
     )
     if view == "Pair":
         return axis_controls(names, 2)

@@ -9,15 +9,8 @@ import plotly.graph_objects as go
 
 import modalcore as mc
 from modalcore.arrays import Floats, Ints
-from pages.common.figures.marks import CIRCLE, add_upright, scatter, view_figure
-from pages.common.figures.style import (
-    DATA,
-    FAMILY_COLOURS,
-    INK,
-    NEGATIVE,
-    cluster_colour,
-    translucent,
-)
+from pages.common.figures import style
+from pages.common.figures.marks import CIRCLE, add_area, add_line, add_upright, scatter, view_figure
 from pages.common.figures.view import View
 from pages.common.output.text import as_plotly
 
@@ -64,7 +57,7 @@ def density_figure(
     are left out without it or without `has_contours`.
     """
     figure = view_figure(view)
-    colour = FAMILY_COLOURS[density.kernel.family]
+    colour = style.FAMILY_COLOURS[density.kernel.family]
     if view.d == 1:
         add_histogram(figure, view)
     add_rows(figure, view, groups)
@@ -96,7 +89,7 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
         if view.d == 1:
             # One broken line is far quicker to draw than a mark for each row.
             x, y = np.broadcast_arrays(points[members], [0, 0.04, np.nan])
-            line = {"color": translucent(colour, 0.7), "width": 1 if many else 1.5}
+            line = {"color": style.translucent(colour, 0.7), "width": 1 if many else 1.5}
             options |= {"mode": "lines", "line": line, "customdata": numbers[members].repeat(3)}
             add_upright(figure, go.Scatter(x=x.ravel(), y=y.ravel(), **options))
         else:
@@ -108,14 +101,14 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
 def _by_colour(groups: Groups | None, rows: int) -> list[tuple[str, str, np.ndarray]]:
     """A name, a colour and the member rows for each trace. Too many groups go unnamed."""
     if groups is None:
-        return [("", DATA, np.ones(rows, dtype=bool))]
+        return [("", style.DATA, np.ones(rows, dtype=bool))]
     labels, named = groups.labels, len(groups.names) <= MOST_NAMED_GROUPS
     classes = np.where(labels < 0, -1, labels % MOST_NAMED_GROUPS)
     traces = []
     for label in np.unique(classes):
         name = groups.rest if label < 0 else groups.names[label] if named else ""
-        traces.append((as_plotly(name), cluster_colour(label), classes == label))
-    return sorted(traces, key=lambda trace: trace[1] == DATA)
+        traces.append((as_plotly(name), style.cluster_colour(label), classes == label))
+    return sorted(traces, key=lambda trace: trace[1] == style.DATA)
 
 
 def _coordinates(d: int) -> str:
@@ -141,7 +134,7 @@ def add_histogram(figure: go.Figure, view: View) -> None:
         x=low + edges[:-1] + width / 2,
         y=counts / (sample.size * width),
         width=width,
-        marker={"color": translucent(DATA, 0.3), "line": {"width": 0}},
+        marker={"color": style.translucent(style.DATA, 0.3), "line": {"width": 0}},
         name="Data",
         customdata=counts,
         hovertemplate="%{customdata:,.0f} rows near %{x}<extra></extra>",
@@ -151,17 +144,9 @@ def add_histogram(figure: go.Figure, view: View) -> None:
 
 def add_curve(figure: go.Figure, x: Floats, heights: Floats, colour: str) -> None:
     """A density of one column, with any part below zero shaded."""
-    figure.add_scatter(x=x, y=heights, name="Density", line={"color": colour, "width": 3})
+    add_line(figure, x, heights, "Density", colour, 3)
     if _dips(heights):
-        figure.add_scatter(
-            x=x,
-            y=np.minimum(heights, 0),
-            name="Below zero",
-            mode="none",
-            fill="tozeroy",
-            fillcolor=translucent(NEGATIVE, 0.6),
-            hoverinfo="skip",
-        )
+        add_area(figure, x, np.minimum(heights, 0), "Below zero", style.NEGATIVE, 0.6)
     # Keeps a strip free for the rug.
     floor = min(heights.min(), 0) - 0.06 * np.abs(heights).max()
     figure.update_yaxes(autorangeoptions={"include": floor}, selector=0)
@@ -182,8 +167,8 @@ def add_contours(
             **surface,
             name="Below zero",
             contours={"type": "constraint", "operation": ">=", "value": -1e-4},
-            fillcolor=translucent(NEGATIVE, 0.25),
-            line={"color": NEGATIVE, "width": 1},
+            fillcolor=style.translucent(style.NEGATIVE, 0.25),
+            line={"color": style.NEGATIVE, "width": 1},
         )
     figure.add_contour(
         **surface,
@@ -205,7 +190,7 @@ def add_kernel(figure: go.Figure, view: View, density: mc.Density, centre: Float
 
     A kernel without an edge is outlined at two standard deviations.
     """
-    kernel, line = density.kernel, {"color": INK, "width": 1.5, "dash": "dot"}
+    kernel, line = density.kernel, {"color": style.INK, "width": 1.5, "dash": "dot"}
     bounded = np.isfinite(kernel.support_radius)
     radius = kernel.support_radius if bounded else 2 * kernel.standard_deviation
     middle, stretch = view.project(centre), density.matrix[list(view.columns)]

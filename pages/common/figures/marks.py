@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
-from pages.common.figures.style import GREY, PAPER, axis, new_figure
+from pages.common.figures.style import GREY, PAPER, axis, new_figure, translucent
 from pages.common.figures.view import View
 from pages.common.output.numbers import number
 from pages.common.output.text import as_plotly
@@ -41,6 +41,30 @@ def view_figure(view: View, height: int = 440) -> go.Figure:
     walls = {name: {**each, "gridcolor": GREY, "nticks": 5} for name, each in axes.items()}
     scene = {**walls, "aspectmode": "cube", "camera": camera}
     return figure.update_layout(scene=scene, margin={"l": 0, "r": 0, "b": 0})
+
+
+def add_line(
+    figure: go.Figure, x: Any, y: Any, name: str, colour: str, width: float = 2, **options: Any
+) -> None:
+    """A named line. `options` are a Plotly trace's, such as `line_dash`."""
+    line = {"color": colour, "width": width}
+    figure.add_scatter(x=x, y=y, mode="lines", name=name, line=line, **options)
+
+
+def add_dots(
+    figure: go.Figure, x: Any, y: Any, name: str, colour: str, size: float, **options: Any
+) -> None:
+    """Named markers. `options` are a Plotly trace's, such as `marker_symbol`."""
+    marker = {"color": colour, "size": size}
+    figure.add_scatter(x=x, y=y, mode="markers", name=name, marker=marker, **options)
+
+
+def add_area(
+    figure: go.Figure, x: Any, y: Any, name: str, colour: str, opacity: float, **options: Any
+) -> None:
+    """The area between a curve and zero."""
+    shading = {"fill": "tozeroy", "fillcolor": translucent(colour, opacity), "hoverinfo": "skip"}
+    figure.add_scatter(x=x, y=y, mode="none", name=name, **shading | options)
 
 
 def scatter(points: Floats, **options: Any) -> go.Scatter | go.Scatter3d:

@@ -12,7 +12,7 @@ from pages.common.figures.density import (
     add_contours,
     density_figure,
 )
-from pages.common.figures.marks import mark_points
+from pages.common.figures.marks import add_line, mark_points
 from pages.common.figures.style import MEAN, MEDIAN, MODE, TRUTH
 from pages.common.figures.view import View
 
@@ -32,8 +32,7 @@ def add_truth(figure: go.Figure, view: View, truth: KnownDensity, modes: Floats)
     """A simulation's true density, where the view shows all its columns, and true `modes`."""
     if truth.d == 1:
         grid = view.grid(CURVE_POINTS)
-        line = {"color": TRUTH, "width": 1.5, "dash": "dash"}
-        figure.add_scatter(x=grid[:, 0], y=truth.pdf(grid), name="True density", line=line)
+        add_line(figure, grid[:, 0], truth.pdf(grid), "True density", TRUTH, 1.5, line_dash="dash")
     elif truth.d == 2:
         add_contours(figure, view, truth.pdf(view.grid(GRID_SIDE)), "True density", TRUTH, "dash")
     mark_points(figure, view, modes, "True mode", TRUTH, symbol="star", dash=None)

@@ -1,6 +1,7 @@
 """Settings: widget values that live in the URL and survive a change of page."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -16,6 +17,12 @@ def setting(name: str) -> dict[str, Any]:
     `name` is the URL parameter, and a choice appears there by its label. Links rely on both.
     """
     return {"key": name, "bind": "query-params", "persist_state": "session"}
+
+
+def one_of(label: str, name: str, options: Sequence[Any], help: str, **keywords: Any) -> Any:
+    """The setting `name` as a row of buttons, one always pressed: by default the first."""
+    keywords = {"default": options[0], "required": True, **setting(name), **keywords}
+    return st.segmented_control(label, options, help=help, **keywords)
 
 
 def setting_with_default(name: str, default: float) -> dict[str, Any]:

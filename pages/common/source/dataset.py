@@ -9,19 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalcore import tables
 from modalcore.arrays import MAX_COLUMNS, Floats
-from modalcore.tables import (
-    ENCODINGS,
-    EXAMPLES,
-    MARK_NAMES,
-    SEPARATORS,
-    Column,
-    Reading,
-    Table,
-    quoted,
-    read_example,
-    read_table,
-)
 from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.densities import KnownDensity, NormalMixture
 from modalcore.theory.regression import RegressionDesign
@@ -34,7 +23,7 @@ _MOST_COLUMNS_AT_FIRST = 4
 class Dataset:
     title: str
     description: str
-    table: Table
+    table: tables.Table
     columns: tuple[str, ...]
     origin: Mapping[str, Any]
     """Where the rows came from, in terms fit for JSON. It determines them."""
@@ -75,11 +64,11 @@ class Dataset:
 
 
 def from_example(name: str) -> Dataset:
-    example = EXAMPLES[name]
+    example = tables.EXAMPLES[name]
     return Dataset(
         example.title,
         f"{example.description} Credit: {example.credit}.",
-        read_example(name),
+        tables.read_example(name),
         example.columns,
         {"source": "example", "name": name, "credit": example.credit},
         ("from modalcore.tables import read_example",),
@@ -89,7 +78,7 @@ def from_example(name: str) -> Dataset:
 
 def from_file(name: str | None, content: bytes, options: Mapping[str, Any]) -> Dataset:
     """`content` read with `read_table`'s keyword `options`. Pasted text has no `name`."""
-    table = read_table(content, **options)
+    table = tables.read_table(content, **options)
     origin = {
         "source": "pasted" if name is None else "file",
         "name": name,
@@ -159,9 +148,11 @@ def as_regression(simulated: Dataset) -> Dataset:
     )
 
 
-def _table_of(rows: Floats, names: list[str]) -> Table:
-    columns = tuple(Column(name, "number") for name in names)
-    return Table(pd.DataFrame(rows, columns=names), (), columns, Reading("simulation"))
+def _table_of(rows: Floats, names: list[str]) -> tables.Table:
+    columns = tuple(tables.Column(name, "number") for name in names)
+    return tables.Table(
+        pd.DataFrame(rows, columns=names), (), columns, tables.Reading("simulation")
+    )
 
 
 def _simulated(
@@ -183,21 +174,21 @@ def _simulated(
     return Dataset(title, description, table, tuple(names), origin, imports, code, density)
 
 
-def _how_read(reading: Reading) -> str:
+def _how_read(reading: tables.Reading) -> str:
     if reading.format == "parquet":
         return "Read as Parquet."
     header = f"the names in row {reading.header_row}" if reading.header_row else "no header"
     if reading.sheet is not None:
-        return f"Read from the sheet {quoted(reading.sheet)}, with {header}."
+        return f"Read from the sheet {tables.quoted(reading.sheet)}, with {header}."
     separator, encoding = reading.separator or "", reading.encoding or ""
     return (
-        f"Read as text in {ENCODINGS.get(encoding, encoding)}, with {header}. "
-        f"Separator: {SEPARATORS.get(separator, separator)}. "
-        f"Decimal mark: {MARK_NAMES[reading.decimal or '.']}."
+        f"Read as text in {tables.ENCODINGS.get(encoding, encoding)}, with {header}. "
+        f"Separator: {tables.SEPARATORS.get(separator, separator)}. "
+        f"Decimal mark: {tables.MARK_NAMES[reading.decimal or '.']}."
     )
 
 
-def _first_columns(table: Table) -> tuple[str, ...]:
+def _first_columns(table: tables.Table) -> tuple[str, ...]:
     """The measurements, if they are few, and otherwise the first two, which give a picture.
 
     Flags and constants have no density, and a column with many gaps would cost most rows, so

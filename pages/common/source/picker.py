@@ -9,17 +9,7 @@ import modalcore as mc
 from modalcore.arrays import MAX_COLUMNS
 from modalcore.tables import EXAMPLES
 from pages.common.shell.work import compute
-from pages.common.source.choice import (
-    choose,
-    chosen,
-    chosen_one,
-    follow_url,
-    refuse,
-    show_refusals,
-    showing,
-    switch_to,
-    update_url,
-)
+from pages.common.source import choice
 from pages.common.source.dataset import Dataset, from_example
 from pages.common.source.simulation import SIMULATIONS, simulation_controls
 from pages.common.source.upload import (
@@ -58,7 +48,7 @@ def prepared(dataset: Dataset) -> mc.Sample:
 @contextmanager
 def data_controls(default: str) -> Iterator[Dataset]:
     """Gives the chosen table. What the block draws goes between its name and the uploader."""
-    follow_url()
+    choice.follow_url()
     with st.sidebar:
         name = _source_control(default)
         # A place of their own keeps the controls below from being redrawn when these come and go.
@@ -66,22 +56,22 @@ def data_controls(default: str) -> Iterator[Dataset]:
             dataset = _dataset(name)
             yield dataset
         upload_control()
-    update_url()
+    choice.update_url()
     with st.container():
-        show_refusals()
+        choice.show_refusals()
         show_upload_messages(dataset)
 
 
 def chosen_columns(key: str, available: Sequence[str], default: Sequence[str]) -> list[str]:
     """The columns that the visitor chose, or that came in a link."""
-    names = None if awaits_file() else chosen(key)
+    names = None if awaits_file() else choice.chosen(key)
     if names is None:
         return list(default)
     names = [name for name in dict.fromkeys(names) if name]
     if len(names) > MAX_COLUMNS:
-        refuse(key, f"an analysis takes at most {MAX_COLUMNS} columns")
+        choice.refuse(key, f"an analysis takes at most {MAX_COLUMNS} columns")
     elif not set(names) <= set(available):
-        refuse(key, "this data does not have all those columns, as numbers")
+        choice.refuse(key, "this data does not have all those columns, as numbers")
     else:
         return names
     return list(default)
@@ -93,8 +83,8 @@ def columns_control(
     source = st.session_state["data"]
 
     def change(columns: list[str]) -> None:
-        switch_to(source)  # Columns belong to their data, even if that was only the default.
-        choose(**{key: columns or ""})
+        choice.switch_to(source)  # Columns belong to their data, even if that was only the default.
+        choice.choose(**{key: columns or ""})
 
     st.multiselect(
         label,
@@ -102,7 +92,7 @@ def columns_control(
         max_selections=MAX_COLUMNS,
         help=help,
         wrap=True,
-        **showing(key, list(shown), change),
+        **choice.showing(key, list(shown), change),
     )
 
 
@@ -111,26 +101,26 @@ def _source_control(default: str) -> str:
     titles = {UPLOAD: f"Yours: {upload.title}"} if upload else {}
     titles |= {name: example.title for name, example in EXAMPLES.items()}
     titles |= {name: f"Simulated: {title}" for name, title in SIMULATIONS.items()}
-    if chosen_one("data") not in (None, UPLOAD, *titles):
-        refuse("data", "there is no such data set")
-    name = chosen_one("data") or default
+    if choice.chosen_one("data") not in (None, UPLOAD, *titles):
+        choice.refuse("data", "there is no such data set")
+    name = choice.chosen_one("data") or default
     name = name if name in titles else default
     st.selectbox(
         "Data",
         titles,
         format_func=titles.__getitem__,
         help="A real example, a sample from a density whose true mode is known, or your file.",
-        **showing("data", name, _change_source),
+        **choice.showing("data", name, _change_source),
     )
     return name
 
 
 def _change_source(name: str) -> None:
     dismiss_refusal()
-    sampling = {key: chosen(key) for key in ("data_n", "data_seed") if chosen(key)}
-    switch_to(name)
+    sampling = {key: choice.chosen(key) for key in ("data_n", "data_seed") if choice.chosen(key)}
+    choice.switch_to(name)
     if name in SIMULATIONS:
-        choose(**sampling)
+        choice.choose(**sampling)
 
 
 def _dataset(name: str) -> Dataset:

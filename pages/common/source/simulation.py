@@ -13,26 +13,8 @@ from modalcore.theory.catalogue import CATALOGUE
 from modalcore.theory.densities import NormalMixture
 from pages.common.output.display import messages
 from pages.common.output.text import as_markdown
-from pages.common.source.choice import (
-    choose,
-    chosen,
-    chosen_number,
-    follow_url,
-    refuse,
-    show_refusals,
-    showing,
-    update_url,
-)
+from pages.common.source import choice, mixture_rows
 from pages.common.source.dataset import MIXTURE_TITLE, Dataset, from_catalogue, from_mixture
-from pages.common.source.mixture_rows import (
-    DEFAULT_ROWS,
-    MAX_COMPONENTS,
-    column_names,
-    dimension,
-    mixture_parameters,
-    parse_rows,
-    with_dimension,
-)
 
 MIXTURE = "mixture"
 SIMULATIONS = {name: entry.title for name, entry in CATALOGUE.items()}
@@ -44,21 +26,21 @@ _DIMENSION_HELP = "The dimension: how many columns to draw."
 
 
 def simulation_controls(name: str) -> Dataset:
-    n = chosen_number("data_n", _SIZES, 500)
-    seed = chosen_number("data_seed", _SEEDS, 1)
+    n = choice.chosen_number("data_n", _SIZES, 500)
+    seed = choice.chosen_number("data_seed", _SEEDS, 1)
     with st.container(horizontal=True):
-        _number("Rows n", _SIZES, "How many rows to draw.", step=100, **showing("data_n", n))
+        _number("Rows n", _SIZES, "How many rows to draw.", step=100, **choice.showing("data_n", n))
         if name == MIXTURE:
             rows = _mixture_dimension_control()
         else:
             d = _dimension_control(CATALOGUE[name].dimensions)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         explanation = "The same seed always gives the same sample."
-        _number("Seed", _SEEDS, explanation, **showing("data_seed", seed))
+        _number("Seed", _SEEDS, explanation, **choice.showing("data_seed", seed))
         st.button(
             "New sample",
             help="Draw again with the next seed, to see how much is chance.",
-            on_click=lambda: choose(data_seed=(seed + 1) % len(_SEEDS)),
+            on_click=lambda: choice.choose(data_seed=(seed + 1) % len(_SEEDS)),
         )
     if name != MIXTURE:
         return _from_catalogue(name, d, n, seed)
@@ -68,26 +50,30 @@ def simulation_controls(name: str) -> Dataset:
 
 def own_mixture() -> NormalMixture:
     """The visitor's mixture with its controls, for a page that does not call `pick_data`."""
-    follow_url()
+    choice.follow_url()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         rows = _mixture_dimension_control()
         _edit_button(rows)
-    update_url()
-    show_refusals()
-    return NormalMixture(*mixture_parameters(rows))
+    choice.update_url()
+    choice.show_refusals()
+    return NormalMixture(*mixture_rows.mixture_parameters(rows))
 
 
 def _dimension_control(allowed: range) -> int:
     allowed = range(allowed[0], min(allowed[-1], MAX_COLUMNS) + 1)
-    d = chosen_number("data_d", allowed, allowed[0])
+    d = choice.chosen_number("data_d", allowed, allowed[0])
     if len(allowed) > 1:
-        _number("Columns d", allowed, _DIMENSION_HELP, **showing("data_d", d))
+        _number("Columns d", allowed, _DIMENSION_HELP, **choice.showing("data_d", d))
     return d
 
 
 def _mixture_dimension_control() -> Floats:
     rows = _mixture_rows()
-    keywords = showing("data_d", dimension(rows), lambda d: _keep(with_dimension(rows, d)))
+    keywords = choice.showing(
+        "data_d",
+        mixture_rows.dimension(rows),
+        lambda d: _keep(mixture_rows.with_dimension(rows, d)),
+    )
     _number("Columns d", range(1, MAX_COLUMNS + 1), _DIMENSION_HELP, **keywords)
     return rows
 
@@ -106,19 +92,19 @@ _from_catalogue = st.cache_resource(max_entries=4, show_spinner=False)(from_cata
 
 @st.cache_resource(max_entries=4, show_spinner=False)
 def _from_rows(rows: Sequence[Sequence[float]], n: int, seed: int) -> Dataset:
-    return from_mixture(*mixture_parameters(np.array(rows)), n, seed)
+    return from_mixture(*mixture_rows.mixture_parameters(np.array(rows)), n, seed)
 
 
 def _mixture_rows() -> Floats:
     try:
-        return parse_rows(chosen("data_mixture") or DEFAULT_ROWS)
+        return mixture_rows.parse_rows(choice.chosen("data_mixture") or mixture_rows.DEFAULT_ROWS)
     except mc.InputError as error:
-        refuse("data_mixture", as_markdown(error))
-        return parse_rows(DEFAULT_ROWS)
+        choice.refuse("data_mixture", as_markdown(error))
+        return mixture_rows.parse_rows(mixture_rows.DEFAULT_ROWS)
 
 
 def _keep(rows: Floats) -> None:
-    choose(data_mixture=[" ".join(f"{value:.12g}" for value in row) for row in rows])
+    choice.choose(data_mixture=[" ".join(f"{value:.12g}" for value in row) for row in rows])
 
 
 @st.dialog(MIXTURE_TITLE, width="large")
@@ -126,13 +112,13 @@ def _edit_mixture(rows: Floats) -> None:
     st.markdown(
         "Each row is one bell-shaped bump: its share of the data (the weights need not add up to "
         "1), its mean and standard deviation in each column, and the correlation between its "
-        f"columns. Add or delete rows, up to {MAX_COMPONENTS}."
+        f"columns. Add or delete rows, up to {mixture_rows.MAX_COMPONENTS}."
     )
-    table = pd.DataFrame(rows, columns=column_names(dimension(rows)))
+    table = pd.DataFrame(rows, columns=mixture_rows.column_names(mixture_rows.dimension(rows)))
     edited = st.data_editor(table, num_rows="dynamic", hide_index=True)
     if st.button("Use this mixture", type="primary", help="Draw a sample from this mixture."):
         with messages():
             rows = edited.dropna(how="all").to_numpy(dtype=float)
-            mixture_parameters(rows)
+            mixture_rows.mixture_parameters(rows)
             _keep(rows)
             st.rerun()

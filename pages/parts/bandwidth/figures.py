@@ -9,31 +9,19 @@ import modalcore as mc
 from modalcore.arrays import Floats
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.optimality import ErrorLaw
+from pages.common.figures import style
 from pages.common.figures.density import density_figure
-from pages.common.figures.marks import joined, log_ticks, mark_points, scatter
-from pages.common.figures.style import (
-    BLUE,
-    FAMILY_COLOURS,
-    GREY,
-    INK,
-    MODE,
-    ORANGE,
-    PAPER,
-    TRUTH,
-    axis,
-    new_figure,
-    translucent,
-)
+from pages.common.figures.marks import add_dots, add_line, joined, log_ticks, mark_points, scatter
 from pages.common.figures.view import View
 from pages.common.output.numbers import number
 from pages.common.output.text import as_plotly
 
 _MOST_MARKS = 100
 _SLOPES = {
-    mc.SizerMap.DOWN: ("Significantly down", ORANGE),
-    mc.SizerMap.FLAT: ("Could be flat", translucent(GREY, 0.55)),
-    mc.SizerMap.UP: ("Significantly up", BLUE),
-    mc.SizerMap.SPARSE: ("Too few rows", translucent(GREY, 0.12)),
+    mc.SizerMap.DOWN: ("Significantly down", style.ORANGE),
+    mc.SizerMap.FLAT: ("Could be flat", style.translucent(style.GREY, 0.55)),
+    mc.SizerMap.UP: ("Significantly up", style.BLUE),
+    mc.SizerMap.SPARSE: ("Too few rows", style.translucent(style.GREY, 0.12)),
 }
 
 
@@ -44,7 +32,7 @@ def ruler_figure(
 
     With `h`, the bandwidth at factor 1, the marks are labelled with bandwidths.
     """
-    figure = new_figure(height=19 * len(choices) + 6)
+    figure = style.new_figure(height=19 * len(choices) + 6)
     ladder = np.log(stops), np.linspace(0, 1, len(stops))
     places = {title: np.interp(np.log(factor), *ladder) for title, factor in choices.items()}
     # A label needs 0.45 of a phone's width. The rows are ordered so that no stem crosses one.
@@ -61,9 +49,9 @@ def ruler_figure(
             mode="lines+markers+text",
             text=["", f" {title}: {label}{beyond} "],
             textposition="middle left" if leftward[title] else "middle right",
-            textfont={"size": 13, "color": INK},
-            line={"color": GREY, "width": 1.5},
-            marker={"size": [0, 8], "color": BLUE, "opacity": 1, "line": {"width": 0}},
+            textfont={"size": 13, "color": style.INK},
+            line={"color": style.GREY, "width": 1.5},
+            marker={"size": [0, 8], "color": style.BLUE, "opacity": 1, "line": {"width": 0}},
             hoverinfo="skip",
             cliponaxis=False,
         )
@@ -84,16 +72,19 @@ def modes_figure(
     top = modes.locations[:1]
     figure = density_figure(view, density, through=top[0] if len(top) else None)
     others = modes.locations[1:_MOST_MARKS]
-    for name, points, colour, size in ("Other modes", others, INK, 9), ("Highest", top, MODE, 14):
+    for name, points, colour, size in (
+        ("Other modes", others, style.INK, 9),
+        ("Highest", top, style.MODE, 14),
+    ):
         shown = view.project(points)
         if view.d == 1:
             shown = np.column_stack([shown, density(points, rough=True)])
         if len(shown):
-            rim = {"color": PAPER, "width": 1}
+            rim = {"color": style.PAPER, "width": 1}
             marker = {"symbol": "diamond", "size": size, "color": colour, "line": rim}
             figure.add_trace(scatter(shown, mode="markers", name=name, marker=marker, zorder=2))
     if truth is not None:
-        mark_points(figure, view, truth.mode, "True mode", TRUTH, symbol="x", dash="dot")
+        mark_points(figure, view, truth.mode, "True mode", style.TRUTH, symbol="x", dash="dot")
     if not small:
         return figure.update_layout(height=330)
     figure.update_layout(height=240, showlegend=False, xaxis_nticks=5)
@@ -116,14 +107,12 @@ def tree_figure(view: View, tree: mc.ModeTree, h: float, current: float, title: 
                 heirs.add(parent)
     figure = _against_h(as_plotly(view.sample.names[column]), title, levels, current)
     for name, lines, pen in (
-        ("Merges into", joins, {"color": GREY, "width": 1, "dash": "dot"}),
-        ("Mode", branches, {"color": BLUE, "width": 2.5}),
+        ("Merges into", joins, {"color": style.GREY, "width": 1, "dash": "dot"}),
+        ("Mode", branches, {"color": style.BLUE, "width": 2.5}),
     ):
         figure.add_trace(scatter(joined(lines), mode="lines", name=name, line=pen))
     highest = [m.locations[0, column] if len(m.heights) else np.nan for m in tree.modes]
-    figure.add_scatter(
-        x=highest, y=levels, mode="markers", name="Highest", marker={"color": MODE, "size": 6}
-    )
+    add_dots(figure, highest, levels, "Highest", style.MODE, 6)
     return figure.update_xaxes(range=[view.lower[0], view.upper[0]])
 
 
@@ -135,22 +124,10 @@ def count_figure(tree: mc.ModeTree, h: float, current: float, title: str) -> go.
     factors = np.concatenate([tree.multiples, tree.critical[found]])
     counts = np.concatenate([tree.counts, found + 1])
     order = np.lexsort((-counts, factors))
-    figure.add_scatter(
-        x=counts[order],
-        y=factors[order] * h,
-        mode="lines",
-        name="Modes",
-        showlegend=False,
-        line={"color": BLUE, "width": 2.5, "shape": "vh"},
-    )
-    figure.add_scatter(
-        x=found + 1,
-        y=tree.critical[found] * h,
-        mode="markers",
-        name="Critical bandwidth",
-        showlegend=True,
-        marker={"color": ORANGE, "size": 9},
-    )
+    steps = counts[order], factors[order] * h
+    add_line(figure, *steps, "Modes", style.BLUE, 2.5, line_shape="vh", showlegend=False)
+    edges = tree.critical[found] * h
+    add_dots(figure, found + 1, edges, "Critical bandwidth", style.ORANGE, 9, showlegend=True)
     most = max(counts.max(), 2) * 1.3
     return figure.update_xaxes(type="log", range=np.log10([0.8, most]), **log_ticks(1, most))
 
@@ -171,8 +148,7 @@ def sizer_figure(slopes: mc.SizerMap, current: float) -> go.Figure:
         hovertemplate="%{x}, h = %{y:.3~g}<extra></extra>",
     )
     for name, colour in zip(names, colours, strict=True):
-        marker = {"symbol": "square", "size": 14, "color": colour}
-        figure.add_scatter(x=[None], y=[None], mode="markers", name=name, marker=marker)
+        add_dots(figure, [None], [None], name, colour, 14, marker_symbol="square")
     return figure.update_xaxes(range=[grid[0], grid[-1]]).update_yaxes(showgrid=False)
 
 
@@ -182,46 +158,36 @@ def error_figure(laws: Mapping[str, ErrorLaw], n: float, current: float) -> go.F
     centres = [float(error.bandwidth) for error in best.values()] or [current]
     low, high = min(current / 1.3, min(centres) / 3), max(current * 1.3, max(centres) * 3)
     grid = np.geomspace(low, high, 120)
-    figure = new_figure(height=420).update_layout(
-        xaxis=axis("Bandwidth h", type="log", **log_ticks(low, high)),
-        yaxis=axis("Squared error of the mode", type="log", dtick=1, exponentformat="power"),
+    figure = style.new_figure(height=420).update_layout(
+        xaxis=style.axis("Bandwidth h", type="log", **log_ticks(low, high)),
+        yaxis=style.axis("Squared error of the mode", type="log", dtick=1, exponentformat="power"),
     )
-    parts = {"AMSE": ("amse", "solid"), "Variance": ("variance", "dot")}
+    parts = {"Variance": ("variance", "dot")}
     parts |= {"Squared bias": ("squared_bias", "dash")} if best else {}
     for family, law in laws.items():
-        errors, colour = [law.at(n, h) for h in grid], FAMILY_COLOURS[family]
+        errors, colour = [law.at(n, h) for h in grid], style.FAMILY_COLOURS[family]
+        hidden = {"legendgroup": family, "showlegend": False}
+        amse = [error.amse for error in errors]
+        add_line(figure, grid, amse, f"{family.title()} AMSE", colour, 3, legendgroup=family)
         for part, (attribute, dash) in parts.items():
-            figure.add_scatter(
-                x=grid,
-                y=[getattr(error, attribute) for error in errors],
-                name=f"{family.title()} {part if part == 'AMSE' else part.lower()}",
-                showlegend=part == "AMSE",
-                legendgroup=family,
-                line={"color": colour, "width": 3 if part == "AMSE" else 1.5, "dash": dash},
-            )
-        if family in best:
-            figure.add_scatter(
-                x=[best[family].bandwidth],
-                y=[best[family].amse],
-                mode="markers",
-                name=f"{family.title()} optimum",
-                showlegend=False,
-                legendgroup=family,
-                marker={"color": colour, "size": 13, "line": {"color": PAPER, "width": 1}},
-            )
-    for part, (_, dash) in list(parts.items())[1:]:
-        pen = {"color": GREY, "width": 1.5, "dash": dash}
-        figure.add_scatter(x=[None], y=[None], mode="lines", name=part, line=pen)
+            y, name = [getattr(e, attribute) for e in errors], f"{family.title()} {part.lower()}"
+            add_line(figure, grid, y, name, colour, 1.5, line_dash=dash, **hidden)
+        if optimum := best.get(family):
+            x, y, name = [optimum.bandwidth], [optimum.amse], f"{family.title()} optimum"
+            rim = {"color": style.PAPER, "width": 1}
+            add_dots(figure, x, y, name, colour, 13, marker_line=rim, **hidden)
+    for part, (_, dash) in parts.items():
+        add_line(figure, [None], [None], part, style.GREY, 1.5, line_dash=dash)
     if best:
         least = [error.amse for error in best.values()]
         figure.update_yaxes(range=np.log10([min(least) / 12, max(least) * 30]))
-    return figure.add_vline(current, line={"color": INK, "width": 1.5})
+    return figure.add_vline(current, line={"color": style.INK, "width": 1.5})
 
 
 def _against_h(x_title: str, y_title: str, levels: Floats, current: float) -> go.Figure:
     """Axes with h upright, and a line at the h in use."""
-    figure = new_figure(x_title, y_title, height=400)
+    figure = style.new_figure(x_title, y_title, height=400)
     span = np.log10([levels[0], levels[-1]])
     figure.update_yaxes(type="log", range=span, **log_ticks(levels[0], levels[-1]))
     figure.update_layout(margin_t=36)
-    return figure.add_hline(current, line={"color": INK, "width": 1.5})
+    return figure.add_hline(current, line={"color": style.INK, "width": 1.5})

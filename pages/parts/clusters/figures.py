@@ -15,7 +15,7 @@ from pages.common.figures.density import (
     add_kernel,
     add_rows,
 )
-from pages.common.figures.marks import joined, mark_points, scatter, view_figure
+from pages.common.figures.marks import add_area, joined, mark_points, scatter, view_figure
 from pages.common.figures.style import GREY, INK, PAPER, cluster_colour, translucent
 from pages.common.figures.view import View
 
@@ -102,15 +102,8 @@ def _add_stretches(
         members = np.flatnonzero(labels == label)
         if len(members):
             span = slice(members[0], members[-1] + 2)
-            figure.add_scatter(
-                x=x[span],
-                y=heights[span],
-                mode="none",
-                fill="tozeroy",
-                fillcolor=translucent(cluster_colour(label), 0.3),
-                showlegend=False,
-                hoverinfo="skip",
-            )
+            colour = cluster_colour(label)
+            add_area(figure, x[span], heights[span], "", colour, 0.3, showlegend=False)
     cuts = np.flatnonzero((np.diff(labels) != 0) & (labels[1:] >= 0) & (labels[:-1] >= 0))
     mark_points(figure, view, (x[cuts] + x[cuts + 1]) / 2, "Boundary", GREY, dash="dash")
 

@@ -8,20 +8,10 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
+from modalcore.theory import optimality
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.kernels import Kernel, kernel
-from modalcore.theory.optimality import (
-    GAUSSIAN_LIMIT,
-    Loss,
-    Standing,
-    amse_ratio,
-    best_product,
-    data_factor,
-    iterated_logarithm_bound,
-    log_criterion,
-    lp_curve,
-    product_lower_bound,
-)
+from pages.common.figures.marks import add_line
 from pages.common.figures.style import FAMILY_COLOURS, GREY, INK, new_figure
 
 QUANTITIES = ("AMSE ratio", "Data needed", "Criterion")
@@ -45,7 +35,7 @@ def dimension_figure(
         _add_family(figure, family, dimensions, values, dimensions.index(d))
     if quantity == "AMSE ratio" and order == 2 and "gaussian" in families and not close_up:
         name = "Limit e²/4"
-        _add_guide(figure, name, [1, dimensions[-1]], [GAUSSIAN_LIMIT] * 2, "dot")
+        _add_guide(figure, name, [1, dimensions[-1]], [optimality.GAUSSIAN_LIMIT] * 2, "dot")
     if quantity != "Criterion":
         _logarithmic(figure)
     return figure
@@ -59,9 +49,15 @@ def product_figure(families: Sequence[str], d: int, *, close_up: bool) -> go.Fig
     for family in families:
         ratios = [kernel(family, each, 2, "product").amse_ratio for each in dimensions]
         _add_family(figure, family, dimensions, ratios, dimensions.index(d))
-    best = [best_product(each).ratio for each in dimensions]
+    best = [optimality.best_product(each).ratio for each in dimensions]
     _add_guide(figure, "Best found", dimensions, best, "dash")
-    _add_guide(figure, "Lower bound", dimensions, list(map(product_lower_bound, dimensions)), "dot")
+    _add_guide(
+        figure,
+        "Lower bound",
+        dimensions,
+        list(map(optimality.product_lower_bound, dimensions)),
+        "dot",
+    )
     return _logarithmic(figure)
 
 
@@ -73,7 +69,7 @@ def product_on_density_figure(
     figure = _against_dimension(_RATIO_TITLE, dimensions)
     for family in families:
         kernels = [kernel(family, each, order, "product") for each in dimensions]
-        ratios = [amse_ratio(k, densities[k.d]) for k in kernels]
+        ratios = [optimality.amse_ratio(k, densities[k.d]) for k in kernels]
         _add_family(
             figure, family, dimensions, ratios, dimensions.index(d) if d in densities else None
         )
@@ -81,7 +77,9 @@ def product_on_density_figure(
     return _logarithmic(figure)
 
 
-def lp_figure(density: KnownDensity, n: int, p: float, best: Mapping[Kernel, Loss]) -> go.Figure:
+def lp_figure(
+    density: KnownDensity, n: int, p: float, best: Mapping[Kernel, optimality.Loss]
+) -> go.Figure:
     """The L^p error's p-th root against the smoothing, with a dot at each kernel's optimum."""
     figure = new_figure(
         "The kernel's standard deviation",
@@ -91,7 +89,7 @@ def lp_figure(density: KnownDensity, n: int, p: float, best: Mapping[Kernel, Los
     steps = np.linspace(0, 1, 31)
     for k, loss in best.items():
         bandwidths = loss.bandwidth * 2 ** np.r_[-steps[::-1], steps[1:] / k.order]
-        errors = lp_curve(density, k, n, p, bandwidths) ** (1 / p)
+        errors = optimality.lp_curve(density, k, n, p, bandwidths) ** (1 / p)
         _add_family(figure, k.family, bandwidths * k.standard_deviation, errors, 30)
     lows = [loss.value ** (1 / p) for loss in best.values()]
     return figure.update_layout(yaxis_range=[0.9 * min(lows), 1.3 * max(lows)], showlegend=True)
@@ -102,7 +100,7 @@ def limit_set_figure(density: KnownDensity, n: int, kernels: Sequence[Kernel]) -
     figure = new_figure("Sample size n", "Ends of the limit set of the error", height=_HEIGHT)
     sizes: Floats = np.union1d(np.geomspace(100, 1e6, 25).round(), [n])
     for k in kernels:
-        bound = iterated_logarithm_bound(density, k, sizes)
+        bound = optimality.iterated_logarithm_bound(density, k, sizes)
         x, y = np.r_[sizes, np.nan, sizes], np.r_[bound, np.nan, -bound]
         _add_family(figure, k.family, x, y, int(np.searchsorted(sizes, n)))
     return figure.update_layout(
@@ -112,7 +110,7 @@ def limit_set_figure(density: KnownDensity, n: int, kernels: Sequence[Kernel]) -
     )
 
 
-def standings_figure(standings: Sequence[Standing]) -> go.Figure:
+def standings_figure(standings: Sequence[optimality.Standing]) -> go.Figure:
     """A dot a kernel, best at the top."""
     figure = new_figure("Criterion, over the best kernel's", height=60 + 23 * len(standings))
     figure.add_scatter(
@@ -147,9 +145,9 @@ def _front_runners(families: Sequence[str]) -> Sequence[str]:
 
 def _quantity(k: Kernel, quantity: str) -> float | None:
     if quantity == "Criterion":
-        return log_criterion(k) / math.log(10)
+        return optimality.log_criterion(k) / math.log(10)
     if quantity == "Data needed" and k.amse_ratio:
-        return data_factor(k.amse_ratio, k.d, k.order)
+        return optimality.data_factor(k.amse_ratio, k.d, k.order)
     return k.amse_ratio
 
 
@@ -194,11 +192,4 @@ def _add_family(
 
 
 def _add_guide(figure: go.Figure, name: str, x: ArrayLike, y: ArrayLike, dash: str) -> None:
-    figure.add_scatter(
-        x=x,
-        y=y,
-        name=name,
-        mode="lines",
-        line={"color": INK, "width": 1.5, "dash": dash},
-        hovertemplate="%{x:,}: %{y:.5g}",
-    )
+    add_line(figure, x, y, name, INK, 1.5, line_dash=dash, hovertemplate="%{x:,}: %{y:.5g}")

@@ -7,14 +7,7 @@ import streamlit as st
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.kernels import families_of_order, kernel
 from modalcore.theory.optimality import flat_top_ranking, iterated_logarithm_bound, lp_error
-from pages.common.controls.theory import (
-    density_control,
-    families_control,
-    from_log,
-    order_control,
-    rival_control,
-    sample_size_control,
-)
+from pages.common.controls import theory
 from pages.common.output.display import show_answer, show_chart
 from pages.common.output.numbers import number
 from pages.common.shell.settings import setting
@@ -35,8 +28,15 @@ def show_lp_error() -> None:
             help="1 is the mean absolute error, 2 the squared error. More punishes large errors.",
             **setting("power"),
         )
-        order, density, n = order_control(), known_density(density_control()), sample_size_control()
-        rival, families = kernel(rival_control(order), 1, order), families_control(order)
+        order, density, n = (
+            theory.order_control(),
+            known_density(theory.density_control()),
+            theory.sample_size_control(),
+        )
+        rival, families = (
+            kernel(theory.rival_control(order), 1, order),
+            theory.families_control(order),
+        )
     biweight = kernel("biweight", 1, order)
     kernels = [kernel(family, 1, order) for family in families_of_order(order)]
     best = {k: lp_error(density, k, n, p) for k in kernels}
@@ -60,7 +60,7 @@ def show_lp_error() -> None:
             {
                 "Kernel": k.family.title(),
                 "Best bandwidth h": number(loss.bandwidth),
-                "Lᵖ error": from_log(math.log(loss.value)),
+                "Lᵖ error": theory.from_log(math.log(loss.value)),
                 "Ratio": f"{loss.value / best[winner].value:,.4f}",
             }
             for k, loss in sorted(best.items(), key=lambda item: item[1].value)
@@ -70,8 +70,12 @@ def show_lp_error() -> None:
 
 def show_limit_set() -> None:
     with st.sidebar:
-        order, density, n = order_control(), known_density(density_control()), sample_size_control()
-        rival, families = rival_control(order), families_control(order)
+        order, density, n = (
+            theory.order_control(),
+            known_density(theory.density_control()),
+            theory.sample_size_control(),
+        )
+        rival, families = theory.rival_control(order), theory.families_control(order)
     bounds = {
         family: iterated_logarithm_bound(density, kernel(family, 1, order), n)[0]
         for family in families_of_order(order)

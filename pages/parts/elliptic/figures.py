@@ -7,17 +7,8 @@ from modalcore.arrays import Floats
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.optimality import MAX_STRETCH, AsymptoticError, BestShape, Shape, shape_ratios
-from pages.common.figures.marks import CIRCLE, normal_ellipse
-from pages.common.figures.style import (
-    BLUE,
-    FAMILY_COLOURS,
-    GREY,
-    INK,
-    ORANGE,
-    TRUTH,
-    new_figure,
-    translucent,
-)
+from pages.common.figures import style
+from pages.common.figures.marks import CIRCLE, add_dots, add_line, normal_ellipse
 
 _HEIGHT = 400
 
@@ -34,41 +25,45 @@ def kernel_on_density_figure(
     steps = np.linspace(-reach, reach, 81)
     heights = density.pdf(mode + np.dstack(np.meshgrid(steps, steps)).reshape(-1, 2))
 
-    figure = new_figure("x₁", "x₂", height=_HEIGHT)
+    figure = style.new_figure("x₁", "x₂", height=_HEIGHT)
     figure.add_contour(
         x=mode[0] + steps,
         y=mode[1] + steps,
         z=heights.reshape(len(steps), -1) / density.pdf(mode),
         contours={"start": 0.08, "end": 0.96, "size": 0.145},
-        colorscale=[[0, translucent(GREY, 0)], [1, translucent(GREY, 0.2)]],
-        line={"color": GREY, "width": 1},
+        colorscale=[[0, style.translucent(style.GREY, 0)], [1, style.translucent(style.GREY, 0.2)]],
+        line={"color": style.GREY, "width": 1},
         showscale=False,
         hoverinfo="skip",
     )
     if len(lines):
         ends = mode + 2 * reach * lines[:, None] * np.array([[-1], [1], [np.nan]])
-        _add_path(figure, ends.reshape(-1, 2), "Cubic term = 0", color=INK, width=1, dash="dot")
+        x, y = ends.reshape(-1, 2).T
+        add_line(figure, x, y, "Cubic term = 0", style.INK, 1, line_dash="dot", hoverinfo="skip")
     name = "Kernel's edge" if compact else "Kernel, 2 sd"
-    _add_path(figure, mode + outline, name, color=FAMILY_COLOURS[k.family], width=3.5)
+    x, y = (mode + outline).T
+    add_line(figure, x, y, name, style.FAMILY_COLOURS[k.family], 3.5, hoverinfo="skip")
     _add_mode(figure, mode)
     return _square(figure, mode, reach)
 
 
 def error_figure(k: Kernel, error: AsymptoticError, round_error: AsymptoticError) -> go.Figure:
     """The bias as an arrow from the true mode, and around its tip the 95% ellipse of estimates."""
-    figure = new_figure("Error in x₁", "Error in x₂", height=_HEIGHT)
-    colour = FAMILY_COLOURS[k.family]
+    figure = style.new_figure("Error in x₁", "Error in x₂", height=_HEIGHT)
+    colour = style.FAMILY_COLOURS[k.family]
     usual, chosen = (normal_ellipse(e.bias, e.covariance, 0.95) for e in (round_error, error))
-    _add_path(figure, chosen, "95% of estimates", color=colour, width=3.5)
-    figure.update_traces(fill="toself", fillcolor=translucent(colour, 0.12))
-    _add_path(figure, usual, "If round", color=GREY, width=2, dash="dash")
+    add_line(figure, chosen[:, 0], chosen[:, 1], "95% of estimates", colour, 3.5, hoverinfo="skip")
+    figure.update_traces(fill="toself", fillcolor=style.translucent(colour, 0.12))
+    add_line(
+        figure, usual[:, 0], usual[:, 1], "If round", style.GREY, line_dash="dash", hoverinfo="skip"
+    )
     _add_mode(figure, np.zeros(2), named=False)
     if error.bias.any():
         figure.add_scatter(
             x=[0, error.bias[0]],
             y=[0, error.bias[1]],
             name="Bias",
-            line={"color": INK, "width": 2.5},
+            line={"color": style.INK, "width": 2.5},
             marker={"symbol": "arrow", "angleref": "previous", "size": [0, 14], "opacity": 1},
             hovertemplate="(%{x:.3g}, %{y:.3g})",
         )
@@ -79,7 +74,7 @@ def shapes_figure(density: KnownDensity, order: int, shape: Shape, best: BestSha
     """The least AMSE of every shape, over the round kernel's."""
     angles, stretches = np.linspace(0, 180, 91), np.geomspace(1, MAX_STRETCH, 61)
     ratios = shape_ratios(density, order, stretches[:, None], angles)
-    figure = new_figure("Angle (degrees)", "Stretch", height=340)
+    figure = style.new_figure("Angle (degrees)", "Stretch", height=340)
     figure.add_heatmap(
         x=angles,
         y=stretches,
@@ -88,7 +83,7 @@ def shapes_figure(density: KnownDensity, order: int, shape: Shape, best: BestSha
         zmin=-2,
         zmax=2,
         zsmooth="best",
-        colorscale=[[0, BLUE], [0.5, translucent(GREY, 0.15)], [1, ORANGE]],
+        colorscale=[[0, style.BLUE], [0.5, style.translucent(style.GREY, 0.15)], [1, style.ORANGE]],
         colorbar={
             "title": {"text": "AMSE over the round kernel's", "side": "right"},
             "tickvals": [-2, -1, 0, 1, 2],
@@ -97,18 +92,11 @@ def shapes_figure(density: KnownDensity, order: int, shape: Shape, best: BestSha
         },
         hovertemplate="Stretch %{y:.2f} at %{x:.0f}°: %{customdata:.3g}<extra></extra>",
     )
-    for name, marked, symbol in (
-        ("Best shape", best.shape, "star"),
-        ("Shown", shape, "circle-open"),
-    ):
-        figure.add_scatter(
-            x=[marked.angle],
-            y=[marked.stretch],
-            name=name,
-            mode="markers",
-            marker={"symbol": symbol, "size": 13 if symbol == "star" else 20, "color": INK},
-            cliponaxis=False,
-            hovertemplate="Stretch %{y:.2f} at %{x:.0f}°",
+    options = {"cliponaxis": False, "hovertemplate": "Stretch %{y:.2f} at %{x:.0f}°"}
+    marks = ("Best shape", best.shape, "star", 13), ("Shown", shape, "circle-open", 20)
+    for name, at, symbol, size in marks:
+        add_dots(
+            figure, [at.angle], [at.stretch], name, style.INK, size, marker_symbol=symbol, **options
         )
     return figure.update_layout(
         xaxis={"range": [0, 180], "dtick": 30},
@@ -116,22 +104,9 @@ def shapes_figure(density: KnownDensity, order: int, shape: Shape, best: BestSha
     )
 
 
-def _add_path(figure: go.Figure, points: Floats, name: str, **line: object) -> None:
-    figure.add_scatter(
-        x=points[:, 0], y=points[:, 1], name=name, mode="lines", line=line, hoverinfo="skip"
-    )
-
-
 def _add_mode(figure: go.Figure, point: Floats, *, named: bool = True) -> None:
-    figure.add_scatter(
-        x=point[:1],
-        y=point[1:],
-        name="True mode",
-        mode="markers",
-        marker={"symbol": "x", "size": 10, "color": TRUTH},
-        showlegend=named,
-        hovertemplate="(%{x:.3g}, %{y:.3g})",
-    )
+    options = {"marker_symbol": "x", "showlegend": named, "hovertemplate": "(%{x:.3g}, %{y:.3g})"}
+    add_dots(figure, point[:1], point[1:], "True mode", style.TRUTH, 10, **options)
 
 
 def _square(figure: go.Figure, centre: Floats, reach: float) -> go.Figure:

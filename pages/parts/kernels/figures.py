@@ -8,16 +8,8 @@ import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
 from modalcore.theory.kernels import Blend, Kernel, kernel
-from pages.common.figures.style import (
-    FAMILY_COLOURS,
-    GREY,
-    INK,
-    NEGATIVE,
-    RED,
-    axis,
-    new_figure,
-    translucent,
-)
+from pages.common.figures import style
+from pages.common.figures.marks import add_area, add_dots, add_line
 
 # Above this dimension the families' heights differ by orders of magnitude.
 MOST_DIMENSIONS_TO_SCALE = 3
@@ -35,7 +27,7 @@ def profile_figure(kernels: Sequence[Kernel], part: str, *, equal_smoothing: boo
         "shell": (_SHELL_TITLE, "Weight at r, over its largest"),
     }[part][relative]
     distance = "Distance r, in standard deviations" if equal_smoothing else "Distance r, at h = 1"
-    figure = new_figure(distance, title, height=_HEIGHT)
+    figure = style.new_figure(distance, title, height=_HEIGHT)
 
     units = [k.standard_deviation if equal_smoothing else 1.0 for k in kernels]
     extents = np.array([k.profile.extent for k in kernels]) / np.array(units)[:, None]
@@ -49,8 +41,8 @@ def profile_figure(kernels: Sequence[Kernel], part: str, *, equal_smoothing: boo
         else:
             y = g.shape(r)[1] * unit if part == "slope" else g.shape(r)[0]
             y = y if relative else y * np.exp(g.log_peak) * unit**g.d
-        colour = FAMILY_COLOURS[k.family]
-        _add_line(figure, r / unit, y, k.family.title(), colour, rank)
+        colour = style.FAMILY_COLOURS[k.family]
+        _add_ranked(figure, r / unit, y, k.family.title(), colour, rank)
         if part != "slope":
             _mark_signs(figure, r / unit, y, np.array(g.sign_changes) / unit, colour, named=first)
     return _with_zero_line(figure, low, high)
@@ -59,7 +51,7 @@ def profile_figure(kernels: Sequence[Kernel], part: str, *, equal_smoothing: boo
 def contour_figure(k: Kernel) -> go.Figure:
     """A kernel of two dimensions from above."""
     x, z = _grid(k, 81)
-    figure = new_figure("x₁", "x₂", height=_HEIGHT - 40)
+    figure = style.new_figure("x₁", "x₂", height=_HEIGHT - 40)
     figure.add_heatmap(
         x=x,
         y=x,
@@ -86,7 +78,7 @@ def contour_figure(k: Kernel) -> go.Figure:
 
 def surface_figure(k: Kernel) -> go.Figure:
     x, z = _grid(k, 49)
-    figure = new_figure()
+    figure = style.new_figure()
     figure.add_surface(
         x=x,
         y=x,
@@ -96,9 +88,9 @@ def surface_figure(k: Kernel) -> go.Figure:
         hovertemplate="K(%{x:.2f}, %{y:.2f}) = %{z:.3g}<extra></extra>",
     )
     figure.layout.scene = {
-        "xaxis": axis("x₁", nticks=5),
-        "yaxis": axis("x₂", nticks=5),
-        "zaxis": axis("K", nticks=5),
+        "xaxis": style.axis("x₁", nticks=5),
+        "yaxis": style.axis("x₂", nticks=5),
+        "zaxis": style.axis("K", nticks=5),
         "aspectratio": {"x": 1, "y": 1, "z": 0.7},
         "camera": {"eye": {"x": 1.8, "y": -1.8, "z": 0.8}, "center": {"z": -0.15}},
     }
@@ -111,34 +103,33 @@ def blend_profile_figure(blend: Blend, *, by_distance: bool) -> go.Figure:
     low, high = k.profile.extent[0] if by_distance else 0.0, k.profile.extent[1]
     r = _radii(k, low, high)
     title = _SHELL_TITLE if by_distance else "Profile, over the Biweight's G(0)"
-    figure = new_figure("Distance r, at h = 1", title, height=_HEIGHT)
+    figure = style.new_figure("Distance r, at h = 1", title, height=_HEIGHT)
     pure, mixed = (
         b.shell(r) if by_distance else b.shape(r) for b in (replace(blend, removed=0), blend)
     )
-    _add_line(figure, r, pure, "Biweight", FAMILY_COLOURS["biweight"], 1)
-    _add_line(figure, r, mixed, "Mix", RED, 0)
-    _mark_signs(figure, r, mixed, np.array(blend.sign_changes), RED, named=True)
+    _add_ranked(figure, r, pure, "Biweight", style.FAMILY_COLOURS["biweight"], 1)
+    _add_ranked(figure, r, mixed, "Mix", style.RED, 0)
+    _mark_signs(figure, r, mixed, np.array(blend.sign_changes), style.RED, named=True)
     return _with_zero_line(figure, low, high)
 
 
 def blend_cost_figure(blend: Blend, percentages: Sequence[int]) -> go.Figure:
     """The criterion and the best bandwidth along the slider's range."""
-    figure = new_figure("Bias removed (%)", "Ratio to the Biweight", height=_HEIGHT)
+    figure = style.new_figure("Bias removed (%)", "Ratio to the Biweight", height=_HEIGHT)
     near_pole = 100 + np.outer([-1, 1], np.geomspace(1e-3, 2, 8)).ravel()
     x = np.union1d(np.array(percentages)[::2], near_pole)
     blends = [replace(blend, removed=percent / 100) for percent in x]
+    dot = {
+        "marker_line": {"color": style.INK, "width": 1.5},
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
     for name, colour, y, chosen in (
-        ("AMSE criterion", RED, [b.amse_ratio for b in blends], blend.amse_ratio),
-        ("Best bandwidth", GREY, [b.bandwidth_ratio for b in blends], blend.bandwidth_ratio),
+        ("AMSE criterion", style.RED, [b.amse_ratio for b in blends], blend.amse_ratio),
+        ("Best bandwidth", style.GREY, [b.bandwidth_ratio for b in blends], blend.bandwidth_ratio),
     ):
-        _add_line(figure, x, np.minimum(y, 100), name, colour, int(colour != RED))
-        figure.add_scatter(
-            x=[100 * blend.removed],
-            y=[min(chosen, 100)],
-            marker={"color": colour, "size": 13, "line": {"color": INK, "width": 1.5}},
-            showlegend=False,
-            hoverinfo="skip",
-        )
+        _add_ranked(figure, x, np.minimum(y, 100), name, colour, int(colour != style.RED))
+        add_dots(figure, [100 * blend.removed], [min(chosen, 100)], name, colour, 13, **dot)
     figure.update_layout(yaxis_range=[-0.1, 4], xaxis_range=[x[0], x[-1]])
     return figure
 
@@ -149,16 +140,10 @@ def _radii(k: Kernel, low: float, high: float) -> Floats:
     return np.sort(np.r_[np.linspace(low, high, 150), np.linspace(*k.profile.extent, 200), edge])
 
 
-def _add_line(figure: go.Figure, x: Floats, y: Floats, name: str, colour: str, rank: int) -> None:
+def _add_ranked(figure: go.Figure, x: Floats, y: Floats, name: str, colour: str, rank: int) -> None:
     """`rank` is the place in the legend. The first line is bold."""
-    figure.add_scatter(
-        x=x,
-        y=y,
-        name=name,
-        line={"color": colour, "width": 2 if rank else 4},
-        legendrank=rank,
-        hovertemplate="%{x:.4g}: %{y:.3g}",
-    )
+    hover = "%{x:.4g}: %{y:.3g}"
+    add_line(figure, x, y, name, colour, 2 if rank else 4, legendrank=rank, hovertemplate=hover)
 
 
 def _mark_signs(
@@ -166,25 +151,11 @@ def _mark_signs(
 ) -> None:
     if not len(changes):
         return
-    figure.add_scatter(
-        x=x,
-        y=np.minimum(y, 0),
-        name="Below zero",
-        mode="none",
-        fill="tozeroy",
-        fillcolor=translucent(colour, 0.45 if named else 0.15),
-        showlegend=named,
-        hoverinfo="skip",
-    )
-    figure.add_scatter(
-        x=changes,
-        y=np.zeros(len(changes)),
-        name="Sign change",
-        mode="markers",
-        marker={"color": colour, "size": 11 if named else 7, "line": {"color": INK, "width": 1}},
-        showlegend=named,
-        hovertemplate="Sign change at %{x:.4g}<extra></extra>",
-    )
+    opacity, size = (0.45, 11) if named else (0.15, 7)
+    add_area(figure, x, np.minimum(y, 0), "Below zero", colour, opacity, showlegend=named)
+    hover = "Sign change at %{x:.4g}<extra></extra>"
+    dots = {"marker_line": {"color": style.INK, "width": 1}, "hovertemplate": hover}
+    add_dots(figure, changes, 0 * changes, "Sign change", colour, size, showlegend=named, **dots)
 
 
 def _with_zero_line(figure: go.Figure, low: float, high: float) -> go.Figure:
@@ -192,7 +163,7 @@ def _with_zero_line(figure: go.Figure, low: float, high: float) -> go.Figure:
         showlegend=True,
         legend_traceorder="normal",
         xaxis_range=[low, high],
-        yaxis={"zeroline": True, "zerolinecolor": GREY},
+        yaxis={"zeroline": True, "zerolinecolor": style.GREY},
     )
 
 
@@ -206,6 +177,6 @@ def _grid(k: Kernel, side: int) -> tuple[Floats, Floats]:
 
 def _signed_colours(k: Kernel, z: Floats) -> list[tuple[float, str]]:
     """The family's colour above zero, and the colour of negative density below."""
-    below = [(0.0, NEGATIVE)] if z.min() < 0 else []
+    below = [(0.0, style.NEGATIVE)] if z.min() < 0 else []
     zero = float(-z.min() / np.ptp(z)) if below else 0.0
-    return [*below, (zero, "#E8EAEE"), (1.0, FAMILY_COLOURS[k.family])]
+    return [*below, (zero, "#E8EAEE"), (1.0, style.FAMILY_COLOURS[k.family])]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -9,17 +10,24 @@ import plotly.graph_objects as go
 import modalcore as mc
 from modalcore.arrays import Floats
 from pages.common.figures.density import add_rows, density_figure
-from pages.common.figures.marks import log_ticks, mark_points, view_figure
-from pages.common.figures.style import INK, MEAN, MEDIAN, MODE, TRUTH, new_figure, translucent
+from pages.common.figures.marks import (
+    add_area,
+    add_dots,
+    add_line,
+    log_ticks,
+    mark_points,
+    view_figure,
+)
+from pages.common.figures.style import INK, MEAN, MEDIAN, MODE, TRUTH, new_figure
 from pages.common.figures.view import View, make_view
 
 MODAL, MEDIAN_LINE, LEAST_SQUARES, TRUE = "Modal", "Median", "Least squares", "True mode"
 
-_LINES = {
-    MODAL: {"color": MODE, "width": 4},
-    MEDIAN_LINE: {"color": MEDIAN, "width": 2.5, "dash": "dash"},
-    LEAST_SQUARES: {"color": MEAN, "width": 2.5, "dash": "dashdot"},
-    TRUE: {"color": TRUTH, "width": 2, "dash": "dot"},
+_LINES: dict[str, dict[str, Any]] = {
+    MODAL: {"colour": MODE, "width": 4},
+    MEDIAN_LINE: {"colour": MEDIAN, "width": 2.5, "line_dash": "dash"},
+    LEAST_SQUARES: {"colour": MEAN, "width": 2.5, "line_dash": "dashdot"},
+    TRUE: {"colour": TRUTH, "width": 2, "line_dash": "dot"},
 }
 _SMALL = 350
 
@@ -42,22 +50,12 @@ def lines_figure(
 ) -> go.Figure:
     """The rows, each line's height at `x`, and a band around the modal line."""
     figure = view_figure(view)
-    figure.add_scatter(
-        x=np.r_[x, x[::-1]],
-        y=np.r_[band[0], band[1][::-1]],
-        name=band_name,
-        mode="none",
-        fill="toself",
-        fillcolor=translucent(MODE, 0.16),
-        hoverinfo="skip",
-        legendrank=2,
-    )
+    outline = np.r_[x, x[::-1]], np.r_[band[0], band[1][::-1]]
+    add_area(figure, *outline, band_name, MODE, 0.16, fill="toself", legendrank=2)
     add_rows(figure, view)
     for name, heights in lines.items():
         rank = 1 if name == MODAL else 3 + list(lines).index(name)
-        figure.add_scatter(
-            x=x, y=heights, name=name, mode="lines", line=_LINES[name], legendrank=rank
-        )
+        add_line(figure, x, heights, name, legendrank=rank, **_LINES[name])
     return figure.update_layout(legend_traceorder="normal")
 
 
@@ -79,15 +77,7 @@ def path_figure(
         x=widths, y=slopes, name=MODAL, mode="lines+markers", line={"color": MODE, "width": 3}
     )
     for name, slope in others.items():
-        figure.add_scatter(
-            x=widths[[0, -1]], y=[slope, slope], name=name, mode="lines", line=_LINES[name]
-        )
-    figure.add_scatter(
-        x=[width],
-        y=slopes[widths == width],
-        name="In use",
-        showlegend=False,
-        mode="markers",
-        marker={"symbol": "circle-open", "size": 17, "color": INK, "line": {"width": 2}},
-    )
+        add_line(figure, widths[[0, -1]], [slope, slope], name, **_LINES[name])
+    ring = {"marker_symbol": "circle-open", "marker_line_width": 2, "showlegend": False}
+    add_dots(figure, [width], slopes[widths == width], "In use", INK, 17, **ring)
     return figure.update_xaxes(type="log", **log_ticks(widths[0], widths[-1]))

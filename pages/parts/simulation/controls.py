@@ -6,17 +6,7 @@ from typing import Any
 import streamlit as st
 
 import modalcore as mc
-from modalcore.study import (
-    DIMENSIONS,
-    ESTIMATORS,
-    MULTIPLES,
-    ORACLE,
-    PRESETS,
-    TRIALS,
-    Design,
-    Results,
-    read_study,
-)
+from modalcore import study
 from modalcore.theory.catalogue import CATALOGUE
 from modalcore.theory.kernels import FAMILIES, FORMS, ORDERS
 from pages.common.output.display import messages
@@ -26,20 +16,20 @@ from pages.common.source.simulation import MIXTURE, SIMULATIONS, own_mixture
 _SIZES = [str(25 * 4**k) for k in range(8)]
 
 
-def design_controls() -> Design:
+def design_controls() -> study.Design:
     """Every control starts from the chosen preset's value."""
     name = st.selectbox(
         "Start from",
-        PRESETS,
-        format_func=lambda name: PRESETS[name].title,
+        study.PRESETS,
+        format_func=lambda name: study.PRESETS[name].title,
         help="A ready study. Choosing one resets the controls below, which you can then change.",
         on_change=_reset_controls,
         **setting("study"),
     )
-    base = PRESETS[name].design
+    base = study.PRESETS[name].design
     estimator = _select(
         "Estimator",
-        {name: problem.title for name, problem in ESTIMATORS.items()},
+        {name: problem.title for name, problem in study.ESTIMATORS.items()},
         base.estimator,
         "The method that is tried on each sample.",
         "study_estimator",
@@ -62,8 +52,8 @@ def design_controls() -> Design:
     usual = max(base.plan.values())
     trials = left.number_input(
         "Trials",
-        TRIALS[0],
-        TRIALS[-1],
+        study.TRIALS[0],
+        study.TRIALS[-1],
         usual,
         step=50,
         help="Samples drawn at each size. Four times as many halve the error bars.",
@@ -81,7 +71,7 @@ def design_controls() -> Design:
     return base.changed(sizes=sorted(set(map(_size, sizes))), seed=seed, **settings)
 
 
-def opened_file() -> tuple[str, Results] | None:
+def opened_file() -> tuple[str, study.Results] | None:
     """The name and results of the file that the visitor opened, kept until they close it."""
     return st.session_state.get("_study_file")
 
@@ -101,11 +91,11 @@ def file_control() -> None:
     )
     if upload:
         with messages():
-            st.session_state["_study_file"] = upload.name, read_study(upload.getvalue())
+            st.session_state["_study_file"] = upload.name, study.read_study(upload.getvalue())
             st.rerun()
 
 
-def _density_controls(base: Design) -> dict[str, Any]:
+def _density_controls(base: study.Design) -> dict[str, Any]:
     explanation = "What the samples are drawn from. In regression, the errors around the line."
     name = _select("Density", SIMULATIONS, str(base.density), explanation, "study_density")
     if name == MIXTURE:
@@ -114,7 +104,7 @@ def _density_controls(base: Design) -> dict[str, Any]:
     st.caption(CATALOGUE[name].description)
     dimensions = st.multiselect(
         "Dimensions d",
-        DIMENSIONS,
+        study.DIMENSIONS,
         base.dimensions,
         help="How many columns each sample has. In regression, how many responses.",
         **setting("study_dimensions"),
@@ -122,7 +112,7 @@ def _density_controls(base: Design) -> dict[str, Any]:
     return {"density": name, "dimensions": dimensions}
 
 
-def _kernel_controls(base: Design) -> dict[str, Any]:
+def _kernel_controls(base: study.Design) -> dict[str, Any]:
     families = st.multiselect(
         "Kernels",
         FAMILIES,
@@ -151,13 +141,13 @@ def _kernel_controls(base: Design) -> dict[str, Any]:
     return {"families": families, "orders": orders, "forms": forms}
 
 
-def _bandwidth_controls(base: Design, estimator: str) -> dict[str, Any]:
-    rules = {ORACLE: "Oracle", **ESTIMATORS[estimator].rules, "auto": "Automatic"}
+def _bandwidth_controls(base: study.Design, estimator: str) -> dict[str, Any]:
+    rules = {study.ORACLE: "Oracle", **study.ESTIMATORS[estimator].rules, "auto": "Automatic"}
     explanation = "The oracle is the theory's best for the true density. The others see only data."
     rule = _select("Bandwidth", rules, base.rule, explanation, "study_rule")
     multiple = st.number_input(
         "Times",
-        *MULTIPLES,
+        *study.MULTIPLES,
         base.multiple,
         step=0.25,
         help="Multiply the rule's bandwidth, to see what too little or too much smoothing costs.",
@@ -184,7 +174,7 @@ def _size(text: str) -> int:
 
 def _reset_controls() -> None:
     """A widget keeps its value when only its default changes, so each is set here."""
-    base = PRESETS[st.session_state["study"]].design
+    base = study.PRESETS[st.session_state["study"]].design
     for name, value in asdict(base).items():
         st.session_state[f"study_{name}"] = list(value) if isinstance(value, tuple) else value
     st.session_state["study_sizes"] = [str(n) for n in base.sizes]

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
 from modalcore.study import Cloud, Problem, Valleys
-from pages.common.figures.marks import normal_ellipse
+from pages.common.figures.marks import add_area, add_dots, add_line, normal_ellipse
 from pages.common.figures.style import FAMILY_COLOURS, INK, RED, TRUTH, new_figure, translucent
 
 MOST_DOTS = 2000
@@ -101,16 +101,8 @@ def valley_figure(trial: Valleys, colour: str, *, close_up: bool) -> go.Figure:
     figure.add_scatter(x=x, y=trial.estimate(x, rough=True), name="Estimate", line_color=colour)
     for place, ends in enumerate(zip(true, trial.found, strict=True)):
         between = np.linspace(*ends, 30)
-        figure.add_scatter(
-            x=between,
-            y=density.pdf(between),
-            mode="none",
-            fill="tozeroy",
-            fillcolor=translucent(RED, 0.7),
-            name="Misassigned",
-            legendgroup="misassigned",
-            showlegend=place == 0,
-        )
+        legend = {"legendgroup": "misassigned", "showlegend": place == 0}
+        add_area(figure, between, density.pdf(between), "Misassigned", RED, 0.7, **legend)
     top = density.pdf(x).max()
     _add_uprights(figure, true, top, "True valley", TRUTH)
     _add_uprights(figure, trial.found, top, "Estimated valley", colour)
@@ -143,24 +135,16 @@ def _on_a_line(figure: go.Figure, cloud: Cloud, colour: str) -> go.Figure:
 
 def _in_the_plane(figure: go.Figure, cloud: Cloud, colour: str) -> go.Figure:
     x, y = cloud.estimates[:MOST_DOTS, :2].T
-    marker = {"color": translucent(colour, 0.8), "size": 6}
-    figure.add_scatter(x=x, y=y, mode="markers", name="Estimates", marker=marker)
+    add_dots(figure, x, y, "Estimates", translucent(colour, 0.8), 6)
     if cloud.law:
         mean, covariance = (cloud.truth + cloud.law.bias)[:2], cloud.law.covariance[:2, :2]
         for share, dash in (0.5, "dot"), (0.95, "solid"):
             x, y = normal_ellipse(mean, covariance, share).T
-            line = {"color": INK, "dash": dash}
-            figure.add_scatter(x=x, y=y, mode="lines", name=f"Theory, {share:.0%}", line=line)
-    marker = {"color": TRUTH, "size": 14, "symbol": "x"}
-    x, y = cloud.truth[:2, None]
-    return figure.add_scatter(x=x, y=y, mode="markers", name="Truth", marker=marker)
+            add_line(figure, x, y, f"Theory, {share:.0%}", INK, line_dash=dash)
+    add_dots(figure, cloud.truth[:1], cloud.truth[1:2], "Truth", TRUTH, 14, marker_symbol="x")
+    return figure
 
 
 def _add_uprights(figure: go.Figure, places: Floats, top: float, name: str, colour: str) -> None:
-    figure.add_scatter(
-        x=np.repeat(places, 3),
-        y=np.tile([0, 1.05 * top, np.nan], len(places)),
-        mode="lines",
-        name=name,
-        line={"color": colour, "dash": "dash", "width": 1.5},
-    )
+    y = np.tile([0, 1.05 * top, np.nan], len(places))
+    add_line(figure, np.repeat(places, 3), y, name, colour, 1.5, line_dash="dash")

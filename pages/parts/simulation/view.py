@@ -6,15 +6,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from modalcore.study import (
-    Problem,
-    Results,
-    agreement,
-    cloud_of,
-    study_bytes,
-    summarise,
-    valleys_of,
-)
+from modalcore import study
 from modalcore.theory.kernels import Kernel, kernel
 from modalcore.wording import count
 from pages.common.figures.style import FAMILY_COLOURS
@@ -31,8 +23,8 @@ _MOST_KERNELS_AT_ONCE = 6
 _TRIALS = {"Typical": 0.5, "Worst": 1.0}
 
 
-def show_results(results: Results, answer_area: DeltaGenerator) -> None:
-    summary = summarise(results)
+def show_results(results: study.Results, answer_area: DeltaGenerator) -> None:
+    summary = study.summarise(results)
     left, right = st.columns(2, gap="medium")
     pickers = st.container(horizontal=True)
     with pickers:
@@ -81,15 +73,15 @@ def _pick(label: str, options: list[T], help: str, name: str) -> T:
     return st.selectbox(label, options, help=help, width=width, **setting(name))
 
 
-def _error_caption(problem: Problem) -> str:
+def _error_caption(problem: study.Problem) -> str:
     dots = "Dots are measured (± 2 standard errors), and set a little apart to be seen."
     if problem.loss_name == "mse":
         return f"{dots} Lines are the AMSE, the mean squared error in large-sample theory."
     return f"{dots} Lines are the large-sample theory's rate." if problem.has_theory else dots
 
 
-def _show_cloud(results: Results, chosen: Kernel, n: int, cells: pd.DataFrame) -> None:
-    cloud = cloud_of(results, chosen, n)
+def _show_cloud(results: study.Results, chosen: Kernel, n: int, cells: pd.DataFrame) -> None:
+    cloud = study.cloud_of(results, chosen, n)
     show_chart(cloud_figure(cloud, FAMILY_COLOURS[chosen.family]), "The trials of one cell")
     same = (cells.family == chosen.family) & (cells.order == chosen.order)
     name = cells.kernel[same & (cells.form == chosen.form)].iloc[0]
@@ -103,11 +95,11 @@ def _show_cloud(results: Results, chosen: Kernel, n: int, cells: pd.DataFrame) -
     st.caption(caption)
 
 
-def _show_valleys(results: Results, chosen: Kernel, n: int, pickers: DeltaGenerator) -> None:
+def _show_valleys(results: study.Results, chosen: Kernel, n: int, pickers: DeltaGenerator) -> None:
     with pickers:
         explanation = "The trial whose valley is drawn below: the median error, or the largest."
         which = _pick("Look at trial", list(_TRIALS), explanation, "study_shown_trial")
-    trial = valleys_of(results, chosen, n, _TRIALS[which])
+    trial = study.valleys_of(results, chosen, n, _TRIALS[which])
     if trial is None:
         return
     st.markdown(
@@ -120,9 +112,9 @@ def _show_valleys(results: Results, chosen: Kernel, n: int, pickers: DeltaGenera
             show_chart(figure, f"The misassigned mass{', close up' if close_up else ''}")
 
 
-def _show_table(table: pd.DataFrame, results: Results) -> None:
+def _show_table(table: pd.DataFrame, results: study.Results) -> None:
     st.subheader("Every cell", anchor=False)
-    if sentence := agreement(table):
+    if sentence := study.agreement(table):
         st.markdown(sentence)
     shown = table.assign(family=table.family.str.title()).dropna(axis="columns", how="all")
     same_throughout = [name for name in ("d", "order", "form") if table[name].nunique() == 1]
@@ -143,4 +135,6 @@ def _show_table(table: pd.DataFrame, results: Results) -> None:
         explanation = "Every cell with every column, for a spreadsheet."
         download_button("Table (CSV)", "study.csv", lambda: as_csv(table), explanation)
         explanation = "Every trial shown. This page opens it, and `modalcore study` resumes it."
-        download_button("Result file", "study.jsonl", lambda: study_bytes(results), explanation)
+        download_button(
+            "Result file", "study.jsonl", lambda: study.study_bytes(results), explanation
+        )
