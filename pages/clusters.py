@@ -16,7 +16,7 @@ from pages.common.output.display import messages, show_answer, show_chart, show_
 from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import Analysis
 from pages.common.shell.router import enter_page
-from pages.common.shell.settings import one_of, setting, setting_with_default
+from pages.common.shell.settings import one_of, setting, setting_with_default, switch
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
 from pages.parts.clusters.figures import MOST_BASINS, add_links, clusters_figure, on_plot
@@ -68,20 +68,16 @@ with side:
             help="The longest hop. A row with no higher row this near is a peak.",
             **setting("link"),
         )
-        show_links = st.toggle(
-            "Draw the links", help="Join each row to the row it hops to.", **setting("links")
-        )
+        show_links = switch("Draw the links", "links", "Join each row to the row it hops to.")
     else:
-        show_paths = st.toggle(
-            "Draw climbing paths",
-            help=f"Follow {CLIMBERS} rows uphill, step by step.",
-            **setting("paths"),
+        show_paths = switch(
+            "Draw climbing paths", "paths", f"Follow {CLIMBERS} rows uphill, step by step."
         )
-    show_basins = sample.d <= 2 and st.toggle(
+    show_basins = sample.d <= 2 and switch(
         "Draw the basins",
-        value=True,
-        help="A basin holds every point that ends on one cluster's peak.",
-        **setting("basins"),
+        "basins",
+        "A basin holds every point that ends on one cluster's peak.",
+        on=True,
     )
 
 how = {"method": method, "link_distance": link_distance}

@@ -12,7 +12,7 @@ from pages.common.controls.theory import AMSE_MEANING, sample_size_control
 from pages.common.output.display import show_answer, show_chart, show_formula, show_notes
 from pages.common.output.numbers import number
 from pages.common.shell.router import enter_page
-from pages.common.shell.settings import setting
+from pages.common.shell.settings import setting, switch
 from pages.parts.elliptic.figures import error_figure, kernel_on_density_figure, shapes_figure
 
 TITLES = {kind: f"Cubic: {kind}" for kind in optimality.KINDS} | {
@@ -48,10 +48,10 @@ with st.sidebar:
         **setting("over"),
     )
     density = optimality.example(name) if name in optimality.KINDS else known_density(name, 2)
-    use_best = st.toggle(
+    use_best = switch(
         "Use the best shape",
-        help="Take the shape with the least AMSE, found by a numerical search.",
-        **setting("best_shape"),
+        "best_shape",
+        "Take the shape with the least AMSE, found by a numerical search.",
     )
     if not use_best:
         stretch = st.slider(
@@ -81,11 +81,11 @@ shape = best.shape if use_best else optimality.Shape(stretch, angle)
 law, round_law = optimality.error_law(density, k, shape.matrix), optimality.error_law(density, k)
 
 with size_area:
-    optimal = st.toggle(
+    optimal = switch(
         "Use the best size",
-        True,
-        help="Give each shape its own optimal bandwidth. Turn off to compare shapes at one size.",
-        **setting("best_size"),
+        "best_size",
+        "Give each shape its own optimal bandwidth. Turn off to compare shapes at one size.",
+        on=True,
     )
     if optimal and not (law.bias_vanishes or round_law.bias_vanishes):
         h, round_h = law.optimal_bandwidth(n), round_law.optimal_bandwidth(n)

@@ -21,18 +21,16 @@ from pages.common.controls.theory import AMSE_MEANING, in_dimensions, kernel_nam
 from pages.common.output.display import show_answer, show_chart, show_formula, show_table
 from pages.common.output.numbers import number
 from pages.common.shell.router import enter_page
-from pages.common.shell.settings import one_of, setting
+from pages.common.shell.settings import one_of, setting, switch
 from pages.parts.kernels import figures
 
 PERCENTAGES = range(-50, 151)
 
 
 def by_distance_control() -> bool:
-    return st.sidebar.toggle(
-        "Weight by distance",
-        help="Multiply the profile by the sphere's area, to see where its weight lies.",
-        **setting("by_distance"),
-    )
+    explanation = "Multiply the profile by the sphere's area, to see where its weight lies."
+    with st.sidebar:
+        return switch("Weight by distance", "by_distance", explanation)
 
 
 def show_profile(k: Kernel) -> None:

@@ -28,7 +28,7 @@ from pages.common.output.numbers import number, span
 from pages.common.output.places import coordinates, for_column, place, short_place
 from pages.common.output.text import as_code, as_markdown
 from pages.common.shell.router import enter_page
-from pages.common.shell.settings import setting
+from pages.common.shell.settings import switch
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
 from pages.parts.mode.figures import mode_page_figure
@@ -58,15 +58,15 @@ chart_area, verdict_area = picture.container(gap="xxsmall"), side.container()
 with picture:
     look = view_controls(dataset, sample, uncoloured="Nothing")
 with side:
-    prove = d == 3 and st.toggle(
+    prove = d == 3 and switch(
         "Prove that it is the highest",
-        help=f"Rule out every other peak. In three columns this takes up to {PROOF_SECONDS:.0f} s.",
-        **setting("prove"),
+        "prove",
+        f"Rule out every other peak. In three columns this takes up to {PROOF_SECONDS:.0f} s.",
     )
-    find_row = len(sample.values) <= QUICK_ROWS or st.toggle(
+    find_row = len(sample.values) <= QUICK_ROWS or switch(
         "Find the most typical row",
-        help="The row where the density is highest. Slow for many rows in over three columns.",
-        **setting("typical"),
+        "typical",
+        "The row where the density is highest. Slow for many rows in over three columns.",
     )
     percent = confidence_control()
 

@@ -14,8 +14,8 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
-def test_examples_run_in_order(page, monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_examples_run_in_order_from_any_folder(page, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     names = {}
     for code in examples(page):
         exec(compile(code, page.name, "exec"), names)

@@ -7,7 +7,7 @@ import streamlit as st
 from modalcore.theory.catalogue import CATALOGUE
 from modalcore.theory.kernels import FAMILIES, MAX_DIMENSION, ORDERS, Kernel, families_of_order
 from pages.common.output.numbers import number
-from pages.common.shell.settings import setting
+from pages.common.shell.settings import setting, switch
 
 AMSE_MEANING = (
     "AMSE is the asymptotic mean squared error: the estimated mode's squared distance from the "
@@ -60,11 +60,9 @@ def families_control(order: int) -> list[str]:
 
 
 def close_up_control() -> bool:
-    return st.sidebar.toggle(
-        "Close-up",
-        help="Zoom in on the front runners: the kernels of bounded support, in few dimensions.",
-        **setting("close_up"),
-    )
+    explanation = "Zoom in on the front runners: the kernels of bounded support, in few dimensions."
+    with st.sidebar:
+        return switch("Close-up", "close_up", explanation)
 
 
 def rival_control(order: int) -> str:

@@ -8,7 +8,7 @@ import streamlit as st
 import modalcore as mc
 from pages.common.figures.density import MOST_NAMED_GROUPS, Groups
 from pages.common.figures.view import View
-from pages.common.shell.settings import one_of, setting
+from pages.common.shell.settings import one_of, setting, switch
 from pages.common.source.dataset import Dataset
 
 _AXES = {"across": "Across", "up": "Up", "depth": "Depth"}
@@ -43,11 +43,11 @@ def view_controls(dataset: Dataset, sample: mc.Sample, *, uncoloured: str) -> Vi
 
 
 def zoom_control() -> bool:
-    return st.toggle(
+    return switch(
         "Zoom past far rows",
-        value=True,
-        help="Keep outliers from squeezing the plot. The estimates still use them.",
-        **setting("zoom"),
+        "zoom",
+        "Keep outliers from squeezing the plot. The estimates still use them.",
+        on=True,
     )
 
 

@@ -25,6 +25,11 @@ def one_of(label: str, name: str, options: Sequence[Any], help: str, **keywords:
     return st.segmented_control(label, options, help=help, **keywords)
 
 
+def switch(label: str, name: str, help: str, on: bool = False) -> bool:
+    """The setting `name` as a toggle."""
+    return st.toggle(label, on, help=help, **setting(name))
+
+
 def setting_with_default(name: str, default: float) -> dict[str, Any]:
     """A setting that follows a default that depends on the data, until the visitor moves it."""
     state, earlier = st.session_state, f"_default {name}"

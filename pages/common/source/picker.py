@@ -9,17 +9,9 @@ import modalcore as mc
 from modalcore.arrays import MAX_COLUMNS
 from modalcore.tables import EXAMPLES
 from pages.common.shell.work import compute
-from pages.common.source import choice
+from pages.common.source import choice, upload
 from pages.common.source.dataset import Dataset, from_example
 from pages.common.source.simulation import SIMULATIONS, simulation_controls
-from pages.common.source.upload import (
-    UPLOAD,
-    awaits_file,
-    dismiss_refusal,
-    show_upload_messages,
-    upload_control,
-    uploaded,
-)
 
 
 def pick_data(*, default: str = "old_faithful") -> Dataset:
@@ -55,16 +47,16 @@ def data_controls(default: str) -> Iterator[Dataset]:
         with st.container():
             dataset = _dataset(name)
             yield dataset
-        upload_control()
+        upload.upload_control()
     choice.update_url()
     with st.container():
         choice.show_refusals()
-        show_upload_messages(dataset)
+        upload.show_upload_messages(dataset)
 
 
 def chosen_columns(key: str, available: Sequence[str], default: Sequence[str]) -> list[str]:
     """The columns that the visitor chose, or that came in a link."""
-    names = None if awaits_file() else choice.chosen(key)
+    names = None if upload.awaits_file() else choice.chosen(key)
     if names is None:
         return list(default)
     names = [name for name in dict.fromkeys(names) if name]
@@ -97,11 +89,11 @@ def columns_control(
 
 
 def _source_control(default: str) -> str:
-    upload = uploaded()
-    titles = {UPLOAD: f"Yours: {upload.title}"} if upload else {}
+    own = upload.uploaded()
+    titles = {upload.UPLOAD: f"Yours: {own.title}"} if own else {}
     titles |= {name: example.title for name, example in EXAMPLES.items()}
     titles |= {name: f"Simulated: {title}" for name, title in SIMULATIONS.items()}
-    if choice.chosen_one("data") not in (None, UPLOAD, *titles):
+    if choice.chosen_one("data") not in (None, upload.UPLOAD, *titles):
         choice.refuse("data", "there is no such data set")
     name = choice.chosen_one("data") or default
     name = name if name in titles else default
@@ -116,7 +108,7 @@ def _source_control(default: str) -> str:
 
 
 def _change_source(name: str) -> None:
-    dismiss_refusal()
+    upload.dismiss_refusal()
     sampling = {key: choice.chosen(key) for key in ("data_n", "data_seed") if choice.chosen(key)}
     choice.switch_to(name)
     if name in SIMULATIONS:
@@ -126,5 +118,5 @@ def _change_source(name: str) -> None:
 def _dataset(name: str) -> Dataset:
     if name in SIMULATIONS:
         return simulation_controls(name)
-    upload = uploaded()
-    return upload if upload and name == UPLOAD else from_example(name)
+    own = upload.uploaded()
+    return own if own and name == upload.UPLOAD else from_example(name)

@@ -19,7 +19,7 @@ from pages.common.output.display import messages, show_chart, show_notes, show_t
 from pages.common.output.numbers import number
 from pages.common.output.places import coordinates
 from pages.common.output.text import as_markdown, as_plotly
-from pages.common.shell.settings import setting
+from pages.common.shell.settings import setting, switch
 from pages.common.shell.work import compute
 from pages.common.source.dataset import Dataset
 from pages.parts.bandwidth import figures
@@ -119,7 +119,7 @@ def show_tree(scene: Scene) -> mc.ModeTree | None:
     )
     slow = kernel.d > 2 and view.sample.values.size > _QUICK_VALUES
     explanation = "With this many rows and columns it can take a few minutes."
-    if slow and not st.toggle("Grow the mode tree", help=explanation, **setting("tree")):
+    if slow and not switch("Grow the mode tree", "tree", explanation):
         return None
     levels = FACTORS if kernel.d == 1 else FACTORS[::2]
     grow = partial(mc.mode_tree, view.sample, **scene.smoothing.options, multiples=levels)
