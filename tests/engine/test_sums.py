@@ -62,3 +62,10 @@ def test_kernel_terms_are_the_kernel_over_its_peak():
     peak = kernel([[0, 0]])[0]
     np.testing.assert_allclose(values * peak, kernel(offsets), atol=1e-12)
     np.testing.assert_allclose(-pulls * offsets * peak, kernel.gradient(offsets), atol=1e-12)
+
+
+def test_the_gradient_under_a_lopsided_matrix_matches_differences():
+    data = np.random.default_rng(0).normal(size=(50, 2))
+    f, steps = mc.kde(data, kernel="gaussian", bandwidth=[[1, 0.7], [0, 0.5]]), 1e-6 * np.eye(2)
+    differences = (f(data[0] + steps) - f(data[0] - steps)) / 2e-6
+    np.testing.assert_allclose(f.gradient(data[0])[0], differences, rtol=1e-6)

@@ -99,3 +99,9 @@ def test_a_lone_peak_below_the_threshold_is_not_called_significant(open_page):
     app = open_page("clusters", data="normal", data_n="10", smoothing="4", threshold="5")
     assert "**1 cluster**" in answer(app)
     assert "nothing to merge" in words(app)
+
+
+def test_the_range_is_the_cores_at_the_level_chosen(open_page):
+    region = mc.estimate_mode(read_example("rivers").frame).confidence_region(0.8)
+    sentence = f"between {region.lower[0]:.0f} and {region.upper[0]:.0f}"
+    assert sentence in words(open_page("mode", data="rivers", level="80"))

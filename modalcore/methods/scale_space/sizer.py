@@ -37,8 +37,8 @@ class SizerMap(Result):
     Examples
     --------
     >>> import modalcore as mc
-    >>> mc.sizer(mc.read_example("rivers").frame, multiples=[1], grid=[200, 1100, 2000]).signs
-    array([[1, 0, 2]])
+    >>> mc.sizer(mc.read_example("rivers").frame, multiples=[1], grid=[200, 500, 800]).signs
+    array([[1, 0, 0]])
     """
 
     signs: Ints

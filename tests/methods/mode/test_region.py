@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy.stats import binomtest
+from scipy.stats import binomtest, chi, norm
 
 import modalcore as mc
 from benchmarks import bandwidth_cases as cases
 from benchmarks.coverage import coverage
+from modalcore.methods.mode.region import rival_peaks
 
 
 def region(data, level=0.95, **options):
@@ -141,3 +142,23 @@ def test_an_equal_peak_is_named_and_a_lower_one_is_not(d):
 def test_a_bad_level_is_refused(level):
     with pytest.raises(mc.InputError, match="between 0 and 1"):
         region([1, 2, 4], level)
+
+
+def test_in_three_columns_the_level_scales_the_region_as_the_chi_law_does():
+    estimate = mc.estimate_mode(np.random.default_rng(0).normal(size=(3000, 3)))
+    narrow, wide = (
+        np.ptp([r.lower, r.upper], axis=0) for r in map(estimate.confidence_region, (0.96, 0.999))
+    )
+    assert wide / narrow == pytest.approx(chi.ppf(0.999, 3) / chi.ppf(0.96, 3), rel=0.01)
+
+
+def test_rows_that_two_peaks_share_do_not_blur_their_difference():
+    x = np.repeat([0.0, 1.0], [560, 440])
+    estimate = mc.estimate_mode(x, kernel="gaussian", bandwidth=0.38)
+    kernels = norm.pdf(x, mc.find_modes(estimate.kde).locations, 0.38)
+    gaps = kernels[0] - kernels[1]
+    z = gaps.sum() / np.linalg.norm(gaps)
+    found = [
+        rival_peaks(estimate.kde, estimate.location, 2 * norm.cdf(k * z) - 1) for k in (0.98, 1.02)
+    ]
+    assert list(map(len, found)) == [0, 1]

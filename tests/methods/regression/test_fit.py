@@ -5,6 +5,7 @@ from scipy import stats
 
 import modalcore as mc
 from modalcore.engine.work import reporting
+from modalcore.methods.regression.rows import prepare_rows
 from modalcore.tables.examples import read_example
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.regression import RegressionDesign, skewed_design
@@ -301,3 +302,19 @@ def test_a_listener_can_cancel_the_fit():
 
     with reporting(cancel), pytest.raises(TimeoutError):
         mc.modal_regression(X, Y, bandwidth=1)
+
+
+def test_intervals_are_two_sided():
+    fit = mc.modal_regression(*skewed_rows(n=3000))
+    narrow, wide = (
+        np.ptp([i.lower, i.upper], axis=0) for i in map(fit.confidence_intervals, (0.95, 0.999))
+    )
+    assert wide / narrow == pytest.approx(stats.norm.ppf(0.9995) / stats.norm.ppf(0.975), rel=0.01)
+
+
+def test_relative_weights_enter_the_variance_squared():
+    x, y = skewed_rows(n=600)
+    heavy = np.abs(y - 1 - 2 * x[:, 0]) < 0.3
+    weights = np.where(heavy, 1, 0.1)
+    rows = prepare_rows(x, y, weights)
+    assert rows.variance_weights == pytest.approx(rows.weights**2)

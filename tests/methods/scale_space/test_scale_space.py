@@ -124,3 +124,10 @@ def test_the_default_map_finds_each_group():
 def test_bad_options_are_refused(options, cause):
     with pytest.raises(mc.InputError, match=cause):
         mc.sizer([1, 2, 4], **options)
+
+
+def test_a_higher_level_finds_fewer_slopes():
+    x = np.random.default_rng(5).normal(size=500)
+    loose, strict = (np.isin(mc.sizer(x, level=p).signs, [UP, DOWN]) for p in (0.8, 0.99))
+    assert (loose >= strict).all()
+    assert loose.sum() > strict.sum()
