@@ -37,6 +37,7 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    classes: str | None = None,
 ) -> Table:
     """Read the table in a CSV, TSV, text, xlsx, xls, ods or Parquet file.
 
@@ -57,6 +58,10 @@ def read_table(
         The decimal mark of every column.
     encoding : str, optional
         A name such as "utf-8" or "cp1252".
+    classes : {"split", "completed"}, optional
+        How to close the gaps between classes such as 20-29 and 30-39. By default they are split
+        evenly, so 30-39 runs from 29.5 to 39.5. In completed units, as for ages, it runs from 30
+        to 40.
 
     Returns
     -------
@@ -91,6 +96,8 @@ def read_table(
         raise InputError('The separator must be one character such as "," or ";", or "" for none.')
     if decimal not in (None, ".", ","):
         raise InputError('The decimal mark must be "." or ",".')
+    if classes not in (None, "split", "completed"):
+        raise InputError('The classes must be "split" or "completed".')
     if not isinstance(sheet, str | None) or not isinstance(encoding, str | None):
         raise InputError("Give the sheet and the encoding by their names.")
 

@@ -8,16 +8,18 @@ import pandas as pd
 from modalcore.tables.wording import some_names
 from modalcore.wording import count
 
-Kind = Literal["number", "identifier", "date", "time", "text"]
+Kind = Literal["number", "identifier", "date", "time", "duration", "class", "error", "text"]
+_MEASURED = ("number", "time", "duration", "class")
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
     kind: Kind
-    """Only a "number" is a measurement. Row numbers and years are numeric, but of other kinds."""
+    """What the column means, which need not be how it is stored: a "date" may be a year, as a
+    number, or a date that could be read two ways, as text."""
     bad_count: int = 0
-    """How many cells of a numeric column could not be read, and so are missing."""
+    """How many cells could not be read, and so are missing."""
     bad_cells: tuple[tuple[int, str], ...] = ()
     """The first of those cells, each as its row in the file and its text."""
 
@@ -33,6 +35,8 @@ class Reading:
     separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    classes: str | None = None
+    """How the gaps between classes such as 10-19 and 20-29 were closed: "split" or "completed"."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,20 +47,30 @@ class Table:
     ----------
     frame : pandas.DataFrame
         The data, one row an observation. A cell that is missing or could not be read is NaN.
+        Dates are datetime64, durations timedelta64, times of day `datetime.time`, and classes
+        pandas intervals; a gap among those is whatever `pandas.isna` finds.
     notes : tuple of str
         Whatever was guessed, skipped or could not be read. Rows are numbered as in a spreadsheet.
     columns : tuple of Column
-        Each column's `name`, its `kind` ("number", "identifier", "date", "time" or "text"), and
-        the cells that could not be read (`bad_count`, `bad_cells`).
+        Each column's `name`, its `kind` ("number", "identifier", "date", "time", "duration",
+        "class", "error" or "text"), and the cells that could not be read (`bad_count`,
+        `bad_cells`).
     reading : Reading
-        The `format`, `sheet`, `header_row`, `separator`, `decimal` and `encoding` that were used.
-    numeric_columns, measurements, text_columns : tuple of str
-        The names of the columns of numbers; of those among them that are not row numbers,
-        identifiers or years; and of the columns of labels.
+        The `format`, `sheet`, `header_row`, `separator`, `decimal`, `encoding` and `classes` that
+        were used.
+    count_column : str or None
+        In a tally, the column that says how often each value occurs.
+    analysable_columns : tuple of str
+        The names of the columns of numbers, dates, times of day, durations and classes.
+    measurements : tuple of str
+        Those among them that are not row numbers, identifiers, dates, years, errors or counts.
+    numeric_columns, text_columns : tuple of str
+        The names of the columns of numbers, and of the columns of labels.
 
     Notes
     -----
-    The estimators take numbers alone, so pass them `frame[list(measurements)]` or fewer columns.
+    The estimators take no labels, so pass them `frame[list(measurements)]` or fewer columns. For
+    a tally, also pass `weights=frame[count_column]`.
 
     Examples
     --------
@@ -72,6 +86,7 @@ class Table:
     notes: tuple[str, ...]
     columns: tuple[Column, ...]
     reading: Reading
+    count_column: str | None = None
 
     def __repr__(self) -> str:
         size = f"{count(len(self.frame), 'row')} and {count(len(self.columns), 'column')}"
@@ -90,13 +105,20 @@ class Table:
 
     @property
     def numeric_columns(self) -> tuple[str, ...]:
-        """Every column that can be analysed."""
+        """Every column that is stored as numbers."""
         return tuple(name for name, dtype in self.frame.dtypes.items() if dtype.kind in "iuf")
 
     @property
+    def analysable_columns(self) -> tuple[str, ...]:
+        """Every column of numbers, dates, times of day, durations or classes, in order."""
+        dtypes = self.frame.dtypes.items()
+        return tuple(name for name, dtype in dtypes if not isinstance(dtype, pd.StringDtype))
+
+    @property
     def measurements(self) -> tuple[str, ...]:
-        """The numeric columns, without row numbers, identifiers and years."""
-        return tuple(column.name for column in self.columns if column.kind == "number")
+        """The analysable columns, without row numbers, identifiers, dates, errors and counts."""
+        usable = set(self.analysable_columns) - {self.count_column}
+        return tuple(c.name for c in self.columns if c.kind in _MEASURED and c.name in usable)
 
     @property
     def text_columns(self) -> tuple[str, ...]:
