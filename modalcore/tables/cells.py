@@ -38,6 +38,8 @@ class Cells:
     """By column, the cells that the file stores as numbers rather than text, and else NaN."""
     short_rows: Sequence[int] = ()
     """The numbers of rows that ended before the last column."""
+    typed: Mapping[int, pa.Array] = field(default_factory=dict)
+    """The columns that the file declares to be durations, times of day or dates with a zone."""
 
     def row(self, index: int) -> list[str]:
         return [column[int(index)].as_py() for column in self.columns]

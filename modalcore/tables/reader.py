@@ -76,6 +76,8 @@ def read_table(
     Notes
     -----
     Titles, comments, rows of units, footers and rows of totals are left out, each with a note.
+    Dates, times of day, durations and classes such as 10-19 get types of their own, a cell such
+    as 41 ± 2 gives a value and an error, and a tally names its counts in `count_column`.
     A file may have up to 250 MB, 10 million rows, 2,000 columns and 150 million cells.
 
     Examples
@@ -112,9 +114,9 @@ def read_table(
                 if content.startswith(signatures):
                     raise InputError(f"The file is {remedy}.")
             cells = read_text(content, header_row, separator, encoding)
-    table = assemble(cells, decimal)
-    if separator is None and len(table.columns) == 1 and not table.numeric_columns:
-        return _split_again(cells, header_row, decimal) or table
+    table = assemble(cells, decimal, classes)
+    if separator is None and len(table.columns) == 1 and not table.analysable_columns:
+        return _split_again(cells, header_row, decimal, classes) or table
     return table
 
 
@@ -154,7 +156,9 @@ def _is_pasted(source: str) -> bool:
     return ("\n" in source or "\r" in source) and not os.path.isfile(source)
 
 
-def _split_again(cells: Cells, header_row: int | None, decimal: str | None) -> Table | None:
+def _split_again(
+    cells: Cells, header_row: int | None, decimal: str | None, classes: str | None
+) -> Table | None:
     """A CSV file that a spreadsheet put in one column and saved again, split as it was meant."""
     if len(cells.columns) > 1:
         return None
@@ -164,10 +168,11 @@ def _split_again(cells: Cells, header_row: int | None, decimal: str | None) -> T
     try:
         text = "\n".join(lines).encode() + b"\n"
         inner = read_text(text, header_row, separator=None, encoding="utf-8")
-        table = assemble(inner, decimal)
+        table = assemble(inner, decimal, classes)
     except InputError:
         return None
     if not table.numeric_columns or inner.reading.separator == " ":
         return None
     note = "Each row was in a single cell, and was split into columns."
-    return replace(table, notes=(*cells.notes, note, *table.notes), reading=cells.reading)
+    reading = replace(cells.reading, classes=table.reading.classes)
+    return replace(table, notes=(*cells.notes, note, *table.notes), reading=reading)

@@ -58,12 +58,13 @@ class Table:
     reading : Reading
         The `format`, `sheet`, `header_row`, `separator`, `decimal`, `encoding` and `classes` that
         were used.
-    count_column : str or None
-        In a tally, the column that says how often each value occurs.
+    count_column, value_column : str or None
+        In a tally, the column that says how often each value occurs, and the column of values.
     analysable_columns : tuple of str
         The names of the columns of numbers, dates, times of day, durations and classes.
     measurements : tuple of str
-        Those among them that are not row numbers, identifiers, dates, years, errors or counts.
+        Those among them that are not row numbers, identifiers, dates, years or errors. In a
+        tally, the values alone.
     numeric_columns, text_columns : tuple of str
         The names of the columns of numbers, and of the columns of labels.
 
@@ -87,6 +88,7 @@ class Table:
     columns: tuple[Column, ...]
     reading: Reading
     count_column: str | None = None
+    value_column: str | None = None
 
     def __repr__(self) -> str:
         size = f"{count(len(self.frame), 'row')} and {count(len(self.columns), 'column')}"
@@ -117,6 +119,8 @@ class Table:
     @property
     def measurements(self) -> tuple[str, ...]:
         """The analysable columns, without row numbers, identifiers, dates, errors and counts."""
+        if self.value_column is not None:
+            return (self.value_column,)
         usable = set(self.analysable_columns) - {self.count_column}
         return tuple(c.name for c in self.columns if c.kind in _MEASURED and c.name in usable)
 

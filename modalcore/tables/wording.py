@@ -8,6 +8,9 @@ import numpy as np
 from modalcore.arrays import Ints
 from modalcore.wording import listed, plural
 
+Remark = tuple[str, str]
+"""The words before and after a column's name. Columns with the same remark share a sentence."""
+
 _LONGEST_QUOTE = 40
 _MOST_LISTED = 5
 

@@ -16,6 +16,8 @@ CELLS = [
     *["", "", "NA", "-", "x", "x", "id", "year", "Total", "Mean", "# note", "#N/A", "(m)", "é"],
     *["2024-01-02", "2024-13-45", "1/2/2024", "31.12.9999", "20240102", "9:30", "3 May", '"', '"a'],
     *["----", "sep=;", "a b", '""', "\t", "\r", "\x1a", "\x0b", "\u2028", "\ufeff", "```"],
+    *["0-9", "10-19", "20+", "<0", "[1, 2)", "count", "4:06:07", "25:00", "1h 5m", "2 ± 1", "1 PM"],
+    *["2024-01-02T10:00Z", "2024-01-02 10:00+25:00", "0930", "time", "-1 days +23:00:00"],
 ]
 OPTIONS = {
     "header_row": [0, 1, 2, 5],
@@ -57,7 +59,8 @@ def check(content, **options):
     assert len(table.frame) > 0
     assert [column.name for column in table.columns] == table.frame.columns.tolist()
     assert table.frame.columns.is_unique
-    assert set(table.measurements) <= set(table.numeric_columns)
+    assert set(table.measurements) <= set(table.analysable_columns)
+    assert table.count_column not in table.measurements
     assert all(note.endswith(".") for note in table.notes)
     return True
 

@@ -42,6 +42,7 @@ _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x1b]")
 # A Greek, Cyrillic, Hebrew, Arabic or Thai letter that follows a Latin one is a misread accent.
 _MIXED_SCRIPTS = re.compile("[A-Za-z][\u0370-\u0e7f]")
 _PADDING = re.compile(rb'(?<=[^\n\0])\0{1,64}(?=[,;\t|"\r\n])')
+_BETWEEN_NUMBERS = re.compile(rb"[0-9] ?([\x96\xb1\xd0\xf1]) ?[0-9]")
 _SAMPLE_BYTES = 100_000
 
 
@@ -124,9 +125,12 @@ def _code_page(content: bytes) -> str:
     cells = re.split(rb'[\t\r\n,;"]', content[start : start + _SAMPLE_BYTES])
     sample = b" ".join(cell for cell in dict.fromkeys(cells) if not cell.isascii())
     pages = [name for name in ENCODINGS if not name.startswith("utf")]
+    # A lone byte between numbers is the sign of an error or a range, in any page that has it so.
+    if sign := _BETWEEN_NUMBERS.search(sample):
+        pages = [page for page in pages if sign[1].decode(page, "replace") in "±–"] or pages
     found = codecs.lookup(chardet.detect(sample, include_encodings=pages)["encoding"] or "cp1252")
     if found.name not in pages or _MIXED_SCRIPTS.search(sample.decode(found.name, "replace")):
-        return "cp1252"
+        return pages[0]
     return found.name
 
 

@@ -16,6 +16,11 @@ def read_parquet(content: bytes) -> Cells:
     try:
         table, left_out = _read_plain_columns(content)
         texts = [_as_text(column) for column in table.columns]
+        typed = {
+            j: column.combine_chunks()
+            for j, column in enumerate(table.columns)
+            if _is_typed(column.type)
+        }
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
@@ -32,7 +37,8 @@ def read_parquet(content: bytes) -> Cells:
     notes = []
     if left_out:
         notes.append(f"Left out {some_names(left_out)}: lists and raw bytes are not read.")
-    return Cells(names, texts, np.arange(1, len(table) + 1), Reading("parquet"), notes, stored)
+    rows = np.arange(1, len(table) + 1)
+    return Cells(names, texts, rows, Reading("parquet"), notes, stored, typed=typed)
 
 
 def _read_plain_columns(content: bytes) -> tuple[pa.Table, list[str]]:
@@ -42,7 +48,7 @@ def _read_plain_columns(content: bytes) -> tuple[pa.Table, list[str]]:
     groups = [metadata.row_group(i) for i in range(metadata.num_row_groups)]
     check_shape(max(metadata.num_rows, sum(group.num_rows for group in groups)), len(schema))
     check_unpacked_size(sum(group.total_byte_size for group in groups))
-    plain = [field.name for field in schema if _is_plain(field.type)]
+    plain = [field.name for field in schema if _is_plain(field.type) or _is_interval(field.type)]
     # One long string may stand for millions of cells, so measure them before they are written out.
     file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=plain)
     table = file.read(list(dict.fromkeys(plain)), use_pandas_metadata=False)
@@ -57,6 +63,20 @@ def _is_plain(kind: pa.DataType) -> bool:
     return not pa.types.is_nested(kind) and not is_raw
 
 
+def _is_interval(kind: pa.DataType) -> bool:
+    """Whether it is what pandas makes of intervals of numbers."""
+    kind = getattr(kind, "storage_type", kind)
+    ends = list(kind) if pa.types.is_struct(kind) else []
+    is_numeric = all(pa.types.is_floating(e.type) or pa.types.is_integer(e.type) for e in ends)
+    return [end.name for end in ends] == ["left", "right"] and is_numeric
+
+
+def _is_typed(kind: pa.DataType) -> bool:
+    """Whether a column's text would say less than its type does."""
+    has_zone = pa.types.is_timestamp(kind) and kind.tz is not None
+    return has_zone or pa.types.is_duration(kind) or pa.types.is_time(kind)
+
+
 def _written_out_size(chunk: pa.Array) -> int:
     if not pa.types.is_dictionary(chunk.type):
         return chunk.nbytes
@@ -65,7 +85,8 @@ def _written_out_size(chunk: pa.Array) -> int:
 
 
 def _as_text(column: pa.ChunkedArray) -> pa.Array:
-    if pa.types.is_duration(column.type):
-        # As text it would be a bare count of some unit, and pass for a measurement.
-        column = pa.chunked_array([pa.array(column.to_pandas().astype("str"), pa.string())])
+    if _is_interval(column.type):
+        whole = column.combine_chunks()
+        low, high = (end.cast(pa.string()) for end in getattr(whole, "storage", whole).flatten())
+        return pc.binary_join_element_wise("[", low, ", ", high, ")", "").fill_null("")
     return trimmed(column.cast(pa.string()).fill_null("").combine_chunks())

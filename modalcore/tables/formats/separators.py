@@ -10,7 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from modalcore.tables.structure.layout import are_row_names
-from modalcore.tables.values.spelling import VALUES, Look, is_blank, is_comment, is_unit, look
+from modalcore.tables.values.class_labels import is_class
+from modalcore.tables.values.spelling import (
+    TIME,
+    VALUES,
+    Look,
+    has_error,
+    is_blank,
+    is_comment,
+    is_unit,
+    look,
+)
 
 NO_SEPARATOR = ""
 SEPARATORS = {
@@ -25,6 +35,7 @@ SEPARATORS = {
 
 _JUDGED_LINES = 60
 _PART_OF_VALUE = re.compile(r"[0-9%$€£¥]")
+_PIECE = re.compile(r'[^\s,;|"]+')
 _WORD = re.compile(r'"[^"]*"|\S+')
 
 
@@ -55,6 +66,8 @@ def find_separator(lines: list[str]) -> tuple[str, list[str]]:
     # Runs of tabs may line columns up, as runs of spaces do.
     text = "".join(lines).replace("\t\t", "\t ")
     candidates = [separator for separator in SEPARATORS if separator in text]
+    if " " in candidates and _are_spaces_inside_cells(lines, candidates):
+        candidates.remove(" ")
     if len(candidates) == 1:
         return NO_SEPARATOR, []
     scores = {separator: _score(lines, separator) for separator in candidates}
@@ -72,6 +85,40 @@ def find_separator(lines: list[str]) -> tuple[str, list[str]]:
             )
             return close[0], [note]
     return close[0], []
+
+
+def _are_spaces_inside_cells(lines: list[str], candidates: list[str]) -> bool:
+    """Whether another separator splits every row alike, or each line is a single value."""
+    kept = [line.strip() for line in lines if not is_blank([line.strip()])]
+    kept = [line for line in kept if not is_comment([line])]
+    valued = [i for i, line in enumerate(kept) if any(map(_has_digit_first, _PIECE.findall(line)))]
+    if not valued:
+        return False
+    body = [kept[i] for i in valued]
+    whole = [has_error(line) or is_class(line) or TIME.fullmatch(line) for line in body]
+    if sum(map(bool, whole)) > 0.7 * len(body):
+        return True
+    # Titles may stand above the header, and a remark or two below the table.
+    first = valued[len(valued) // 2]
+    while first - 1 in valued:
+        first -= 1
+    rows = kept[max(first - 1, 0) : valued[-1] + 1]
+    return any(_splits_alike(rows, mark) for mark in candidates if mark in (",", ";", "|"))
+
+
+def _has_digit_first(word: str) -> bool:
+    return not word[0].isalpha() and any(map(str.isdigit, word))
+
+
+def _splits_alike(lines: list[str], separator: str) -> bool:
+    rows = list(map(Dialect(separator).split_one, lines))
+    if len(set(map(len, rows))) > 1 or sum(map(any, zip(*rows, strict=True))) < 2:
+        return False
+    # Columns that are lined up with spaces may each hold a name such as "Smith, J".
+    if all(any("  " in cell or "\t" in cell for cell in row) for row in rows):
+        return False
+    # Without a header, the commas of "1,5 2,5" also come out even.
+    return separator != "," or any(re.search(r"(?<!\d),|,(?!\d)", line) for line in lines)
 
 
 def _score(lines: list[str], separator: str) -> float:
@@ -97,7 +144,8 @@ def _readable_share(rows: list[list[str]]) -> float:
                 total += digits
                 # A cell such as 05 is more often the tail of 3,05 than a number.
                 is_tail = len(row) == 2 and cell is row[1] and re.match("0[0-9]", cell)
-                readable += digits if look(cell) in VALUES and not is_tail else 0
+                is_value = look(cell) in VALUES or is_class(cell)
+                readable += digits if is_value and not is_tail else 0
     return readable / total if total else 0.0
 
 

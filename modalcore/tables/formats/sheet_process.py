@@ -14,6 +14,7 @@ import math
 import pickle
 import sys
 from array import array
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -21,6 +22,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 _MEMORY_BYTES = 6 * 2**30
 _ROWS_OF_A_TABLE = 5
+_DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
 def read_sheet(content: bytes, wanted: str | None, most_cells: int, most_text: int) -> dict:
@@ -48,7 +50,7 @@ def read_sheet(content: bytes, wanted: str | None, most_cells: int, most_text: i
         return answer
 
     columns = list(zip(*best.to_python(), strict=True)) if best.height else []
-    texts = [[_as_text(cell) for cell in column] for column in columns]
+    texts = [[_as_text(cell) for cell in _with_long_times(column)] for column in columns]
     if sum(sum(map(len, column)) for column in texts) > most_text:
         return answer | {"sheet": best.name, "too_large": True}
     numbers = [
@@ -62,7 +64,20 @@ def read_sheet(content: bytes, wanted: str | None, most_cells: int, most_text: i
 def _is_numeric(cell: object) -> bool:
     if isinstance(cell, str):
         return len(cell) < 30 and sum(map(str.isdigit, cell)) > len(cell) / 2
-    return type(cell) in (int, float)
+    return type(cell) in (int, float, datetime.time, datetime.timedelta)
+
+
+def _with_long_times(column: Sequence[object]) -> Sequence[object]:
+    """Among times, one of 24 hours or more comes as a date at the start of the calendar."""
+    kinds = set(map(type, column))
+    if datetime.time not in kinds or not kinds & {datetime.date, datetime.datetime}:
+        return column
+    return [
+        datetime.datetime.fromisoformat(cell.isoformat()) - _DAY_ZERO
+        if isinstance(cell, datetime.date) and (cell.year, cell.month) == (1900, 1)
+        else cell
+        for cell in column
+    ]
 
 
 def _as_text(cell: object) -> str:
@@ -72,6 +87,8 @@ def _as_text(cell: object) -> str:
         return repr(cell).removesuffix(".0")
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ")
+    if isinstance(cell, datetime.timedelta) and not cell.days:
+        return f"0 days, {cell}"  # Without the days it could pass for a time of day.
     return str(cell)
 
 

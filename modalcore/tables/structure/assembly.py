@@ -9,20 +9,24 @@ import pandas as pd
 from modalcore.errors import InputError
 from modalcore.tables.cells import Cells, in_parallel, is_empty
 from modalcore.tables.structure.rows import observations
+from modalcore.tables.structure.tally import find_tally
 from modalcore.tables.table import Column, Table
-from modalcore.tables.values.columns import Draft, Remark
+from modalcore.tables.values.columns import Draft
 from modalcore.tables.values.marks import decimal_marks
-from modalcore.tables.wording import quoted, some_cells, some_names
+from modalcore.tables.wording import Remark, quoted, some_cells, some_names
 from modalcore.wording import count, plural
 
 _COLUMNS_WITH_OWN_NOTE = 5
+_NOUNS = {"date": "date", "time": "time", "duration": "time", "class": "class"}
 
 
-def assemble(cells: Cells, decimal: str | None) -> Table:
+def assemble(cells: Cells, decimal: str | None, classes: str | None) -> Table:
     # Beside named columns, one without a name is most likely the rows' numbers.
     written = cells.names if any(cells.names) else ["column"] * len(cells.columns)
     drafts = [
-        Draft(name, text, cells.stored.get(j)).examined()
+        Draft(name, text, cells.stored.get(j), cells.typed.get(j)).examined(
+            written, decimal or ".,"
+        )
         for j, (name, text) in enumerate(zip(written, cells.columns, strict=True))
     ]
     marks = decimal_marks([draft.evidence for draft in drafts], cells.reading.separator, decimal)
@@ -37,19 +41,56 @@ def assemble(cells: Cells, decimal: str | None) -> Table:
         drafts, rows = [draft.only(kept) for draft in drafts], rows[kept]
 
     filled = [j for j, draft in enumerate(drafts) if not is_empty(draft.text)]
-    names, name_notes = _distinct([cells.names[j] for j in filled])
+    headed = _with_errors([(cells.names[j], drafts[j]) for j in filled])
+    names, name_notes = _distinct([name for name, _ in headed])
     if empty := [name for j, name in enumerate(cells.names) if name and j not in filled]:
         name_notes.append(f"Left out {some_names(empty)}, with nothing under the name.")
+    mark = max(".,", key=used_marks.__getitem__)
+    # Whole counts prove no mark, but semicolons speak for the comma.
+    class_marks = decimal or (",." if mark == "," or cells.reading.separator == ";" else ".,")
     finished = in_parallel(
-        lambda j, name: drafts[j].finished(name, rows), filled, names, rows=len(rows)
+        lambda pair, name: pair[1].finished(name, rows, class_marks, classes),
+        headed,
+        names,
+        rows=len(rows),
     )
-    series, columns, remarks = zip(*finished, strict=True)
+    frame = pd.DataFrame({each.column.name: each.series for each in finished}, copy=False)
+    columns = tuple(each.column for each in finished)
     notes = [*cells.notes, *name_notes, *row_notes, *_bad_cell_notes(columns)]
-    return Table(
-        pd.DataFrame(dict(zip(names, series, strict=True)), copy=False),
-        (*notes, *_sentences(names, remarks)),
-        columns,
-        replace(cells.reading, decimal=max(".,", key=used_marks.__getitem__)),
+    notes += _sentences(names, [each.remarks for each in finished])
+    gaps = next((each.gaps for each in finished if each.gaps), None)
+    table = Table(frame, tuple(notes), columns, replace(cells.reading, decimal=mark, classes=gaps))
+    return _as_tally(table, [name for name, _ in headed])
+
+
+def _with_errors(headed: list[tuple[str, Draft]]) -> list[tuple[str, Draft]]:
+    """The named columns, each followed by its errors if its cells had any."""
+    columns = []
+    for name, draft in headed:
+        columns.append((name, draft))
+        if draft.errors and draft.is_readable and draft.errors.is_readable:
+            columns.append((f"{name or f'column {len(columns)}'} error", draft.errors))
+    return columns
+
+
+def _as_tally(table: Table, written: Sequence[str]) -> Table:
+    """The table with its values and counts named, if it is a tally."""
+    if not (tally := find_tally(table.frame, table.columns, written)):
+        return table
+    # Values and counts may well be consecutive, as row numbers are.
+    columns = tuple(
+        replace(column, kind="number")
+        if column.kind == "identifier" and column.name in (tally.values, tally.counts)
+        else column
+        for column in table.columns
+    )
+    note = f"The table is a tally: {quoted(tally.counts)} counts each {quoted(tally.values)}."
+    return replace(
+        table,
+        notes=(*table.notes, note),
+        columns=columns,
+        count_column=tally.counts,
+        value_column=tally.values,
     )
 
 
@@ -83,7 +124,9 @@ def _bad_cell_notes(columns: Sequence[Column]) -> list[str]:
     for column in affected[:_COLUMNS_WITH_OWN_NOTE]:
         bad = column.bad_count
         subject = f"In {quoted(column.name)}, {count(bad, 'cell')}"
-        fault = plural(bad, "is not a number, and counts", "are not numbers, and count")
+        noun = _NOUNS.get(column.kind, "number")
+        nouns = "classes" if noun == "class" else f"{noun}s"
+        fault = plural(bad, f"is not a {noun}, and counts", f"are not {nouns}, and count")
         notes.append(f"{subject} {fault} as missing: {some_cells(column.bad_cells, bad)}.")
     if rest := affected[_COLUMNS_WITH_OWN_NOTE:]:
         total = sum(column.bad_count for column in rest)

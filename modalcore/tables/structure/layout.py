@@ -10,6 +10,7 @@ import numpy as np
 from modalcore.errors import InputError
 from modalcore.tables.cells import HEAD_ROWS
 from modalcore.tables.values import spelling
+from modalcore.tables.values.class_labels import is_class
 from modalcore.tables.wording import quoted_row, some_rows
 
 _MOST_SETTINGS = 10
@@ -203,7 +204,7 @@ class _Rows:
         return self._gives_units(i) or is_bad_data or (repeats and len(self.columns) > 2)
 
     def _has_bad_value(self, i: int) -> bool:
-        return any(map(_BAD_VALUE.match, self._in_columns(i)))
+        return any(_BAD_VALUE.match(cell) or is_class(cell) for cell in self._in_columns(i))
 
     def _gives_units(self, i: int) -> bool:
         cells = [cell for cell in self._in_columns(i) if spelling.look(cell) is spelling.Look.TEXT]

@@ -1,6 +1,7 @@
 """Read one column as what it holds, and remark on whatever was guessed."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,14 +12,15 @@ import pyarrow.compute as pc
 from modalcore.arrays import Floats, Ints
 from modalcore.tables.cells import sample_cells, with_nulls
 from modalcore.tables.table import Column, Kind
-from modalcore.tables.values.kinds import as_dates, kind_of_numbers, kind_of_text
+from modalcore.tables.values.classes import may_be_classes, read_classes
+from modalcore.tables.values.dates import as_dates
+from modalcore.tables.values.kinds import kind_of_numbers, kind_of_text
 from modalcore.tables.values.marks import DecimalMark, MarkEvidence, mark_evidence
-from modalcore.tables.values.numbers import Numbers, parse_numbers
+from modalcore.tables.values.numbers import Numbers, is_missing, parse_numbers
+from modalcore.tables.values.plus_minus import has_errors, split_errors
 from modalcore.tables.values.spelling import MISSING_TEXT, Look, look
-from modalcore.tables.wording import some_cells
-
-Remark = tuple[str, str]
-"""The words before and after a column's name. Columns with the same remark share a sentence."""
+from modalcore.tables.values.times import as_times, read_times
+from modalcore.tables.wording import Remark, some_cells
 
 _BAD_CELLS_KEPT = 1000
 _CODES_FOR_MISSING = (
@@ -28,25 +30,51 @@ _CODES_FOR_MISSING = (
 
 
 @dataclass(frozen=True)
+class Finished:
+    series: pd.Series
+    column: Column
+    remarks: tuple[Remark, ...] = ()
+    gaps: str | None = None
+    """How the gaps between its classes were closed."""
+
+
+@dataclass(frozen=True)
 class Draft:
     """A column on its way from cells to values."""
 
     written_name: str
     text: pa.Array
-    stored: Floats | None
+    stored: Floats | None = None
+    typed: pa.Array | None = None
     kind: Kind | None = None
-    """Set where the text alone shows it to be no numbers."""
+    """Set where the text alone shows it to be no plain numbers."""
     evidence: MarkEvidence | None = None
     """Set where it may be numbers."""
     numbers: Numbers | None = None
+    """For times of day and durations, the seconds."""
     remarks: tuple[Remark, ...] = ()
+    without_errors: pa.Array | None = None
+    errors: "Draft | None" = None
+    """With `without_errors`, the two halves of cells such as 41 ± 2."""
 
-    def examined(self) -> "Draft":
+    def examined(self, neighbours: Sequence[str], marks: str) -> "Draft":
+        """`neighbours` are the table's names, and `marks` the decimal marks that are possible."""
+        if self.typed is not None:
+            return replace(self, kind=_kind_of_type(self.typed.type))
         sample = sample_cells(self.text)
+        if may_be_classes(sample) and read_classes(self.text, self.written_name, marks, None):
+            return replace(self, kind="class")
         kind = kind_of_text(self.written_name, sample)
+        if kind == "time" and (times := read_times(self.text, self.written_name, neighbours)):
+            return replace(self, kind=times.kind, numbers=times.seconds, remarks=times.remarks)
         looks = Counter(map(look, sample[:: len(sample) // 100 + 1]))
         if kind or 3 * looks[Look.NUMBER] < looks[Look.TEXT] + looks[Look.DATETIME]:
             return replace(self, kind=kind or "text")
+        if has_errors(sample):
+            values, errors = split_errors(self._spelt())
+            evidence = mark_evidence(pa.concat_arrays([values, errors]))
+            draft = Draft(self.written_name, errors, kind="error")
+            return replace(self, evidence=evidence, without_errors=values, errors=draft)
         evidence = mark_evidence(self._spelt())
         if evidence.doubtful and self.stored is not None and not np.isnan(self.stored).all():
             evidence = replace(evidence, among_others=True)
@@ -61,37 +89,108 @@ class Draft:
             numbers = replace(numbers, values=values, symbol_on_all=False)
         if numbers.good_count < max(numbers.bad_count, 1):
             return self
-        remarks = (("In ", f" {decimal.remark}"),) if decimal.remark else ()
-        return replace(self, numbers=numbers, remarks=remarks + _symbol_remarks(numbers))
+        doubts = (("In ", f" {decimal.remark}"),) if decimal.remark else ()
+        errors = self.errors and self.errors.parsed(DecimalMark(decimal.mark))
+        remarks = doubts + _symbol_remarks(numbers)
+        return replace(self, numbers=numbers, remarks=remarks, errors=errors)
 
     def only(self, positions: Ints) -> "Draft":
         numbers = self.numbers and replace(
             self.numbers, values=self.numbers.values[positions], bad=self.numbers.bad[positions]
         )
-        return replace(self, text=self.text.take(positions), stored=None, numbers=numbers)
+        return replace(
+            self,
+            text=self.text.take(positions),
+            stored=None,
+            typed=None if self.typed is None else self.typed.take(positions),
+            numbers=numbers,
+            without_errors=None,
+            errors=self.errors and self.errors.only(positions),
+        )
 
-    def finished(self, name: str, rows: Ints) -> tuple[pd.Series, Column, tuple[Remark, ...]]:
-        """The values, their description, and remarks. `rows` numbers the cells."""
-        remarks: tuple[Remark, ...] = ()
+    @property
+    def is_readable(self) -> bool:
+        """Whether it has numbers, and so few bad cells that leaving them out biases no answer."""
+        return self.numbers is not None and _are_few(
+            self.numbers.bad_count, self.numbers.good_count
+        )
+
+    def finished(self, name: str, rows: Ints, marks: str, gaps: str | None) -> Finished:
+        """`rows` numbers the cells. `marks` and `gaps` say how to read classes."""
+        kind = self.kind or "text"
+        if self.typed is not None:
+            return Finished(_from_type(self.typed), Column(name, kind))
+        if kind == "class":
+            if classes := read_classes(self.text, self.written_name, marks, gaps):
+                column = self._described(name, kind, rows, classes.bad)
+                return Finished(classes.intervals, column, classes.remarks, classes.gaps)
+            kind = "text"
         if self.numbers:
-            good, bad = self.numbers.good_count, self.numbers.bad_count
-            first = np.flatnonzero(self.numbers.bad)[:_BAD_CELLS_KEPT]
-            found = tuple(zip(rows[first].tolist(), self.text.take(first).to_pylist(), strict=True))
-            # With more bad cells than this, leaving them out would bias any answer.
-            if good > bad and bad <= max(3, good / 3):
-                series, kind, remarks = _as_numbers(self.written_name, self.numbers.values)
-                return series, Column(name, kind, bad, found), self.remarks + remarks
-            if bad:
-                cause = f"{bad:,} of its cells are not numbers: {some_cells(found, bad)}"
-                remarks = (("", f" was kept as text, because {cause}."),)
-        series, doubts = _as_text_or_dates(self.text, self.kind == "date")
-        return series, Column(name, self.kind or "text"), remarks + doubts
+            return self._from_numbers(self.numbers, name, rows)
+        if kind == "date":
+            return self._from_dates(name, rows)
+        return Finished(_as_text(self.text), Column(name, kind))
+
+    def _from_numbers(self, numbers: Numbers, name: str, rows: Ints) -> Finished:
+        column = self._described(name, self.kind or "number", rows, numbers.bad)
+        is_timed = self.kind in ("time", "duration")
+        if not self.is_readable:
+            bad, cells = column.bad_count, some_cells(column.bad_cells, column.bad_count)
+            cause = f"{bad:,} of its cells are not {'times' if is_timed else 'numbers'}: {cells}"
+            remarks = (("", f" was kept as text, because {cause}."),) if bad else ()
+            return Finished(_as_text(self.text), Column(name, "text"), remarks)
+        if is_timed:
+            return Finished(as_times(numbers.values, column.kind), column, self.remarks)
+        series, kind, doubts = _as_numbers(self.written_name, numbers.values)
+        if self.kind == "error":
+            remark = ("The errors after ± are in ", ", and are not used.")
+            return Finished(series, column, (*self.remarks, remark))
+        if self.errors:
+            kind = "number"  # Nobody gives a row's number with an error.
+        return Finished(series, replace(column, kind=kind), self.remarks + doubts)
+
+    def _from_dates(self, name: str, rows: Ints) -> Finished:
+        gaps = is_missing(self.text)
+        dates, remarks = as_dates(with_nulls(self.text, gaps))
+        bad = np.zeros(len(gaps), dtype=bool)
+        if dates is None and not remarks:
+            # A word such as "pending" is no date. A date in another spelling must not be lost.
+            bad = ~gaps & ~pc.match_substring_regex(self.text, "[0-9]").to_numpy(False)
+            if bad.any() and _are_few(int(bad.sum()), int((~gaps & ~bad).sum())):
+                dates, remarks = as_dates(with_nulls(self.text, gaps | bad))
+        if dates is None:
+            return Finished(_as_text(self.text), Column(name, "date"), remarks)
+        return Finished(dates, self._described(name, "date", rows, bad), remarks)
+
+    def _described(self, name: str, kind: Kind, rows: Ints, bad: np.ndarray) -> Column:
+        places = np.flatnonzero(bad)
+        first = places[:_BAD_CELLS_KEPT]
+        found = tuple(zip(rows[first].tolist(), self.text.take(first).to_pylist(), strict=True))
+        return Column(name, kind, len(places), found)
 
     def _spelt(self) -> pa.Array:
         """The text without the cells that the file stores as numbers, whose spelling is ours."""
+        if self.without_errors is not None:
+            return self.without_errors
         if self.stored is None:
             return self.text
         return pc.if_else(np.isnan(self.stored), self.text, "")
+
+
+def _are_few(bad: int, good: int) -> bool:
+    return good > bad and bad <= max(3, good / 3)
+
+
+def _kind_of_type(stored: pa.DataType) -> Kind:
+    if pa.types.is_timestamp(stored):
+        return "date"
+    return "duration" if pa.types.is_duration(stored) else "time"
+
+
+def _from_type(typed: pa.Array) -> pd.Series:
+    if pa.types.is_time(typed.type):
+        typed = typed.cast(pa.time64("us"), safe=False)  # Python's times have no nanoseconds.
+    return typed.to_pandas()
 
 
 def _symbol_remarks(numbers: Numbers) -> tuple[Remark, ...]:
@@ -123,13 +222,10 @@ def _as_numbers(name: str, values: Floats) -> tuple[pd.Series, Kind, tuple[Remar
     return series, kind, tuple(remarks)
 
 
-def _as_text_or_dates(text: pa.Array, is_date: bool) -> tuple[pd.Series, tuple[Remark, ...]]:
+def _as_text(text: pa.Array) -> pd.Series:
     missing = set(MISSING_TEXT)
     others = set(sample_cells(text)) - missing
     if len(others) > 1 and all(2 <= len(c) <= 4 and c.isalpha() and c.isupper() for c in others):
         missing.remove("NA")  # Among such codes it is Namibia, or North America.
     text = with_nulls(text, pc.is_in(text, pa.array(missing)).to_numpy(False))
-    dates, is_doubtful = as_dates(text) if is_date else (None, False)
-    doubt = ("The dates in ", " could have the day or the month first, so they stay as written.")
-    series = pd.Series(pd.array(text, dtype="str")) if dates is None else dates
-    return series, (doubt,) if is_doubtful else ()
+    return pd.Series(pd.array(text, dtype="str"))

@@ -1,15 +1,15 @@
-"""Recognise the columns that are not measurements: dates, times and identifiers."""
+"""Recognise the columns that are not plain numbers: dates, times and identifiers."""
 
 import re
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from modalcore.arrays import Floats
 from modalcore.tables.table import Kind
-from modalcore.tables.values.spelling import DATE, MISSING_NUMBER, TIME, is_digits
+from modalcore.tables.values.clocks import mixes_units
+from modalcore.tables.values.names import words_of
+from modalcore.tables.values.spelling import DATE, MISSING_NUMBER, TIME
 
 _IDENTIFIER = re.compile(
     r"^(?:id|uid) |(?:^| )(?:id|uid|uuid|zip|zipcode|postcode|phone|tel|isbn|sku|fips)$"
@@ -27,8 +27,6 @@ _COMPACT_DATE = re.compile(
     r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-3])(?:[0-5]\d){1,2})?"
 )
 _DOTTED_MONTH = re.compile(r"(?:0[1-9]|1[0-2])\.(?:19|20)\d\d")
-_DAY_AND_MONTH = re.compile(r"\d{1,2}([-/.])\d{1,2}\1\d{4}(?: (\d{1,2}:\d\d(?::\d\d)?))?")
-_NAMED_MONTHS = ("%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
 _EXACT_DIGITS = 15
 
 
@@ -39,9 +37,9 @@ def kind_of_text(name: str, sample: list[str]) -> Kind | None:
         return None
     if _mostly_match(DATE, cells):
         return "date"
-    if _mostly_match(TIME, cells):
+    if _mostly_match(TIME, cells) or mixes_units(cells):
         return "time"
-    words = _words(name)
+    words = words_of(name)
     # A label or a bad cell among them must not turn dates or codes into numbers.
     numerals = [cell for cell in cells if cell.isascii() and cell[0].isdigit()]
     if len(numerals) <= 0.7 * len(cells):
@@ -69,7 +67,7 @@ def kind_of_text(name: str, sample: list[str]) -> Kind | None:
 
 def kind_of_numbers(name: str, values: Floats, is_integer: bool) -> Kind:
     """`values` has no NaN, and `name` is empty for an unnamed column beside named ones."""
-    words = _words(name)
+    words = words_of(name)
     subject = _QUALIFIER.sub("", words)  # "Cost per year" and "sales to date" are no dates.
     if _DATE_NAME.search(subject):
         return "date"
@@ -91,40 +89,6 @@ def kind_of_numbers(name: str, values: Floats, is_integer: bool) -> Kind:
     return "identifier" if is_named and _are_distinct(values) else "number"
 
 
-def as_dates(column: pa.Array) -> tuple[pd.Series | None, bool]:
-    """The dates in a column with nulls for gaps, and whether day and month could be swapped.
-
-    Gives None unless every cell has one sure meaning. The column then stays as it was written.
-    """
-    try:
-        return column.cast(pa.timestamp("us")).to_pandas(), False
-    except pa.ArrowInvalid:
-        pass
-    encoded = column.dictionary_encode()
-    distinct = encoded.dictionary.to_pandas()
-    readings = []
-    for pattern in _patterns(distinct[0]):
-        try:
-            readings.append(pd.to_datetime(distinct, format=pattern))
-        except ValueError:
-            continue
-    if len(readings) != 1 and not (readings and readings[0].equals(readings[-1])):
-        return None, bool(readings)
-    return pc.take(pa.array(readings[0]), encoded.indices).to_pandas(), False
-
-
-def _patterns(example: str) -> list[str]:
-    if is_digits(example):
-        return ["%Y%m%d%H%M%S"[: len(example) - 2]]
-    if parts := _DAY_AND_MONTH.fullmatch(example):
-        mark, clock = parts.groups()
-        rest = "%Y" + (" %H:%M:%S"[: 3 * clock.count(":") + 3] if clock else "")
-        # Nobody who writes dates with points puts the month first.
-        orders = [("%d", "%m")] if mark == "." else [("%d", "%m"), ("%m", "%d")]
-        return [mark.join([*order, rest]) for order in orders]
-    return ["%Y/%m/%d", "%Y/%m/%d %H:%M:%S", "%Y.%m.%d", *_NAMED_MONTHS]
-
-
 def _mostly_match(pattern: re.Pattern[str], cells: list[str]) -> bool:
     judged = cells[:: len(cells) // 50 + 1]
     return sum(bool(pattern.fullmatch(cell[:100])) for cell in judged) > 0.7 * len(judged)
@@ -132,9 +96,3 @@ def _mostly_match(pattern: re.Pattern[str], cells: list[str]) -> bool:
 
 def _are_distinct(values: Floats) -> bool:
     return bool(np.all(np.diff(values) > 0)) or len(pd.unique(values)) == len(values)
-
-
-def _words(name: str) -> str:
-    """ "PassengerId" as "passenger id"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])
-    return " ".join(re.findall(r"[^\W_]+|#", spaced.lower()))

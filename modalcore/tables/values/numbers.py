@@ -50,6 +50,11 @@ def parse_numbers(column: pa.Array, mark: str) -> Numbers:
     return Numbers(values, bad, others.symbol, others.symbol_on_all and not is_plain.any())
 
 
+def is_missing(column: pa.Array) -> NDArray[np.bool_]:
+    """Which cells are empty, or say in so many words that there is no value."""
+    return pc.is_in(pc.ascii_lower(column), _MISSING).to_numpy(zero_copy_only=False)
+
+
 def _cast(column: pa.Array, mark: str) -> Floats | None:
     if mark == ",":
         if b"." in raw_bytes(column):
@@ -64,7 +69,7 @@ def _cast(column: pa.Array, mark: str) -> Floats | None:
 
 
 def _parse_decorated(column: pa.Array, mark: str) -> Numbers:
-    column = pc.if_else(pc.is_in(pc.ascii_lower(column), _MISSING), None, column)
+    column = pc.if_else(is_missing(column), None, column)
     if not raw_bytes(column).isascii():
         plain = [cell and cell.translate(spelling.PLAIN_CHARACTERS) for cell in column.to_pylist()]
         column = pa.array(plain, pa.string())

@@ -60,7 +60,37 @@ _DATES = [
 DATE = re.compile(
     rf"(?:{'|'.join(_DATES)})(?:(?:t|,? +){_CLOCK} ?(?:[a-z]{{1,4}}|[+-][0-9:]{{2,5}})?)?", re.I
 )
-TIME = re.compile(rf"(?:-?[0-9]+ days?,? )?-?{_CLOCK}", re.I)
+
+CLOCK_PARTS = (
+    r"^(?P<sign>[-+]?)(?:(?P<days>[0-9]{1,6})(?: ?d(?:ays?)?,? \+?))?(?P<first>[0-9]{1,4})"
+    r"(?:(?P<joint>[:h.])(?P<second>[0-5][0-9])(?::(?P<third>[0-5][0-9]))?"
+    r"(?P<fraction>[.,][0-9]+)?)? ?(?P<suffix>[ap]\.? ?m\.?|h|hrs?|uhr|min)?$"
+)
+"""In lower case. It also matches a bare number, which is no time without AM or PM."""
+_AMOUNT = r"[0-9]{1,9}(?:[.,][0-9]+)?"
+UNIT_PARTS = (
+    rf"^(?P<sign>-?)p?(?:(?P<days>{_AMOUNT}) ?d(?:ays?)?,? ?)?t?"
+    rf"(?:(?P<hours>{_AMOUNT}) ?(?:h|hrs?|hours?|std)\.?,? ?(?:and )?)?"
+    rf"(?:(?P<minutes>{_AMOUNT}) ?(?:m|mins?|minutes?)\.?,? ?(?:and )?)?"
+    rf"(?:(?P<seconds>{_AMOUNT}) ?(?:s|secs?|seconds?|sek)\.? ?)?"
+    rf"(?:(?P<milliseconds>{_AMOUNT}) ?ms)?$"
+)
+"""A duration such as 1h 20m, or ISO's PT1H20M, in lower case."""
+IN_UNITS = re.compile(rf"(?=.*[0-9]){UNIT_PARTS}", re.I)
+TIME = re.compile(
+    r"(?:-?[0-9]+ ?d(?:ays?)?,? )?[-+−]?[0-9]{1,4}:[0-5][0-9](?::[0-6][0-9])?(?:[.,][0-9]+)?"
+    r"(?:\s?(?:[ap]\.? ?m\.?|h|hrs?|uhr|min))?"
+    r"|(?:0?[1-9]|1[0-2])(?:\.[0-5][0-9])?\s?(?:a\.?m\.?|p\.m\.|(?-i:PM|pm))|[0-9]{1,2}h[0-5][0-9]"
+    # One amount with its unit is a number.
+    rf"|(?=-?p.*[0-9]|[^a-z]+[a-z][^0-9]*[0-9]){UNIT_PARTS}",
+    re.I,
+)
+
+PLUS_MINUS = re.compile(r"±|\+ ?/ ?[-−–]|\+[-−]|\\pm")
+PLUS_MINUS_PARTS = (
+    rf"^\(?(?P<value>[^()]*?[^()\s\xa0])[\s\xa0]*\(?(?:{PLUS_MINUS.pattern})[\s\xa0]*"
+    r"(?P<error>[^()]+)\)?(?P<shared>[^()]*)$"
+)
 
 _BRACKETED = re.compile(r"[(\[].*[)\]]|<.*>|\{.*\}")
 _UNIT = re.compile(
@@ -74,6 +104,7 @@ _CURRENCY = re.compile(
 )
 _LONGEST_VALUE = 64
 _PARTS = re.compile(NUMBER_PARTS)
+_WITH_ERROR = re.compile(PLUS_MINUS_PARTS)
 _VALID_DIGITS = re.compile("|".join(DIGITS.values()))
 _ORDINARY = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?|inf|infinity)", re.I)
 
@@ -100,9 +131,17 @@ def look(cell: str) -> Look:
         return Look.MISSING
     if len(cell) > _LONGEST_VALUE:
         return Look.TEXT
-    if digits_of(cell) is not None:
+    if digits_of(cell) is not None or has_error(cell):
         return Look.NUMBER
     return Look.DATETIME if DATE.fullmatch(cell) or TIME.fullmatch(cell) else Look.TEXT
+
+
+def has_error(cell: str) -> bool:
+    """Whether a cell is a number with its error, such as 41 ± 2."""
+    parts = len(cell) <= _LONGEST_VALUE and PLUS_MINUS.search(cell) and _WITH_ERROR.match(cell)
+    if not parts:
+        return False
+    return all(digits_of(parts[name] + parts["shared"]) for name in ("value", "error"))
 
 
 def digits_of(cell: str) -> str | None:

@@ -118,7 +118,7 @@ def test_parquet_types():
     table = read_table(frame.to_parquet())
     np.testing.assert_array_equal(table.frame["single"], [3.6, 1.125, np.nan])
     assert table.frame["when"].tolist() == frame["when"].tolist()
-    assert table.measurements == ("single",)
+    assert table.measurements == ("single", "span")
     assert table.text_columns == ("group",)
     assert "“lists”" in table.notes[0]
 

@@ -28,14 +28,11 @@ def test_dates_with_one_meaning_are_converted(pattern):
     [
         (["01/02/2024", "03/04/2024", "05/06/2024"], "date"),
         (["01.2024", "02.2024", "10.2024"], "date"),
-        (["2024-01-02T10:00:00+01:00", "2024-01-03T10:00:00Z", "2024-01-04T10:00:00Z"], "date"),
         (["2024 Q1", "2024 Q2", "2024 Q3"], "date"),
         (["1.2.24", "3.4.24", "15.6.24"], "date"),
-        (["9:30", "12:45:10", "1:05 PM"], "time"),
-        (["0930", "1245", "0930"], "time"),
     ],
 )
-def test_other_dates_and_times_stay_as_written(cells, kind):
+def test_other_dates_stay_as_written(cells, kind):
     table = read_column("time", cells)
     assert table.frame["time"].tolist() == cells
     assert table.columns[0].kind == kind
