@@ -54,6 +54,12 @@ EXAMPLES = {
         "Rousseeuw and Leroy (1987)",
         ("log_temperature", "log_light"),
     ),
+    "wind": Example(
+        "Wind at JFK airport",
+        "Where the wind came from in 470 hours of autumn 2013. North is both 0° and 360°.",
+        "Iowa Environmental Mesonet; Wickham's nycflights13",
+        ("direction_deg",),
+    ),
 }
 
 
@@ -75,6 +81,7 @@ def read_example(name: str) -> Table:
         - "penguins": four body measurements of 344 penguins of three species.
         - "fiji_quakes": the places and magnitudes of 1,000 earthquakes.
         - "cygnus_stars": the temperature and light of 47 stars.
+        - "wind": the wind's direction, in degrees, and its speed in 470 hours at an airport.
 
     Returns
     -------

@@ -31,6 +31,13 @@ def test_every_example_is_read_from_any_folder_and_documented(name, tmp_path, mo
     assert f'"{name}"' in read_example.__doc__
 
 
+def test_the_wind_blows_most_often_from_either_side_of_north():
+    directions = read_example("wind").frame["direction_deg"]
+    assert len(directions) == 470
+    sectors = ((directions + 30) % 360 // 60).value_counts()
+    assert sectors.idxmax() == 0
+
+
 def test_changing_an_example_does_not_spoil_the_next_call():
     frame = read_example("old_faithful").frame
     frame.iloc[0, 0] = -1

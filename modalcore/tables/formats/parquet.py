@@ -50,7 +50,8 @@ def _read_plain_columns(content: bytes) -> tuple[pa.Table, list[str]]:
     check_unpacked_size(sum(group.total_byte_size for group in groups))
     plain = [field.name for field in schema if _is_plain(field.type) or _is_interval(field.type)]
     # One long string may stand for millions of cells, so measure them before they are written out.
-    file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=plain)
+    flat = [field.name for field in schema if _is_plain(field.type)]
+    file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=flat)
     table = file.read(list(dict.fromkeys(plain)), use_pandas_metadata=False)
     table.validate(full=True)
     chunks = [chunk for column in table.columns for chunk in column.chunks]

@@ -7,11 +7,11 @@ from dataclasses import replace
 import pandas as pd
 
 from modalcore.errors import InputError
-from modalcore.tables.cells import Cells, in_parallel, is_empty
+from modalcore.tables.cells import Cells, in_parallel, is_empty, raw_bytes
 from modalcore.tables.structure.rows import observations
 from modalcore.tables.structure.tally import find_tally
 from modalcore.tables.table import Column, Table
-from modalcore.tables.values.columns import Draft
+from modalcore.tables.values.columns import Draft, Finished
 from modalcore.tables.values.marks import decimal_marks
 from modalcore.tables.wording import Remark, quoted, some_cells, some_names
 from modalcore.wording import count, plural
@@ -46,14 +46,11 @@ def assemble(cells: Cells, decimal: str | None, classes: str | None) -> Table:
     if empty := [name for j, name in enumerate(cells.names) if name and j not in filled]:
         name_notes.append(f"Left out {some_names(empty)}, with nothing under the name.")
     mark = max(".,", key=used_marks.__getitem__)
-    # Whole counts prove no mark, but semicolons speak for the comma.
-    class_marks = decimal or (",." if mark == "," or cells.reading.separator == ";" else ".,")
-    finished = in_parallel(
-        lambda pair, name: pair[1].finished(name, rows, class_marks, classes),
-        headed,
-        names,
-        rows=len(rows),
-    )
+
+    def finish(name: str, draft: Draft) -> Finished:
+        return draft.finished(name, rows, decimal or _class_marks(draft, mark, cells), classes)
+
+    finished = in_parallel(finish, names, [draft for _, draft in headed], rows=len(rows))
     frame = pd.DataFrame({each.column.name: each.series for each in finished}, copy=False)
     columns = tuple(each.column for each in finished)
     notes = [*cells.notes, *name_notes, *row_notes, *_bad_cell_notes(columns)]
@@ -71,6 +68,12 @@ def _with_errors(headed: list[tuple[str, Draft]]) -> list[tuple[str, Draft]]:
         if draft.errors and draft.is_readable and draft.errors.is_readable:
             columns.append((f"{name or f'column {len(columns)}'} error", draft.errors))
     return columns
+
+
+def _class_marks(draft: Draft, usual: str, cells: Cells) -> str:
+    """Both decimal marks, the likelier first. Between semicolons, 1.000-1.999 are thousands."""
+    may_group = cells.reading.separator == ";" and draft.kind == "class"
+    return ",." if usual == "," or (may_group and b"." in raw_bytes(draft.text)) else ".,"
 
 
 def _as_tally(table: Table, written: Sequence[str]) -> Table:
