@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from modalcore.errors import InputError
     from modalcore.methods.bandwidth.rules import BandwidthRule
     from modalcore.methods.clusters.clustering import Clusters, mode_clusters
-    from modalcore.methods.data.sample import Sample, prepare
+    from modalcore.methods.data.domains import Bounded, Circular
+    from modalcore.methods.data.preparing import prepare
+    from modalcore.methods.data.sample import Sample
     from modalcore.methods.density import Density, kde
     from modalcore.methods.mode.estimate import (
         InSampleMode,
@@ -37,7 +39,9 @@ _EXPORTS = {
     "errors": ["InputError"],
     "methods.bandwidth.rules": ["BandwidthRule"],
     "methods.clusters.clustering": ["Clusters", "mode_clusters"],
-    "methods.data.sample": ["Sample", "prepare"],
+    "methods.data.domains": ["Bounded", "Circular"],
+    "methods.data.preparing": ["prepare"],
+    "methods.data.sample": ["Sample"],
     "methods.density": ["Density", "kde"],
     "methods.mode.estimate": ["InSampleMode", "ModeEstimate", "estimate_mode", "in_sample_mode"],
     "methods.mode.region": ["Region"],

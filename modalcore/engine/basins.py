@@ -47,7 +47,7 @@ def sketch(surface: Surface) -> tuple[Surface, float]:
     count = int(len(points) / excess)
     columns = surface.tree.columns[:, evenly(weights, count)].copy()
     tree = build_tree(columns, np.broadcast_to(weights.sum() / count, count))
-    return Surface(tree, surface.kernel), grain
+    return Surface(tree, surface.kernel, surface.walls), grain
 
 
 def within_reach(surface: Surface, points: Floats) -> NDArray[np.bool_]:

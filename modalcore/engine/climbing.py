@@ -12,6 +12,7 @@ import numpy as np
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.compiling import compiled, inner
 from modalcore.engine.sums import Field, Surface, sum_at
+from modalcore.engine.walls import Walls
 from modalcore.engine.work import map_chunks
 
 MAX_STEPS = 2000
@@ -24,6 +25,7 @@ class Pace(NamedTuple):
     leap: float  # longest step of any kind
     tolerance: float  # a shorter step means arrival
     steps: int
+    walls: Walls
 
 
 class Climbs(NamedTuple):
@@ -57,9 +59,9 @@ def climb(
     else:
         stride = 0.15 * detail
     leap = np.inf if mean_shift else max(stride, 0.5 * detail)
-    pace = Pace(grain, stride, leap, tolerance * detail, steps)
+    pace = Pace(grain, stride, leap, tolerance * detail, steps, surface.walls)
     m, d = starts.shape
-    ends = np.array(starts, float, order="C")
+    ends = np.array(surface.walls.fold(starts), float, order="C")
     out = Climbs(ends, np.empty(m), np.empty(m, int), np.empty(m, int), np.empty((m, trail, d)))
     map_chunks(
         lambda a, b: _climb(surface.field(), pace, out, a, b, np.empty((3, d))), m, "Climbing"
@@ -73,6 +75,17 @@ def _dot(a: Floats, b: Floats) -> float:
     for j in range(len(a)):
         total += a[j] * b[j]
     return total
+
+
+@inner
+def _fold(walls: Walls, j: int, x: float) -> float:
+    """`Walls.fold` for one coordinate."""
+    low, high = walls.low[j], walls.high[j]
+    if low <= x <= high:
+        return x
+    if walls.periodic[j]:
+        return x - np.floor((x - low) / (high - low)) * (high - low)
+    return min(max(2 * (low if x < low else high) - x, low), high)
 
 
 @compiled
@@ -102,12 +115,12 @@ def _climb(field: Field, pace: Pace, out: Climbs, first: int, last: int, spare: 
                     break
                 if step > 0 and length * size * pull < _ROUNDING * height:
                     for j in range(len(point)):
-                        point[j] += shift[j] * (length / size)
+                        point[j] = _fold(pace.walls, j, point[j] + shift[j] * (length / size))
                     break
             elif length < pace.tolerance or length * size * pull < _ROUNDING * height:
                 break
             else:
                 length /= 4
             for j in range(len(point)):
-                trial[j] = point[j] + shift[j] * (length / size)
+                trial[j] = _fold(pace.walls, j, point[j] + shift[j] * (length / size))
         out.heights[path], out.steps[path], out.work[path] = height, step, work

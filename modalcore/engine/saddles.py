@@ -11,6 +11,7 @@ from modalcore.engine.neighbours import best_of_each, nearest, nearest_higher, r
 from modalcore.engine.profiles import fill_terms
 from modalcore.engine.sums import Field, Surface
 from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, gather, new_rows
+from modalcore.engine.walls import Walls
 from modalcore.engine.work import map_chunks
 
 _POINTS = 3000  # Enough to show which basins touch.
@@ -74,13 +75,15 @@ def _saddles(
 ) -> tuple[Ints, Floats, Floats]:
     """Pairs of basins that touch, with the place and height of the highest saddle between each."""
     peaks, (surface, grain) = ascent.peaks, sketch(surface)
-    edges = np.vstack([_edges(places, 8), _edges(peaks, 4)])
+    walls = surface.walls
+    edges = np.vstack([_edges(places, 8, walls), _edges(peaks, 4, walls)])
     edges = np.unique(np.sort(edges[labels[edges[:, 0]] != labels[edges[:, 1]]]), axis=0)
     if not len(edges):
         return edges, np.empty((0, peaks.shape[1])), np.empty(0)
     pairs, pair_of = np.unique(np.sort(labels[edges]), axis=0, return_inverse=True)
     used, place_of = np.unique(edges, return_inverse=True)
-    middles = places[edges].mean(axis=1)
+    crossings = walls.nearest(places[edges], places[edges[:, :1]])
+    middles = crossings.mean(axis=1)
     heights = surface.heights(places[used], grain)[place_of].min(axis=1)
     heights = np.minimum(heights, surface.heights(middles, grain))
     best = best_of_each(pair_of, heights)
@@ -91,11 +94,12 @@ def _saddles(
     if len(solid):
         # Both ends of a crossing climb to their peaks, so the saddle lies between them. In many
         # columns no row is near it, and the straight way between the peaks is better.
-        ways = np.stack([places[edges[best[solid]]], peaks[pairs[solid]]], axis=1)
+        direct = walls.nearest(peaks[pairs[solid]], peaks[pairs[solid, :1]])
+        ways = np.stack([crossings[best[solid]], direct], axis=1)
         found = _low_points(surface, ways.reshape(-1, 2, peaks.shape[1]), grain)
         better = 2 * np.arange(len(solid)) + found[1].reshape(-1, 2).argmax(axis=1)
         spots[solid], levels[solid] = found[0][better], found[1][better]
-    return pairs, spots, levels
+    return pairs, walls.wrap(spots), levels
 
 
 def _low_points(surface: Surface, ends: Floats, grain: float) -> tuple[Floats, Floats]:
@@ -120,9 +124,13 @@ def _low_points(surface: Surface, ends: Floats, grain: float) -> tuple[Floats, F
     return spots, levels
 
 
-def _edges(points: Floats, k: int) -> Ints:
-    """(m, 2) pairs that join each point to its k nearest."""
-    others = nearest(KDTree(points), points, min(k + 1, len(points)))[1]
+def _edges(points: Floats, k: int, walls: Walls) -> Ints:
+    """(m, 2) pairs that join each point to its k nearest, across a circle's seam too."""
+    for j in np.flatnonzero(walls.periodic):
+        points = points.copy()
+        points[:, j] = (points[:, j] - walls.low[j]).clip(0, walls.periods[j] * (1 - 1e-12))
+    index = KDTree(points, boxsize=walls.periods if walls.periodic.any() else None)
+    others = nearest(index, points, min(k + 1, len(points)))[1]
     return np.column_stack([np.arange(len(points)).repeat(others.shape[1]), others.ravel()])
 
 
@@ -137,9 +145,8 @@ def _lowest(surface: Surface, strings: Floats, grain: float) -> tuple[Floats, Fl
 def _relax(surface: Surface, strings: Floats, grain: float) -> Floats:
     """Let each bead climb a little, then space them evenly: the string moves to the saddle."""
     beads = strings.reshape(-1, strings.shape[2])
-    strings = climb(surface, beads, grain=grain, steps=2, tolerance=1e-2).ends.reshape(
-        strings.shape
-    )
+    ends = climb(surface, beads, grain=grain, steps=2, tolerance=1e-2).ends
+    strings = surface.walls.nearest(ends, beads).reshape(strings.shape)
     for string in strings:
         walked = np.append(0, np.linalg.norm(np.diff(string, axis=0), axis=1).cumsum())
         even = np.linspace(0, walked[-1], len(string))
@@ -156,7 +163,8 @@ def _rises(surface: Surface, peaks: Floats, saddles: Floats) -> Floats:
         len(peaks),
         "Weighing the modes",
     )
-    return np.maximum(sums[:, 0], 0) / np.sqrt(np.maximum(sums[:, 1], 1e-12))
+    variances = sums[:, 1] * surface.walls.redundancy(ends, surface.detail).max(axis=1)
+    return np.maximum(sums[:, 0], 0) / np.sqrt(np.maximum(variances, 1e-12))
 
 
 def _rise_along(surface: Surface, peak: Floats, other: Floats) -> float:
@@ -165,7 +173,7 @@ def _rise_along(surface: Surface, peak: Floats, other: Floats) -> float:
     In many columns few points lie under a round kernel, even in a large group. One that is narrow
     along the line between the peaks and wide across it takes in most of both groups.
     """
-    step = max(len(surface.points) // 20_000, 1)
+    step, other = max(len(surface.points) // 20_000, 1), surface.walls.nearest(other, peak)
     offsets, weights = surface.points[::step] - peak, surface.tree.columns[-1, ::step]
     length = np.linalg.norm(other - peak)
     along = offsets @ (other - peak) / length
@@ -176,7 +184,8 @@ def _rise_along(surface: Surface, peak: Floats, other: Floats) -> float:
     heights = terms @ weights
     dip = 2 + heights[2:-2].argmin()
     contrasts = terms[[heights[:dip].argmax(), dip + heights[dip:].argmax()]] - terms[dip]
-    return float((contrasts @ weights / np.sqrt(contrasts**2 @ weights + 1e-12)).min())
+    variances = contrasts**2 @ weights * surface.walls.redundancy(peak, 3 * surface.detail)
+    return float((contrasts @ weights / np.sqrt(variances + 1e-12)).min())
 
 
 @compiled

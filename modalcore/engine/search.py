@@ -11,7 +11,7 @@ from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.compiling import compiled
 from modalcore.engine.profiles import profile_of
 from modalcore.engine.sums import Surface
-from modalcore.engine.tree import CENTROID, HIGH, LOW, RADIUS, SKIP, START, STOP, WEIGHT
+from modalcore.engine.tree import CENTROID, HIGH, LOW, RADIUS, SKIP, START, STOP, WEIGHT, Tree
 
 TOLERANCE = 5e-7  # Half of the promised part in a million; the rest covers rounding.
 _BATCH = 8192
@@ -164,6 +164,7 @@ def branch_and_bound(
         boxes = boxes + np.outer(
             [-1, 1], profile_of(surface.kernel).reach * (boxes[0, 1] > boxes[0, 0])
         )
+    boxes = boxes.clip(surface.walls.low, surface.walls.high)
     while len(boxes):
         # A few large boxes cost less to bound than to loop over, so halve those more than once.
         boxes = _halve(boxes)
@@ -200,11 +201,12 @@ def _halve(boxes: Floats) -> Floats:
     return boxes
 
 
-def highest_source(surface: Surface) -> Peak:
-    """The highest of the surface's own points, exactly. Nodes that cannot hold it are skipped."""
-    _, links, masses, boxes = surface.tree
-    gaps = surface.points - first_guess(surface).point
-    nearest = surface.points[[np.einsum("ij,ij->i", gaps, gaps).argmin()]]
+def highest_of(surface: Surface, tree: Tree) -> Peak:
+    """The highest of the tree's points, exactly. Nodes that cannot hold it are skipped."""
+    (columns, links, masses, boxes), guess = tree, first_guess(surface).point
+    candidates = columns[:-1].T
+    gaps = candidates - guess
+    nearest = candidates[[np.einsum("ij,ij->i", gaps, gaps).argmin()]]
     peak = Peak(nearest[0], surface.heights(nearest)[0])
     nodes, leaves, ceilings = np.array([0]), [], []
     while len(nodes):
@@ -223,7 +225,7 @@ def highest_source(surface: Surface) -> Peak:
         batch = nodes[:size][uppers[:size] >= peak.height]
         starts = links[batch, START]
         stops = np.where(masses[batch, RADIUS] > 0, links[batch, STOP], starts + 1)
-        points = np.vstack([surface.points[a:b] for a, b in zip(starts, stops, strict=True)])
+        points = np.vstack([candidates[a:b] for a, b in zip(starts, stops, strict=True)])
         heights = surface.heights(points)
         if heights.max() > peak.height:
             peak = Peak(points[heights.argmax()], heights.max())

@@ -18,6 +18,7 @@ from modalcore.engine.profiles import (
     profile_of,
 )
 from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, Block, Tree, gather, new_block
+from modalcore.engine.walls import Walls
 from modalcore.engine.work import map_chunks
 from modalcore.theory.kernels.families import Kernel
 
@@ -36,11 +37,13 @@ class Surface:
     """S over weighted points, all in units of the bandwidth.
 
     Where a method takes a `grain`, points that lie within it of their centroid may be pooled
-    there. A grain of 0 is exact.
+    there. A grain of 0 is exact. The tree holds the ghosts that the `walls` call for, so S is
+    right only within them. Climbs stay there.
     """
 
     tree: Tree
     kernel: Kernel
+    walls: Walls
 
     @property
     def points(self) -> Floats:
@@ -62,7 +65,7 @@ class Surface:
 
     def evaluate(self, points: Floats, grain: float = 0.0) -> tuple[Floats, Floats]:
         """S and its gradient at (m, d) points."""
-        points = np.array(points, order="C")
+        points = np.array(self.walls.wrap(points), order="C")
         heights, slopes = np.empty(len(points)), np.empty(points.shape)
         map_chunks(
             lambda a, b: _evaluate(self.field(), points[a:b], grain, heights[a:b], slopes[a:b]),

@@ -1,24 +1,29 @@
 """The kernel density estimate: the bridge between the data's units and the engine's."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, as_points
+from modalcore.arrays import Floats
 from modalcore.engine.climbing import MAX_STEPS, climb
+from modalcore.engine.profiles import profile_of
 from modalcore.engine.sums import Surface
-from modalcore.engine.tree import build_tree, shrunk
+from modalcore.engine.tree import Tree, build_tree, shrunk
+from modalcore.engine.walls import Walls
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.rules import Bandwidth, relative_width, resolve_bandwidth
 from modalcore.methods.data.diagnostics import peak_notes, subsample
-from modalcore.methods.data.sample import Data, Sample, prepare
+from modalcore.methods.data.preparing import Data, SampleSize, prepare
+from modalcore.methods.data.sample import Sample
 from modalcore.methods.results import Result
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
+from modalcore.wording import named
 
 _BATCH = 50_000  # Rows that stay in the cache between passes.
 _FARTHEST = 1e150  # In bandwidths. Squares must not overflow.
@@ -42,7 +47,8 @@ class Density(Result):
     f(x) = Σ w_i K(H⁻¹(x − X_i)) / (|det H| Σ w_i). It is exact, and negative where a higher-order
     kernel makes it so. A point costs as much as the rows within the kernel's reach. `rough=True`
     pools nearby rows, for an error of about one part in a thousand of the peak's height. A point
-    with a missing coordinate gives NaN.
+    with a missing coordinate gives NaN. Points are in the data's units, and a frame is matched by
+    its columns' names. In a log column the density is per unit of ln x.
 
     Examples
     --------
@@ -70,28 +76,32 @@ class Density(Result):
         return self._evaluate(points, rough)[0] * self.unit
 
     def gradient(self, points: ArrayLike, *, rough: bool = False) -> Floats:
-        """The (m, d) gradient."""
-        return self._evaluate(points, rough)[1] @ np.linalg.inv(self.matrix) * self.unit
+        """The (m, d) gradient, with respect to the points in the data's units."""
+        points, logs = self.sample.match(points), [a.domain == "log" for a in self.sample.axes]
+        slopes = self._evaluate(points, rough)[1] @ np.linalg.inv(self.matrix) * self.unit
+        return slopes / np.where(logs & (points > 0), points, 1)
 
     def to_frame(self, points: ArrayLike | None = None) -> pd.DataFrame:
         """(m, d) points with the density at each: by default, at most 2,048 of the rows."""
-        points = (
-            subsample(self.sample.values) if points is None else as_points(points, self.sample.d)
-        )
+        points = subsample(self.sample.values) if points is None else self.sample.match(points)
         return with_columns(self.sample.labelled(points), density=self(points))
 
     def multiple_for(self, bandwidth: Bandwidth) -> float:
         """The multiple of this density's bandwidth that smooths as much as another, or a rule."""
         other, _ = resolve_bandwidth(bandwidth, self.sample, self.kernel)
-        return relative_width(self.sample, other, self.bandwidth)
+        return relative_width(self.sample.spread, other, self.bandwidth)
 
     def widened(self, factor: float) -> "Density":
         """The estimate at `factor` times the bandwidth, at a fraction of the cost of a new one."""
+        if self.surface.walls.walled.any():  # It needs other ghosts.
+            return replace(
+                fit_density(self.sample, self.kernel, factor * self.bandwidth), notes=self.notes
+            )
         return replace(
             self,
             bandwidth=factor * self.bandwidth,
             matrix=factor * self.matrix,
-            surface=Surface(shrunk(self.surface.tree, factor), self.kernel),
+            surface=Surface(shrunk(self.surface.tree, factor), self.kernel, self.surface.walls),
             unit=self.unit / factor**self.sample.d,
         )
 
@@ -105,28 +115,40 @@ class Density(Result):
         trails = zip(climbs.trails, climbs.steps, strict=True)
         return [self.to_data(trail[: steps + 1]) for trail, steps in trails]
 
-    def neighbours(self, point: ArrayLike, rough: bool = False) -> tuple[Floats, Floats]:
-        """H⁻¹(point − X_i) for the rows in the kernel's reach and a few more, and their weights."""
-        return self.surface.neighbours(self.to_engine(point)[0], rough * self.surface.rough)
-
     def doubts(self, peak: Floats, height: float) -> tuple[str, ...]:
         """Notes on a peak, in the data's units, where the kernel sum is `height`."""
-        sample = self.sample
+        rows, place = self.sample.spread, self.sample.place(peak)
         widths = np.linalg.norm(self.matrix, axis=1) * self.kernel.standard_deviation
-        return peak_notes(sample.values, sample.weights, sample.names, peak, widths, height)
+        return peak_notes(rows.values, rows.weights, rows.names, place, widths, height, rows.walls)
+
+    def tree_of_rows(self) -> Tree:
+        """The engine's tree of the rows themselves: not spread, and without ghosts."""
+        if self.sample.spread is self.sample and not self.surface.walls.walled.any():
+            return self.surface.tree
+        weights = self.sample.weights
+        return build_tree(np.vstack([self.to_engine(self.sample.values).T, weights]), weights)
 
     def to_engine(self, points: ArrayLike) -> Floats:
-        """Points in units of the bandwidth. One that is not finite goes beyond every reach."""
-        points = as_points(points, self.sample.d)
+        """Points in units of the bandwidth. One that has no density goes beyond every reach."""
+        points = self.sample.place(self.sample.match(points))
         with np.errstate(all="ignore"):
             scaled = _scaled(points, self.origin, self.matrix).T
-        return np.where(np.abs(scaled) < _FARTHEST, scaled, 2 * _FARTHEST)
+            usable = np.abs(scaled) < _FARTHEST
+            if self.surface.walls.walled.any():
+                usable &= self.sample.walls.clearance(points) >= 0
+        return np.where(usable, scaled, 2 * _FARTHEST)
 
     def to_data(self, points: Floats) -> Floats:
-        return self.origin + points @ self.matrix.T
+        """The reverse of `to_engine`. Climbs only creep up to a wall, so very near it is on it."""
+        places, walls = self.origin + points @ self.matrix.T, self.sample.walls
+        if walls.walled.any():
+            near = np.where(walls.periodic, -np.inf, 1e-4 * np.abs(np.diag(self.matrix)))
+            places = np.where(places - walls.low < near, walls.low, places)
+            places = np.where(walls.high - places < near, walls.high, places)
+        return self.sample.restore(places)
 
     def _evaluate(self, points: ArrayLike, rough: bool) -> tuple[Floats, Floats]:
-        points = as_points(points, self.sample.d)
+        points = self.sample.match(points)
         heights, slopes = self.surface.evaluate(self.to_engine(points), rough * self.surface.rough)
         missing = np.isnan(points).any(axis=1)
         heights[missing] = slopes[missing] = np.nan
@@ -141,6 +163,9 @@ def kde(
     form: str = "radial",
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
+    domain: Any = None,
+    sample_size: SampleSize = None,
+    adjust: bool = True,
 ) -> Density:
     """Estimate the density of the data.
 
@@ -160,6 +185,9 @@ def kde(
         K(H⁻¹u) / |det H|.
     weights : array of shape (n,), optional
         Whole numbers are counts, and equal repeated rows. Other weights are relative.
+    domain, sample_size, adjust
+        As for `prepare`: where each column's values can lie, how many independent rows there are,
+        and whether to undo heaping and find a wall at 0.
 
     Returns
     -------
@@ -183,7 +211,7 @@ def kde(
     0         300.0  0.00200
     1        1000.0  0.00024
     """
-    sample = prepare(data, weights)
+    sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
     chosen = make_kernel(kernel, sample.d, order, form)
     return fit_density(sample, chosen, *resolve_bandwidth(bandwidth, sample, chosen))
 
@@ -193,14 +221,15 @@ def fit_density(
 ) -> Density:
     """`kde` for data, a kernel and a bandwidth that are already checked."""
     matrix = bandwidth_matrix(bandwidth, sample.d)
-    some = np.sort(subsample(sample.values, 101), axis=0)
+    sample = _without_leaning(sample, matrix)
+    rows = sample.spread
+    some = np.sort(subsample(rows.values, 101), axis=0)
     origin = some[len(some) // 2]
-    columns = np.empty((sample.d + 1, len(sample.values)))
-    tame = True
-    for start in range(0, len(sample.values), _BATCH):
-        rows = slice(start, start + _BATCH)
+    columns, tame = np.empty((rows.d + 1, len(rows.values))), True
+    for start in range(0, len(rows.values), _BATCH):
+        batch = slice(start, start + _BATCH)
         with np.errstate(all="ignore"):
-            scaled = _scaled(sample.values[rows], origin, matrix, columns[:-1, rows])
+            scaled = _scaled(rows.values[batch], origin, matrix, columns[:-1, batch])
         tame &= bool(-_FARTHEST < scaled.min() <= scaled.max() < _FARTHEST)
     log_unit = kernel.log_peak - np.linalg.slogdet(matrix)[1] - np.log(sample.size)
     if not (tame and abs(log_unit) < 680):
@@ -208,8 +237,28 @@ def fit_density(
             "The bandwidth is too far from the size of the data, or both are too far from 1, for "
             "the density to be a number. Check the bandwidth, or change the data's units."
         )
-    surface, unit = Surface(build_tree(columns, sample.weights), kernel), float(np.exp(log_unit))
+    weights, walls = rows.weights, Walls.none(rows.d)
+    if rows.walls.walled.any():
+        walls = rows.walls.scaled(origin, np.where(rows.walls.walled, np.diag(matrix), 1.0))
+        points, weights = walls.with_ghosts(columns[:-1], weights, profile_of(kernel).reach)
+        columns = np.vstack([points, weights])
+    surface, unit = Surface(build_tree(columns, weights), kernel, walls), float(np.exp(log_unit))
     return Density(sample, kernel, bandwidth, sample.notes + notes, matrix, origin, surface, unit)
+
+
+def _without_leaning(sample: Sample, matrix: Floats) -> Sample:
+    """Ghosts need a kernel that is upright at their wall. An inferred wall gives way."""
+    tilts = matrix != np.diag(np.maximum(np.diag(matrix), 0))
+    leaning = (tilts | tilts.T).any(axis=0) & sample.walls.walled
+    if not leaning.any():
+        return sample
+    if asked := [sample.names[j] for j in np.flatnonzero(leaning) if not sample.axes[j].inferred]:
+        raise InputError(
+            f"A bandwidth matrix cannot tilt {named(asked)}, which is bounded or circular. Give "
+            "that column a positive h of its own, with 0 elsewhere in its row and column."
+        )
+    axes = [replace(a, domain=None, inferred=False) if a.inferred else a for a in sample.axes]
+    return replace(sample, axes=tuple(axes))
 
 
 def _scaled(points: Floats, origin: Floats, matrix: Floats, out: Floats | None = None) -> Floats:

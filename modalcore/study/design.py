@@ -8,8 +8,8 @@ from itertools import product
 from numbers import Real
 from typing import Any
 
+from modalcore.arrays import MAX_COLUMNS
 from modalcore.errors import InputError
-from modalcore.methods.data.sample import MAX_COLUMNS
 from modalcore.study.clustering import ClusteringProblem
 from modalcore.study.problems import InSampleProblem, ModeProblem, Problem, RegressionProblem
 from modalcore.theory.catalogue import known_density

@@ -11,7 +11,7 @@ from modalcore import asymptotic_error, estimate_mode, in_sample_mode, modal_reg
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.rules import RULES
-from modalcore.methods.data.sample import prepare
+from modalcore.methods.data.preparing import prepare
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.optimality import VANISHING_BIAS

@@ -18,20 +18,13 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
 from modalcore.engine.work import report
-from modalcore.methods.bandwidth.pilot import (
-    OFF_CENTRE,
-    Bins,
-    Pilot,
-    PilotPeak,
-    climb_pilot,
-    z_scores,
-)
+from modalcore.methods.bandwidth.pilot import Bins, Pilot, PilotPeak, climb_pilot
 from modalcore.methods.bandwidth.reference import gaussian_reference
-from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 
 _TOP, _STEP, _RUNGS = 2**1.5, 2**0.5, 44
 PILOT_STEPS = 0.8  # A Gaussian this many rounding steps wide has no ripple to mistake for bias.
+_AT_WALL = 0.8  # Of the normal-scale smoothing.
 _NORMAL_QUARTER = 0.6372787  # The shortest stretch that holds a quarter of a standard normal.
 
 
@@ -76,7 +69,7 @@ def run_ladder(sample: Sample) -> Ladder:
     points = np.subtract(values.T, origin[:, None], order="C") / units[:, None]
     floors = PILOT_STEPS * sample.resolution[free] / units
     finest = gaussian_reference(size, d) / 5 ** (1 / d)  # Fine enough to find a hidden spike.
-    pilot = Pilot(points, weights, floors, finest)
+    pilot = Pilot(points, weights, floors, finest, sample.walls.select(free).scaled(origin, units))
     return Ladder(free, origin, units, pilot, *_descend(pilot, finest), size)
 
 
@@ -85,16 +78,12 @@ def _units(sample: Sample, free: NDArray[np.bool_]) -> Floats:
     scale = sample.scale[free]
     if len(scale) == 1 or sample.size < 40:
         return scale
-    quarters = [_shortest_quarter(sample.margins[j]) for j in np.flatnonzero(free)]
+    quarters = [
+        np.ptp(sample.margins[j].shortest_quarter()) or np.inf for j in np.flatnonzero(free)
+    ]
     widths = np.maximum(quarters, sample.resolution[free]) / _NORMAL_QUARTER
     narrowing = np.clip(1.5 * widths / scale, 0.01, 1.0)
     return scale * narrowing / narrowing.max()
-
-
-def _shortest_quarter(margin: Margin) -> float:
-    quantiles = margin.quantiles((np.arange(64) + OFF_CENTRE) / 64)
-    lengths = quantiles[16:] - quantiles[:-16]
-    return float(lengths[lengths > 0].min(initial=np.inf))  # A heap has no width to go by.
 
 
 def _ceiling(n: float, d: int) -> float:
@@ -130,6 +119,11 @@ def _descend(pilot: Pilot, finest: float) -> tuple[float, Floats]:
         for coarser, shortfall in zip(rungs[:-1], shortfalls, strict=True):
             if shortfall > 3 + 0.5 * min(math.log2(coarser.smoothing / smoothing), 3):
                 limit = min(limit, 0.48 * coarser.smoothing)
+        # A mirror makes any peak beside it look symmetric, and so hides its bias.
+        if (
+            pilot.walls.clearance(rungs[-1].peak) < 1.5 * widths
+        ).any() and smoothing < limit * _STEP:
+            limit = min(limit, max(_AT_WALL * gaussian_reference(pilot.size, d), smoothing / _STEP))
         peaks = np.vstack([peaks, rungs[-1].peak])
         best = min(limit, _balance(rungs, d))
     best = max(min(limit, _balance(rungs, d)), min(floor, _ceiling(pilot.size, d)))
@@ -146,14 +140,12 @@ def _highest(bins: Bins, earlier: Floats) -> tuple[PilotPeak, Floats]:
     """The highest peak, and by how many standard errors each `earlier` point falls short of it."""
     count = min(16, 4 + 200_000 // len(bins.weights), len(bins.weights))
     heaviest = np.argsort(-bins.weights.round(6), kind="stable")[:count]
-    rows = bins.points[:, np.concatenate([heaviest, bins.typical(count)])].T
+    rows = bins.fold(bins.points[:, np.concatenate([heaviest, bins.typical(count)])].T)
     starts = np.vstack([earlier, rows])
-    kernels = bins.kernels(starts)
-    heights = kernels @ bins.weights
+    heights = bins.kernels(starts) @ bins.weights
     heights[len(earlier) :] -= 1  # A row does not vouch for itself.
     summit = climb_pilot(bins, starts[heights.round(6).argmax()])
-    gaps = bins.kernels(summit.point[None]) - kernels[: len(earlier)]
-    return summit, z_scores(gaps, bins.weights)
+    return summit, bins.falls(summit.point, earlier)
 
 
 def _measure(summit: PilotPeak, smoothing: float, widths: Floats) -> _Rung:

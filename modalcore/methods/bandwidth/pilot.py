@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints, evenly
+from modalcore.engine.walls import Walls
 
 OFF_CENTRE = 0.4142  # Of a step. Rounded or symmetric data would tie on the middle.
 _FARTHEST = 1e5  # Rows beyond this are left out, so that squared distances keep their precision.
@@ -21,14 +22,26 @@ _REACH = 7.0
 
 
 class Bins(NamedTuple):
-    """Pooled rows."""
+    """Pooled rows, and their ghosts if there are walls."""
 
     points: Floats  # (d, m) centroids
     weights: Floats
+    walls: Walls | None = None
 
     def near(self, point: Floats, distance: float) -> "Bins":
         kept = ((self.points - point[:, None]) ** 2).sum(axis=0) <= distance**2
-        return Bins(self.points.compress(kept, axis=1), self.weights[kept])
+        return Bins(self.points.compress(kept, axis=1), self.weights[kept], self.walls)
+
+    def fold(self, points: Floats) -> Floats:
+        return self.walls.fold(points) if self.walls else points
+
+    def falls(self, top: Floats, others: Floats) -> Floats:
+        """By how many standard errors the smooth is lower at each of `others` than at `top`."""
+        places = np.vstack([top, others])
+        kernels = self.kernels(places)
+        scores = z_scores(kernels[0] - kernels[1:], self.weights)
+        repeats = self.walls.redundancy(places, 1.0) if self.walls else np.ones(len(places))
+        return scores / np.sqrt(np.maximum(repeats[0], repeats[1:]))
 
     def typical(self, count: int) -> Ints:
         """The positions of `count` bins, drawn in proportion to their weight."""
@@ -61,7 +74,9 @@ class Pilot:
     columns, so there the table is thinned, and `size` counts the rows kept.
     """
 
-    def __init__(self, points: Floats, weights: Floats, floors: Floats, finest: float) -> None:
+    def __init__(
+        self, points: Floats, weights: Floats, floors: Floats, finest: float, walls: Walls
+    ) -> None:
         rows = Bins(points, weights)
         if max(-points.min(), points.max()) > _FARTHEST:
             rows = rows.near(np.zeros(len(points)), _FARTHEST)
@@ -69,6 +84,7 @@ class Pilot:
             rows = _thinned(rows)
         self.d, self.size, self.floors = len(points), float(rows.weights.sum()), floors
         self._rows, self._base = rows, _octave(finest)
+        self.walls = walls
         self._pooled: dict[int, Bins] = {}
         self._close_up = (np.zeros(self.d), math.inf, rows)
 
@@ -76,8 +92,11 @@ class Pilot:
         """The Gaussian's standard deviation in each column."""
         return np.maximum(smoothing, self.floors)
 
-    def bins(self, smoothing: float, around: Floats | None = None) -> Bins:
-        """The data in units of `widths`: all of it, unless it is a close-up `around` a point."""
+    def bins(self, smoothing: float, around: Floats | None = None, ghosts: float = _REACH) -> Bins:
+        """The data in units of `widths`: all of it, unless it is a close-up `around` a point.
+
+        The walls' ghosts come too, as far as `ghosts` widths beyond them.
+        """
         octave, widths = _octave(smoothing), self.widths(smoothing)
         if around is None or octave >= self._base:
             pooled = self._whole(octave)
@@ -88,7 +107,10 @@ class Pilot:
             rows = (rows if inside else self._rows).near(around, reach)
             self._close_up = (around, reach, rows)
             pooled = _pool(rows, 2.0**octave)[0] if len(rows.weights) else self._whole(self._base)
-        return Bins(pooled.points / widths[:, None], pooled.weights)
+        points, walls = pooled.points / widths[:, None], self.walls.scaled(0.0, widths)
+        if not (ghosts and walls.walled.any()):
+            return Bins(points, pooled.weights)
+        return Bins(*walls.with_ghosts(points, pooled.weights, ghosts), walls)
 
     def _whole(self, octave: int) -> Bins:
         if octave not in self._pooled:
@@ -99,10 +121,16 @@ class Pilot:
 
 def climb_pilot(bins: Bins, start: Floats) -> PilotPeak:
     """The peak above `start`, by Newton steps on the log density that never go downhill."""
+    found = _newton(bins, start)
+    inside = bins.fold(found.point)
+    return found if math.dist(inside, found.point) < 0.1 else _newton(bins, inside)
+
+
+def _newton(bins: Bins, start: Floats) -> PilotPeak:
     if len(bins.weights) > 2000:
         nearby = bins.near(start, _REACH + 2 * math.sqrt(len(start)))
         bins = nearby if len(nearby.weights) else bins
-    points, weights = bins
+    points, weights, _ = bins
     best, step, point = -math.inf, np.zeros_like(start), start
     for _ in range(40):
         trial = points - (point + step)[:, None]
@@ -153,7 +181,7 @@ def _pool(bins: Bins, side: float) -> tuple[Bins, NDArray[np.uint64]]:
 
 def _thinned(rows: Bins) -> Bins:
     """A subsample that depends only on where the rows lie, and keeps a heap's share of them."""
-    (points, weights), keys = _pool(rows, 2.0**-7)
+    (points, weights, _), keys = _pool(rows, 2.0**-7)
     if points.size <= _MOST_VALUES:
         return Bins(points, weights)
     chance = ((keys ^ (keys >> np.uint64(31))) * _MIXERS[-1]) / 2.0**64

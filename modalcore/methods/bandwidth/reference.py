@@ -61,11 +61,11 @@ def _laplacian_factor(k: int, d: int) -> float:
 
 def _roughness(pilot: Pilot, k: int, smoothing: float) -> float:
     """The mean of (−Δ)ᵏ φ over pairs of rows, for a Gaussian φ of this width."""
-    bins = pilot.bins(smoothing)
-    centres, shares = bins.points.T, bins.weights / pilot.size
+    own, bins = pilot.bins(smoothing, ghosts=0), pilot.bins(smoothing)
+    centres, shares = own.points.T, own.weights / pilot.size
     if len(shares) ** 2 > _MOST_PAIRS:
         count = max(_MOST_PAIRS // len(shares), 100)
-        centres, shares = centres[bins.typical(count)], np.full(count, 1 / count)
+        centres, shares = centres[own.typical(count)], np.full(count, 1 / count)
     total = 0.0
     for part in np.array_split(np.arange(len(centres)), 1 + len(bins.weights) // 2000):
         kernels = bins.kernels(centres[part])

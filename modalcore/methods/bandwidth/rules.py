@@ -121,10 +121,10 @@ def resolve_bandwidth(
         matrix = bandwidth_matrix(bandwidth, sample.d)
         return (matrix if np.ndim(bandwidth) == 2 else np.diag(matrix)).copy(), ()
     if isinstance(bandwidth.rule, str):
-        h, notes = select(sample, kernel, bandwidth.rule)
+        h, notes = select(sample.spread, kernel, bandwidth.rule)
     else:
         h, notes = resolve_bandwidth(bandwidth.rule, sample, kernel)
-    return _shaped(sample, bandwidth.multiple * h, bandwidth.shape), notes
+    return _shaped(sample.spread, bandwidth.multiple * h, bandwidth.shape), notes
 
 
 def _for_mode(sample: Sample, kernel: Kernel) -> Floats:
@@ -146,7 +146,9 @@ def _named(sample: Sample, kernel: Kernel, rule: str) -> Floats:
     points = np.ascontiguousarray(((sample.values - sample.centre)[:, free] / scale).T)
     floors = _ROUNDING_STEPS * sample.resolution[free] / scale
     finest = gaussian_reference(n, kernel.d)
-    return scale * gradient_plug_in(Pilot(points, sample.weights, floors, finest), kernel, n)
+    walls = sample.walls.select(free).scaled(sample.centre[free], scale)
+    pilot = Pilot(points, sample.weights, floors, finest, walls)
+    return scale * gradient_plug_in(pilot, kernel, n)
 
 
 def _isolating_width(sample: Sample, column: int) -> float:
@@ -160,9 +162,9 @@ def respect_rounding(sample: Sample, kernel: Kernel, h: Floats) -> Choice:
     """Widen `h` where it would give rounded data a mode at each rounded value."""
     sharpness = (kernel.order / 2) ** 0.75  # A higher order sees finer detail at the same h.
     least = _ROUNDING_STEPS * sharpness * sample.resolution / kernel.standard_deviation
-    narrow = np.flatnonzero(h < least)
-    if not len(narrow):
-        return h, ()
+    narrow = [j for j in np.flatnonzero(h < least) if j not in sample.steps]
+    if not narrow:
+        return np.maximum(h, least), ()
     steps = " or ".join(dict.fromkeys(f"{sample.resolution[j]:.3g}" for j in narrow))
     return np.maximum(h, least), (
         f"The values of {named(sample.names[j] for j in narrow)} come in steps of {steps}, so "
@@ -181,9 +183,11 @@ def _shaped(sample: Sample, h: Floats, shape: str) -> Floats:
         raise InputError("A bandwidth matrix has a shape of its own. Give one h for each column.")
     if shape == "round":
         return np.full(sample.d, np.exp(np.log(h[~sample.constant]).mean()))
-    values, vectors = np.linalg.eigh(sample.correlation)
+    free = ~sample.walls.walled  # A kernel that leant on a wall would not be its own mirror image.
+    coupled = np.outer(free, free) | np.eye(sample.d, dtype=bool)
+    values, vectors = np.linalg.eigh(sample.correlation * coupled)
     roots = np.sqrt(np.maximum(values, 1e-3))  # Collinear columns must not flatten the kernel.
-    return h[:, None] * (vectors * roots / np.exp(np.log(roots).mean())) @ vectors.T
+    return h[:, None] * (vectors * roots / np.exp(np.log(roots).mean())) @ vectors.T * coupled
 
 
 def relative_width(sample: Sample, bandwidth: Floats, other: Floats) -> float:

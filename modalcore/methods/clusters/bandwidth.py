@@ -111,6 +111,7 @@ def _fragmented(trial: _Trial, rows: int) -> bool:
 def _scale_within(sample: Sample, basins: Basins) -> Floats:
     """Each column's spread around the modes, or its own where a missed group inflates that."""
     modes = basins.modes[basins.heads(basins.threshold)][basins.labels[sample.rows]]
+    modes = sample.walls.nearest(modes, sample.values)
     spreads = [
         min(Margin.of(offsets, sample.weights).local_scale(), margin.local_scale())
         for offsets, margin in zip((sample.values - modes).T, sample.margins, strict=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth
 from modalcore.methods.clusters.bandwidth import select_for_clusters
 from modalcore.methods.clusters.basins import Basins, climb_basins, link_basins
-from modalcore.methods.data.sample import Data, prepare
+from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.density import Density, fit_density
 from modalcore.methods.results import Result
 from modalcore.theory.kernels.families import kernel as make_kernel
@@ -105,6 +106,9 @@ def mode_clusters(
     form: str = "radial",
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
+    domain: Any = None,
+    sample_size: SampleSize = None,
+    adjust: bool = True,
     method: str = "mean-shift",
     merge: bool = True,
     threshold: float | None = None,
@@ -114,7 +118,7 @@ def mode_clusters(
 
     Parameters
     ----------
-    data, kernel, order, form, bandwidth, weights
+    data, kernel, order, form, bandwidth, weights, domain, sample_size, adjust
         As for `kde`. Here "auto" is the smoothing at which the most groups stand out.
     method : {"mean-shift", "quick-shift"}, default "mean-shift"
         Mean shift follows the density's gradient. Quick shift links each row to its nearest denser
@@ -156,7 +160,7 @@ def mode_clusters(
     if link_distance is not None and not (isinstance(link_distance, Real) and link_distance > 0):
         raise InputError("The link distance must be a positive number of bandwidths.")
     threshold = None if threshold is None else _checked(threshold)
-    sample = prepare(data, weights)
+    sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
     chosen = make_kernel(kernel, sample.d, order, form)
     h, notes = resolve_bandwidth(bandwidth, sample, chosen, select_for_clusters)
     if method == "mean-shift" and chosen.has_cusp:

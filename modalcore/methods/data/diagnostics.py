@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints
+from modalcore.engine.walls import Walls
+from modalcore.methods.data.domains import Axis
 from modalcore.methods.data.margins import Margin, robust_correlation
 from modalcore.wording import count, named, plural
 
@@ -31,17 +33,18 @@ def data_notes(
     size: float,
     names: tuple[str, ...],
     constant: NDArray[np.bool_],
+    axes: tuple[Axis, ...],
 ) -> tuple[str, ...]:
     """Constant columns, heaps on one value, few values, collinear columns and too few rows."""
     notes = [
-        f"“{names[j]}” is constant, so its mode is its one value, {values[0, j]:.10g}."
+        f"“{names[j]}” is constant, so its mode is its one value, {axes[j].in_words(values[0, j])}."
         for j in np.flatnonzero(constant)
     ]
     varying = np.flatnonzero(~constant)
     some, their_weights = subsample(values)[:, varying], subsample(weights)
     margins = [Margin.of(column, their_weights) for column in some.T]
     for j, margin in zip(varying, margins, strict=True):
-        column = values[:, j], weights, names[j]
+        column = values[:, j], weights, names[j], axes[j]
         notes += list(_heap(margin, *column)) or _few_values(margin, *column)
     size, d = float(size), len(varying)
     if d > 1 and len(some) > d + 1:
@@ -61,7 +64,7 @@ def data_notes(
     return tuple(notes)
 
 
-def _heap(margin: Margin, column: Floats, weights: Floats, name: str) -> Iterator[str]:
+def _heap(margin: Margin, column: Floats, weights: Floats, name: str, axis: Axis) -> Iterator[str]:
     """A value that holds far more rows than rounding would give it."""
     if len(margin.values) < 2:
         value = margin.values[0]
@@ -72,12 +75,14 @@ def _heap(margin: Margin, column: Floats, weights: Floats, name: str) -> Iterato
         value = margin.values[margin.weights.argmax()]
     share = weights[column == value].sum() / weights.sum()
     yield (
-        f"{share:.0%} of the rows have exactly the same “{name}”, {value:.10g}. Such a heap can "
-        "outweigh every other peak; to see the shape of the rest, remove them from the table."
+        f"{share:.0%} of the rows have exactly the same “{name}”, {axis.in_words(value)}. Such a "
+        "spike can outweigh every other peak; to see the shape of the rest, remove those rows."
     )
 
 
-def _few_values(margin: Margin, column: Floats, weights: Floats, name: str) -> Iterator[str]:
+def _few_values(
+    margin: Margin, column: Floats, weights: Floats, name: str, axis: Axis
+) -> Iterator[str]:
     """Ratings, counts and the like, whose commonest value needs no smoothing to find."""
     if len(margin.values) > _FEW_VALUES:
         return
@@ -85,7 +90,7 @@ def _few_values(margin: Margin, column: Floats, weights: Floats, name: str) -> I
     if len(values) <= min(_FEW_VALUES, totals.sum() / 3):
         tops = values[totals >= totals.max() * (1 - 1e-12)]
         share = totals.max() / totals.sum()
-        commonest = " and ".join(f"{value:.10g}" for value in tops)
+        commonest = " and ".join(map(axis.in_words, tops))
         yield (
             f"“{name}” takes only {len(values)} values, and a smoothed mode can fall between them. "
             f"The commonest {plural(len(tops), 'is', 'are')} {commonest}, "
@@ -110,11 +115,14 @@ def peak_notes(
     location: Floats,
     widths: Floats,
     height: float,
+    walls: Walls | None = None,
 ) -> tuple[str, ...]:
     """Doubts about a mode: it rests on a row or two, or lies in a gap or at the data's edge.
 
-    `widths` are the kernel's standard deviations, and `height` the kernel sum at the mode.
+    `widths` are the kernel's standard deviations, and `height` the kernel sum at the mode. An
+    edge that is one of the `walls` is no cause for doubt.
     """
+    walls = walls or Walls.none(len(names))
     if len(values) >= 10 and height < 2:
         return (
             "The bandwidth is so small for this data that the peak rests on a row or two, and "
@@ -122,16 +130,16 @@ def peak_notes(
         )
     notes = []
     some, their_weights = subsample(values), subsample(weights)
-    distances = np.linalg.norm((some - location) / widths, axis=1)
+    distances = np.linalg.norm((walls.nearest(some, location) - location) / widths, axis=1)
     if len(some) == len(values) and len(names) <= 3 and distances.min() > 0.7 * len(names):
         return (
             "No row lies near the highest mode: smoothing has merged separate groups into one "
             "peak between them. Smooth less, or look at the clusters.",
         )
     for j, name in enumerate(names):
-        for side, sign in ("lower", 1), ("upper", -1):
+        for side, sign, wall in ("lower", 1, walls.low[j]), ("upper", -1, walls.high[j]):
             inward = sign * (some[:, j] - location[j]) / widths[j]
-            if at_edge(inward, their_weights):
+            if np.isinf(wall) and at_edge(inward, their_weights):
                 notes.append(
                     f"The highest mode is at the {side} edge of “{name}”, where the data stops "
                     "abruptly. Smoothing biases such a mode inwards, by up to a bandwidth, so the "

@@ -52,6 +52,14 @@ class Margin(NamedTuple):
         variance = np.average((units - np.average(units, weights=weights)) ** 2, weights=weights)
         return float(spread * min(np.sqrt(variance) or 1.0, 1.0))
 
+    def shortest_quarter(self) -> Floats:
+        """The ends of the shortest stretch, not one value, that holds a quarter of the weight."""
+        quantiles = self.quantiles(
+            (np.arange(64) + 0.4142) / 64
+        )  # Off where rounded data would tie.
+        lengths = quantiles[16:] - quantiles[:-16]
+        return quantiles[np.where(lengths > 0, lengths, np.inf).argmin() + np.array([0, 16])]
+
     def local_scale(self) -> float:
         """A spread that gaps between groups hardly inflate: σ for normal data, 0 for a heap.
 
@@ -62,13 +70,14 @@ class Margin(NamedTuple):
         with np.errstate(divide="ignore"):
             return float((1 / (normal[4:] - normal[:-4])).sum() / (1 / (own[4:] - own[:-4])).sum())
 
-    def resolution(self) -> float:
+    def resolution(self, rows: float = 0) -> float:
         """The usual gap between values where many rows tie, else 0.
 
         A handful of values counts as rounded only if they sit on a grid; otherwise they are groups.
+        `rows` counts the observations, where the weights make them out to be fewer.
         """
         distinct = len(self.values)
-        if distinct < 3 or distinct > 0.8 * self.weights.sum():
+        if distinct < 3 or distinct > 0.8 * max(rows, self.weights.sum()):
             return 0.0
         gaps = np.diff(self.values)
         step = Margin.of(gaps, np.minimum(self.weights[:-1], self.weights[1:])).quantiles(0.499)[0]

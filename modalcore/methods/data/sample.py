@@ -1,25 +1,29 @@
-"""The one check that data passes on its way into every method."""
+"""The rows that a method works on, in the data's units and as the kernel sees them."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from modalcore.arrays import MAX_COLUMNS, Floats, Ints, as_floats
-from modalcore.errors import InputError
+from modalcore.arrays import Floats, Ints
+from modalcore.engine.walls import Walls
 from modalcore.frames import with_columns
+from modalcore.methods.data.adjusting import heaps_note, wall_note
+from modalcore.methods.data.columns import read_points
 from modalcore.methods.data.diagnostics import data_notes, subsample
+from modalcore.methods.data.domains import Axis, Circular
+from modalcore.methods.data.heaps import Heaps, Pieces
 from modalcore.methods.data.margins import Margin, robust_correlation
+from modalcore.methods.data.serial import looks_serial
+from modalcore.methods.data.spreading import spread_rows
+from modalcore.methods.data.suggestions import suggest_domain
 from modalcore.methods.results import Result
-from modalcore.wording import count, plural
 
 T = TypeVar("T")
-
-_LARGEST = 1e150  # Squares must not overflow.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +33,7 @@ class Sample(Result):
     Attributes
     ----------
     values : ndarray of shape (n, d)
-        The rows in use.
+        The rows in use, in the data's units. Times are in seconds, and a class is its middle.
     weights : ndarray of shape (n,)
         Their weights, scaled to add up to `size`.
     size : float
@@ -39,9 +43,17 @@ class Sample(Result):
         Where each row stood in the input.
     names : tuple of str
         The columns' names.
-    centre, mean, scale, resolution, constant : ndarray of shape (d,)
+    median, mean, scale, resolution, constant : ndarray of shape (d,)
         Each column's median, its mean, a spread that resists outliers, the step that it is rounded
         to (or 0), and whether it holds a single value.
+    axes : tuple
+        For each column, its `kind` ("number", "date", "time" or "duration") and its `domain`.
+    placed, spread : Sample
+        The rows on the axes that they are smoothed on, and the same with heaps and classes spread.
+    adjustments : tuple of str
+        What was done unasked. `adjust=False` turns it off.
+    suggested : dict
+        Keywords that may suit the data, but that only its owner can confirm.
     notes : tuple of str
         Rows left out, and whatever in the data could mislead an estimate.
 
@@ -51,7 +63,7 @@ class Sample(Result):
     >>> sample = mc.prepare(mc.read_example("rivers").frame)
     >>> sample
     Sample(names=['length_miles'], size=141)
-    >>> sample.centre, sample.mean.round()
+    >>> sample.median, sample.mean.round()
     (array([425.]), array([591.]))
     """
 
@@ -62,6 +74,14 @@ class Sample(Result):
     input_rows: int
     names: tuple[str, ...]
     input_notes: tuple[str, ...]
+    axes: tuple[Axis, ...]
+    counted: float  # how many observations there are, independent or not
+    relative: bool = False  # whether a row of weight w counts w² towards a variance, rather than w
+    adjust: bool = False
+    heaps: Mapping[int, Heaps] = field(default_factory=dict)
+    classes: Mapping[int, Pieces] = field(default_factory=dict)
+    edges: Walls | None = None  # a placed sample's walls
+    steps: Mapping[int, float] = field(default_factory=dict)  # resolutions that ties do not show
     _shown = ("names", "size")
 
     @property
@@ -70,8 +90,71 @@ class Sample(Result):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        found = data_notes(self.values, self.weights, self.size, self.names, self.constant)
-        return self.input_notes + found
+        spread = self.spread
+        values = self.values if spread is self.placed else self.restore(spread.values)
+        found = data_notes(values, spread.weights, self.size, self.names, self.constant, self.axes)
+        return self.input_notes + self.adjustments + found
+
+    @property
+    def adjustments(self) -> tuple[str, ...]:
+        walls = [
+            wall_note(a, name) for a, name in zip(self.axes, self.names, strict=True) if a.inferred
+        ]
+        return *(heaps_note(h, self.axes[j], self.names[j]) for j, h in self.heaps.items()), *walls
+
+    @cached_property
+    def suggested(self) -> dict[str, Any]:
+        found = zip(
+            self.names, map(suggest_domain, self.margins, self.axes, self.names), strict=True
+        )
+        domains = {name: domain for name, domain in found if domain}
+        serial = self.size == len(self.values) and looks_serial(self.values)
+        return ({"domain": domains} if domains else {}) | (
+            {"sample_size": "serial"} if serial else {}
+        )
+
+    @property
+    def walls(self) -> Walls:
+        """The ends of the axes that the rows are smoothed on."""
+        low, high = np.transpose([axis.limits for axis in self.axes]).copy()
+        circular = np.array([isinstance(axis.domain, Circular) for axis in self.axes])
+        return self.edges or Walls(low, high, circular)
+
+    @property
+    def placed(self) -> "Sample":
+        return self._placed if any(axis.domain for axis in self.axes) else self
+
+    @property
+    def spread(self) -> "Sample":
+        return self._spread if self.heaps or self.classes else self.placed
+
+    @cached_property
+    def _placed(self) -> "Sample":
+        axes = tuple(Axis(axis.kind) if axis.domain != "log" else Axis() for axis in self.axes)
+        values = self.place(self.values)
+        return replace(self, values=values, axes=axes, edges=self.walls, heaps={}, classes={})
+
+    @cached_property
+    def _spread(self) -> "Sample":
+        pieces = {j: heaps.pieces for j, heaps in self.heaps.items()} | dict(self.classes)
+        logs = np.array([axis.domain == "log" for axis in self.axes])
+        own_units = logs | np.isin(np.arange(self.d), list(self.classes))
+        values = np.where(own_units, self.values, self.placed.values)
+        values, weights, widths = spread_rows(values, self.weights, pieces)
+        widths[:, logs] /= values[:, logs]
+        values = self.walls.fold(np.where(own_units, self.place(values), values))
+        steps = {}
+        for j in pieces:
+            # Spreading cannot bring back detail much finer than the steps around the peak.
+            low, high = Margin.of(values[:, j], weights).shortest_quarter()
+            dense = (low <= values[:, j]) & (values[:, j] <= high)
+            has_spike = j in self.heaps and len(self.heaps[j].spikes.values)
+            steps[j] = (
+                0.0
+                if has_spike
+                else np.average(widths[dense, j] ** 2, weights=weights[dense]) ** 0.5 / 2
+            )
+        return replace(self.placed.with_rows(values, weights), steps=steps)
 
     @cached_property
     def constant(self) -> NDArray[np.bool_]:
@@ -99,25 +182,57 @@ class Sample(Result):
     @cached_property
     def resolution(self) -> Floats:
         """The step that each column is rounded to, or 0."""
-        return np.array([margin.resolution() for margin in self.margins])
+        measured = (margin.resolution(self.counted) for margin in self.margins)
+        return np.array([self.steps.get(j, step) for j, step in enumerate(measured)])
 
     @cached_property
     def correlation(self) -> Floats:
         """The columns' correlation, leaving out rows far from the rest."""
         return robust_correlation((self.values - self.centre) / self.scale, self.weights)
 
+    @property
+    def median(self) -> Floats:
+        """Each column's median: on a circle, as cut open where it has the fewest rows."""
+        medians = self.restore((self.spread if self.classes else self.placed).centre)
+        return np.where([axis.domain == "log" for axis in self.axes], self.centre, medians)
+
     @cached_property
     def mean(self) -> Floats:
-        """Each column's weighted mean."""
-        return self.weights @ self.values / self.size
+        """Each column's mean: on a circle, its mean direction."""
+        means = self.weights @ self.values / self.size
+        for j in np.flatnonzero(self.walls.periodic):
+            turn = 2 * np.pi / self.walls.periods[j]
+            means[j] = self.axes[j].restore(
+                np.angle(self.weights @ np.exp(1j * turn * self.values[:, j])) / turn
+            )
+        return means
 
     def to_frame(self) -> pd.DataFrame:
         """The rows in use with their weights, indexed by their position in the input."""
         return with_columns(self.labelled(self.values, self.rows), weight=self.weights)
 
     def labelled(self, points: Floats, index: Any = None) -> pd.DataFrame:
-        """(m, d) points as a table with these columns' names."""
-        return pd.DataFrame(points, index, list(self.names))
+        """(m, d) points as a table with these columns' names and types."""
+        columns = {j: axis.typed(points[:, j]) for j, axis in enumerate(self.axes)}
+        frame = pd.DataFrame(columns).set_axis(list(self.names), axis="columns")
+        return frame if index is None else frame.set_axis(index)
+
+    def match(self, points: Any) -> Floats:
+        """A caller's points as (m, d) floats, matched by name where they have names."""
+        return read_points(points, self.names)
+
+    def place(self, points: Floats) -> Floats:
+        """(..., d) points, moved onto the axes that are smoothed: ln x, or a circle cut open."""
+        return self._by_axis(Axis.place, points)
+
+    def restore(self, points: Floats) -> Floats:
+        """The reverse of `place`."""
+        return self._by_axis(Axis.restore, points)
+
+    def _by_axis(self, convert: Callable[[Axis, Floats], Floats], points: Floats) -> Floats:
+        if not any(axis.domain for axis in self.axes):
+            return points
+        return np.stack([convert(axis, points[..., j]) for j, axis in enumerate(self.axes)], -1)
 
     def derived(self, build: Callable[["Sample"], T]) -> T:
         """`build(self)`, computed once, so that fits to the same sample share the work."""
@@ -132,13 +247,26 @@ class Sample(Result):
     def select(self, columns: Sequence[int] | NDArray[Any]) -> "Sample":
         """The same rows with only some columns, given by position or by a mask."""
         chosen = np.arange(self.d)[np.asarray(columns)]
-        names = tuple(self.names[j] for j in chosen)
-        return replace(self, values=self.values[:, chosen], names=names)
+        return replace(
+            self,
+            values=self.values[:, chosen],
+            names=tuple(self.names[j] for j in chosen),
+            axes=tuple(self.axes[j] for j in chosen),
+            edges=self.edges and self.edges.select(chosen),
+            **{
+                name: _renumbered(getattr(self, name), chosen)
+                for name in ("heaps", "classes", "steps")
+            },
+        )
 
     def with_rows(self, values: Floats, weights: Floats) -> "Sample":
-        """Other rows under the same names, such as a subsample or residuals."""
-        rows = np.arange(len(values))
-        return Sample(values, weights, float(weights.sum()), rows, len(rows), self.names, ())
+        """Other rows on the same axes, such as a subsample or residuals, taken as they stand."""
+        size, rows = float(weights.sum()), np.arange(len(values))
+        counted = size * self.counted / self.size
+        about = self.names, (), self.axes, counted
+        return Sample(
+            values, weights, size, rows, len(rows), *about, edges=self.edges, steps=self.steps
+        )
 
     def in_input_order(self, labels: Ints) -> Ints:
         """One label for each row of the input, with −1 for the rows left out."""
@@ -147,147 +275,5 @@ class Sample(Result):
         return out
 
 
-Data: TypeAlias = ArrayLike | pd.DataFrame | pd.Series | Sample
-
-
-def prepare(data: Data, weights: ArrayLike | None = None) -> Sample:
-    """Check the data once, for several fits to share.
-
-    Parameters
-    ----------
-    data : array, list, Series or DataFrame
-        One row for each observation, and 1 to 20 columns of numbers.
-    weights : array of shape (n,), optional
-        One for each row, 0 or more. Whole numbers are counts, and equal repeated rows. Other
-        weights are relative.
-
-    Returns
-    -------
-    Sample
-        Any method takes it in place of `data`.
-
-    Notes
-    -----
-    Every method calls this itself, so it is only ever a saving: the sample remembers the costly
-    part of the automatic bandwidths. Rows with a missing or infinite value are left out, with a
-    note.
-
-    Examples
-    --------
-    >>> import modalcore as mc
-    >>> sample = mc.prepare(mc.read_example("rivers").frame)
-    >>> [round(mc.estimate_mode(sample, kernel=k).location[0]) for k in ("biweight", "gaussian")]
-    [315, 314]
-    """
-    if isinstance(data, Sample):
-        if weights is not None:
-            raise InputError("This data is already prepared, with its weights. Pass no others.")
-        return data
-    values, names = _as_table(data)
-    total = len(values)
-    rows, notes = np.arange(total), []
-    given = np.broadcast_to(1.0, total) if weights is None else _as_weights(weights, total)
-    tame = values.min() > -_LARGEST and values.max() < _LARGEST  # False with any NaN.
-    if not tame or weights is not None:
-        complete = np.isfinite(values).all(axis=1) & np.isfinite(given)
-        rows = np.flatnonzero(complete & (given > 0))
-        if not len(rows):
-            raise _nothing_left(values, names, bool(complete.any()))
-        if missing := total - complete.sum():
-            verb = plural(missing, "was", "were")
-            notes.append(
-                f"{missing:,} of {total:,} rows {verb} left out for a missing or infinite value."
-            )
-        values, given = values[rows], given[rows]
-        if (largest := np.abs(values).max()) >= _LARGEST:
-            raise InputError(
-                f"The data holds a value as large as {largest:.3g}, too large to compute with. "
-                "If it stands for a missing value, empty that cell; otherwise change the units."
-            )
-    else:
-        values = values.copy()  # A result must not change when the caller's array does.
-    size = float(len(values))
-    if weights is not None:
-        if given.max() < 2**53 and (given == np.round(given)).all():
-            size = given.sum()
-            if size > 100 * len(values):
-                notes.append(
-                    f"The weights are whole numbers, so they were read as counts of {size:,.0f} "
-                    "observations. If they only say how much each row matters, divide them by "
-                    "their sum."
-                )
-        else:
-            given = np.maximum(given / given.max(), 1e-200)
-            size = given.sum() ** 2 / (given @ given)
-            given = given * (size / given.sum())
-    return Sample(values, given, float(size), rows, total, names, tuple(notes))
-
-
-def _as_table(data: Any) -> tuple[Floats, tuple[str, ...]]:
-    names = None
-    if isinstance(data, pd.Series):
-        data = data.to_frame("column 1" if data.name is None else data.name)
-    if isinstance(data, pd.DataFrame):
-        _check_shape(*data.shape)
-        names = tuple(str(name) for name in data.columns)
-        data = np.column_stack([_as_column(data.iloc[:, j], name) for j, name in enumerate(names)])
-    elif isinstance(data, np.ma.MaskedArray):
-        data = np.where(np.ma.getmaskarray(data), np.nan, as_floats(data.data, "The data"))
-    values = as_floats(data, "The data")
-    if values.ndim not in (1, 2):
-        raise InputError(
-            f"The data has {values.ndim} axes. Pass a list of values, or a table with one row "
-            "for each observation."
-        )
-    values = values[:, None] if values.ndim == 1 else values
-    _check_shape(*values.shape)
-    return values, names or tuple(f"column {j + 1}" for j in range(values.shape[1]))
-
-
-def _as_column(column: pd.Series, name: str) -> Floats:
-    try:
-        if column.dtype.kind not in "cmM":
-            return column.to_numpy(float, na_value=np.nan)
-    except (TypeError, ValueError):
-        pass
-    kind = "dates or times" if column.dtype.kind in "mM" else "something other than numbers"
-    raise InputError(f"“{name}” holds {kind}. Leave it out, or turn it into numbers first.")
-
-
-def _check_shape(rows: int, columns: int) -> None:
-    if not rows or not columns:
-        raise InputError("The data is empty. Give at least one row and one column of numbers.")
-    if columns > max(rows, 5):
-        raise InputError(
-            f"The table has {columns:,} columns but only {count(rows, 'row')}, so it "
-            "looks transposed. Transpose it, so that each row is one observation, or choose "
-            f"fewer columns (at most {MAX_COLUMNS})."
-        )
-    if columns > MAX_COLUMNS:
-        raise InputError(
-            f"The table has {columns:,} columns, and an analysis takes at most {MAX_COLUMNS}. "
-            "Choose fewer."
-        )
-
-
-def _as_weights(weights: ArrayLike, rows: int) -> Floats:
-    array = as_floats(weights, "The weights")
-    if array.shape != (rows,):
-        raise InputError(
-            f"The weights have shape {array.shape}, but the data has {rows:,} rows. "
-            "Give one weight for each row."
-        )
-    if (array < 0).any():
-        raise InputError("Some weights are negative. Give each row a weight of 0 or more.")
-    return array
-
-
-def _nothing_left(values: Floats, names: tuple[str, ...], weightless: bool) -> InputError:
-    if weightless:
-        return InputError("Every usable row has weight 0. Give some rows a positive weight.")
-    for name, column in zip(names, values.T, strict=True):
-        if not np.isfinite(column).any():
-            return InputError(f"Every value of “{name}” is missing or infinite. Leave it out.")
-    return InputError(
-        "Every row has a missing or infinite value or weight. Choose columns with fewer gaps."
-    )
+def _renumbered(by_column: Mapping[int, T], chosen: Ints) -> Any:
+    return {new: by_column[old] for new, old in enumerate(chosen.tolist()) if old in by_column}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,11 @@ from modalcore.engine.bounds import has_proof
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule
-from modalcore.methods.data.sample import Data
+from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.density import Density, kde, require_positive
-from modalcore.methods.mode.region import Region, confidence_region, rival_notes, rival_peaks
+from modalcore.methods.mode.plateau import FLAT_NOTE, flat_top
+from modalcore.methods.mode.region import Region, confidence_region
+from modalcore.methods.mode.rivals import rival_notes, rival_peaks
 from modalcore.methods.results import Result
 
 _PROOF_WORK = 3e9  # Some seconds. Only a density that is flat over a wide area needs more.
@@ -47,7 +50,7 @@ class ModeEstimate(_HighestPoint):
     Attributes
     ----------
     location : ndarray of shape (d,)
-        The mode, in the data's units.
+        The mode, in the data's units: for times, in seconds. `to_frame` gives their own type.
     density : float
         The estimated density there.
     certified : bool
@@ -102,6 +105,9 @@ def estimate_mode(
     form: str = "radial",
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
+    domain: Any = None,
+    sample_size: SampleSize = None,
+    adjust: bool = True,
     certify: bool | None = None,
     time_budget: float = 30.0,
 ) -> ModeEstimate:
@@ -109,7 +115,7 @@ def estimate_mode(
 
     Parameters
     ----------
-    data, kernel, order, form, bandwidth, weights
+    data, kernel, order, form, bandwidth, weights, domain, sample_size, adjust
         As for `kde`.
     certify : bool, optional
         By default the maximum is proved global in one and two columns. True asks for the proof in
@@ -141,7 +147,8 @@ def estimate_mode(
     """
     if not isinstance(time_budget, Real) or not time_budget >= 0:
         raise InputError("The time budget must be a number of seconds, 0 or more.")
-    density = kde(data, kernel=kernel, order=order, form=form, bandwidth=bandwidth, weights=weights)
+    sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
+    density = kde(sample, kernel=kernel, order=order, form=form, bandwidth=bandwidth)
     peak, certified, notes = _search(density, certify, time_budget)
     require_positive(peak.height > 0)
     if not peak.arrived and not certified:
@@ -149,7 +156,8 @@ def estimate_mode(
     location = density.to_data(peak.point)
     by_rule = isinstance(bandwidth, str | BandwidthRule)
     if certify is not False and (by_rule or len(density.sample.values) <= _CHECK_ROWS):
-        notes += rival_notes(rival_peaks(density, location))
+        flat = by_rule and flat_top(density.sample.spread, density.sample.place(location))
+        notes += [FLAT_NOTE] if flat else rival_notes(rival_peaks(density, location))
     return ModeEstimate(
         location,
         float(peak.height * density.unit),
@@ -197,12 +205,15 @@ def in_sample_mode(
     form: str = "radial",
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
+    domain: Any = None,
+    sample_size: SampleSize = None,
+    adjust: bool = True,
 ) -> InSampleMode:
     """Find the most typical row: the one at which the kernel density estimate is highest.
 
     Parameters
     ----------
-    data, kernel, order, form, bandwidth, weights
+    data, kernel, order, form, bandwidth, weights, domain, sample_size, adjust
         As for `kde`.
 
     Returns
@@ -225,8 +236,9 @@ def in_sample_mode(
     >>> mc.in_sample_mode(mc.read_example("rivers").frame).location
     array([315.])
     """
-    density = kde(data, kernel=kernel, order=order, form=form, bandwidth=bandwidth, weights=weights)
-    sample, peak = density.sample, search.highest_source(density.surface)
+    sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
+    density = kde(sample, kernel=kernel, order=order, form=form, bandwidth=bandwidth)
+    peak = search.highest_of(density.surface, density.tree_of_rows())
     require_positive(peak.height > 0)
     row = np.abs(density.to_engine(sample.values) - peak.point).sum(axis=1).argmin()
     location = sample.values[row].copy()

@@ -1,4 +1,4 @@
-"""Where the true mode may be, and which other peaks are statistically as high.
+"""Where the true mode may be.
 
 The region inverts a test: along each principal axis of the peak it runs to where the density
 slopes significantly away on either side. The slope comes from a Gaussian kernel with its leading
@@ -10,22 +10,21 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy.special import chdtri, ndtri
 
-from modalcore.arrays import Floats, as_points
-from modalcore.engine.search import local_peaks
-from modalcore.engine.sums import kernel_terms
+from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.ladder import PILOT_STEPS, dominated_columns, run_ladder
 from modalcore.methods.bandwidth.pilot import climb_pilot, z_scores
 from modalcore.methods.data.diagnostics import at_edge
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density
+from modalcore.methods.mode.plateau import FLAT_NOTE, flat_top
+from modalcore.methods.mode.rivals import rival_notes, rival_peaks
 from modalcore.methods.results import Result
 
 # For one column and for more: the test's bandwidth over the best one for the estimate, and a
@@ -33,7 +32,6 @@ from modalcore.methods.results import Result
 # chosen by trial, on the tuning densities of benchmarks/coverage.py.
 _TEST_WIDTHS, _CAUTIONS = (0.9, 0.82), (1.06, 1.15)
 _SELECTION = 0.7  # Standard errors by which a peak stands too high, for being the highest.
-_MOST_RIVALS = 5
 _FEW_ROWS, _MOST_COLUMNS = 20, 3
 
 
@@ -44,7 +42,10 @@ class Region(Result):
     Attributes
     ----------
     lower, upper : ndarray of shape (d,)
-        Its extent in each column, in the data's units.
+        Its extent in each column, in the data's units. On a circle, `lower` is the greater if the
+        region crosses the seam.
+    flat : bool
+        Whether the density has a flat top in place of a clear peak. The region then spans it.
     level : float
     rivals : ndarray of shape (k, d)
         Up to five peaks outside it that are statistically as high. The region is about one peak,
@@ -73,7 +74,9 @@ class Region(Result):
     level: float
     rivals: Floats
     notes: tuple[str, ...]
-    _location: Floats
+    flat: bool
+    _location: Floats  # This and the next two are on the axes that are smoothed.
+    _box: Floats
     _body: "_Ellipsoid"
     _sample: Sample
     _shown = ("names", "level", "lower", "upper")
@@ -87,21 +90,28 @@ class Region(Result):
         index = ["lower", "upper", *(f"rival {k + 1}" for k in range(len(self.rivals)))]
         return self._sample.labelled(np.vstack([self.lower, self.upper, self.rivals]), index)
 
-    def contains(self, point: ArrayLike) -> bool:
-        """Whether the region holds this one point."""
-        points = as_points(point, len(self.lower))
+    def contains(self, point: Any) -> bool:
+        """Whether the region holds this one point. A row of a table is matched by name."""
+        points = self._sample.place(self._sample.match(point))
         if len(points) != 1:
             raise InputError(f"Give one point, not {len(points)}.")
-        if not np.all((self.lower <= points) & (points <= self.upper)):
+        (low, high), walls = self._box, self._sample.walls
+        place = walls.nearest(points[0], (low + high) / 2)
+        rounding = [
+            1e-14 * (1 + abs(x)) if a.domain else 0
+            for a, x in zip(self._sample.axes, low, strict=True)
+        ]
+        if not np.all((low - rounding <= place) & (place <= high + rounding)):
             return False
-        return len(self.lower) == 1 or self._body.distance(points[0] - self._location) <= 1 + 1e-9
+        return len(low) == 1 or self._body.distance(place - self._location) <= 1 + 1e-9
 
     def outline(self, i: int = 0, j: int = 1) -> Floats:
         """The closed (m, 2) edge of the region's shadow on columns i and j."""
-        rows = self._body.axes[[i, j]]
         turns = np.linspace(0, 2 * np.pi, 121) % (2 * np.pi)
         circle = np.column_stack([np.cos(turns), np.sin(turns)])
-        return (self._location + self._body.centre)[[i, j]] + circle @ np.linalg.qr(rows.T)[1]
+        edge = np.tile(self._location + self._body.centre, (len(turns), 1))
+        edge[:, [i, j]] += circle @ np.linalg.qr(self._body.axes[[i, j]].T)[1]
+        return self._sample.restore(edge.clip(*self._box))[:, [i, j]]
 
 
 class _Ellipsoid(NamedTuple):
@@ -134,14 +144,22 @@ def checked_level(level: float) -> float:
 
 def confidence_region(density: Density, location: Floats, level: float = 0.95) -> Region:
     """The region for the true mode that goes with `location`, the mode of `density`."""
-    sample, level = density.sample, checked_level(level)
+    given, level = density.sample, checked_level(level)
+    sample, estimate = given.spread, given.place(location)
     dominated = dominated_columns(sample)
-    body = _Ellipsoid(sample.centre - location, np.diag(1e-9 * sample.scale))
+    body = _Ellipsoid(sample.centre - estimate, np.diag(1e-9 * sample.scale))
     notes: list[str] = []
     others = np.empty((0, sample.d))
     if not dominated.all():
-        body, others, notes = _around_peak(sample, location, level, body)
-    if body.distance(np.zeros(sample.d)) > 1.5:
+        body, others, notes = _around_peak(
+            sample, estimate, level, body, _design_effect(given, estimate)
+        )
+    plateau = flat_top(sample, estimate) if given.adjust else {}
+    for j, ends in plateau.items():
+        notes = [FLAT_NOTE]
+        for end in ends:
+            body = body.stretched(np.where(np.arange(sample.d) == j, end - estimate, body.centre))
+    if body.distance(np.zeros(sample.d)) > 1.5 and not _is_automatic(density):
         notes.append(
             "This kernel and bandwidth put the estimate outside the range that the data supports, "
             "so the region was stretched to hold it. Try the automatic bandwidth."
@@ -158,19 +176,51 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
             "on skewed data it can miss the true mode more often than its level says."
         )
     rivals = rival_peaks(density, location, level)
-    rivals = rivals if len(rivals) else others
-    rivals = rivals[[body.distance(rival - location) > 1 for rival in rivals]]
-    reach = np.linalg.norm(body.axes, axis=1)
-    exact = reach < 2e-9 * sample.scale
-    lower = location + np.where(exact, 0.0, np.minimum(body.centre - reach, 0.0))
-    upper = location + np.where(exact, 0.0, np.maximum(body.centre + reach, 0.0))
+    rivals = rivals if len(rivals) else given.restore(others)
+    offsets = sample.walls.nearest(given.place(rivals), estimate + body.centre) - estimate
+    rivals = rivals[[body.distance(offset) > 1 for offset in offsets]]
+    box = _box(given, estimate, body)
+    lower, upper = given.restore(box)
+    whole_circle = sample.walls.periodic & (np.ptp(box, axis=0) >= sample.walls.periods)
+    for j in np.flatnonzero(whole_circle).tolist():
+        lower[j], upper[j] = given.axes[j].start + np.array([0, sample.walls.periods[j]])
+    notes = [*rival_notes(rivals), *notes]
     return Region(
-        lower, upper, level, rivals, (*rival_notes(rivals), *notes), location, body, sample
+        lower, upper, level, rivals, tuple(notes), bool(plateau), estimate, box, body, given
     )
 
 
+def _is_automatic(density: Density) -> bool:
+    return abs(density.multiple_for("auto") - 1) < 1e-6
+
+
+def _design_effect(sample: Sample, peak: Floats) -> float:
+    """How much heavier the rows near the peak are than the rest, if the weights are relative."""
+    if not sample.relative:
+        return 1.0
+    rows, weights = sample.placed, sample.weights
+    offsets = (rows.walls.nearest(rows.values, peak) - peak) / rows.scale
+    near = weights * np.exp(-np.minimum((offsets**2).sum(axis=1), 200))
+    return max(float(near @ weights / near.sum() / (weights @ weights / sample.size)), 1.0)
+
+
+def _box(given: Sample, estimate: Floats, body: _Ellipsoid) -> Floats:
+    """The body's least and greatest values, (2, d), cut off at the walls and at 0."""
+    sample, reach, walls = given.spread, np.linalg.norm(body.axes, axis=1), given.walls
+    exact = reach < 2e-9 * sample.scale
+    lower = estimate + np.where(exact, 0.0, np.minimum(body.centre - reach, 0.0))
+    upper = estimate + np.where(exact, 0.0, np.maximum(body.centre + reach, 0.0))
+    low, high = np.where(walls.periodic, [[-np.inf], [np.inf]], [walls.low, walls.high])
+    for j, margin in enumerate(sample.margins):
+        # Values that all keep to one side of 0 are seldom doing so by chance.
+        if given.adjust and given.counted >= _FEW_ROWS and not given.axes[j].domain:
+            low[j] = max(low[j], min(estimate[j], 0)) if margin.values[0] >= 0 else low[j]
+            high[j] = min(high[j], max(estimate[j], 0)) if margin.values[-1] <= 0 else high[j]
+    return np.clip([lower, upper], low, high)
+
+
 def _around_peak(
-    sample: Sample, location: Floats, level: float, body: _Ellipsoid
+    sample: Sample, location: Floats, level: float, body: _Ellipsoid, design_effect: float
 ) -> tuple[_Ellipsoid, Floats, list[str]]:
     """`body` with its free columns filled in, a rival that the pilot sees, if any, and notes."""
     found = sample.derived(run_ladder)
@@ -178,12 +228,14 @@ def _around_peak(
     smoothing, caution = _TEST_WIDTHS[pilot.d > 1] * found.smoothing, _CAUTIONS[pilot.d > 1]
     widths = pilot.widths(smoothing)
     units, shift = found.units * widths, found.origin - location[free]
-    bins = pilot.bins(smoothing, found.peak)
+    # A ray may have to run once round a circle.
+    bins = pilot.bins(smoothing, found.peak, ghosts=7 + (pilot.walls.periods / widths).max())
+    bins = bins._replace(weights=bins.weights / design_effect)
     summit, own = climb_pilot(bins, found.peak / widths), climb_pilot(bins, -shift / units)
     others = np.empty((0, sample.d))
-    apart = math.dist(summit.point, own.point) > 1
-    gaps = np.subtract(*bins.kernels(np.array([summit.point, own.point])))
-    if apart and z_scores(gaps, bins.weights) < ndtri(0.5 + level / 2):
+    walls = pilot.walls.scaled(0.0, widths)
+    apart = math.dist(walls.nearest(summit.point, own.point), own.point) > 1
+    if apart and bins.falls(summit.point, own.point[None])[0] < ndtri(0.5 + level / 2):
         others = sample.centre[None].copy()
         others[0, free] = found.origin + summit.point * units
         summit = own
@@ -203,7 +255,7 @@ def _around_peak(
     halves = np.maximum(reaches.mean(axis=0) * radius / critical, 1e-6)
 
     centre, axes = body.centre.copy(), body.axes.copy()
-    centre[free] = shift + middle * units
+    centre[free] = sample.walls.select(free).nearest(shift + middle * units, np.zeros(pilot.d))
     axes[np.ix_(free, free)] = units[:, None] * summit.axes * halves
     body = _Ellipsoid(centre, axes)
     for j in np.flatnonzero(free).tolist():
@@ -253,53 +305,20 @@ def _reach(
 def _unresolved(sample: Sample, column: int, peak: float, width: float) -> Iterator[float]:
     """Offsets from the peak that a smooth of this width cannot rule out.
 
-    They are a cliff at the edge of the data, and half a step each way in coarsely rounded data.
+    They are a cliff at the edge of the data, the stretch beside a wall that its mirror flattens,
+    and half a step each way in coarsely rounded data.
     """
     values, weights = sample.margins[column]
     step = sample.resolution[column]
     for outward in (-1, 1):
-        if width < 1.01 * PILOT_STEPS * step:
+        if width < 1.01 * PILOT_STEPS * step or column in sample.steps:
             yield outward * step / 2
         inward = outward * (peak - values) / width
-        if at_edge(inward / 4, weights):  # Noise can put the peak many widths from the cliff.
+        wall = (sample.walls.low if outward < 0 else sample.walls.high)[column]
+        if np.isfinite(wall):
+            if not sample.walls.periodic[column] and outward * (wall - peak) < 1.5 * width:
+                yield from (wall - peak, wall - outward * width - peak)
+        elif at_edge(inward / 4, weights):  # Noise can put the peak many widths from the cliff.
             edge = inward[inward >= -12].min()
             spacing = 1 / weights[np.abs(inward - edge) <= 1].sum()
             yield outward * width * (5 * spacing - edge)  # The cliff is a little past the last row.
-
-
-def rival_peaks(density: Density, location: Floats, level: float = 0.95) -> Floats:
-    """The (k, d) highest other peaks of `density` that are not significantly lower than its mode.
-
-    A ripple within two of the kernel's standard deviations of a higher peak is not another peak.
-    """
-    kernel, origin = density.kernel, density.to_engine(location)[0]
-    top_offsets, top_weights = density.neighbours(location, rough=True)
-    top = kernel_terms(kernel, top_offsets)[0]
-    seen, rivals = [origin], []
-    points, heights = local_peaks(density.surface, density.surface.rough, quick=kernel.d > 2)
-    for point in points[heights > 0]:
-        candidate = density.to_data(point)
-        if min(math.dist(point, higher) for higher in seen) < 2 * kernel.standard_deviation:
-            continue
-        seen.append(point)
-        offsets, weights = density.neighbours(candidate, rough=True)
-        own = kernel_terms(kernel, offsets)[0]
-        shared = top * kernel_terms(kernel, top_offsets + point - origin)[0]
-        variance = (top**2 - 2 * shared) @ top_weights + own**2 @ weights
-        lead = top @ top_weights - own @ weights
-        if lead < ndtri(0.5 + level / 2) * math.sqrt(abs(variance)):
-            rivals.append(candidate)
-        if len(rivals) == _MOST_RIVALS:
-            break
-    return np.reshape(rivals, (-1, kernel.d))
-
-
-def rival_notes(rivals: Floats) -> tuple[str, ...]:
-    """The warning that goes with these rivals."""
-    if not len(rivals):
-        return ()
-    subject = "Another peak is" if len(rivals) == 1 else "Other peaks are"
-    return (
-        f"{subject} statistically as high as this one, so the data cannot say which is the true "
-        "mode.",
-    )

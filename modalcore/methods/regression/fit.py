@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, as_points, is_whole
+from modalcore.arrays import Floats, is_whole
 from modalcore.engine.work import report, reporting
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule, resolve_bandwidth
-from modalcore.methods.data.sample import Data, Sample
+from modalcore.methods.data.preparing import Data, SampleSize
+from modalcore.methods.data.sample import Sample
 from modalcore.methods.regression import compare
 from modalcore.methods.regression.bandwidth import PilotFit
 from modalcore.methods.regression.intervals import CorrectedLine, Intervals, corrected_line
 from modalcore.methods.regression.notes import fit_notes
-from modalcore.methods.regression.rows import prepare_rows
+from modalcore.methods.regression.rows import paired, prepare_rows
 from modalcore.methods.regression.search import Search
 from modalcore.methods.results import Result
 from modalcore.methods.scale_space.tree import checked_multiples
@@ -61,15 +62,9 @@ class ModalRegression(Result):
     notes: tuple[str, ...]
     _pilot: PilotFit
     _line: Floats
+    x: Sample
+    y: Sample
     _shown = ("intercept", "coef")
-
-    @property
-    def x(self) -> Sample:
-        return self._pilot.rows.x
-
-    @property
-    def y(self) -> Sample:
-        return self._pilot.rows.y
 
     @property
     def intercept(self) -> float | Floats:
@@ -83,17 +78,15 @@ class ModalRegression(Result):
 
     @property
     def residuals(self) -> Floats:
-        """y less the line, for each row of the input. A row that was left out has NaN."""
-        x, y = self.x, self.y
+        """y, or ln y in a log column, less the line. A row that was left out has NaN."""
+        x, y = self.x, self.y.placed
         residuals = np.full((y.input_rows, y.d), np.nan)
-        residuals[y.rows] = y.values - self.predict(x.values).reshape(-1, y.d)
+        residuals[y.rows] = y.values - self._heights(self._line @ self._design(x.values))
         return self._per_response(residuals.T).T
 
     def predict(self, x: Data) -> Floats:
         """The most likely y at each row of x: (m,), or (m, responses)."""
-        rows = self._pilot.rows
-        offsets = self._line @ rows.design_at(self._points(x))
-        return self._per_response(offsets + rows.y.centre[:, None]).T
+        return self._in_units(self._line @ self._design(x))
 
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
         """Intervals for the true modal line's intercept and slopes, in that order.
@@ -113,9 +106,7 @@ class ModalRegression(Result):
 
     def confidence_band(self, x: Data, level: float = 0.95) -> Intervals:
         """Intervals for the true modal line at each row of x, shaped like `predict`'s result."""
-        rows = self._pilot.rows
-        bounds = self._bounds(rows.design_at(self._points(x)), level)
-        lower, upper = (self._per_response(side + rows.y.centre[:, None]).T for side in bounds)
+        lower, upper = map(self._in_units, self._bounds(self._design(x), level))
         index = pd.MultiIndex.from_product(
             [range(len(lower)), self.y.names], names=["point", "response"]
         )
@@ -149,7 +140,8 @@ class ModalRegression(Result):
         bandwidth: Bandwidth = "auto",
     ) -> "ModalRegression":
         """What `modal_regression` gives for the same rows with these keywords, but sooner."""
-        return _fit(self._pilot, make_kernel(kernel, self.y.d, order, form), bandwidth)
+        chosen = make_kernel(kernel, self.y.d, order, form)
+        return _fit(self._pilot, self.x, self.y, chosen, bandwidth)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each response and term, with its coefficient."""
@@ -185,14 +177,15 @@ class ModalRegression(Result):
             )
         return Intervals(lower, upper, float(level), tuple(notes), index)
 
-    def _points(self, x: Any) -> Floats:
-        """A table that has the fitted columns' names is read by name, in whatever order."""
-        names = self.x.names
-        if isinstance(x, pd.DataFrame):
-            labels = [str(label) for label in x.columns]
-            if len(set(names)) == len(names) and set(names) <= set(labels):
-                x = x.iloc[:, [labels.index(name) for name in names]]
-        return as_points(x, len(names))
+    def _design(self, x: Any) -> Floats:
+        places = self.x.place(self.x.match(x))
+        return self._pilot.rows.design_at(np.where(np.isinf(places), np.nan, places))
+
+    def _heights(self, offsets: Floats) -> Floats:
+        return offsets.T + self._pilot.rows.y.centre
+
+    def _in_units(self, offsets: Floats) -> Floats:
+        return self._per_response(self.y.restore(self._heights(offsets)).T).T
 
     def _per_response(self, array: Floats) -> Floats:
         return array[0] if len(array) == 1 else array
@@ -207,6 +200,9 @@ def modal_regression(
     form: str = "radial",
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
+    domain: Any = None,
+    sample_size: SampleSize = None,
+    adjust: bool = True,
     rng: np.random.Generator | int = 0,
 ) -> ModalRegression:
     """Fit the line along which y is most likely.
@@ -215,11 +211,18 @@ def modal_regression(
     ----------
     x, y : array, list, Series or DataFrame
         One row for each observation, paired by position, and one column for each predictor or
-        response.
+        response. Dates, times and durations count in seconds.
     kernel, order, form, weights
         As for `kde`. The kernel's dimension is y's.
     bandwidth : str, BandwidthRule, number, vector or matrix, default "auto"
         As for `kde`, in the units of y. A rule is applied to the residuals.
+    domain : "log", or a list or dict with "log" or None for each column of x and then y, optional
+        The line is then straight on those log axes, and its coefficients are in units of ln x or
+        ln y. `predict` and the band stay in the data's units. Other domains are refused.
+    sample_size : number or "serial", optional
+        As for `prepare`. "serial" looks at the order of the residuals.
+    adjust : bool, default True
+        Keep the kernel wider than any heaps of rounded y.
     rng : int or numpy.random.Generator, default 0
         Draws the lines that the search starts from.
 
@@ -251,11 +254,16 @@ def modal_regression(
         raise InputError(
             f"rng must be a NumPy generator or a whole number, 0 or more, not {rng!r}."
         )
-    pilot = PilotFit(Search(prepare_rows(x, y, weights), int(rng)))
-    return _fit(pilot, make_kernel(kernel, pilot.rows.y.d, order, form), bandwidth)
+    predictors, responses = paired(x, y, weights, domain, sample_size, adjust)
+    pilot = PilotFit(Search(prepare_rows(predictors, responses), int(rng)))
+    return _fit(
+        pilot, predictors, responses, make_kernel(kernel, responses.d, order, form), bandwidth
+    )
 
 
-def _fit(pilot: PilotFit, kernel: Kernel, bandwidth: Bandwidth) -> ModalRegression:
+def _fit(
+    pilot: PilotFit, x: Sample, y: Sample, kernel: Kernel, bandwidth: Bandwidth
+) -> ModalRegression:
     # A rule's shape follows the residuals. Numbers need no pilot fit to find those.
     sample = pilot.residuals if isinstance(bandwidth, str | BandwidthRule) else pilot.rows.y
     bandwidth, rule_notes = resolve_bandwidth(
@@ -270,4 +278,6 @@ def _fit(pilot: PilotFit, kernel: Kernel, bandwidth: Bandwidth) -> ModalRegressi
         pilot.rows.notes + rule_notes + fit_notes(pilot.search, kernel, matrix),
         pilot,
         line,
+        x,
+        y,
     )

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
+from modalcore.methods.data.columns import Columns, check_shape, read_columns
+from modalcore.methods.data.domains import domain_of_each
 from modalcore.methods.data.margins import Margin
-from modalcore.methods.data.sample import Data, Sample, prepare
+from modalcore.methods.data.preparing import Data, SampleSize, prepare_columns
+from modalcore.methods.data.sample import Sample
 from modalcore.methods.regression.climb import Objective
 from modalcore.theory.kernels.families import Kernel
 from modalcore.wording import named, plural
@@ -103,8 +106,13 @@ class Rows:
         return np.where(effects < 1e-13 * self.y.scale[:, None], 0.0, parameters)
 
 
-def prepare_rows(x: Data, y: Data, weights: ArrayLike | None = None) -> Rows:
-    predictors, responses = _paired(x, y, weights)
+def prepare_rows(x: Sample, y: Sample) -> Rows:
+    """For the samples that `paired` gives."""
+    # Heaps are not spread, as each row must keep its residual. The kernel spans them instead.
+    steps = {
+        j: max(heaps.steps) for j, heaps in y.heaps.items() if heaps.steps and not y.axes[j].domain
+    }
+    predictors, responses = x.placed, replace(y.placed, steps=steps, heaps={})
     values, merged_weights, variance_weights = _distinct(predictors, responses)
     varying = ~predictors.constant
     terms = varying.sum() + 1
@@ -156,27 +164,48 @@ def prepare_rows(x: Data, y: Data, weights: ArrayLike | None = None) -> Rows:
     )
 
 
-def _paired(x: Data, y: Data, weights: ArrayLike | None) -> tuple[Sample, Sample]:
+def paired(
+    x: Data,
+    y: Data,
+    weights: ArrayLike | None = None,
+    domain: Any = None,
+    sample_size: SampleSize = None,
+    adjust: bool = True,
+) -> tuple[Sample, Sample]:
     """x and y on the rows that both have."""
-    right, shape = prepare(y), list(getattr(x, "shape", ()))
-    if len(shape) == 2 and shape[0] == right.input_rows:
+    right, shape = read_columns(y), list(getattr(x, "shape", ()))
+    total, d = right.values.shape
+    if len(shape) == 2 and shape[0] == total:
         _check_row_count(*shape)  # Otherwise a short, wide table would be called transposed.
-    left = prepare(x)
-    if left.input_rows != right.input_rows:
-        transposed = left.d == right.input_rows or right.d == left.input_rows
+    left = read_columns(x)
+    if len(left.values) != total:
+        transposed = len(left.names) == total or d == len(left.values)
         raise InputError(
-            f"x has {left.input_rows:,} rows but y has {right.input_rows:,}. "
+            f"x has {len(left.values):,} rows but y has {total:,}. "
             + ("One looks transposed. " if transposed else "")
             + "Give each one row for each observation."
         )
-    table = np.full((left.input_rows, left.d + right.d), np.nan)
-    table[left.rows, : left.d], table[right.rows, left.d :] = left.values, right.values
-    has_names = isinstance(y, pd.DataFrame) or getattr(y, "name", None) is not None
-    unnamed = ("y",) if right.d == 1 else tuple(f"{name} of y" for name in right.names)
-    both = replace(
-        prepare(table, weights), names=left.names + (right.names if has_names else unnamed)
+    if left.classes or right.classes:
+        raise InputError("A regression cannot use classes. Give each class's middle instead.")
+    has_names = hasattr(y, "columns") or getattr(y, "name", None) not in (None, "")
+    unnamed = ("y",) if d == 1 else tuple(f"{name} of y" for name in right.names)
+    names, values = (
+        left.names + (right.names if has_names else unnamed),
+        np.hstack([left.values, right.values]),
     )
-    return both.select(range(left.d)), both.select(range(left.d, both.d))
+    check_shape(*values.shape)
+    if others := [
+        name
+        for name, each in zip(names, domain_of_each(domain, names), strict=True)
+        if each not in (None, "log")
+    ]:
+        raise InputError(
+            f"A straight line cannot keep to bounds or go round a circle, so a regression takes "
+            f'only plain and "log" columns. Make {named(others)} one of those.'
+        )
+    columns = Columns(values, names, left.axes + right.axes, {}, ())
+    both = prepare_columns(columns, weights, domain, sample_size, adjust, len(left.names))
+    return both.select(range(len(left.names))), both.select(range(len(left.names), both.d))
 
 
 def _check_row_count(rows: int, predictors: int) -> None:
@@ -196,7 +225,7 @@ def _distinct(x: Sample, y: Sample) -> tuple[Floats, Floats, Floats]:
         order = np.lexsort(values.T[::-1])
     values, weights = values[order], x.weights[order]
     firsts = np.flatnonzero(np.r_[True, (values[1:] != values[:-1]).any(axis=1)])
-    squares = weights if (weights == np.round(weights)).all() else weights**2
+    squares = weights**2 * (x.size / (weights @ weights)) if x.relative else weights
     return values[firsts], np.add.reduceat(weights, firsts), np.add.reduceat(squares, firsts)
 
 

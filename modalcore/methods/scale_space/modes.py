@@ -92,7 +92,7 @@ def find_modes(density: Density, *, quick: bool = False) -> Modes:
     array([21000., 10000., 33000.])
     """
     surface, sample = density.surface, density.sample
-    few = sample.d > 1 and len(sample.values) > _MOST_STARTS
+    few = sample.d > 1 and len(sample.spread.values) > _MOST_STARTS
     if sample.d == 1:
         peaks = _maxima_on_line(surface)
         heights = surface.heights(peaks, counting_grain(surface))
@@ -130,4 +130,10 @@ def _maxima_on_line(surface: Surface) -> Floats:
     grid, slopes = grid[sloping], slopes[sloping]
     left = np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] < 0))
     share = slopes[left] / (slopes[left] - slopes[left + 1])
-    return (grid[left] + share * (grid[left + 1] - grid[left]))[:, None]
+    peaks, walls = (grid[left] + share * (grid[left + 1] - grid[left]))[:, None], surface.walls
+    # Beyond the walls are only images. A peak on a mirror is found within a grid step of it.
+    slack = 0 if walls.periodic[0] else block / 32
+    inside = (peaks >= walls.low - slack) & (peaks < walls.high + slack)
+    for wall in walls.low, walls.high:
+        peaks = np.where(np.abs(peaks - wall) < slack, wall, peaks)
+    return np.unique(peaks[inside])[:, None]

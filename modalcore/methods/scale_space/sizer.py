@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from modalcore.arrays import Floats, Ints, as_floats
+from modalcore.arrays import Floats, Ints
 from modalcore.engine.work import report
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.pilot import Pilot, z_scores
 from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth
-from modalcore.methods.data.sample import Data, Sample, prepare
+from modalcore.methods.data.domains import Circular
+from modalcore.methods.data.preparing import Data, SampleSize, prepare
+from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.region import checked_level
 from modalcore.methods.results import Result
 from modalcore.methods.scale_space.tree import checked_multiples
@@ -64,6 +67,9 @@ def sizer(
     form: str = "radial",
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
+    domain: Any = None,
+    sample_size: SampleSize = None,
+    adjust: bool = True,
     multiples: ArrayLike | None = None,
     grid: ArrayLike | None = None,
     level: float = 0.95,
@@ -72,12 +78,13 @@ def sizer(
 
     Parameters
     ----------
-    x, kernel, order, form, bandwidth, weights
+    x, kernel, order, form, bandwidth, weights, domain, sample_size, adjust
         As for `kde`, with one column.
     multiples : array, optional
         As for `mode_tree`.
     grid : array, optional
-        Evenly spaced, rising places. By default 240 that span the data, leaving out far rows.
+        Rising places, evenly spaced on the column's own axis. By default 240 that span the data,
+        leaving out far rows.
     level : float, default 0.95
         It holds for a whole row of the map at once.
 
@@ -101,21 +108,35 @@ def sizer(
     >>> mc.sizer(mc.read_example("galaxies").frame).to_frame().shape
     (49, 240)
     """
-    sample, chosen = prepare(x, weights), make_kernel(kernel, 1, order, form)
+    sample, chosen = (
+        prepare(x, weights, domain=domain, sample_size=sample_size, adjust=adjust),
+        make_kernel(kernel, 1, order, form),
+    )
     if sample.d != 1:
         raise InputError("The map of slopes needs one column. Choose one.")
     h, notes = resolve_bandwidth(bandwidth, sample, chosen)
     bandwidths, places = h.item() * checked_multiples(multiples), _checked_grid(sample, grid)
-    signs = _signs(sample, places, bandwidths * chosen.standard_deviation, checked_level(level))
-    return SizerMap(signs, places, bandwidths, level, sample.names, sample.notes + notes)
+    signs = _signs(
+        sample.spread, places, bandwidths * chosen.standard_deviation, checked_level(level)
+    )
+    signs[:, sample.walls.clearance(places[:, None])[:, 0] < 0] = SizerMap.SPARSE
+    return SizerMap(
+        signs, sample.axes[0].restore(places), bandwidths, level, sample.names, sample.notes + notes
+    )
 
 
 def _checked_grid(sample: Sample, grid: ArrayLike | None) -> Floats:
+    """Places on the axis that is smoothed. On a circle they may run past its seam."""
+    rows, (axis,) = sample.spread, sample.axes
+    if grid is None and isinstance(axis.domain, Circular):
+        return axis.start + np.linspace(0, axis.domain.period, 240, endpoint=False)
     if grid is None:
-        ends = (sample.margins[0].values[[0, -1]] - sample.centre) / sample.scale
-        low, high = ends.clip(-15, 15)
-        return sample.centre + sample.scale * np.linspace(low - 0.5, high + 0.5, 240)
-    places = as_floats(grid, "The grid").flatten()
+        low, high = ((rows.margins[0].values[[0, -1]] - rows.centre) / rows.scale).clip(-15, 15)
+        low, high = np.clip(rows.centre + rows.scale * [low - 0.5, high + 0.5], *axis.limits)
+        return np.linspace(low, high, 240)
+    places = axis.place(sample.match(grid)[:, 0])
+    if isinstance(axis.domain, Circular):
+        places = np.unwrap(places, period=axis.domain.period)
     steps = np.diff(places)
     if not (len(steps) and 0 < steps.max() < 1.5 * steps.min()):
         raise InputError("The grid must be two or more evenly spaced, rising places.")
@@ -125,14 +146,15 @@ def _checked_grid(sample: Sample, grid: ArrayLike | None) -> Floats:
 def _signs(sample: Sample, grid: Floats, deviations: Floats, level: float) -> Ints:
     """One row for each Gaussian deviation, by Hannig and Marron's count of independent tests."""
     middle, span = grid[len(grid) // 2], np.ptp(grid)
-    pilot = Pilot(
-        (sample.values.T - middle) / span, sample.weights, np.zeros(1), deviations.min() / span / 2
-    )
+    points, walls = (sample.values.T - middle) / span, sample.walls.scaled(middle, span)
+    pilot = Pilot(points, sample.weights, np.zeros(1), deviations.min() / span / 2, walls)
+    places = walls.wrap((grid[:, None] - middle) / span)
     signs = np.empty((len(deviations), len(grid)), dtype=np.int64)
     for k, width in enumerate(deviations / span):
         report("Testing slopes", k / len(deviations))
-        points, weights = pilot.bins(width / 2).near(np.zeros(1), 1.1 / width + 14)
-        u = points / 2 - ((grid - middle) / span / width)[:, None]
+        bins = pilot.bins(width / 2, ghosts=14)
+        centres, weights, _ = bins.near(np.zeros(1), 2.2 * np.abs(places).max() / width + 14)
+        u = centres / 2 - places / width
         kernels = np.exp(-np.minimum(u * u, 200) / 2)
         z = z_scores(u * kernels, weights)
         overlap = math.sqrt(3 * math.log(len(grid))) / (2 * width * (len(grid) - 1))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from modalcore.engine.work import part
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.rules import Bandwidth
-from modalcore.methods.data.sample import Data
+from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.density import Density, kde
 from modalcore.methods.results import Result
 from modalcore.methods.scale_space.modes import Modes, counting_grain, find_modes
@@ -72,6 +73,9 @@ def mode_tree(
     form: str = "radial",
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
+    domain: Any = None,
+    sample_size: SampleSize = None,
+    adjust: bool = True,
     multiples: ArrayLike | None = None,
     critical: int = 5,
 ) -> ModeTree:
@@ -79,7 +83,7 @@ def mode_tree(
 
     Parameters
     ----------
-    data, kernel, order, form, bandwidth, weights
+    data, kernel, order, form, bandwidth, weights, domain, sample_size, adjust
         As for `kde`.
     multiples : array, optional
         Rising multiples of the bandwidth. By default 49 of them, from 0.05 to 20.
@@ -109,7 +113,13 @@ def mode_tree(
     array([3000., 2500.,  900.])
     """
     factors = checked_multiples(multiples)
-    density = kde(data, kernel=kernel, order=order, form=form, bandwidth=bandwidth, weights=weights)
+    sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
+    density = kde(sample, kernel=kernel, order=order, form=form, bandwidth=bandwidth)
+    # Wider than this, a density between two walls is flat but for ripples of the kernel's own.
+    widest = (
+        np.ptp(density.surface.walls[:2], axis=0).min() / density.kernel.standard_deviation / 2.5
+    )
+    factors = factors[: max(np.count_nonzero(factors <= widest), 1)]
     counts, levels, parents = [], list[Modes](), []
     for k, factor in enumerate(factors):
         with part("Following the modes", 0.7 * k / len(factors), 0.7 * (k + 1) / len(factors)):
@@ -146,7 +156,8 @@ def _critical(density: Density, most: int, counts: dict[float, int]) -> float:
             counts[factor] = len(find_modes(density.widened(factor), quick=True).heights)
         return counts[factor]
 
-    span = np.ptp(density.surface.points, axis=0).max() / density.kernel.standard_deviation
+    inside = density.surface.walls.fold(density.surface.points)
+    span = np.ptp(inside, axis=0).max() / density.kernel.standard_deviation
     while count(max(counts)) > most:
         if max(counts) > min(span, _WIDEST):  # Beyond the span, only side lobes are left.
             return math.nan
@@ -169,6 +180,7 @@ def _parents(density: Density, children: Floats, modes: Floats) -> Ints:
     ends = climb(
         surface, density.to_engine(children), grain=counting_grain(surface), tolerance=1e-3
     ).ends
-    squares = ((ends[:, None] - density.to_engine(modes)) ** 2).sum(axis=2)
+    ends = ends[:, None]
+    squares = ((ends - surface.walls.nearest(density.to_engine(modes), ends)) ** 2).sum(axis=2)
     nearest = squares.argmin(axis=1)
     return np.where((nearest < _BRANCHES) & (squares.min(axis=1) < surface.detail**2), nearest, -1)

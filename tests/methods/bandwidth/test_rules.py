@@ -10,7 +10,7 @@ from benchmarks import bandwidth_cases as cases
 from benchmarks.bandwidth import error_ratios
 from modalcore.methods.bandwidth.reference import normal_reference
 from modalcore.methods.bandwidth.rules import RULES, select_bandwidth
-from modalcore.methods.data.sample import prepare
+from modalcore.methods.data.preparing import prepare
 from modalcore.tables.examples import read_example
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.kernels.families import FAMILIES, HIERARCHIES

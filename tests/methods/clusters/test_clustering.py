@@ -158,8 +158,8 @@ def test_bad_options_are_refused(options, cause):
 
 def test_merged_clusters_are_numbered_by_their_total_weight():
     """The basins' sizes are 50, 40 and 30, until the small ones join the last two."""
-    places, weights = [0, 10, 11.2, 20, 21.2, 18.8], [50, 40, 20, 30, 25, 25]
+    places, weights = [0, 10, 11.2, 20, 21.2, 18.8], [50, 40, 5, 30, 25, 25]
     c = mc.mode_clusters(places, weights=weights, bandwidth=1, threshold=4.5)
-    assert c.unmerged.sizes.tolist() == [50, 40, 30, 25, 25, 20]
-    assert c.labels.tolist() == [2, 1, 1, 0, 0, 0]
-    assert c.sizes.tolist() == [80, 60, 50]
+    assert c.unmerged.sizes.tolist() == [50, 40, 30, 25, 25, 5]
+    assert c.labels.tolist() == [1, 2, 2, 0, 0, 0]
+    assert c.sizes.tolist() == [80, 50, 45]

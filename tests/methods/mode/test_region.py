@@ -7,7 +7,7 @@ from scipy.stats import binomtest, chi, norm
 import modalcore as mc
 from benchmarks import bandwidth_cases as cases
 from benchmarks.coverage import coverage
-from modalcore.methods.mode.region import rival_peaks
+from modalcore.methods.mode.rivals import rival_peaks
 
 
 def region(data, level=0.95, **options):

@@ -5,7 +5,7 @@ from scipy import stats
 
 import modalcore as mc
 from modalcore.engine.work import reporting
-from modalcore.methods.regression.rows import prepare_rows
+from modalcore.methods.regression.rows import paired, prepare_rows
 from modalcore.tables.examples import read_example
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.regression import RegressionDesign, skewed_design
@@ -316,5 +316,5 @@ def test_relative_weights_enter_the_variance_squared():
     x, y = skewed_rows(n=600)
     heavy = np.abs(y - 1 - 2 * x[:, 0]) < 0.3
     weights = np.where(heavy, 1, 0.1)
-    rows = prepare_rows(x, y, weights)
+    rows = prepare_rows(*paired(x, y, weights))
     assert rows.variance_weights == pytest.approx(rows.weights**2)

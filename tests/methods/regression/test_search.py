@@ -8,7 +8,7 @@ from scipy import optimize
 
 import modalcore as mc
 from modalcore.methods.regression.climb import climb
-from modalcore.methods.regression.rows import prepare_rows
+from modalcore.methods.regression.rows import paired, prepare_rows
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.kernels.families import FAMILIES, HIERARCHIES
 from modalcore.theory.regression import RegressionDesign, regression_error
@@ -86,7 +86,7 @@ def test_groups_too_rare_for_any_subset_still_get_their_own_level():
 
 @pytest.mark.parametrize(("family", "order"), [("biweight", 2), ("tricube", 2), ("gaussian", 8)])
 def test_no_step_of_the_climb_falls(family, order):
-    objective = prepare_rows(*crossing_rows(0, 50)).objective(
+    objective = prepare_rows(*paired(*crossing_rows(0, 50))).objective(
         mc.kernel(family, order=order), np.eye(1)
     )
     starts = np.random.default_rng(0).normal(size=(30, 1, 2))
@@ -99,7 +99,7 @@ def test_bias_and_covariance_agree_with_the_papers_theorem():
     design, kernel = RegressionDesign(known_density("skewed"), spread_slope=0.5), mc.kernel()
     n, h, errors = 8000, 0.8, []
     for seed in range(150):
-        rows = prepare_rows(*design.sample(n, seed))
+        rows = prepare_rows(*paired(*design.sample(n, seed)))
         start = np.linalg.solve(rows.to_data.T, design.parameters[0] - [rows.y.centre[0], 0])
         ends, _ = climb(rows.objective(kernel, h * np.eye(1)), start[None, None] / h, 60, 1e-4)
         errors.append(rows.parameters(h * ends[0])[0] - design.parameters[0])
@@ -112,7 +112,7 @@ def test_bias_and_covariance_agree_with_the_papers_theorem():
 
 
 def test_sums_over_blocks_of_rows_equal_the_plain_sums():
-    rows = prepare_rows(*crossing_rows(0, 20_000, 2))
+    rows = prepare_rows(*paired(*crossing_rows(0, 20_000, 2)))
     objective, kernel = rows.objective(mc.kernel(), np.eye(1)), mc.kernel()
     lines = np.random.default_rng(0).normal(size=(9, 1, 3))
     heights, gradients, _ = objective.ascent(lines)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import modalcore as mc
-from modalcore.methods.data.sample import prepare
+from modalcore.methods.data.preparing import prepare
 from pages.common.figures.density import add_kernel, density_figure
 from pages.common.figures.marks import view_figure
 from pages.common.figures.view import MOST_POINTS, make_view

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from modalcore import InputError
-from modalcore.methods.data.sample import prepare
+from modalcore.methods.data.preparing import prepare
 from pages.common.source.dataset import from_catalogue, from_example, from_file
 from pages.common.source.mixture_rows import mixture_parameters, parse_rows, with_dimension
 from pages.parts.data.summary import preview, summarise

@@ -1,0 +1,105 @@
+"""What is done to a column unasked, where its values leave no doubt: heaps, and a wall at 0."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from modalcore.arrays import Floats
+from modalcore.methods.data.diagnostics import subsample
+from modalcore.methods.data.domains import Axis, Bounded
+from modalcore.methods.data.heaps import Heaps, find_heaps
+from modalcore.methods.data.margins import Margin
+from modalcore.wording import listed
+
+_SCREENED_ROWS = 8192
+_UNITS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+
+
+def column_heaps(values: Floats, counts: Floats, axis: Axis) -> Heaps | None:
+    """How a column was rounded, if that could mislead an estimate. `values` are before any log."""
+    some = Margin.of(subsample(values, _SCREENED_ROWS), subsample(counts, _SCREENED_ROWS))
+    tied = np.sort(some.weights)[-3:]
+    if len(tied) < 3 or tied[0] < max(3, 0.002 * some.weights.sum()):
+        return None
+    margin = some if len(values) <= _SCREENED_ROWS else Margin.of(values, counts)
+    if (heaps := find_heaps(margin, axis.kind)) is None:
+        return None
+    value, low, high, weight, layer = pieces = heaps.pieces
+    fine = float((high - low)[layer == 0].max(initial=0))
+    if len(heaps.steps) == 1 and heaps.share > 0.9 and heaps.steps[0] > 8 * fine:
+        heaps = heaps._replace(steps=())  # One step, written with a few more digits.
+    peak_width = min(margin.scale(), 2.4 * np.ptp(margin.shortest_quarter()))
+    if max(heaps.steps, default=0) < 0.3 * peak_width * counts.sum() ** (-1 / 7):
+        heaps = heaps._replace(steps=())  # No rule smooths so little that these would show.
+    if axis.domain == "log":  # Even one step is then coarse among the small values.
+        logs = Margin(np.log(margin.values), margin.weights)
+        coarse = (high - low) / value > 0.05 * logs.scale()
+        if weight @ coarse < 0.02 * weight.sum():
+            return None
+    elif not heaps.steps:
+        return None
+    # No heap reaches past the values' own range, which may end at a wall.
+    least, most = value[0] - fine / 2, value[-1] + fine / 2
+    least = max(least, value[0] / 2 if axis.domain == "log" else 0) if value[0] >= 0 else least
+    ends = np.clip([least, most], *((0, np.inf) if axis.domain == "log" else axis.limits))
+    low, high = low.clip(*ends), high.clip(*ends)
+    layer = np.where(high > low, layer, -1)
+    return heaps._replace(pieces=pieces._replace(low=low, high=high, layer=layer))
+
+
+def heaps_note(heaps: Heaps, axis: Axis, name: str) -> str:
+    if not heaps.steps:
+        return f"The rounded values of “{name}” were spread over their steps."
+    steps = listed(_step_in_words(step, axis.kind) for step in heaps.steps)
+    who = "The values" if heaps.share > 0.9 else f"About {round(heaps.share, 1) or heaps.share:.0%}"
+    note = f"{who} of “{name}” were rounded to steps of {steps}, so each heap was spread out."
+    if len(heaps.spikes.values):
+        places = heaps.spikes.values if axis.domain == "log" else axis.restore(heaps.spikes.values)
+        spikes = listed(map(axis.in_words, places))
+        note += f" Rounding does not explain the spike at {spikes}, which was kept."
+    return note
+
+
+def _step_in_words(step: float, kind: str) -> str:
+    if kind == "number":
+        return f"{step:g}" if step == round(step, 2) else f"{step:.3g}"
+    unit = next((unit for unit, seconds in _UNITS.items() if step >= seconds), "second")
+    return f"{step / _UNITS[unit]:g} {unit}{'' if step == _UNITS[unit] else 's'}"
+
+
+def with_wall_at_zero(axis: Axis, values: Floats, counts: Floats) -> Axis:
+    """Bounded at 0, if the values keep to one side of it and are clearly densest there."""
+    some = subsample(values, _SCREENED_ROWS)
+    sign = 1 if some.min() >= 0 else -1
+    if axis.domain or (sign * some).min() < 0:
+        return axis
+    margin = Margin.of(sign * some, subsample(counts, _SCREENED_ROWS))
+    if not (_densest_at_zero(margin) and (sign * values).min() >= 0):
+        return axis
+    return replace(axis, domain=Bounded(0, None) if sign > 0 else Bounded(None, 0), inferred=True)
+
+
+def _densest_at_zero(margin: Margin) -> bool:
+    """Near 0 the weight below x grows as some power of x, which is 1 or less at a wall."""
+    values, weights = margin
+    size = weights.sum()
+    if size < 30 or len(values) < 12 or values[0] > margin.quantiles(0.5)[0] / 4:
+        return False
+    values = np.maximum(values, values[1] / 6 if values[0] == 0 else 0)  # A rounded 0 is above it.
+    for share, allowance in (0.4, 0.0), (0.1, 1.5), (0.02, 2.5):
+        end = np.searchsorted(np.cumsum(weights), share * size) + 1
+        if end >= len(values):
+            return False
+        limit, rows = (values[end - 1] + values[end]) / 2, weights[:end].sum()
+        logs = np.log(limit / np.maximum(values[:end], limit / 50))
+        if rows >= 10 and rows / (weights[:end] @ logs) > 1.02 + allowance * 1.3 / np.sqrt(rows):
+            return False
+    # On a flat stretch, 0 is no more the mode than any other place.
+    reach = margin.quantiles(0.8)[0]
+    inner, outer = (weights @ ((a <= values) & (values < a + reach / 2)) for a in (0, reach / 2))
+    return bool(inner - outer > 3 * np.sqrt(inner + outer))
+
+
+def wall_note(axis: Axis, name: str) -> str:
+    side = "lower" if axis.limits[0] == 0 else "upper"
+    return f"“{name}” is densest at its {side} edge, 0, so that was taken as a wall."

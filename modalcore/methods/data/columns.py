@@ -1,0 +1,178 @@
+"""A caller's table as floats: numbers as they are, times in seconds, and classes by their ends."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from modalcore.arrays import MAX_COLUMNS, Floats, as_floats, as_points
+from modalcore.errors import InputError
+from modalcore.methods.data.domains import Axis
+from modalcore.wording import count, named
+
+_SECOND = pd.Timedelta(seconds=1)
+
+
+class Columns(NamedTuple):
+    values: Floats  # (n, d); a class stands at its middle
+    names: tuple[str, ...]
+    axes: tuple[Axis, ...]
+    classes: Mapping[int, Floats]  # for each column of classes, their (n, 2) ends
+    notes: tuple[str, ...]
+
+
+def read_columns(data: Any) -> Columns:
+    data = _as_pandas(data)
+    if isinstance(data, pd.Series):
+        data = data.to_frame("column 1" if data.name is None else data.name)
+    if isinstance(data, pd.DataFrame):
+        return _from_frame(data)
+    if isinstance(data, np.ma.MaskedArray):
+        data = np.where(np.ma.getmaskarray(data), np.nan, as_floats(data.data, "The data"))
+    values = as_floats(data, "The data")
+    if values.ndim not in (1, 2):
+        raise InputError(
+            f"The data has {values.ndim} axes. Pass a list of values, or a table with one row "
+            "for each observation."
+        )
+    values = values[:, None] if values.ndim == 1 else values
+    check_shape(*values.shape)
+    return Columns(values, _unnamed(values.shape[1]), (Axis(),) * values.shape[1], {}, ())
+
+
+def read_points(points: Any, names: tuple[str, ...]) -> Floats:
+    """(m, d) points for a result with these columns. Where both have names, they are matched."""
+    points, d = _as_pandas(pd.Series(points) if isinstance(points, dict) else points), len(names)
+    if isinstance(points, pd.Series):
+        one_row = d > 1 or list(map(str, points.index)) == list(names)
+        points = points.to_frame().T.infer_objects() if one_row else points.to_frame(names[0])
+    if not isinstance(points, pd.DataFrame):
+        return as_points(points, d)
+    labels = [str(label) for label in points.columns]
+    missing = [name for name in names if name not in labels]
+    if not missing and len(set(names)) == d:
+        points = points.iloc[:, [labels.index(name) for name in names]]
+    elif 0 < len(missing) < d:
+        raise InputError(f"The points have no column {named(missing)}. They need {named(names)}.")
+    columns = [_read(points.iloc[:, j], str(name))[0] for j, name in enumerate(points.columns)]
+    return as_points(np.transpose([c if c.ndim == 1 else c.mean(axis=1) for c in columns]), d)
+
+
+def in_seconds(value: Any) -> float:
+    """One number as it is, or one date, time or duration in seconds."""
+    return float(_read(pd.Series([value]), "The value")[0][0])
+
+
+def _as_pandas(data: Any) -> Any:
+    """polars and Arrow tables, and anything else that holds times or classes, as pandas'."""
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return data
+    if hasattr(data, "to_pandas"):
+        return data.to_pandas()
+    if isinstance(data, pd.Index | pd.api.extensions.ExtensionArray):
+        return pd.Series(data)
+    try:
+        array = np.asarray(data)
+    except (TypeError, ValueError, OverflowError):
+        return data
+    kinds = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, pd.Interval)
+    special = array.dtype.kind in "mM" or (
+        array.dtype == object and any(isinstance(item, kinds) for item in array.flat)
+    )
+    if not special or array.ndim > 2:
+        return data if isinstance(data, np.ma.MaskedArray) else array
+    if array.ndim < 2:
+        return pd.Series(array.ravel())
+    return pd.DataFrame(array, columns=_unnamed(array.shape[1])).infer_objects()
+
+
+def _unnamed(d: int) -> tuple[str, ...]:
+    return tuple(f"column {j + 1}" for j in range(d))
+
+
+def _from_frame(frame: pd.DataFrame) -> Columns:
+    check_shape(*frame.shape)
+    names = tuple(str(name) for name in frame.columns)
+    values, axes, classes, notes = np.empty(frame.shape), [], {}, []
+    for j, name in enumerate(names):
+        column, axis = _read(frame.iloc[:, j], name)
+        if column.ndim == 2:
+            if np.isinf(column).any():
+                column = _closed(column, name)
+                notes.append(f"An open class of “{name}” was given its neighbour's width.")
+            classes[j], column = column, column.mean(axis=1)
+        values[:, j] = column
+        axes.append(axis)
+    return Columns(values, names, tuple(axes), classes, tuple(notes))
+
+
+def _read(column: pd.Series, name: str) -> tuple[Floats, Axis]:
+    """The (n,) values or the (n, 2) ends of classes, and what they are."""
+    try:
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            values, axis = _read(pd.Series(column.cat.categories), name)
+            gap = np.full((1, *values.shape[1:]), np.nan)
+            return np.concatenate([values, gap])[column.cat.codes], axis
+        first = next(iter(column.dropna()), None) if column.dtype.kind not in "fiub" else None
+        if isinstance(first, pd.Interval):
+            classes = pd.IntervalIndex(column)
+            (left, axis), (right, _) = (
+                _read(pd.Series(e), name) for e in (classes.left, classes.right)
+            )
+            return np.column_stack([left, right]), axis
+        if isinstance(first, datetime.time):
+            codes, times = pd.factorize(column)
+            seconds = [
+                3600 * t.hour + 60 * t.minute + t.second + t.microsecond / 1e6 for t in times
+            ]
+            return np.append(seconds, np.nan)[codes], Axis("time")
+        if isinstance(first, datetime.timedelta | np.timedelta64):
+            return _floats(pd.to_timedelta(column) / _SECOND), Axis("duration")
+        if isinstance(first, datetime.date | np.datetime64):
+            dates = pd.DatetimeIndex(column)
+            since = dates - pd.Timestamp(0, unit="s", tz=dates.tz)
+            return _floats(since / _SECOND), Axis("date", zone=dates.tz)
+        if column.dtype.kind in "mM":
+            return np.full(len(column), np.nan), Axis()
+        if column.dtype.kind != "c":
+            return _floats(column), Axis()
+    except (TypeError, ValueError, AttributeError):
+        pass
+    raise InputError(
+        f"“{name}” holds something other than numbers. Leave it out, or turn it into numbers first."
+    )
+
+
+def _floats(column: pd.Series | pd.Index) -> Floats:
+    return column.to_numpy(float, na_value=np.nan)
+
+
+def _closed(ends: Floats, name: str) -> Floats:
+    """An open class takes its neighbour's width, but does not pass 0 where no other class does."""
+    finite = ends[np.isfinite(ends).all(axis=1)]
+    if not len(finite):
+        raise InputError(f"Every class of “{name}” is open. Give at least one with two ends.")
+    first, last = np.ptp(finite[finite[:, 0].argmin()]), np.ptp(finite[finite[:, 1].argmax()])
+    left, right = ends.T
+    start = np.where(right > 0, np.maximum(right - first, 0), right - first)
+    return np.column_stack(
+        [np.where(np.isinf(left), start, left), np.where(np.isinf(right), left + last, right)]
+    )
+
+
+def check_shape(rows: int, columns: int) -> None:
+    if not rows or not columns:
+        raise InputError("The data is empty. Give at least one row and one column of numbers.")
+    if columns > max(rows, 5):
+        raise InputError(
+            f"The table has {columns:,} columns but only {count(rows, 'row')}, so it "
+            "looks transposed. Transpose it, so that each row is one observation, or choose "
+            f"fewer columns (at most {MAX_COLUMNS})."
+        )
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"The table has {columns:,} columns, and an analysis takes at most {MAX_COLUMNS}. "
+            "Choose fewer."
+        )

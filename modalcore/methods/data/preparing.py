@@ -1,0 +1,226 @@
+"""The one step that data passes on its way into every method."""
+
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from modalcore.arrays import Floats, Ints, as_floats
+from modalcore.errors import InputError
+from modalcore.methods.data.adjusting import column_heaps, with_wall_at_zero
+from modalcore.methods.data.columns import Columns, read_columns
+from modalcore.methods.data.domains import domain_of_each
+from modalcore.methods.data.sample import Sample
+from modalcore.methods.data.serial import correlation_time, looks_serial
+from modalcore.methods.data.spreading import class_pieces
+from modalcore.wording import plural
+
+Data: TypeAlias = ArrayLike | pd.DataFrame | pd.Series | Sample
+SampleSize: TypeAlias = float | str | None
+
+_LARGEST = 1e150  # Squares must not overflow.
+_MOST_WALLED = 3  # Each wall can double the points that are summed.
+
+
+def prepare(
+    data: Data,
+    weights: ArrayLike | None = None,
+    *,
+    domain: Any = None,
+    sample_size: SampleSize = None,
+    adjust: bool = True,
+) -> Sample:
+    """Check the data and settle how it is treated, once, for several fits to share.
+
+    Parameters
+    ----------
+    data : array, list, Series or DataFrame
+        One row for each observation, and 1 to 20 columns. A column holds numbers; dates, times or
+        durations, which become seconds; or pandas intervals, over which the weights are spread.
+    weights : array of shape (n,), optional
+        One for each row, 0 or more. Whole numbers are counts, and equal repeated rows. Other
+        weights are relative.
+    domain : "log", Bounded, Circular, or a list or dict of them, optional
+        Where the values can lie: one for all columns, one for each, or by column name. None is the
+        whole line. With "log" the bandwidth and the density are per unit of ln x.
+    sample_size : number or "serial", optional
+        How many independent rows the data is worth, as when the weights are percentages or survey
+        weights. "serial" estimates it from the rows' order, for time series and samplers' draws.
+    adjust : bool, default True
+        Spread heaps of rounded values over their step, and take 0 as a wall where the values are
+        densest there. False takes the values as they stand.
+
+    Returns
+    -------
+    Sample
+        Any method but regression takes it in place of `data`.
+
+    Notes
+    -----
+    Every method calls this itself, so it is only ever a saving: the sample remembers the costly
+    part of the automatic bandwidths. Rows with a missing or infinite value are left out, with a
+    note.
+
+    References
+    ----------
+    .. [1] Geyer (1992), "Practical Markov Chain Monte Carlo", for the serial sample size.
+
+    Examples
+    --------
+    >>> import modalcore as mc
+    >>> sample = mc.prepare(mc.read_example("rivers").frame)
+    >>> [round(mc.estimate_mode(sample, kernel=k).location[0]) for k in ("biweight", "gaussian")]
+    [315, 314]
+    """
+    if isinstance(data, Sample):
+        if not (weights is None and domain is None and sample_size is None and adjust):
+            raise InputError(
+                "This data is already prepared. Give weights, domain, sample_size and adjust to "
+                "prepare instead."
+            )
+        return data
+    return prepare_columns(read_columns(data), weights, domain, sample_size, adjust)
+
+
+def prepare_columns(
+    columns: Columns,
+    weights: ArrayLike | None,
+    domain: Any,
+    sample_size: SampleSize,
+    adjust: bool,
+    predictors: int = 0,
+) -> Sample:
+    """`prepare`, for columns that are already read. A regression's start with its `predictors`."""
+    names, total = columns.names, len(columns.values)
+    values, given, rows, notes = _usable_rows(columns, weights)
+    whole = weights is None or (given.max() < 2**53 and (given == np.round(given)).all())
+    if not whole:
+        given = np.maximum(given / given.max(), 1e-200)
+        given = given * (given.sum() / (given @ given))  # Kish's effective size.
+    size = float(len(rows) if weights is None else given.sum())
+    axes = [
+        axis.with_domain(each, values[:, j], given, names[j]) if each else axis
+        for j, (axis, each) in enumerate(
+            zip(columns.axes, domain_of_each(domain, names), strict=True)
+        )
+    ]
+
+    if isinstance(sample_size, str) and sample_size == "serial":
+        placed = np.column_stack([axis.place(x) for axis, x in zip(axes, values.T, strict=True)])
+        worth = max(size / correlation_time(_unexplained(placed, predictors)), 1.0)
+        notes.append(
+            f"In their order, the {len(rows):,} rows are worth about {worth:,.0f} independent ones."
+        )
+    elif sample_size is not None:
+        worth = _checked_size(sample_size)
+    else:
+        worth = size
+        if weights is None and not predictors and looks_serial(values):
+            notes.append(
+                "Each row resembles the one before, as in a time series or a sampler's draws. If "
+                "so, the answer looks surer than it is: set the sample size to “serial”."
+            )
+        if whole and size > 100 * len(rows) and not columns.classes:
+            notes.append(
+                f"The weights are whole numbers, so they were read as counts of {size:,.0f} "
+                "observations. If they only say how much each row matters, give the sample size."
+            )
+    # Rounding shows in how many rows tie, however little those rows are worth.
+    counted = float(max(worth, len(rows)))
+    counts = given if counted == size else given * (counted / size)
+
+    heaps = {}
+    classes = {j: class_pieces(ends[rows], given) for j, ends in columns.classes.items()}
+    for j, axis in enumerate(axes):
+        if adjust and j >= predictors and j not in classes:
+            column = values[:, j] if axis.domain == "log" else axis.place(values[:, j])
+            if len(axes) <= _MOST_WALLED and not predictors:
+                axes[j] = with_wall_at_zero(axis, column, counts)
+            if found := column_heaps(column, counts, axes[j]):
+                heaps[j] = found
+    return Sample(
+        values,
+        given if worth == size else given * (worth / size),
+        worth,
+        rows,
+        total,
+        names,
+        (*columns.notes, *notes),
+        tuple(axes),
+        counted,
+        relative=not whole or (weights is not None and worth <= len(rows) < size),
+        adjust=adjust,
+        heaps=heaps,
+        classes=classes,
+    )
+
+
+def _unexplained(values: Floats, predictors: int) -> Floats:
+    """The later columns, less their linear trend in the first `predictors`."""
+    if not predictors:
+        return values
+    x, y = np.hsplit(values - values.mean(axis=0), [predictors])
+    x /= np.abs(x).max(axis=0) + 1e-300
+    return y - x @ np.linalg.lstsq(x, y)[0]
+
+
+def _checked_size(sample_size: Any) -> float:
+    if isinstance(sample_size, bool) or not (
+        isinstance(sample_size, Real) and 1 <= float(sample_size) < 1e15
+    ):
+        raise InputError(
+            f'The sample size must be a number of rows, 1 or more, or "serial", '
+            f"not {sample_size!r}."
+        )
+    return float(sample_size)
+
+
+def _usable_rows(
+    columns: Columns, weights: ArrayLike | None
+) -> tuple[Floats, Floats, Ints, list[str]]:
+    """The values, weights and positions of the rows that can be used, and a note on the rest."""
+    values, total = columns.values, len(columns.values)
+    given = np.broadcast_to(1.0, total) if weights is None else _as_weights(weights, total)
+    if weights is None and values.min() > -_LARGEST and values.max() < _LARGEST:  # Not with a NaN.
+        # A result must not change when the caller's array does.
+        return values.copy(), given, np.arange(total), []
+    complete = np.isfinite(values).all(axis=1) & np.isfinite(given)
+    rows, notes = np.flatnonzero(complete & (given > 0)), []
+    if not len(rows):
+        raise _nothing_left(values, columns.names, bool(complete.any()))
+    if missing := total - complete.sum():
+        verb = plural(missing, "was", "were")
+        notes.append(
+            f"{missing:,} of {total:,} rows {verb} left out for a missing or infinite value."
+        )
+    if (largest := np.abs(values[rows]).max()) >= _LARGEST:
+        raise InputError(
+            f"The data holds a value as large as {largest:.3g}, too large to compute with. "
+            "If it stands for a missing value, empty that cell; otherwise change the units."
+        )
+    return values[rows], given[rows], rows, notes
+
+
+def _as_weights(weights: ArrayLike, rows: int) -> Floats:
+    array = as_floats(weights, "The weights")
+    if array.shape != (rows,):
+        raise InputError(
+            f"The weights have shape {array.shape}, but the data has {rows:,} rows. "
+            "Give one weight for each row."
+        )
+    if (array < 0).any():
+        raise InputError("Some weights are negative. Give each row a weight of 0 or more.")
+    return array
+
+
+def _nothing_left(values: Floats, names: tuple[str, ...], weightless: bool) -> InputError:
+    if weightless:
+        return InputError("Every usable row has weight 0. Give some rows a positive weight.")
+    for name, column in zip(names, values.T, strict=True):
+        if not np.isfinite(column).any():
+            return InputError(f"Every value of “{name}” is missing or infinite. Leave it out.")
+    return InputError(
+        "Every row has a missing or infinite value or weight. Choose columns with fewer gaps."
+    )

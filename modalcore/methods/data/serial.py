@@ -1,0 +1,43 @@
+"""How many independent rows a time series or a sampler's draws are worth."""
+
+import numpy as np
+from scipy import fft
+
+from modalcore.arrays import Floats
+
+
+def correlation_time(values: Floats) -> float:
+    """The rows of an (n, d) series that are worth one independent row: at least 1.
+
+    It is the longest integrated autocorrelation time of any column's ranks, or of their distance
+    from the median. Nor is it less than runs of equal rows would make it alone.
+    """
+    ranks = [_ranks(column) for column in values.T]
+    times = [_integrated_time(series) for r in ranks for series in (r, np.abs(r - r.mean()))]
+    runs = np.diff(np.flatnonzero(np.r_[True, (values[1:] != values[:-1]).any(axis=1), True]))
+    shares = np.unique(values, axis=0, return_counts=True)[1] / len(values)
+    by_chance = shares @ ((1 + shares) / (1 - shares + 1e-12))
+    return max(*times, runs @ runs / len(values) / by_chance, 1.0)
+
+
+def looks_serial(values: Floats) -> bool:
+    """Whether rows follow their neighbours, in a way that sorting or grouping would not explain."""
+    first = values[:5000]
+    times = [_integrated_time(_ranks(column)) for column in first.T] if len(first) >= 100 else []
+    return any(4 < time < len(first) / 15 for time in times)
+
+
+def _ranks(column: Floats) -> Floats:
+    _, places, counts = np.unique(column, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - counts / 2)[places]
+
+
+def _integrated_time(series: Floats) -> float:
+    """1 + 2 Σ ρ, summed in pairs while those are positive and falling (Geyer 1992)."""
+    n = len(series)
+    size = fft.next_fast_len(2 * n, real=True)
+    covariances = fft.irfft(np.abs(fft.rfft(series - series.mean(), size)) ** 2, size)[:n]
+    if n < 4 or np.ptp(series) == 0:
+        return 1.0
+    pairs = covariances[: n - n % 2].reshape(-1, 2).sum(axis=1) / covariances[0]
+    return float(2 * np.maximum(np.minimum.accumulate(pairs), 0).sum() - 1)

@@ -1,0 +1,91 @@
+"""Flat tops: stretches on which no place is more typical than another.
+
+Any peak looks flat close up, over a stretch that narrows as the rows grow. A plateau is a stretch
+that looks flat although the density falls so far beside it that a rounded peak would have shown its
+curve. The constants were chosen by trial, on the tuning cases of benchmarks/real_columns.py.
+"""
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.special import ndtr
+
+from modalcore.arrays import Floats
+from modalcore.methods.bandwidth.ladder import dominated_columns, run_ladder
+from modalcore.methods.data.margins import Margin
+from modalcore.methods.data.sample import Sample
+
+FLAT_NOTE = "There is no clear peak: the density is flat on top, so any place there is as typical."
+
+_CELLS = 48
+_MOST_ROWS = 20_000  # With more, slopes too slight to matter would be significant.
+_FLAT = 9.5  # χ² with four degrees of freedom, at 5%.
+_HIDDEN = 6.0  # Standard errors of curvature that a rounded peak would have shown.
+_REACHES = np.linspace(0.05, 3, 60)
+_SHARES = (2 * ndtr(_REACHES) - 1) / (2 * ndtr(3 * _REACHES) - 1)
+_INTEGRALS = legendre.legint(np.diag(np.sqrt(2 * np.arange(5) + 1))[:, 1:])
+
+
+def flat_top(sample: Sample, peak: Floats) -> dict[int, Floats]:
+    """The two ends of the plateau around `peak`, for each column in which there is one."""
+    free = np.flatnonzero(~dominated_columns(sample))
+    if sample.size < 20 or not 0 < len(free) <= 3:
+        return {}
+    margins = [sample.margins[0]] if sample.d == 1 else _slices(sample, peak)
+    found = {}
+    for j, margin in zip(free.tolist(), margins, strict=True):
+        walls = sample.walls.low[j], sample.walls.high[j]
+        if (ends := _plateau(margin, peak[j], sample.resolution[j], walls)) is not None:
+            found[j] = ends
+    return found
+
+
+def _slices(sample: Sample, peak: Floats) -> list[Margin]:
+    """Each free column's values, among the rows that are near the peak in the others."""
+    ladder = sample.derived(run_ladder)
+    fine, free = ladder.smoothing / 8, ladder.free
+    points, weights, _ = ladder.pilot.bins(fine, ghosts=0)
+    values = ladder.origin + points.T * ladder.units * ladder.pilot.widths(fine)
+    offsets = sample.walls.select(free).nearest(values, peak[free]) - peak[free]
+    squares = (offsets / ladder.units / ladder.pilot.widths(ladder.smoothing)) ** 2
+    margins = []
+    for column, own in zip(values.T, squares.T, strict=True):
+        kernels = np.exp(-np.minimum(squares.sum(axis=1) - own, 200) / 2)
+        worth = (kernels @ weights) / (kernels**2 @ weights)
+        margins.append(Margin.of(column, weights * kernels * worth))
+    return margins
+
+
+def _plateau(margin: Margin, peak: float, step: float, walls: tuple[float, float]) -> Floats | None:
+    values, weights = margin
+    size = min(weights.sum(), _MOST_ROWS)
+    if len(values) < 3 or size < 20:
+        return None
+    # Each value stands for the stretch to halfway to its neighbours.
+    cuts = np.r_[values[0] - step / 2, (values[1:] + values[:-1]) / 2, values[-1] + step / 2]
+    cuts, below = cuts.clip(*walls), np.append(0, np.cumsum(weights)) / weights.sum()
+    edges = np.interp(np.linspace(0, 1, _CELLS + 1), below, cuts)
+    first, last = np.triu_indices(_CELLS + 1, 6)
+    around = (edges[first] <= peak) & (peak <= edges[last]) & (edges[first] < edges[last])
+    first, last = first[around], last[around]
+    low, high, rows = edges[first], edges[last], (last - first) * size / _CELLS
+
+    # Neyman's smooth test: the mean of each of four Legendre polynomials over the stretch.
+    u = np.clip(2 * (edges - low[:, None]) / (high - low)[:, None] - 1, -1, 1)
+    means = np.diff(legendre.legval(u, _INTEGRALS)) / np.maximum(np.diff(u), 1e-12)
+    scores = means.sum(axis=2) / (last - first) * np.sqrt(rows)
+    flat = np.flatnonzero((scores**2).sum(axis=0) < _FLAT)
+    if not len(flat):
+        return None
+    k = flat[np.argmax(rows[flat] - 1e-6 * (scores[:, flat] ** 2).sum(axis=0))]
+
+    # The normal peak that has as many rows beside the stretch, on its fuller side.
+    inside, length = (last[k] - first[k]) / _CELLS, high[k] - low[k]
+    beside = np.diff(
+        np.interp([[low[k] - length, low[k]], [high[k], high[k] + length]], cuts, below)
+    )
+    reach = np.interp(inside / (inside + 2 * beside.max() + 2 / size), _SHARES, _REACHES)
+    curvature = min(reach**2, 2.2 * reach) / (3 * np.sqrt(5)) * np.sqrt(rows[k])
+    if curvature - abs(scores[1, k]) < _HIDDEN - 1:
+        return None
+    gap = 3 * length / rows[k]  # The true ends lie a little past the last rows.
+    return np.array([low[k] - gap * (first[k] == 0), high[k] + gap * (last[k] == _CELLS)])
