@@ -11,6 +11,7 @@ import numpy as np
 from modalcore.errors import InputError
 from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, in_parallel, trimmed
 from modalcore.tables.formats.encoding import as_utf8
+from modalcore.tables.formats.joining import joined
 from modalcore.tables.formats.separators import Dialect, aligned_edges, find_separator
 from modalcore.tables.formats.splitting import Body, Splitter, count_lines
 from modalcore.tables.limits import MAX_FILE_COLUMNS, check_shape
@@ -50,6 +51,8 @@ def read_text(
         if separator is None:
             separator, doubts = find_separator(lines)
             notes += doubts
+        if whole := joined(text, lines, separator):
+            text, lines = whole, _first_lines(whole)
         dialect = Dialect(separator, aligned_edges(lines) if separator == " " else ())
         layout, width, lines_above = _lay_out(lines, dialect, header_row)
         check_shape(line_count - lines_above, width)

@@ -79,7 +79,7 @@ def _class_marks(draft: Draft, usual: str, cells: Cells) -> str:
 def _as_tally(table: Table, written: Sequence[str]) -> Table:
     """The table with its values and counts named, if it is a tally."""
     if not (tally := find_tally(table.frame, table.columns, written)):
-        return table
+        return replace(table, notes=table.notes + _uncounted(table))
     # Values and counts may well be consecutive, as row numbers are.
     columns = tuple(
         replace(column, kind="number")
@@ -95,6 +95,15 @@ def _as_tally(table: Table, written: Sequence[str]) -> Table:
         count_column=tally.counts,
         value_column=tally.values,
     )
+
+
+def _uncounted(table: Table) -> tuple[str, ...]:
+    """A note on classes that come once each, which say nothing without their counts."""
+    names = [column.name for column in table.columns if column.kind == "class"]
+    if not names or not table.numeric_columns or not table.frame[names[0]].dropna().is_unique:
+        return ()
+    subject = f"No column clearly counts the classes of {quoted(names[0])}."
+    return (f"{subject} If one does, name it “Frequency”.",)
 
 
 def _distinct(written: Sequence[str]) -> tuple[list[str], list[str]]:

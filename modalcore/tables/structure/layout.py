@@ -101,6 +101,7 @@ class _Rows:
         self.fill = median(self._fill(i) for i in body) if body else 0
         self.columns = []
         for j in range(max((len(head[i]) for i in body), default=0)):
+            self._take_classes_for_values(j, body)
             kinds = [self.looks[i][j] for i in body if j < len(head[i])]
             if sum(kind in spelling.VALUES for kind in kinds) > kinds.count(spelling.Look.TEXT):
                 self.columns.append(j)
@@ -149,6 +150,14 @@ class _Rows:
             return []
         beginning = quoted_row(self.head[skipped[0]])
         return [f"Skipped {some_rows([i + 1 for i in skipped])}, {where}: {beginning}."]
+
+    def _take_classes_for_values(self, j: int, body: list[int]) -> None:
+        """Only in a column of them, since 10-19 is also a good name for a column of numbers."""
+        cells = [self.head[i][j] for i in body[:10] if j < len(self.head[i])]
+        if sum(map(is_class, cells)) > len(cells) / 2:
+            for row, looks in zip(self.head, self.looks, strict=True):
+                if j < len(row) and is_class(row[j]):
+                    looks[j] = spelling.Look.NUMBER
 
     def _header_of_text(self) -> int | None:
         """The first row of names with data under it, unless that data is only a preamble."""

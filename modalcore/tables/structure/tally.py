@@ -24,7 +24,8 @@ _FREQUENCY = any_word(
 _COUNTING = "counts?|cnt|n|ni|anzahl|antal|aantal|nombre|cantidad|liczba|количество|人数"
 _COUNT = any_word(f"^(?:{_COUNTING}|number|num|total|obs|observed|n obs|#)$")
 _COUNT_OF = any_word(
-    f"{_COUNTING}|(?:number|num|no|nr|#) of|^num|^#|how many|households|families|people|persons",
+    f"{_COUNTING}|(?:number|num|no|nr|#) of|^num|^number|^#|how many|households|families",
+    "people|persons",
     "population|pop|respondents|responses|students|pupils|employees|workers|individuals|patients",
     "participants|customers|runners|finishers|observations|votes|haushalte|personen|einwohner",
 )
@@ -100,9 +101,10 @@ def find_tally(
             ]
             if kinds[values] == "class":
                 fits = _fits_classes(frame, values, others, signs, counts)
+            elif others or not frame[values].dropna().is_unique:
+                fits = False
             else:
                 fits = _fits_values(frame, values, counts, kinds[values], words[values], signs)
-                fits = fits and _only_groups(frame, values, others, signs[counts], _Sign.FREQUENCY)
             if fits:
                 return Tally(values, counts)
     return None
@@ -122,7 +124,7 @@ def _sign(series: pd.Series, kind: str, words: str) -> _Sign:
     is_share = min(abs(counts.sum() / total - 1) for total in (1, 100)) <= 0.03
     if _SHARE.search(words):
         return _Sign.SHARE if is_share else _Sign.NONE
-    if _MEASURE.search(words):
+    if _MEASURE.search(words) and not words.endswith(" count"):
         return _Sign.NONE
     if _FREQUENCY.search(words) and (is_whole or is_share):
         return _Sign.FREQUENCY if len(words) > 1 else _Sign.COUNT
@@ -138,9 +140,9 @@ def _sign(series: pd.Series, kind: str, words: str) -> _Sign:
 
 
 def _is_companion(frame: pd.DataFrame, name: str, counts: str, words: str) -> bool:
-    """Whether a column only numbers the rows, or restates the values or the counts."""
+    """Whether a column only numbers the rows, never changes, or restates another."""
     if frame[name].dtype.kind not in "iuf":
-        return False
+        return frame[name].nunique() == 1
     own, tallied = (frame[each].fillna(0).to_numpy(float) for each in (name, counts))
     is_counted = own[0] in (0, 1) and bool((own == own[0] + np.arange(len(own))).all())
     if _DERIVED.search(words) or (is_counted and (not words or _LABEL.search(words))):
@@ -160,24 +162,16 @@ def _fits_classes(
     frame: pd.DataFrame, values: str, others: list[str], signs: dict[str, _Sign], counts: str
 ) -> bool:
     sign = signs[counts]
-    if others and frame[values].dropna().is_unique:
-        # The counts must stand out, as "Total" does beside "Men" and "Women".
-        rivals = [signs[name] for name in others if frame[name].dtype.kind in "iuf"]
-        return not rivals or (sign >= _Sign.SHARE and sign > max(rivals))
-    return _only_groups(frame, values, others, sign, _Sign.COUNT)
-
-
-def _only_groups(
-    frame: pd.DataFrame, values: str, others: list[str], sign: _Sign, needed: _Sign
-) -> bool:
-    """Whether each value comes once, or once in each group of a tally by groups."""
     present = frame[frame[values].notna()]
-    if not others:
-        return present[values].is_unique
-    if sign < needed or not all(isinstance(frame[name].dtype, pd.StringDtype) for name in others):
+    rivals = [signs[name] for name in others if frame[name].dtype.kind in "iuf"]
+    if present[values].is_unique:
+        # The counts must stand out, as "Total" does beside "Men" and "Women".
+        return not rivals or (sign >= _Sign.SHARE and sign > max(rivals))
+    # Classes may come once in each of a few groups.
+    if sign < _Sign.COUNT or len(others) != 1 or rivals:
         return False
-    groups = len(present[others].drop_duplicates())
-    return groups <= len(present) / 2 and not present.duplicated([values, *others]).any()
+    has_few_groups = present[others[0]].nunique() <= len(present) / 2
+    return has_few_groups and not present.duplicated([values, *others]).any()
 
 
 def _fits_values(
@@ -222,7 +216,7 @@ def _are_labels(numbers: Floats, words: str, is_clear: bool) -> bool:
     is_counted = bool((np.diff(numbers) == 1).all())
     if not words:
         return is_counted and numbers[0] in (0, 1)
-    if is_clear or _VALUE.search(words):
+    if is_clear or _VALUE.search(words) or words == "number":
         return False
     are_years = is_counted and numbers[0] >= 1800 and numbers[-1] <= 2100
     return are_years or bool(_SERIES.search(words) or _NUMBERED.search(words))

@@ -11,12 +11,12 @@ _LONGEST_LABEL = 64
 _PLAIN = str.maketrans({"—": "-", "～": "~", "〜": "~", "≤": "<=", "≦": "<=", "≥": ">=", "≧": ">="})
 _MULTIPLES = {"k": 1e3, "thousand": 1e3, "mn": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9}
 _AGE = re.compile(r"(?:years?|yrs?|y|yo|jahren?|ans|años|anos|anni|jaar|歳|岁)\.?")
-_OTHER_UNIT = re.compile(r"months?|weeks?|people|persons?|employees|times|points|acres|ha")
+_OTHER_UNIT = re.compile(r"(?!plus$)[^\W\d]{4,20}|ha|mo|[^\W\d]*(?:/| ?per )[^\W\d]+[²³]?")
 _FILLER = re.compile(r"(?i)^(?:aged?|ages|from|von|de|da|van) | (?:old|of age)\b")
 
 # An end is a number between whatever could be its currency or unit.
 _END = r"((?:[A-Z]{0,3}[^\w\s<>=()\[\],;.+~-]? ?|[A-Z]{3} )[-+]?[^\w\s<>=.,;-]?[.,]?\d[^<>=]*?)"
-_TO = r"to|through|thru|till|until|up to|bis|à|a|al|até|tot|and|und|et|y"
+_TO = r"to|through|thru|till|until|up to|bis|à|a|al|até|tot"
 _UNDER = r"under|below|less than|fewer than|lower than|younger than|unter|moins de|menos de"
 _OVER = r"over|above|more than|greater than|higher than|older than|über|mehr als|plus de|más de"
 _OR = r"(?:and|or|&|und|oder|et|ou|y|o|e|en|of)"
@@ -27,7 +27,8 @@ _RANGES = tuple(
     re.compile(pattern, re.I)
     for pattern in (
         rf"{_END}(?: - |- ?| ?~ ?|\.\.|(?: ?- ?| (?:{_TO}) | )(?:<=?|(?:{_UNDER}) ) ?){_END}",
-        rf"(?:between |zwischen |entre |(?:>=?|(?:{_OVER}) ) ?){_END}(?: ?- ?| (?:{_TO}) )"
+        rf"(?:between|zwischen|entre) {_END} (?:and|und|et|y|-) {_END}",
+        rf"(?:>=? ?|(?:{_OVER}) ){_END}(?: ?- ?| (?:{_TO}) )"
         rf"(?:<=? ?)?{_END}",
         rf"{_END} (?:{_TO}|but under|but less than) {_END}",
         rf"{_END} ?<=? ?{_VARIABLE} ?<=? ?{_END}",
@@ -40,7 +41,7 @@ _LOWEST = re.compile(
 )
 _HIGHEST = re.compile(
     rf"(?:(?:{_VARIABLE} ?)?>=? ?|(?:{_OVER}|at least|ab) ){_END}"
-    rf"|{_END}(?: ?\+| ?plus| {_OR} (?:{_UPWARD})|以上)(?: ?[^\d\s]+)?",
+    rf"|{_END}(?: ?\+| ?plus| {_OR} (?:{_UPWARD})|以上)(?: ?[^\d\s]+)?|{_END} ?-",
     re.I,
 )
 _BRACKETS = re.compile(r"[\[(\]] ?(.+?) ?[\])\[]")
@@ -109,7 +110,7 @@ def _possible_ends(text: str) -> list[tuple[str, str]]:
     if match := _LOWEST.fullmatch(text):
         found.append(("-inf", match[1] or match[2]))
     if match := _HIGHEST.fullmatch(text):
-        found.append((match[1] or match[2], "inf"))
+        found.append((match[1] or match[2] or match[3], "inf"))
     return found
 
 

@@ -64,6 +64,7 @@ def test_the_cases():
         ("10 bis unter 20|20 bis unter 30|30 und mehr", [10, 20, 30, 40]),
         ("10-<20|20 to under 30|30 - < 45", [10, 20, 30, 45]),
         ("100-190|200-290|300-390", [95, 195, 295, 395]),
+        ("0-9 g/day|10-19|20-", [0, 9.5, 19.5, 29.5]),
         ("0-10%|10-20%|20-100%", [0, 10, 20, 100]),
         ("150-160 cm|160-170 cm|170 cm+", [150, 160, 170, 180]),
     ],
@@ -73,6 +74,25 @@ def test_spellings(labels, edges, sep):
     assert_edges(table.frame["x"], edges)
     assert (table.measurements, table.count_column) == (("x",), "Count")
     assert table.columns[0].kind == "class"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,n\n[10, 20),4\n[20, 30),9\n[30, 40),2\n",
+        "x   n\n10 - 20   4\n20 - 30   9\n30 - 40   2\n",
+        "Details,Values\nx,n\n10 – 20,4\n20 – 30,9\n30 – 40,2\n",
+        "x,n\n(years),(people)\n10 – 20,4\n20 – 30,9\n30 – 40,2\n",
+    ],
+)
+def test_unquoted_separators_and_a_row_of_units(text):
+    assert_edges(read(text).frame["x"], [10, 20, 30, 40])
+
+
+def test_rival_counts_are_left_to_the_user():
+    table = read("Age,Men,Women\n0-9,4,5\n10-19,8,9\n20-29,3,2\n")
+    assert table.count_column is None
+    assert "No column clearly counts" in said(table)
 
 
 def test_completed_units():

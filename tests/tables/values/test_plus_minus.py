@@ -45,12 +45,17 @@ def test_the_sign_in_other_encodings(encoding):
     assert read_table(CASE.read_text("utf-8").encode(encoding)).measurements == ("Age (Ma)",)
 
 
+def test_in_columns_that_spaces_part():
+    table = read("Sample  Age\na  10.5 ± 0.3\nb  11.5 ± 0.4\n")
+    assert_holds(table, {"Sample": ["a", "b"], "Age": [10.5, 11.5], "Age error": [0.3, 0.4]})
+
+
 def test_a_comma_that_splits_every_row_alike_wins_over_spaces():
     table = read("Size of box,Mass\n1 x 2,5\n3 x 4,7\n5 x 8,2\n")
     assert_holds(table, {"Size of box": ["1 x 2", "3 x 4", "5 x 8"], "Mass": [5, 7, 2]})
 
 
-@pytest.mark.parametrize("header", ["x y\n", "", "Readings, May, north site\n\nx y\n"])
+@pytest.mark.parametrize("header", ["x y\n", "", "# Site 4, May\nx y\n"])
 def test_decimal_commas_between_spaces_are_no_separator(header):
     frame = read(f"{header}1,5 2,5\n3,1 4,2\n7,5 0,5\n").frame
     assert frame.to_numpy().tolist() == [[1.5, 2.5], [3.1, 4.2], [7.5, 0.5]]
