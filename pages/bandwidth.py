@@ -19,15 +19,18 @@ from pages.common.controls.smoothing import (
 )
 from pages.common.controls.view import axis_controls, zoom_control
 from pages.common.figures.density import density_caption
+from pages.common.figures.polar import polar_figure
 from pages.common.figures.view import make_view
-from pages.common.output.display import messages, show_answer, show_chart, show_notes
+from pages.common.output.display import messages, show_answer, show_chart, show_charts, show_notes
 from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import Analysis
-from pages.common.output.numbers import number
-from pages.common.output.places import for_column, place
+from pages.common.output.places import as_cells, place, width
+from pages.common.output.scales import scales_of
+from pages.common.output.times import UNITS, unit_for
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
+from pages.common.source.suggestions import offer_treatments, unsaid
 from pages.parts.bandwidth import sections
 from pages.parts.bandwidth.figures import ruler_figure
 
@@ -35,7 +38,7 @@ HEAD_START_SECONDS = 0.4
 SCRIPT = (
     "modes = mc.find_modes(result)",
     'print("modes:", len(modes.heights), "on just a few rows:", modes.strays)',
-    "print(modes.to_frame())",
+    "print(modes.to_frame().to_string())",
 )
 
 
@@ -64,8 +67,8 @@ with summary:
     view = compute("Framing the data", (dataset.key, columns, zoom), framing)
     scene = sections.Scene(fit_density(base), view, base, factor, dataset)
     density, (modes, figure) = scene.density.widened(factor), scene.picture(factor)
-    smoothing.show_widths(sample.names, density)
-    sentence = f"With h = {number(scene.h_in_use)}{for_column(sample, columns[0])}"
+    smoothing.show_widths(density)
+    sentence = f"With h = {width(sample, columns[0], scene.h_in_use)}"
     sentence += f", the estimate has **{sections.modes_in_words(modes)}**"
     if modes.strays:
         sentence += f" ({modes.strays:,} on just a few rows)"
@@ -73,9 +76,12 @@ with summary:
         sentence += ". The highest is at " if len(modes.heights) > 1 else ", at "
         sentence += place(sample, modes.locations[0])
     show_answer(f"{sentence}.")
+    offer_treatments(dataset, sample)
 
 with chart_area:
-    show_chart(figure, "The estimated density and its modes, over the data")
+    show_charts(
+        figure, polar_figure(figure, view), "The estimated density and its modes, over the data"
+    )
     meaning = " The oracle is the theory's best h for the true density." if oracle else ""
     st.caption(sections.hidden_modes(view, modes) + density_caption(view) + meaning)
 with slider_area:
@@ -86,10 +92,10 @@ with slider_area:
         scene.key,
         lambda: {title: scene.density.multiple_for(rule) for title, rule in rules.items()},
     )
-    ruler = ruler_figure(choices, FACTORS, scene.h if d == 1 else None)
+    ruler = ruler_figure(choices, FACTORS, scene.h if d == 1 else None, scene.scale)
     show_chart(ruler, "Each rule's choice of bandwidth")
 with st.container():
-    show_notes(density.notes, modes.notes, reading=dataset.notes)
+    show_notes(unsaid(density.notes, dataset), modes.notes, reading=dataset.notes)
 with st.expander("Where the modes are"):
     sections.show_modes(sample, modes)
 
@@ -101,6 +107,8 @@ st.session_state["_factor_drawn"] = factor
 sections.show_panels(scene)
 counts = {scene.h_in_use: len(modes.heights)}
 extras: dict[str, object] = {"modes": modes.locations}
+if any(scale.is_timed for scale in scales_of(sample)):
+    extras["modes_as_text"] = [as_cells(sample, location) for location in modes.locations]
 with st.container(), messages():
     if tree := sections.show_tree(scene):
         counts = dict(zip(tree.multiples * scene.h, tree.counts, strict=True))
@@ -111,6 +119,10 @@ if d == 1:
 with st.container():
     sections.show_bias_and_variance(scene)
 
+width_script = []
+if scene.scale.in_seconds:
+    unit = unit_for(scene.h_in_use)
+    width_script.append(f'print("bandwidth in {unit}s:", result.bandwidth / {UNITS[unit]})')
 offer_downloads(
     "bandwidth",
     dataset,
@@ -120,7 +132,9 @@ offer_downloads(
         density,
         ("bandwidth",),
         extras=extras,
-        script=SCRIPT,
+        script=[*SCRIPT, *width_script],
     ),
-    table=lambda: pd.DataFrame(counts.items(), columns=["h", "modes"]),
+    table=lambda: pd.DataFrame(
+        {"h": map(scene.scale.width_cell, counts), "modes": counts.values()}
+    ),
 )

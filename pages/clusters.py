@@ -10,15 +10,20 @@ import modalcore as mc
 from modalcore.frames import with_columns
 from pages.common.controls.smoothing import AUTOMATIC, Smoothing, smoothing_controls
 from pages.common.controls.view import text_groups, view_controls
+from pages.common.figures.axes import finish
 from pages.common.figures.mode import add_truth
+from pages.common.figures.polar import polar_figure
 from pages.common.figures.view import make_view, thinned
-from pages.common.output.display import messages, show_answer, show_chart, show_notes
+from pages.common.output.display import messages, show_answer, show_charts, show_notes
 from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import Analysis
+from pages.common.output.places import as_cells
+from pages.common.output.scales import scales_of
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import one_of, setting, setting_with_default, switch
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
+from pages.common.source.suggestions import offer_treatments, unsaid
 from pages.parts.clusters.figures import MOST_BASINS, add_links, clusters_figure, on_plot
 from pages.parts.clusters.paths import add_paths
 from pages.parts.clusters.tables import show_clusters, show_comparison, show_peaks
@@ -84,7 +89,7 @@ how = {"method": method, "link_distance": link_distance}
 fit_key = (dataset.key, smoothing, method, link_distance)
 with summary:
     fit = find_clusters(smoothing, **how)
-    smoothing.show_widths(sample.names, fit)
+    smoothing.show_widths(fit)
     threshold = threshold_area.slider(
         "Least significance",
         0.0,
@@ -95,13 +100,14 @@ with summary:
     )
     clusters = fit if threshold == fit.threshold else fit.remerge(threshold)
     found, peaks = len(clusters.modes), len(clusters.cluster_of_basin)
-    show_answer(clusters_in_words(clusters))
+    show_answer(clusters_in_words(clusters, weighted=dataset.treatment.weights is not None))
     st.markdown(merging_in_words(clusters))
 with notes_area:
-    show_notes(clusters.notes, reading=dataset.notes)
+    offer_treatments(dataset, sample)
+    show_notes(unsaid(clusters.notes, dataset), reading=dataset.notes)
 
 
-def draw() -> tuple[go.Figure, str]:
+def draw() -> tuple[go.Figure, go.Figure | None, str]:
     visible = clusters.modes[clusters.sizes >= VISIBLE_SHARE * sample.size]
     view = make_view(sample, look.columns, look.zoom, include=visible)
     groups = text_groups(dataset, look.colour, view) if look.colour else None
@@ -110,16 +116,17 @@ def draw() -> tuple[go.Figure, str]:
         add_truth(figure, view, dataset.truth, dataset.truth.modes)
     if show_links:
         add_links(figure, view, clusters)
+    polar = polar_figure(finish(figure, view.scales), view)
     if show_paths:
         paths = clusters.kde.paths(sample.values[thinned(view.drawn, CLIMBERS)])
-        add_paths(figure, [on_plot(view, clusters, path) for path in paths])
-    return figure, view.caption
+        add_paths(figure, [view.unwrapped(on_plot(view, clusters, path)) for path in paths])
+    return figure, polar, view.caption
 
 
 with chart_area, messages():
     drawing_key = (fit_key, threshold, look, show_basins, show_links, show_paths)
-    figure, caption = compute("Drawing the clusters", drawing_key, draw)
-    show_chart(figure, "The rows, coloured by cluster, with each cluster's mode")
+    figure, polar, caption = compute("Drawing the clusters", drawing_key, draw)
+    show_charts(figure, polar, "The rows, coloured by cluster, with each cluster's mode")
     if sample.d > len(look.columns):
         caption = f"The rows are projected, so separate clusters may overlap here. {caption}"
     if show_basins and found > MOST_BASINS:
@@ -128,12 +135,15 @@ with chart_area, messages():
         caption += " The automatic bandwidth here aims at groups, so it differs from other pages'."
     st.caption(caption)
 
-show_clusters(clusters, coloured=not look.colour)
+show_clusters(clusters, dataset, coloured=not look.colour)
 if look.colour:
-    show_comparison(clusters, dataset.frame[look.colour])
+    show_comparison(clusters, dataset, look.colour)
 with st.expander(f"Every peak, merged or not ({peaks:,})", key="_peaks"):
-    show_peaks(clusters)
+    show_peaks(clusters, dataset)
 
+extras = smoothing.record(clusters.kde)
+if any(scale.is_timed for scale in scales_of(sample)):
+    extras["modes_as_text"] = [as_cells(sample, mode) for mode in clusters.modes]
 offer_downloads(
     "clusters",
     dataset,
@@ -143,8 +153,9 @@ offer_downloads(
         clusters,
         ("modes", "sizes", "significance"),
         how | {"threshold": clusters.threshold},
-        extras=smoothing.record(clusters.kde),
+        extras=extras,
         script=[
+            "print(result.to_frame().to_string())",
             "found, peaks = len(result.modes), len(result.unmerged.modes)",
             'print("clusters:", found, "peaks:", peaks, "merged:", peaks - found)',
             'print("shares in percent:", 100 * result.sizes / result.kde.sample.size)',

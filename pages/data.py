@@ -45,7 +45,7 @@ st.dataframe(
         "kind": st.column_config.TextColumn(
             "Read as",
             width=90,
-            help="Only numbers are chosen for analysis unless you say otherwise.",
+            help="Numbers, times, durations and classes are chosen for analysis at first.",
         ),
         "missing": st.column_config.NumberColumn(
             "Missing",
@@ -56,7 +56,7 @@ st.dataframe(
         "bad": st.column_config.NumberColumn(
             "Unreadable",
             width=100,
-            help="Cells that should be numbers but are not.",
+            help="Cells that are not of the column's type.",
             format="localized",
         ),
         "values": st.column_config.TextColumn("Values", width=200),
@@ -74,7 +74,7 @@ unreadable = bad_cells(table)
 if len(unreadable):
     total = sum(column.bad_count for column in table.columns)
     with st.expander(f"Where to find the {count(total, 'unreadable cell')}", expanded=total <= 10):
-        st.dataframe(unreadable, hide_index=True, alt="The cells that are not numbers")
+        st.dataframe(unreadable, hide_index=True, alt="The cells that could not be read")
         if len(unreadable) < total:
             st.caption(f"The first {len(unreadable):,} are listed.")
 

@@ -13,24 +13,29 @@ from pages.common.controls.confidence import confidence_control
 from pages.common.controls.smoothing import Smoothing, mode_oracle, smoothing_controls, widths
 from pages.common.controls.view import text_groups, view_controls
 from pages.common.figures.density import density_caption
+from pages.common.figures.polar import polar_figure
 from pages.common.figures.view import make_view
+from pages.common.output.cells import readable
 from pages.common.output.display import (
     messages,
     show_answer,
-    show_chart,
+    show_charts,
     show_formula,
     show_notes,
     show_table,
 )
 from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import Analysis
-from pages.common.output.numbers import number, span
-from pages.common.output.places import coordinates, for_column, place, short_place
-from pages.common.output.text import as_code, as_markdown
+from pages.common.output.numbers import number
+from pages.common.output.places import as_cells, coordinates, ranges, width
+from pages.common.output.scales import scales_of
+from pages.common.output.text import as_markdown
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import switch
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
+from pages.common.source.suggestions import offer_treatments, unsaid
+from pages.parts.mode import words
 from pages.parts.mode.figures import mode_page_figure
 
 # Up to this many rows the exact best row is quick to find, even where that costs rows².
@@ -74,43 +79,27 @@ proof = {"certify": True, "time_budget": PROOF_SECONDS} if prove else {}
 region = typical = None
 with summary:
     mode = find_mode(smoothing, **proof)
-    smoothing.show_widths(sample.names, mode)
-    sentence = f"The most typical value is {place(sample, mode.location)}."
-    if d == 1:
-        sentence += (
-            f" The median is {short_place(sample, sample.centre)}"
-            f" and the mean {short_place(sample, sample.mean)}."
-        )
-    show_answer(sentence)
-
+    smoothing.show_widths(mode)
+    answer_area = st.container()
     with messages():
         region = compute(
             "Measuring the uncertainty",
             (fit_key, prove, percent),
             lambda: mode.confidence_region(percent / 100),
         )
-        lows, highs = coordinates(sample, region.lower), coordinates(sample, region.upper)
-        ranges = [f"between {low} and {high}" for low, high in zip(lows, highs, strict=True)]
-        if d == 2:
-            within = f"has {as_code(sample.names[0])} {ranges[0]}, "
-            within += f"and {as_code(sample.names[1])} {ranges[1]}"
-        else:
-            within = f"lies {ranges[0]}" if d == 1 else "lies within the ranges in the table below"
-        subject = "this peak" if len(region.rivals) else "the true mode"
-        sentence = f"With {percent}% confidence, {subject} {within}."
-        if len(region.rivals) == 1 and d <= 3:
-            rival = short_place(sample, region.rivals[0])
-            sentence += f" :orange[**The peak at {rival} may be as high.**]"
-        elif len(region.rivals):
-            sentence += f" :orange[**{count(len(region.rivals), 'other peak')} may be as high.**]"
-        st.markdown(sentence)
+        st.markdown(words.region_in_words(sample, region))
+    flat = region is not None and region.flat
+    with answer_area:
+        show_answer(words.mode_in_words(sample, mode, region))
     if dataset.truth is not None:
         miss = number(float(np.linalg.norm(mode.location - dataset.truth.mode)))
-        h = number(widths(mode)[0]) + for_column(sample, 0)
+        h = width(sample, 0, widths(mode)[0])
         st.markdown(f"The estimate is **{miss}** away from the true mode, with h = {h}.")
 
 with verdict_area:
-    if mode.certified:
+    if flat:
+        st.markdown("On a flat top, chance decides which point is highest, so none is marked.")
+    elif mode.certified:
         st.markdown(
             ":green-badge[:material/verified: Certified] No point has a higher estimated density.",
             help="A bound proves that no point is higher by more than one part in a million.",
@@ -121,7 +110,7 @@ with verdict_area:
             help="A proof needs up to three columns and a radial Biweight, Epanechnikov or "
             "Gaussian kernel.",
         )
-    if find_row:
+    if find_row and not flat:
         with messages():
             typical = compute(
                 "Finding the most typical row",
@@ -130,35 +119,39 @@ with verdict_area:
             )
             st.markdown(f"The most typical row is **row {typical.index + 1:,}**, shown below.")
 with notes_area:
-    show_notes(mode.notes, region.notes if region else (), reading=dataset.notes)
+    offer_treatments(dataset, sample)
+    notes = unsaid([*mode.notes, *(region.notes if region else ())], dataset)
+    show_notes(words.beside_the_answer(notes, flat), reading=dataset.notes)
 
 
-def draw() -> tuple[go.Figure, str]:
+def draw() -> tuple[go.Figure, go.Figure | None, str]:
     view = make_view(sample, look.columns, look.zoom, include=mode.location)
     groups = text_groups(dataset, look.colour, view) if look.colour else None
     row = typical.location if typical else None
     figure = mode_page_figure(view, mode, groups, region, row, dataset.truth)
-    return figure, density_caption(view)
+    return figure, polar_figure(figure, view), density_caption(view)
 
 
 with chart_area, messages():
     drawing_key = (fit_key, prove, look, region and percent, typical is None)
-    figure, caption = compute("Drawing the density", drawing_key, draw)
-    show_chart(figure, "The estimated density and its mode, over the data")
+    figure, polar, caption = compute("Drawing the density", drawing_key, draw)
+    show_charts(figure, polar, "The estimated density and its mode, over the data")
     st.caption(caption)
 
 points = {
     "Mode": mode.location,
     "Most typical row": typical.location if typical else None,
-    "Median": sample.centre,
+    "Median": sample.median,
     "Mean": sample.mean,
     "True mode": dataset.truth.mode if dataset.truth else None,
 }
 known = {title: point for title, point in points.items() if point is not None}
 cells = {title: coordinates(sample, point) for title, point in known.items()}
+if flat:
+    cells["Mode"] = ["no clear peak"] * d
 show_table(
     {"Column": list(map(as_markdown, sample.names)), "Mode": cells["Mode"]}
-    | ({f"{percent}% range": list(map(span, lows, highs))} if region else {})
+    | ({f"{percent}% range": ranges(sample, region)} if region else {})
     | cells,
     "The mode in each column, beside the median and the mean",
 )
@@ -167,40 +160,58 @@ left, right = (d - 2) * order, d + 2
 rows_are_close = left < right
 if typical:
     st.subheader(f"The most typical row: row {typical.index + 1:,}", anchor=False)
-    row = dataset.frame.iloc[[typical.index]]
+    row = readable(dataset.frame.iloc[[typical.index]])
     st.dataframe(row, hide_index=True, width="content", alt="The most typical row")
-    equals = np.count_nonzero((sample.values == typical.location).all(axis=1))
-    caption = "Of all rows, this one has the highest density."
-    if equals > 1:
-        caption += f" It is the first of {equals:,} that are equal in the chosen columns."
+    caption = words.row_in_words(dataset, sample, typical)
     if rows_are_close:
         caption += " In a large table it is as accurate as the mode."
     else:
         caption += " With these columns and this order, it can be much less accurate than the mode."
     st.caption(caption)
 
-bounds = {"level": region.level, "lower": region.lower, "upper": region.upper} if region else {}
+ends = {"lower": region.lower, "upper": region.upper} if region else {}
 extras = smoothing.record(mode.kde)
-script = ["sample = result.kde.sample", 'print("median:", sample.centre, "mean:", sample.mean)']
+script = ["sample = result.kde.sample", 'print("median:", sample.median, "mean:", sample.mean)']
+if any(scale.is_timed for scale in scales_of(sample)):
+    extras["as_text"] = {
+        name: as_cells(sample, point) for name, point in {"location": mode.location, **ends}.items()
+    }
+    script += [
+        "print(result.to_frame().to_string())",
+        'print(sample.labelled(sample.median[None], ["median"]).to_string())',
+        'print(sample.labelled(sample.mean[None], ["mean"]).to_string())',
+    ]
 if typical:
     script.append('print("most typical row:", mc.in_sample_mode(sample, **settings).index + 1)')
 if dataset.truth:
     script.append('print("from the true mode:", sum((result.location - density.mode) ** 2) ** 0.5)')
 if region:
-    extras["confidence_region"] = {**bounds, "rivals": region.rivals, "notes": region.notes}
-    script.append(f"print(result.confidence_region({region.level}).to_frame())")
+    extras["confidence_region"] = {
+        "level": region.level,
+        **ends,
+        "flat": region.flat,
+        "rivals": region.rivals,
+        "notes": region.notes,
+    }
+    script.append(f"print(result.confidence_region({region.level}).to_frame().to_string())")
+
+
+def results() -> pd.DataFrame:
+    table: dict[str, Any] = {"column": sample.names}
+    table |= {title.lower().replace(" ", "_"): as_cells(sample, known[title]) for title in known}
+    if region:
+        table |= {"level": region.level} | {end: as_cells(sample, ends[end]) for end in ends}
+    table["h"] = [s.width_cell(h) for s, h in zip(scales_of(sample), widths(mode), strict=True)]
+    return pd.DataFrame(table | {"clear_peak": not flat})
+
+
 offer_downloads(
     "mode",
     dataset,
     Analysis(
         "estimate_mode", smoothing.options, mode, REPORTED, proof, extras=extras, script=script
     ),
-    table=lambda: pd.DataFrame(
-        {"column": sample.names}
-        | {title.lower().replace(" ", "_"): point for title, point in known.items()}
-        | bounds
-        | {"h": widths(mode)}
-    ),
+    table=results,
 )
 
 with st.expander("How the mode is found"):

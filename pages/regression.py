@@ -1,6 +1,7 @@
 """Regression: the most typical y for each x."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,12 +18,16 @@ from pages.common.figures.view import make_view
 from pages.common.output.display import messages, show_answer, show_chart, show_formula, show_notes
 from pages.common.output.downloads import download_button, offer_downloads
 from pages.common.output.files import Analysis, as_csv
+from pages.common.output.scales import scales_of
 from pages.common.output.text import as_code, as_plotly
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
 from pages.common.shell.work import compute
+from pages.common.source.picker import undoable
+from pages.common.source.suggestions import offer_domains
 from pages.parts.regression import figures, tables
 from pages.parts.regression.source import pick_regression_data
+from pages.parts.regression.units import coefficient, slopes_of
 
 PATH_FACTORS = 2.0 ** (np.arange(-6, 10) / 3)
 
@@ -30,12 +35,14 @@ PATH_FACTORS = 2.0 ** (np.arange(-6, 10) / 3)
 def fit_line(smoothing: Smoothing) -> mc.ModalRegression:
     """The first fit to these columns is kept, as later ones can share its search."""
     x, y, options = frame[data.predictors], frame[data.responses], smoothing.options
-    chosen, first = compute(
-        "Fitting the modal line",
-        data.key,
-        lambda: (smoothing, mc.modal_regression(x, y, **options)),
-        keep=2,
-    )
+    treatment = data.dataset.treatment
+    with undoable(data.dataset):
+        chosen, first = compute(
+            "Fitting the modal line",
+            data.key,
+            lambda: (smoothing, mc.modal_regression(x, y, **options, **treatment.keywords(frame))),
+            keep=2,
+        )
     if chosen == smoothing:
         return first
     return compute("Fitting the line again", (data.key, smoothing), partial(first.refit, **options))
@@ -65,7 +72,7 @@ i, j = data.predictors.index(predictor), data.responses.index(response)
 
 with summary:
     fit = fit_line(smoothing)
-    smoothing.show_widths(data.responses, fit)
+    smoothing.show_widths(fit)
     intervals = compute(
         "Measuring the uncertainty",
         (fit_key, percent),
@@ -85,21 +92,26 @@ with summary:
     slopes = {name: float(line[j, i + 1]) for name, line in lines.items()}
     slope, low, high = slopes[figures.MODAL], lower[j, i + 1], upper[j, i + 1]
 
-    digits = partial(tables.coefficient, lower=low, upper=high)
-    change = f"{'rises' if slope > 0 else 'falls'} by **{digits(abs(slope))}** for each unit of"
+    units, x_scale, y_scale = slopes_of(fit, j)[i], scales_of(fit.x)[i], scales_of(fit.y)[j]
+    digits = partial(units.words, lower=low, upper=high)
+    direction = "rises" if slope > 0 else "falls"
+    change = f"{direction} by **{digits(slope, signed=False)}** for each {units.step} of"
     show_answer(
         f"The most typical {as_code(response)} {change if slope else 'does not change with'} "
         f"{as_code(predictor)}{', with the other predictors fixed' if fit.x.d > 1 else ''}."
     )
+    power = ""
+    if x_scale.is_log and y_scale.is_log:
+        power = f" The modal line is a power law with exponent {coefficient(slope, low, high)}."
     st.markdown(
         f"With {percent}% confidence, that slope is between {digits(low)} and {digits(high)}"
         f"{', so it could be zero' if low <= 0 <= high else ''}. "
         f"The median's slope is {digits(slopes[figures.MEDIAN_LINE])}, and the mean's (least "
-        f"squares) is {digits(slopes[figures.LEAST_SQUARES])}."
+        f"squares) is {digits(slopes[figures.LEAST_SQUARES])}.{power}"
     )
 
 line_of = {name: line[j] for name, line in lines.items()}
-tables.show_coefficients(data.predictors, line_of, lower[j], upper[j], percent)
+tables.show_coefficients(fit, j, line_of, lower[j], upper[j], percent)
 with side:
     st.caption(
         "The **modal line** follows the densest band of rows. The **median line** has half of the "
@@ -111,7 +123,12 @@ with side:
             "the density chosen in the sidebar."
         )
 with notes_area:
-    show_notes(fit.notes, intervals.notes, reading=data.dataset.notes)
+    if not design:
+        suggested = fit.x.suggested.get("domain", {}) | fit.y.suggested.get("domain", {})
+        offer_domains(
+            data.dataset, {name: each for name, each in suggested.items() if each == "log"}
+        )
+    show_notes(data.notes, fit.notes, intervals.notes, reading=data.dataset.notes)
 
 
 def column_of(values: Floats) -> Floats:
@@ -121,32 +138,64 @@ def column_of(values: Floats) -> Floats:
 def draw_lines() -> tuple[go.Figure, str]:
     view = make_view(figures.partial_rows(fit, i, j), (0, 1), zoom)
     x = view.axes(41)[0]
-    points = np.tile(fit.x.centre, (len(x), 1))
-    points[:, i] = x
-    band = fit.confidence_band(points, percent / 100)
-    heights = {name: line[0] + points @ line[1:] for name, line in line_of.items()}
-    limits = column_of(band.lower), column_of(band.upper)
+    places = np.tile(fit.x.placed.centre, (len(x), 1))
+    places[:, i] = x
+    band = fit.confidence_band(fit.x.restore(places), percent / 100)
+    heights = {name: line[0] + places @ line[1:] for name, line in line_of.items()}
+    limits = y_scale.axis.place(column_of(band.lower)), y_scale.axis.place(column_of(band.upper))
     return figures.lines_figure(view, x, heights, limits, f"{percent}% band"), view.caption
 
 
+def residuals_of(k: int) -> pd.Series:
+    """One response's residuals: durations for a time, and differences of logs on a log scale."""
+    values = pd.Series(fit.residuals.reshape(len(frame), -1)[:, k])
+    return pd.to_timedelta(values.round(6), "s") if scales_of(fit.y)[k].in_seconds else values
+
+
 def draw_residuals() -> go.Figure:
-    values = pd.Series(column_of(fit.residuals), name=f"{response} − modal line")
-    h = widths(fit)[j]
-    return figures.residuals_figure(
-        mc.kde(values, kernel=kernel.family, order=kernel.order, bandwidth=h)
-    )
+    name = f"ln ({response} / modal line)" if y_scale.is_log else f"{response} − modal line"
+    values = residuals_of(j).iloc[fit.y.rows].rename(name)
+    options: dict[str, Any] = {"kernel": kernel.family, "order": kernel.order, "adjust": False}
+    density = mc.kde(values, bandwidth=widths(fit)[j], weights=fit.y.weights, **options)
+    return figures.residuals_figure(density)
 
 
 def rows_with_residuals() -> bytes:
-    columns = zip(data.responses, fit.residuals.reshape(len(frame), -1).T, strict=True)
-    return as_csv(with_columns(frame, **{f"{name}_residual": values for name, values in columns}))
+    columns = {
+        f"{y.name}_{'ln_residual' if y.is_log else 'residual'}": residuals_of(k)
+        for k, y in enumerate(scales_of(fit.y))
+    }
+    return as_csv(with_columns(frame, **columns))
 
 
 def draw_path() -> go.Figure:
-    path, h = fit.bandwidth_path(PATH_FACTORS), widths(fit)[j]
-    others = {name: value for name, value in slopes.items() if name != figures.MODAL}
-    title = f"Slope of {as_plotly(predictor)}"
-    return figures.path_figure(h * PATH_FACTORS, path[:, j, i + 1], h, others, title)
+    path, h = units.amount(fit.bandwidth_path(PATH_FACTORS)[:, j, i + 1]), widths(fit)[j]
+    others = {name: float(units.amount(slopes[name])) for name in slopes if name != figures.MODAL}
+    title = f"Slope of {as_plotly(predictor)}" if units.is_plain else f"Slope, {units.per}"
+    return figures.path_figure(y_scale, h * PATH_FACTORS, path, h, others, title)
+
+
+def script() -> list[str]:
+    steps = [
+        f"intervals = result.confidence_intervals({intervals.level})",
+        "print(intervals.to_frame())",
+        'print("median line:", result.median_line())',
+        'print("least squares:", result.least_squares_line())',
+    ]
+    if units.is_plain:
+        return steps
+    return [
+        *steps,
+        "for name, line in {",
+        '    "modal": result.parameters,',
+        '    "lower": intervals.lower,',
+        '    "upper": intervals.upper,',
+        '    "median": result.median_line(),',
+        '    "least squares": result.least_squares_line(),',
+        "}.items():",
+        f"    slope = line.reshape(result.parameters.shape)[{j}, {i + 1}]",
+        f'    print(name, "slope, {units.per}:", {units.code("slope")})',
+    ]
 
 
 with picture, st.container(gap="xxsmall"):
@@ -166,8 +215,8 @@ with st.container():
         rows_with_residuals,
         "Your own rows, each with its distance above or below the modal line.",
     )
-    terms = ["(intercept)", *data.predictors]
-    coefficients = {name.lower().replace(" ", "_"): line.ravel() for name, line in lines.items()}
+    columns = {"modal": fit.parameters, "lower": lower, "upper": upper}
+    columns |= {name.lower().replace(" ", "_"): line for name, line in lines.items()}
     offer_downloads(
         "regression",
         data.dataset,
@@ -184,19 +233,9 @@ with st.container():
                 "lower": intervals.lower,
                 "upper": intervals.upper,
             },
-            script=[
-                f"print(result.confidence_intervals({intervals.level}).to_frame())",
-                'print("median line:", result.median_line())',
-                'print("least squares:", result.least_squares_line())',
-            ],
+            script=script(),
         ),
-        table=lambda: pd.DataFrame(
-            {"response": np.repeat(data.responses, len(terms)), "term": terms * fit.y.d}
-            | {"modal": fit.parameters.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
-            | {"level": intervals.level}
-            | coefficients
-            | {"h": np.repeat(widths(fit), len(terms))}
-        ),
+        table=lambda: tables.coefficients_frame(fit, columns, intervals.level),
     )
     if design:
         with st.expander("What the theory predicts for this simulation"), messages():

@@ -57,7 +57,7 @@ with controls:
         PAGES["mode"].script, label="**Try it on your own file**", icon=":material/upload_file:"
     )
 
-st.subheader("Six short lessons", anchor=False)
+st.subheader("Seven short lessons", anchor=False)
 with st.grid(3, min_column_width=260, border=True):
     for name, lesson in LESSONS.items():
         with st.container(gap=None):
@@ -93,7 +93,7 @@ with summary:
     sample = mode.kde.sample
     show_answer(
         f"A typical trip takes **{mode.location[0]:.0f} minutes**: that is the mode. The median is "
-        f"{sample.centre[0]:.0f} and the mean {minutes.mean():.0f}."
+        f"{sample.median[0]:.0f} and the mean {minutes.mean():.0f}."
     )
 with picture:
     # Fixed axes, so that only the data moves.

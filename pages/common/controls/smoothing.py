@@ -14,8 +14,9 @@ from modalcore.arrays import Floats
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.optimality import VANISHING_BIAS, error_law
 from pages.common.controls.kernel import kernel_controls
+from pages.common.output import times
 from pages.common.output.display import show_table
-from pages.common.output.numbers import number
+from pages.common.output.scales import Scale, scales_of
 from pages.common.output.text import as_markdown
 from pages.common.shell.settings import preset, setting
 from pages.common.source.dataset import Dataset
@@ -61,12 +62,13 @@ class Smoothing:
             }
         }
 
-    def show_widths(self, names: Sequence[str], result: Any) -> None:
+    def show_widths(self, result: Any) -> None:
         """The bandwidth that the controls came to, at the foot of the sidebar."""
+        pairs = list(zip(_smoothed_scales(result), widths(result), strict=True))
         columns = {
-            "Column": list(map(as_markdown, names)),
-            "h": list(map(number, widths(result))),
-            "Std. dev.": list(map(number, widths(result) * self.kernel.standard_deviation)),
+            "Column": [_smoothed_name(scale) for scale, _ in pairs],
+            "h": [scale.width(h) for scale, h in pairs],
+            "Std. dev.": [scale.width(h * self.kernel.standard_deviation) for scale, h in pairs],
         }
         with st.sidebar:
             show_table(columns, "The bandwidth in use")
@@ -74,6 +76,17 @@ class Smoothing:
                 "The bandwidth in use, in the data's units. Kernels with equal standard deviations "
                 "smooth equally."
             )
+
+
+def _smoothed_scales(result: Any) -> list[Scale]:
+    """The columns that a result's bandwidth belongs to."""
+    if isinstance(result, mc.ModalRegression):
+        return scales_of(result.y)
+    return scales_of(result.sample if isinstance(result, mc.Density) else result.kde.sample)
+
+
+def _smoothed_name(scale: Scale) -> str:
+    return as_markdown(f"ln {scale.name}" if scale.is_log else scale.name)
 
 
 def widths(result: Any) -> Floats:
@@ -117,10 +130,11 @@ def smoothing_controls(
         shape = _shape_control() if len(names) > 1 else "columns"
 
     if title == BY_HAND:
-        start = fit(Smoothing(kernel, mc.BandwidthRule())).bandwidth
-        start = start * st.session_state.get("smoothing", 1.0)
+        automatic = fit(Smoothing(kernel, mc.BandwidthRule()))
+        start = automatic.bandwidth * st.session_state.get("smoothing", 1.0)
+        columns = zip(_smoothed_scales(automatic), start, strict=True)
         with hand_area:
-            h = tuple(_by_hand(*column, kernel) for column in zip(names, start, strict=True))
+            h = tuple(_by_hand(*column, kernel) for column in columns)
         return Smoothing(kernel, mc.BandwidthRule(h, shape=shape), title)
     factor = (slider_area or amount_area).select_slider(
         "Times the rule's bandwidth",
@@ -146,12 +160,17 @@ def _shape_control() -> str:
     )
 
 
-def _by_hand(name: str, start: float, kernel: Kernel) -> float:
+def _by_hand(scale: Scale, start: float, kernel: Kernel) -> float:
     """Linked boxes for one column's h and standard deviation. Gives h.
 
     The standard deviation is what is kept, so that another kernel smooths as much.
     """
-    state, unit = st.session_state, kernel.standard_deviation
+    state, unit, name = st.session_state, kernel.standard_deviation, scale.name
+    title, seconds = _smoothed_name(scale), 1.0
+    if scale.in_seconds:
+        time_unit = times.unit_for(scale.spread)
+        title, seconds = f"{title}, in {time_unit}s", times.UNITS[time_unit]
+        start /= seconds
     sd_key, h_key = f"sd_{name}", f"_h_{name}"
 
     def follow_h() -> None:
@@ -160,7 +179,7 @@ def _by_hand(name: str, start: float, kernel: Kernel) -> float:
     if state.get(sd_key) is None:
         preset(sd_key, float(f"{start * unit:.3g}"))
     options: dict[str, Any] = {"format": "%.4g", "step": 10.0 ** math.floor(math.log10(start) - 1)}
-    st.markdown(as_markdown(name))
+    st.markdown(title)
     row = st.container(horizontal=True, wrap=False, gap="xsmall")
     left, right = row.container(width=116), row.container(width=116)
     sd = right.number_input(
@@ -180,4 +199,4 @@ def _by_hand(name: str, start: float, kernel: Kernel) -> float:
     )
     if not 0 < h < math.inf:
         raise mc.InputError(f"The bandwidth for {name} must be above 0. Enter a larger one.")
-    return h
+    return h * seconds

@@ -10,7 +10,15 @@ import plotly.graph_objects as go
 import modalcore as mc
 from modalcore.arrays import Floats, Ints
 from pages.common.figures import style
-from pages.common.figures.marks import CIRCLE, add_area, add_line, add_upright, scatter, view_figure
+from pages.common.figures.marks import (
+    CIRCLE,
+    add_area,
+    add_line,
+    add_upright,
+    joined,
+    scatter,
+    view_figure,
+)
 from pages.common.figures.view import View
 from pages.common.output.text import as_plotly
 
@@ -62,11 +70,12 @@ def density_figure(
         add_histogram(figure, view)
     add_rows(figure, view, groups)
     if view.d == 1:
-        grid = view.grid(CURVE_POINTS)
+        (x,), grid = view.axes(CURVE_POINTS), view.grid(CURVE_POINTS)
         if through is not None:
             # A narrow peak can fall between two grid points.
-            grid = np.sort(np.vstack([grid, through]), axis=0)
-        add_curve(figure, grid[:, 0], density(grid, rough=True), colour)
+            x, grid = np.r_[x, view.project(through)[0]], np.vstack([grid, through])
+        order = np.argsort(x)
+        add_curve(figure, x[order], density(grid[order], rough=True), colour)
     elif view.d == 2 and (view.sample.d == 2 or through is not None) and has_contours(view.sample):
         heights = density(view.grid(GRID_SIDE, through), rough=True)
         add_contours(figure, view, heights, "Density", colour)
@@ -77,7 +86,9 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
     """The drawn rows: as a rug for one column, and as points for more."""
     points, numbers = view.points, view.sample.rows[view.drawn] + 1
     many = len(points) > 500
-    marker = {"size": (4 if many else 7) / (2 if view.d == 3 else 1)}
+    size, weights = (4 if many else 7) / (2 if view.d == 3 else 1), view.sample.weights[view.drawn]
+    # A dot's area shows its row's weight.
+    sizes = None if _are_equal(weights) else size * np.sqrt(weights / weights.mean()).clip(0.4, 4)
     if groups is not None:
         figure.update_layout(legend_itemsizing="constant")
     for name, colour, members in _by_colour(groups, len(points)):
@@ -93,9 +104,14 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
             options |= {"mode": "lines", "line": line, "customdata": numbers[members].repeat(3)}
             add_upright(figure, go.Scatter(x=x.ravel(), y=y.ravel(), **options))
         else:
-            dots = marker | {"color": colour, "opacity": 0.6 if many else 0.75}
+            dots = {"color": colour, "opacity": 0.6 if many else 0.75, "line": {"width": 0}}
+            dots["size"] = size if sizes is None else sizes[members]
             options |= {"mode": "markers", "marker": dots, "customdata": numbers[members]}
             figure.add_trace(scatter(points[members], **options))
+
+
+def _are_equal(weights: Floats) -> bool:
+    return bool((weights == weights[:1]).all())
 
 
 def _by_colour(groups: Groups | None, rows: int) -> list[tuple[str, str, np.ndarray]]:
@@ -116,30 +132,49 @@ def _coordinates(d: int) -> str:
 
 
 def add_histogram(figure: go.Figure, view: View) -> None:
-    """Bars of every row, on the density's scale."""
-    sample, (j,) = view.sample, view.columns
-    low, span = view.lower[0], view.upper[0] - view.lower[0]
+    """Bars of every row, on the density's scale, with heaps spread out as for the estimate."""
+    rows, spread = view.sample, view.sample.spread
+    start, edges = _bars(view)
+    # Counted from `start`, as narrow bars far from 0 can be finer than floating point.
+    counts, _ = np.histogram(
+        spread.values[:, view.columns[0]] - start, edges, weights=spread.weights
+    )
+    if _are_equal(rows.weights):
+        amounts, amount = counts * len(rows.values) / rows.size, "%{customdata:,.0f} rows"
+    else:
+        amounts, amount = counts / rows.size, "%{customdata:.1%} of the total"
+    widths = np.diff(edges)
+    figure.add_bar(
+        x=start + edges[:-1] + widths / 2,
+        y=counts / (rows.size * widths),
+        width=widths,
+        marker={"color": style.translucent(style.DATA, 0.3), "line": {"width": 0}},
+        name="Data",
+        customdata=amounts,
+        hovertemplate=amount + " near %{x}<extra></extra>",
+    )
+    figure.update_layout(legend_traceorder="normal", yaxis={"zeroline": True})
+
+
+def _bars(view: View) -> tuple[float, Floats]:
+    """A place, and the bars' edges as measured from it. Classes are their own bars."""
+    sample, (j,), (scale,) = view.sample.spread, view.columns, view.scales
+    low, high = view.lower[0], view.upper[0]
+    if (classes := view.sample.classes.get(j)) is not None:
+        ends = scale.axis.place(np.r_[classes.low, classes.high])
+        return low, np.unique(np.r_[low, ends, high].clip(low, high) - low)
+    span = high - low
     width = np.clip(2.7 * sample.scale[j] / np.cbrt(sample.size), span / 120, span / 12)
     if step := sample.resolution[j]:
         # Bars that held unequal numbers of rounded values would show a false comb.
         width = step * max(round(width / step), 1)
-        first = sample.values[view.drawn[0], j] - step / 2
+        first = sample.values[np.abs(sample.values[:, j] - low).argmin(), j] - step / 2
         low = first - width * np.ceil((first - low) / width)
-    bars = int(np.ceil((view.upper[0] - low) / width))
-    # Counted from `low`, as narrow bars far from 0 can be finer than floating point.
-    counts, edges = np.histogram(
-        sample.values[:, j] - low, bars, (0, bars * width), weights=sample.weights
-    )
-    figure.add_bar(
-        x=low + edges[:-1] + width / 2,
-        y=counts / (sample.size * width),
-        width=width,
-        marker={"color": style.translucent(style.DATA, 0.3), "line": {"width": 0}},
-        name="Data",
-        customdata=counts,
-        hovertemplate="%{customdata:,.0f} rows near %{x}<extra></extra>",
-    )
-    figure.update_layout(legend_traceorder="normal", yaxis={"zeroline": True})
+    edges = width * np.arange(np.ceil((high - low) / width - 1e-9) + 1)
+    # A bar stops at a wall. A sliver left beside one joins its neighbour.
+    walls = np.subtract(scale.axis.limits, low)
+    inner = edges[1:-1][(edges[1:-1] > walls[0] + width / 3) & (edges[1:-1] < walls[1] - width / 3)]
+    return low, np.r_[max(edges[0], walls[0]), inner, min(edges[-1], walls[1])]
 
 
 def add_curve(figure: go.Figure, x: Floats, heights: Floats, colour: str) -> None:
@@ -211,4 +246,5 @@ def add_kernel(figure: go.Figure, view: View, density: mc.Density, centre: Float
         options = {"name": "Kernel's edge" if bounded else "Kernel at 2 std. dev."}
     else:
         return
+    outline = joined(view.repeated(outline))[:-1]
     figure.add_trace(scatter(outline, mode="lines", line=line, hoverinfo="name", **options))

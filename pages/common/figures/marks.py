@@ -6,10 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
-from pages.common.figures.style import GREY, PAPER, axis, new_figure, translucent
+from pages.common.figures.axes import column_axis
+from pages.common.figures.style import GREY, PAPER, new_figure, translucent
 from pages.common.figures.view import View
-from pages.common.output.numbers import number
-from pages.common.output.text import as_plotly
 
 _ANGLES = np.linspace(0, 2 * np.pi, 121) + 0.01  # Off the axes, where a square has no corner.
 CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -20,21 +19,13 @@ def normal_ellipse(mean: Floats, covariance: Floats, share: float) -> Floats:
     return mean + np.sqrt(-2 * np.log(1 - share)) * CIRCLE @ np.linalg.cholesky(covariance).T
 
 
-def log_ticks(low: float, high: float) -> dict[str, Any]:
-    """Ticks at 1, 2 and 5, written out in full: Plotly labels 200 as a bare 2."""
-    powers = np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
-    values = np.outer(10.0**powers, [1, 2, 5] if high < 1e4 * low else [1]).ravel()
-    return {"tickvals": values, "ticktext": [number(value, 10 * value) for value in values]}
-
-
 def view_figure(view: View, height: int = 440) -> go.Figure:
     """Empty axes that span the view. One column has the density on the other axis."""
-    titles = [as_plotly(view.sample.names[j]) for j in view.columns]
-    axes = {
-        f"{letter}axis": axis(title, range=[low, high])
-        for letter, title, low, high in zip("xyz", titles, view.lower, view.upper, strict=False)
-    }
+    ends = zip("xyz", view.scales, view.lower, view.upper, strict=False)
+    axes = {f"{letter}axis": column_axis(scale, low, high) for letter, scale, low, high in ends}
     figure = new_figure(y_title="Density", height=height)
+    if view.d == 1 and view.scales[0].in_seconds:  # A density per second would tell nobody much.
+        figure.update_layout(yaxis_showticklabels=False, margin_l=44)
     if view.d < 3:
         return figure.update_layout(axes)
     camera = {"eye": {"x": 1.7, "y": -1.95, "z": 0.9}, "center": {"z": -0.15}}

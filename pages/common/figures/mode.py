@@ -21,7 +21,7 @@ def mode_figure(view: View, mode: mc.ModeEstimate, groups: Groups | None = None)
     """The data and the density, with the mode beside the median and the mean."""
     sample = view.sample
     figure = density_figure(view, mode.kde, through=mode.location, groups=groups)
-    mark_points(figure, view, sample.centre, "Median", MEDIAN, symbol="square", dash="dash")
+    mark_points(figure, view, sample.median, "Median", MEDIAN, symbol="square", dash="dash")
     mark_points(figure, view, sample.mean, "Mean", MEAN, symbol="x", dash="dot")
     mark_points(figure, view, mode.location, "Mode", MODE)
     figure.data[-1].legendrank = 1

@@ -1,6 +1,8 @@
 """What a plot of the data shows: which columns, which stretch of each, and which rows."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 import modalcore as mc
 from modalcore.arrays import Floats, Ints
 from modalcore.wording import count
+from pages.common.output.scales import Scale, scales_of
 
 MOST_POINTS = 1_000  # More would slow the browser's redraw.
 
@@ -18,7 +21,12 @@ _FARTHEST_SCALES = 15
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """One, two or three of a sample's columns, seen from `lower` to `upper`."""
+    """One, two or three of a sample's columns, seen from `lower` to `upper`.
+
+    Figures are drawn on the axes that the core smooths on: ln x, seconds, or a circle cut open
+    where it is emptiest. `lower`, `upper`, `axes` and `project` give places on those. A point with
+    all the sample's columns is always in the data's units.
+    """
 
     sample: mc.Sample
     columns: tuple[int, ...]
@@ -32,6 +40,11 @@ class View:
     @property
     def d(self) -> int:
         return len(self.columns)
+
+    @cached_property
+    def scales(self) -> list[Scale]:
+        every = scales_of(self.sample)
+        return [every[j] for j in self.columns]
 
     @property
     def points(self) -> Floats:
@@ -49,8 +62,38 @@ class View:
         return " ".join([*parts, "The estimates use the undrawn rows too."] if parts else [])
 
     def project(self, points: Floats) -> Floats:
-        """The shown columns of points that have all the sample's columns."""
-        return np.reshape(points, (-1, self.sample.d))[:, self.columns]
+        """Where points that have all the sample's columns are drawn."""
+        return self.sample.place(np.reshape(points, (-1, self.sample.d)))[:, self.columns]
+
+    def place(self, points: Floats) -> Floats:
+        """The same for points that have only the shown columns."""
+        return np.column_stack([s.axis.place(points[:, k]) for k, s in enumerate(self.scales)])
+
+    def extent(self, lower: Floats, upper: Floats) -> Floats:
+        """Where a box's two corners are drawn. Round a circle, the upper may be beyond the edge."""
+        corners = self.project(np.array([lower, upper]))
+        for k, (j, scale) in enumerate(zip(self.columns, self.scales, strict=True)):
+            if scale.period:
+                length = upper[j] - lower[j]
+                corners[1, k] = corners[0, k] + length + (scale.period if length < 0 else 0)
+        return corners
+
+    def unwrapped(self, line: Floats) -> Floats:
+        """A drawn line that runs on past a circle's edge, in place of jumping across the plot."""
+        line = line.copy()
+        for k, scale in enumerate(self.scales):
+            if scale.period:
+                line[:, k] = np.unwrap(line[:, k], period=scale.period)
+        return line
+
+    def repeated(self, line: Floats) -> list[Floats]:
+        """A drawn line, and its copies a turn away that show what runs past a circle's edge."""
+        turns = [[0, -s.period, s.period] if s.period else [0] for s in self.scales]
+        copies = [line + np.pad(shift, (0, line.shape[1] - self.d)) for shift in product(*turns)]
+        return copies[:1] + [copy for copy in copies[1:] if self._overlaps(copy[:, : self.d])]
+
+    def _overlaps(self, line: Floats) -> bool:
+        return bool(((line.max(axis=0) > self.lower) & (line.min(axis=0) < self.upper)).all())
 
     def count_beyond(self, points: Floats) -> int:
         shown = self.project(points)
@@ -65,10 +108,10 @@ class View:
 
         Columns that are not shown are held at their values in `through`.
         """
-        anchor = self.sample.centre if through is None else through
-        points = np.tile(anchor, (size**self.d, 1))
-        points[:, self.columns] = np.stack(np.meshgrid(*self.axes(size)), -1).reshape(-1, self.d)
-        return points
+        anchor = self.sample.placed.centre if through is None else self.sample.place(through)
+        places = np.tile(anchor, (size**self.d, 1))
+        places[:, self.columns] = np.stack(np.meshgrid(*self.axes(size)), -1).reshape(-1, self.d)
+        return self.sample.restore(places)
 
 
 def make_view(
@@ -80,18 +123,19 @@ def make_view(
 ) -> View:
     """A view of `columns`. With `zoom`, far rows are left out, but never the points `include`."""
     kept = np.empty((0, sample.d)) if include is None else np.reshape(include, (-1, sample.d))
+    kept, placed, spread = sample.place(kept), sample.placed, sample.spread
     inside = np.ones(len(sample.values), dtype=bool)
     limits = []
     for j in columns:
-        values = sample.values[:, j]
-        if zoom:
-            low, high = _fences(values, sample.centre[j], sample.scale[j], kept[:, j])
+        values = spread.values[:, j]
+        if zoom and not isinstance(sample.axes[j].domain, mc.Circular):
+            low, high = _fences(values, spread.centre[j], spread.scale[j], kept[:, j])
+            inside &= (placed.values[:, j] >= low) & (placed.values[:, j] <= high)
             near = (values >= low) & (values <= high)
-            inside &= near
             values = values[near] if near.any() else values
         low, high = np.r_[values.min(), kept[:, j]].min(), np.r_[values.max(), kept[:, j]].max()
-        margin = 0.08 * (high - low) or sample.scale[j]
-        limits.append((low - margin, high + margin))
+        margin = 0.08 * (high - low) or spread.scale[j]
+        limits.append(np.clip([low - margin, high + margin], *sample.axes[j].limits))
     rows = np.flatnonzero(inside)
     lower, upper = np.transpose(limits)
     return View(sample, columns, lower, upper, thinned(rows, MOST_POINTS), len(inside) - len(rows))

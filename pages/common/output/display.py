@@ -56,6 +56,18 @@ def show_chart(figure: go.Figure, description: str) -> None:
     st.plotly_chart(figure, height=height, key=key, config=config, alt=description)
 
 
+def show_charts(figure: go.Figure, polar: go.Figure | None, description: str) -> None:
+    """A chart, with its polar twin beside it if it has one."""
+    if polar is None:
+        show_chart(figure, description)
+        return
+    left, right = st.columns([5, 3], gap="xsmall", vertical_alignment="center")
+    with left:
+        show_chart(figure, description)
+    with right:
+        show_chart(polar, f"{description}, round the circle")
+
+
 def show_formula(latex: str) -> None:
     """Unlike `st.latex`, this breaks a long line on a narrow screen."""
     strut = r"\rule[-1.1em]{0pt}{1em}"  # Keeps a fraction clear of the line below.

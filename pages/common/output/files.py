@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import modalcore
+from pages.common.output.cells import readable_column
 from pages.common.source.dataset import Dataset
 
 RECORD_VERSION = 1
@@ -47,14 +48,15 @@ def as_csv(frame: pd.DataFrame) -> bytes:
 def as_record(dataset: Dataset, analysis: Analysis) -> str:
     """JSON that says what was computed, from what, and with which version."""
     result = analysis.result
+    kinds = {name: dataset.kind_of(name) for name in dataset.columns}
     record = {
         "format": "modalcore-record",
         "format_version": RECORD_VERSION,
         "modalcore_version": modalcore.__version__,
-        "data": {**dataset.origin, "rows": len(dataset.frame)},
+        "data": {**dataset.origin, "rows": len(dataset.frame), "kinds": kinds},
         "function": analysis.function,
         "inputs": _inputs(dataset, analysis),
-        "settings": {**_settings(analysis), **analysis.options},
+        "settings": {**_settings(analysis), **analysis.options, **dataset.treatment.record},
         "bandwidth": result.bandwidth,
         "result": {name: getattr(result, name) for name in analysis.report} | {**analysis.extras},
         "notes": [*dataset.notes, *result.notes],
@@ -79,6 +81,7 @@ def as_script(dataset: Dataset, analysis: Analysis) -> str:
         f"result = mc.{analysis.function}(",
         *(f"    {name}=frame[{_plain(columns)!r}]," for name, columns in inputs.items()),
         *(f"    {name}={_plain(value)!r}," for name, value in analysis.options.items()),
+        *(f"    {keyword}," for keyword in dataset.treatment.code),
         "    **settings,",
         ")",
         *(f'print("{name}:", result.{name})' for name in printed),
@@ -93,10 +96,12 @@ def _settings(analysis: Analysis) -> Mapping[str, Any]:
 
 
 def _inputs(dataset: Dataset, analysis: Analysis) -> Mapping[str, str | Sequence[str]]:
-    return analysis.inputs or {"data": dataset.columns}
+    inputs, weights = analysis.inputs or {"data": dataset.columns}, dataset.treatment.weights
+    return inputs if weights is None else {**inputs, "weights": weights}
 
 
 def _for_spreadsheets(column: pd.Series) -> pd.Series:
+    column = readable_column(column)
     if column.dtype.kind == "f" and column.hasnans:
         # Whole numbers became floats only to make room for the gaps.
         present = column.dropna()
@@ -107,7 +112,10 @@ def _for_spreadsheets(column: pd.Series) -> pd.Series:
     text = column.astype("str")
     text = text.str.replace(r"^(\s*[=+\-@＝＋－＠])", r"'\1", regex=True)
     # A spreadsheet that expects semicolons starts a new cell after each, even inside quotes.
-    return text.str.replace(r";(\s*[=+@])", r";'\1", regex=True)
+    text = text.str.replace(r";(\s*[=+@])", r";'\1", regex=True)
+    if column.dtype == object:  # Numbers among dates or durations stay numbers.
+        return column.where([isinstance(cell, float) for cell in column], text)
+    return text
 
 
 def _plain(value: Any) -> Any:

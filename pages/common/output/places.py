@@ -2,7 +2,8 @@
 
 import modalcore as mc
 from modalcore.arrays import Floats
-from pages.common.output.numbers import number
+from pages.common.output.numbers import span
+from pages.common.output.scales import Scale, scales_of
 from pages.common.output.text import as_code
 
 _MOST_NAMED = 4
@@ -10,13 +11,49 @@ _MOST_NAMED = 4
 
 def coordinates(sample: mc.Sample, point: Floats) -> list[str]:
     """Each coordinate, to about the digits that this many rows can tell apart."""
-    precisions = sample.scale / sample.size**0.25
+    columns = zip(scales_of(sample), point, sample.constant, sample.values[0], strict=True)
     return [
-        f"{sample.centre[j]:,.15g}".replace("-", "−")
-        if constant
-        else number(point[j], precisions[j])
-        for j, constant in enumerate(sample.constant)
+        _exactly(scale, only) if constant else scale.value(value)
+        for scale, value, constant, only in columns
     ]
+
+
+def _exactly(scale: Scale, value: float) -> str:
+    return str(scale.cell(value)) if scale.is_timed else f"{value:,.15g}".replace("-", "−")
+
+
+def as_cells(sample: mc.Sample, point: Floats) -> list[float | str]:
+    """Each coordinate for a file: a number, or a date, time or duration written out."""
+    return [scale.cell(value) for scale, value in zip(scales_of(sample), point, strict=True)]
+
+
+def ranges(sample: mc.Sample, region: mc.Region, pattern: str | None = None) -> list[str]:
+    """The region's extent in each column, by a `pattern` with two gaps, or for a table's cell."""
+    lows, highs = coordinates(sample, region.lower), coordinates(sample, region.upper)
+    texts = []
+    for j, scale in enumerate(scales_of(sample)):
+        text = pattern.format(lows[j], highs[j]) if pattern else span(lows[j], highs[j])
+        extent = region.upper[j] - region.lower[j]
+        if scale.period and extent >= scale.period * (1 - 1e-9):
+            text = "anywhere on the circle"
+        elif extent < 0:
+            text += f" (across {_seam(scale)})"
+        texts.append(text)
+    return texts
+
+
+def _seam(scale: Scale) -> str:
+    if scale.axis.kind == "time":
+        return "midnight"
+    return f"±{scale.value(-scale.axis.start)}" if scale.axis.start else "0"
+
+
+def width(sample: mc.Sample, column: int, h: float) -> str:
+    """A column's bandwidth, for a sentence."""
+    scale = scales_of(sample)[column]
+    return (
+        scale.width(h) + for_column(sample, column) + (" on the log scale" if scale.is_log else "")
+    )
 
 
 def place(sample: mc.Sample, point: Floats) -> str:

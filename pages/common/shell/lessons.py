@@ -66,6 +66,15 @@ LESSONS = {
         "Each point moves uphill, towards the mean of its neighbours, until it stops on a peak. "
         "Points that end on the same peak form a cluster.",
     ),
+    "circle": Lesson(
+        "When north is both 0 and 360",
+        "Where does the wind come from?",
+        "clusters",
+        {"data": "wind", "data_treat": "plain:direction_deg"},
+        "Press **Treat it as circular**, under the answer.",
+        "A straight axis tears the north wind in two, and so finds three clusters. On a circle "
+        "the halves join, and there are two: a north wind and a south wind.",
+    ),
     "regression": Lesson(
         "Regression through outliers",
         "Can four stars turn a line around?",

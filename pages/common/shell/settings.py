@@ -8,7 +8,8 @@ from typing import Any
 import streamlit as st
 from streamlit.errors import StreamlitAPIException
 
-_LISTS_THAT_MAY_BE_EMPTY = ("columns", "compare", "beside")
+_LISTS_THAT_MAY_BE_EMPTY = ("compare", "beside")
+_NAMES_OF_COLUMNS = ("columns", "data_weights")  # Empty for none, and a column may be called "inf".
 
 
 def setting(name: str) -> dict[str, Any]:
@@ -67,6 +68,8 @@ def screen_link() -> None:
 
 
 def _is_unusable(name: str, text: str) -> bool:
+    if name in _NAMES_OF_COLUMNS:
+        return False
     if not text:
         return name not in _LISTS_THAT_MAY_BE_EMPTY
     try:

@@ -70,6 +70,14 @@ def switch_to(source: str) -> None:
     st.session_state["_data_choice"] = {**earlier.get(source, {}), "data": [source]}
 
 
+def settle_on(source: str) -> None:
+    """Name the data in use, even if it was only the default, as what is chosen belongs to it."""
+    if chosen_one("data") is None:
+        choose(data=source)
+    elif chosen_one("data") != source:
+        switch_to(source)
+
+
 def refuse(name: str, reason: str) -> None:
     """Drop a parameter that came in a link, and tell the visitor why."""
     value = ", ".join(chosen(name) or [])

@@ -9,14 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+import modalcore as mc
 from modalcore import tables
 from modalcore.arrays import MAX_COLUMNS, Floats
 from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.densities import KnownDensity, NormalMixture
 from modalcore.theory.regression import RegressionDesign
+from pages.common.output.times import DAY
+from pages.common.source.treatment import CIRCULAR, LOG, ColumnTreatment, Treatment
 
 MIXTURE_TITLE = "Your own normal mixture"
 _MOST_COLUMNS_AT_FIRST = 4
+_PERIODS_OF_EXAMPLES = {("wind", "direction_deg"): 360.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,7 @@ class Dataset:
     code: str
     """Python that sets `frame` to the table, given `imports` and modalcore as `mc`."""
     density: KnownDensity | None = None
+    treatment: Treatment = Treatment()  # noqa: RUF009
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -50,14 +55,46 @@ class Dataset:
         return hashlib.sha256(repr(self.origin).encode()).hexdigest()
 
     @property
-    def key(self) -> tuple[str, tuple[str, ...]]:
-        """Identifies `data`, for caches."""
-        return self.digest, self.columns
+    def key(self) -> tuple[str, tuple[str, ...], Treatment]:
+        """Identifies `data` and its treatment, for caches."""
+        return self.digest, self.columns, self.treatment
 
     @property
     def truth(self) -> KnownDensity | None:
-        """The density that `data` was drawn from, where it is known."""
-        return self.density if self.columns == tuple(self.frame.columns) else None
+        """The density that `data` was drawn from, where it is known and is the one estimated."""
+        is_whole = self.columns == tuple(self.frame.columns)
+        return (
+            self.density if is_whole and not self.treatment.only([LOG, CIRCULAR]).columns else None
+        )
+
+    @property
+    def weight_columns(self) -> tuple[str, ...]:
+        """The columns that could say how much each row counts."""
+        numeric = self.table.numeric_columns
+        return numeric if self.density is None and len(self.table.analysable_columns) > 1 else ()
+
+    def kind_of(self, column: str) -> str:
+        """Whether the core takes a column as a "number", "date", "time" or "duration"."""
+        if (stored := self.frame[column].dtype.kind) in "Mm":
+            return "date" if stored == "M" else "duration"
+        kind = next(each.kind for each in self.table.columns if each.name == column)
+        return "time" if kind == "time" and stored == "O" else "number"
+
+    def natural_treatment(self, column: str) -> ColumnTreatment:
+        """A circle for a time of day and for an example's directions, and otherwise plain."""
+        example = self.origin["name"] if self.origin["source"] == "example" else ""
+        is_time = self.kind_of(column) == "time"
+        period = DAY if is_time else _PERIODS_OF_EXAMPLES.get((example, column))
+        return ColumnTreatment(CIRCULAR, (period,)) if period else ColumnTreatment()
+
+    def total(self, sample: "mc.Sample") -> float:
+        """What the sample's rows add up to: their number, or their weights as given."""
+        if self.treatment.weights is None:
+            return len(sample.rows)
+        return float(self.frame[self.treatment.weights].iloc[sample.rows].sum())
+
+    def treated(self, treatment: Treatment) -> "Dataset":
+        return replace(self, treatment=treatment)
 
     def choose(self, columns: Iterable[str]) -> "Dataset":
         return replace(self, columns=tuple(columns))
@@ -188,6 +225,12 @@ def _how_read(reading: tables.Reading) -> str:
     )
 
 
+def _last_resort(table: tables.Table) -> tuple[str, ...]:
+    """Without measurements, dates say more than row numbers do."""
+    dates = tuple(table.frame.select_dtypes(["datetime", "datetimetz"]))
+    return (dates or table.analysable_columns)[:1]
+
+
 def _first_columns(table: tables.Table) -> tuple[str, ...]:
     """The measurements, if they are few, and otherwise the first two, which give a picture.
 
@@ -197,7 +240,7 @@ def _first_columns(table: tables.Table) -> tuple[str, ...]:
     sample = table.frame.iloc[:: len(table.frame) // 10_000 + 1][list(table.measurements)]
     counts = sample.count()
     is_useful = (sample.nunique() > 2) & (counts >= counts.max() / 2)
-    names = tuple(sample.columns[is_useful]) or table.measurements or table.numeric_columns[:1]
+    names = tuple(sample.columns[is_useful]) or table.measurements or _last_resort(table)
     if 2 * len(sample) < len(names) and len(sample) < MAX_COLUMNS:
         return names[:MAX_COLUMNS]
     return names if len(names) <= _MOST_COLUMNS_AT_FIRST else names[:2]

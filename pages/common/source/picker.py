@@ -8,10 +8,13 @@ import streamlit as st
 import modalcore as mc
 from modalcore.arrays import MAX_COLUMNS
 from modalcore.tables import EXAMPLES
+from pages.common.output.text import as_markdown
 from pages.common.shell.work import compute
 from pages.common.source import choice, upload
 from pages.common.source.dataset import Dataset, from_example
 from pages.common.source.simulation import SIMULATIONS, simulation_controls
+from pages.common.source.treatment_choice import has_own_treatment, undo_treatment
+from pages.common.source.treatment_controls import treatment_controls
 
 
 def pick_data(*, default: str = "old_faithful") -> Dataset:
@@ -22,10 +25,12 @@ def pick_data(*, default: str = "old_faithful") -> Dataset:
     """
     with data_controls(default) as dataset:
         if dataset.density is None:
-            available = dataset.table.numeric_columns
+            available = dataset.table.analysable_columns
             dataset = dataset.choose(chosen_columns("columns", available, dataset.columns))
-            explanation = f"The numeric columns to analyse together, up to {MAX_COLUMNS}."
+            explanation = f"The columns to analyse together, up to {MAX_COLUMNS}."
             columns_control("Columns", "columns", available, dataset.columns, explanation)
+        if dataset.columns:
+            dataset = dataset.treated(treatment_controls(dataset, dataset.columns))
     if not dataset.columns:
         st.info("Choose at least one column in the sidebar.", icon=":material/view_column:")
         st.stop()
@@ -34,7 +39,31 @@ def pick_data(*, default: str = "old_faithful") -> Dataset:
 
 def prepared(dataset: Dataset) -> mc.Sample:
     """The chosen columns, checked once and shared by every page and fit."""
-    return compute("Checking the data", dataset.key, lambda: mc.prepare(dataset.data), keep=2)
+
+    def prepare() -> mc.Sample:
+        return mc.prepare(dataset.data, **dataset.treatment.keywords(dataset.frame))
+
+    with undoable(dataset):
+        return compute("Checking the data", dataset.key, prepare, keep=2)
+
+
+@contextmanager
+def undoable(dataset: Dataset) -> Iterator[None]:
+    """If the core refuses the visitor's own treatment, say why, offer to undo it, and stop."""
+    try:
+        yield
+    except mc.InputError as error:
+        if not has_own_treatment():
+            raise
+        st.error(as_markdown(error), icon=":material/error:")
+        st.button(
+            "Undo the treatment",
+            help="Or change it under Treatment, in the sidebar.",
+            icon=":material/undo:",
+            on_click=undo_treatment,
+            args=(dataset,),
+        )
+        st.stop()
 
 
 @contextmanager
@@ -63,7 +92,7 @@ def chosen_columns(key: str, available: Sequence[str], default: Sequence[str]) -
     if len(names) > MAX_COLUMNS:
         choice.refuse(key, f"an analysis takes at most {MAX_COLUMNS} columns")
     elif not set(names) <= set(available):
-        choice.refuse(key, "this data does not have all those columns, as numbers")
+        choice.refuse(key, "this data does not have all those columns, in a form to analyse")
     else:
         return names
     return list(default)
@@ -75,7 +104,7 @@ def columns_control(
     source = st.session_state["data"]
 
     def change(columns: list[str]) -> None:
-        choice.switch_to(source)  # Columns belong to their data, even if that was only the default.
+        choice.settle_on(source)
         choice.choose(**{key: columns or ""})
 
     st.multiselect(

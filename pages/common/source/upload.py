@@ -1,6 +1,6 @@
 """The visitor's own file. It lives in their session's memory, and nowhere else."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
@@ -13,9 +13,10 @@ from modalcore.tables import MAX_BYTES
 from pages.common.output.text import as_code, as_markdown
 from pages.common.source.choice import choose, chosen, chosen_one, switch_to
 from pages.common.source.dataset import Dataset, from_file
+from pages.common.source.treatment import PARAMETERS
 
 UPLOAD = "upload"
-OPTIONS = ("sheet", "header_row", "separator", "decimal", "encoding")
+OPTIONS = ("sheet", "header_row", "separator", "decimal", "encoding", "classes")
 
 # By default Streamlit's web server moves any upload above 1 MB to a temporary file.
 MultiPartParser.spool_max_size = 2 * MAX_BYTES
@@ -73,17 +74,26 @@ def offer(name: str | None, content: bytes) -> None:
     options: dict[str, Any] = {option: text for option, text in linked.items() if text is not None}
     if (row := options.get("header_row", "")).isdecimal() and len(row) < 10:
         options["header_row"] = int(row)
+    if options.get("classes", "completed") != "completed":
+        del options["classes"]
     load(File(name, content, options))
+
+
+def read_again(**options: object) -> None:
+    """Read the file in use with these options changed. None leaves one to the reader."""
+    file = st.session_state["_upload_file"]
+    kept = {name: value for name, value in (file.options | options).items() if value is not None}
+    load(replace(file, options=kept))
 
 
 def load(file: File) -> None:
     """Make `file` the data or, if it cannot be used, say why and leave the data as it is."""
     try:
         dataset = from_file(file.name, file.content, file.options)
-        if not dataset.table.numeric_columns:
+        if not dataset.table.analysable_columns:
             raise mc.InputError(
-                "No column holds numbers. If one should, change how the file is read on the "
-                "Data page."
+                "No column holds numbers, dates, times or classes. If one should, change how the "
+                "file is read on the Data page."
             )
     except mc.InputError as error:
         st.session_state["_refused"] = (file, str(error))
@@ -91,15 +101,28 @@ def load(file: File) -> None:
     dismiss_refusal()
     linked = awaits_file()
     switch_to(UPLOAD)
-    # An edited file keeps its columns. A link's columns stay too, to be refused aloud if absent.
-    for key in () if linked else ("columns", "data_x", "data_y"):
-        if not set(chosen(key) or ()) <= set(dataset.table.numeric_columns):
-            choose(**{key: None})
-    earlier = st.session_state.get("_upload_file")
-    if not linked and (earlier is None or earlier.name != file.name):
-        st.session_state["smoothing"] = 1.0  # A factor that suited other data would mislead.
+    if not linked:  # A link's choices stay, to be refused aloud if they do not fit.
+        _forget_what_does_not_fit(file, dataset)
     choose(**{f"data_{option}": file.options.get(option) for option in OPTIONS})
     st.session_state.update(_upload=dataset, _upload_file=file)
+
+
+def _forget_what_does_not_fit(file: File, dataset: Dataset) -> None:
+    """An edited file keeps its columns and their treatment. Another keeps at most its columns."""
+    available = set(dataset.table.analysable_columns)
+    for key in ("columns", "data_x", "data_y"):
+        if not set(chosen(key) or ()) <= available:
+            choose(**{key: None})
+    if chosen_one("data_weights") not in ("", *dataset.weight_columns):
+        choose(data_weights=None)
+    entries = [
+        entry for entry in chosen("data_treat") or () if entry.partition(":")[2] in available
+    ]
+    choose(data_treat=entries or None)
+    earlier = st.session_state.get("_upload_file")
+    if earlier is None or earlier.name != file.name:
+        st.session_state["smoothing"] = 1.0  # A factor that suited other data would mislead.
+        choose(**dict.fromkeys(PARAMETERS))
 
 
 def dismiss_refusal() -> None:

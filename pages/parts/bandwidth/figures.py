@@ -1,6 +1,8 @@
 """Figures of the Bandwidth page. In all but the ruler, h is on a logarithmic axis."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
@@ -10,11 +12,12 @@ from modalcore.arrays import Floats
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.optimality import ErrorLaw
 from pages.common.figures import style
+from pages.common.figures.axes import column_axis, finish, width_ticks, write_hovers
 from pages.common.figures.density import density_figure
-from pages.common.figures.marks import add_dots, add_line, joined, log_ticks, mark_points, scatter
+from pages.common.figures.marks import add_dots, add_line, joined, mark_points, scatter
+from pages.common.figures.ticks import log_ticks
 from pages.common.figures.view import View
-from pages.common.output.numbers import number
-from pages.common.output.text import as_plotly
+from pages.common.output.scales import Scale, scales_of
 
 _MOST_MARKS = 100
 _SLOPES = {
@@ -26,7 +29,7 @@ _SLOPES = {
 
 
 def ruler_figure(
-    choices: Mapping[str, float], stops: Sequence[float], h: float | None
+    choices: Mapping[str, float], stops: Sequence[float], h: float | None, scale: Scale
 ) -> go.Figure:
     """A strip for under a slider with these `stops`, marking each rule's factor.
 
@@ -41,7 +44,7 @@ def ruler_figure(
     order = sorted(places, key=lambda title: places[title] * (1 if leftward[title] else -1))
     for row, title in enumerate(order):
         factor, place = choices[title], places[title]
-        label = f"h = {number(factor * h)}" if h else f"× {factor:.2g}"
+        label = f"h = {scale.width(factor * h)}" if h else f"× {factor:.2g}"
         beyond = "" if stops[0] <= factor <= stops[-1] else " (off the scale)"
         figure.add_scatter(
             x=[place, place],
@@ -85,40 +88,52 @@ def modes_figure(
             figure.add_trace(scatter(shown, mode="markers", name=name, marker=marker, zorder=2))
     if truth is not None:
         mark_points(figure, view, truth.mode, "True mode", style.TRUTH, symbol="x", dash="dot")
+    finish(figure, view.scales)
     if not small:
         return figure.update_layout(height=330)
     figure.update_layout(height=240, showlegend=False, xaxis_nticks=5)
+    if (across := figure.layout.xaxis).tickvals is not None and len(across.tickvals) > 4:
+        across.update(tickvals=across.tickvals[::2], ticktext=across.ticktext[::2])
     return figure.update_layout(yaxis_visible=False, margin_l=16) if view.d == 1 else figure
 
 
 def tree_figure(view: View, tree: mc.ModeTree, h: float, current: float, title: str) -> go.Figure:
     """Each mode's place in the view's first column. `h` is the bandwidth at factor 1."""
-    column, levels = view.columns[0], tree.multiples * h
+    sample, column, levels = view.sample, view.columns[0], tree.multiples * h
+    across = replace(view, columns=(column,), lower=view.lower[:1], upper=view.upper[:1])
+    places = [sample.place(modes.locations) for modes in tree.modes]
+    periods = np.array([scale.period or np.inf for scale in scales_of(sample)])
     branches, joins = [np.empty((0, 2))], [np.empty((0, 2))]
     for k, parents in enumerate(tree.parents):
-        children, grown = tree.modes[k].locations, tree.modes[k + 1].locations
-        moves = np.linalg.norm((children - grown[parents]) / view.sample.scale, axis=1)
+        children, grown = places[k], places[k + 1]
+        if not len(grown):
+            continue
+        gaps = np.abs(children - grown[parents])
+        moves = np.linalg.norm(np.minimum(gaps, periods - gaps) / sample.placed.scale, axis=1)
         heirs = set()
         for child in np.argsort(moves):  # The nearest child lives on as the parent.
             if (parent := parents[child]) >= 0:
-                places = children[child, column], grown[parent, column]
-                segment = np.column_stack([places, levels[k : k + 2]])
-                (joins if parent in heirs else branches).append(segment)
+                ends = children[child, column], grown[parent, column]
+                segment = across.unwrapped(np.column_stack([ends, levels[k : k + 2]]))
+                (joins if parent in heirs else branches).extend(across.repeated(segment))
                 heirs.add(parent)
-    figure = _against_h(as_plotly(view.sample.names[column]), title, levels, current)
+    figure = _against_h(view.scales[0], title, levels, current)
     for name, lines, pen in (
         ("Merges into", joins, {"color": style.GREY, "width": 1, "dash": "dot"}),
         ("Mode", branches, {"color": style.BLUE, "width": 2.5}),
     ):
         figure.add_trace(scatter(joined(lines), mode="lines", name=name, line=pen))
-    highest = [m.locations[0, column] if len(m.heights) else np.nan for m in tree.modes]
+    highest = [modes[0, column] if len(modes) else np.nan for modes in places]
     add_dots(figure, highest, levels, "Highest", style.MODE, 6)
-    return figure.update_xaxes(range=[view.lower[0], view.upper[0]])
+    return _across_the_data(figure, view)
 
 
-def count_figure(tree: mc.ModeTree, h: float, current: float, title: str) -> go.Figure:
+def count_figure(
+    scale: Scale, tree: mc.ModeTree, h: float, current: float, title: str
+) -> go.Figure:
     """The number of modes against h, on the same upright axis as the tree."""
-    figure = _against_h("Number of modes", title, tree.multiples * h, current)
+    figure = _against_h(scale, title, tree.multiples * h, current)
+    figure.update_xaxes(title_text="Number of modes")
     found = np.flatnonzero(np.isfinite(tree.critical))
     # Each critical bandwidth is a step from k + 1 modes or more down to k.
     factors = np.concatenate([tree.multiples, tree.critical[found]])
@@ -128,14 +143,16 @@ def count_figure(tree: mc.ModeTree, h: float, current: float, title: str) -> go.
     add_line(figure, *steps, "Modes", style.BLUE, 2.5, line_shape="vh", showlegend=False)
     edges = tree.critical[found] * h
     add_dots(figure, found + 1, edges, "Critical bandwidth", style.ORANGE, 9, showlegend=True)
+    if scale.in_seconds:
+        write_hovers(figure, ["{:.0f}".format, partial(_h_in_words, scale)])
     most = max(counts.max(), 2) * 1.3
     return figure.update_xaxes(type="log", range=np.log10([0.8, most]), **log_ticks(1, most))
 
 
-def sizer_figure(slopes: mc.SizerMap, current: float) -> go.Figure:
-    """The map of significant slopes."""
-    grid, levels = slopes.grid, slopes.bandwidths
-    figure = _against_h(as_plotly(slopes.names[0]), "Bandwidth h", levels, current)
+def sizer_figure(view: View, slopes: mc.SizerMap, current: float) -> go.Figure:
+    """The map of significant slopes, whose grid is the view's."""
+    (grid,), levels = view.axes(len(slopes.grid)), slopes.bandwidths
+    figure = _against_h(view.scales[0], "Bandwidth h", levels, current)
     names, colours = zip(*(_SLOPES[sign] for sign in sorted(_SLOPES)), strict=True)
     figure.add_heatmap(
         x=grid,
@@ -145,11 +162,13 @@ def sizer_figure(slopes: mc.SizerMap, current: float) -> go.Figure:
         zmax=mc.SizerMap.SPARSE + 0.5,
         colorscale=[((k + end) / 4, colour) for k, colour in enumerate(colours) for end in (0, 1)],
         showscale=False,
-        hovertemplate="%{x}, h = %{y:.3~g}<extra></extra>",
+        hovertemplate="%{x}, h = %{y:.3~g}<extra></extra>"
+        if view.scales[0].is_plain
+        else "%{x}<extra></extra>",
     )
     for name, colour in zip(names, colours, strict=True):
         add_dots(figure, [None], [None], name, colour, 14, marker_symbol="square")
-    return figure.update_xaxes(range=[grid[0], grid[-1]]).update_yaxes(showgrid=False)
+    return _across_the_data(figure, view).update_yaxes(showgrid=False)
 
 
 def error_figure(laws: Mapping[str, ErrorLaw], n: float, current: float) -> go.Figure:
@@ -184,10 +203,21 @@ def error_figure(laws: Mapping[str, ErrorLaw], n: float, current: float) -> go.F
     return figure.add_vline(current, line={"color": style.INK, "width": 1.5})
 
 
-def _against_h(x_title: str, y_title: str, levels: Floats, current: float) -> go.Figure:
-    """Axes with h upright, and a line at the h in use."""
-    figure = style.new_figure(x_title, y_title, height=400)
+def _across_the_data(figure: go.Figure, view: View) -> go.Figure:
+    """Finish a figure that has the view's first column across, and h upright."""
+    scale = view.scales[0]
+    figure.update_xaxes(column_axis(scale, view.lower[0], view.upper[0]))
+    return finish(figure, [scale], partial(_h_in_words, scale))
+
+
+def _h_in_words(scale: Scale, h: float) -> str:
+    return f"h = {scale.width(h)}"
+
+
+def _against_h(scale: Scale, title: str, levels: Floats, current: float) -> go.Figure:
+    """Axes with a column's h upright, and a line at the h in use."""
+    figure = style.new_figure("", title, height=400)
     span = np.log10([levels[0], levels[-1]])
-    figure.update_yaxes(type="log", range=span, **log_ticks(levels[0], levels[-1]))
+    figure.update_yaxes(type="log", range=span, **width_ticks(scale, levels[0], levels[-1]))
     figure.update_layout(margin_t=36)
     return figure.add_hline(current, line={"color": style.INK, "width": 1.5})

@@ -18,6 +18,7 @@ from pages.common.figures.view import View
 from pages.common.output.display import messages, show_chart, show_notes, show_table
 from pages.common.output.numbers import number
 from pages.common.output.places import coordinates
+from pages.common.output.scales import Scale
 from pages.common.output.text import as_markdown, as_plotly
 from pages.common.shell.settings import setting, switch
 from pages.common.shell.work import compute
@@ -43,6 +44,10 @@ class Scene:
     def h(self) -> float:
         """Of the column that runs across the plots, at the slider's 1."""
         return widths(self.density)[self.view.columns[0]]
+
+    @property
+    def scale(self) -> Scale:
+        return self.view.scales[0]
 
     @property
     def h_in_use(self) -> float:
@@ -97,7 +102,8 @@ def show_panels(scene: Scene) -> None:
     for panel, (title, factor) in zip(st.columns(3), panels.items(), strict=True):
         with panel, messages():
             modes, figure = scene.picture(factor, small=True)
-            st.markdown(f"**{title}**  \nh = {number(factor * scene.h)}: {modes_in_words(modes)}")
+            h = scene.scale.width(factor * scene.h)
+            st.markdown(f"**{title}**  \nh = {h}: {modes_in_words(modes)}")
             show_chart(figure, f"The density at {factor:g} times h")
             st.caption(hidden_modes(scene.view, modes))
     st.caption(
@@ -130,7 +136,7 @@ def show_tree(scene: Scene) -> mc.ModeTree | None:
     with left:
         show_chart(figures.tree_figure(view, tree, h, scene.h_in_use, title), "The mode tree")
     with right:
-        figure = figures.count_figure(tree, h, scene.h_in_use, title)
+        figure = figures.count_figure(scene.scale, tree, h, scene.h_in_use, title)
         show_chart(figure, "The number of modes against h")
 
     critical = {k + 1: edge * h for k, edge in enumerate(tree.critical) if np.isfinite(edge)}
@@ -139,7 +145,7 @@ def show_tree(scene: Scene) -> mc.ModeTree | None:
         return tree
     show_table(
         {"Modes, at most": ["**Critical h**"]}
-        | {str(k): [number(edge, edge / 10)] for k, edge in critical.items()},
+        | {str(k): [scene.scale.width(edge, edge / 10)] for k, edge in critical.items()},
         "The critical bandwidths",
     )
     caption = "Above a critical bandwidth, the estimate never has more than that many modes."
@@ -157,9 +163,9 @@ def show_slopes(scene: Scene) -> None:
         "where a row of the map turns from blue, going up, to orange, going down."
     )
     view, multiples = scene.view, np.geomspace(FACTORS[0], FACTORS[-1], 48)
-    test = partial(mc.sizer, view.sample, multiples=multiples, grid=view.axes(240)[0])
+    test = partial(mc.sizer, view.sample, multiples=multiples, grid=view.grid(240)[:, 0])
     slopes = compute("Testing the slopes", scene.view_key, lambda: test(**scene.smoothing.options))
-    show_chart(figures.sizer_figure(slopes, scene.h_in_use), "The map of slopes")
+    show_chart(figures.sizer_figure(view, slopes, scene.h_in_use), "The map of slopes")
     st.caption(
         "The tests use a Gaussian kernel that smooths as much as yours, at 95% for a whole row."
     )

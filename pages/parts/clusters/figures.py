@@ -42,7 +42,7 @@ def clusters_figure(
         heights = density(grid, rough=True)
         if basins:
             _add_stretches(figure, view, heights, clusters.predict(grid), tinted)
-        add_curve(figure, grid[:, 0], heights, INK)
+        add_curve(figure, view.axes(CURVE_POINTS)[0], heights, INK)
     elif d == 2 and basins:
         _add_basins(figure, view, clusters.predict(view.grid(GRID_SIDE)), tinted)
     add_rows(figure, view, groups or cluster_groups(view, clusters))
@@ -67,7 +67,7 @@ def on_plot(view: View, clusters: mc.Clusters, points: Floats) -> Floats:
     """Where points are drawn: on the density's curve if the view has one column."""
     if view.d > 1:
         return view.project(points)
-    return np.column_stack([points, clusters.kde(points, rough=True)])
+    return np.column_stack([view.project(points), clusters.kde(points, rough=True)])
 
 
 def _add_modes(figure: go.Figure, view: View, clusters: mc.Clusters) -> None:
@@ -100,12 +100,14 @@ def _add_stretches(
     (x,) = view.axes(CURVE_POINTS)
     for label in range(min(labels.max() + 1, MOST_BASINS) if tinted else 0):
         members = np.flatnonzero(labels == label)
-        if len(members):
-            span = slice(members[0], members[-1] + 2)
-            colour = cluster_colour(label)
-            add_area(figure, x[span], heights[span], "", colour, 0.3, showlegend=False)
+        # On a circle a cluster can lie at both ends.
+        for run in np.split(members, np.flatnonzero(np.diff(members) > 1) + 1):
+            if len(run):
+                span, colour = slice(run[0], run[-1] + 2), cluster_colour(label)
+                add_area(figure, x[span], heights[span], "", colour, 0.3, showlegend=False)
     cuts = np.flatnonzero((np.diff(labels) != 0) & (labels[1:] >= 0) & (labels[:-1] >= 0))
-    mark_points(figure, view, (x[cuts] + x[cuts + 1]) / 2, "Boundary", GREY, dash="dash")
+    boundaries = view.sample.restore((x[cuts, None] + x[cuts + 1, None]) / 2)
+    mark_points(figure, view, boundaries, "Boundary", GREY, dash="dash")
 
 
 def _add_basins(figure: go.Figure, view: View, labels: Ints, tinted: bool) -> None:
@@ -143,7 +145,7 @@ def add_links(figure: go.Figure, view: View, clusters: mc.Clusters) -> None:
     starts = on_plot(view, clusters, sample.values[view.drawn[linked]])
     ends = on_plot(view, clusters, sample.values[np.searchsorted(sample.rows, targets[linked])])
     if len(starts):
-        lines = joined(list(np.stack([starts, ends], axis=1)))
+        lines = joined(list(map(view.unwrapped, np.stack([starts, ends], axis=1))))
         line = {"color": INK, "width": 1}
         figure.add_trace(
             scatter(lines, mode="lines", name="Links", line=line, opacity=0.6, hoverinfo="skip")

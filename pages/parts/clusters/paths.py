@@ -25,7 +25,9 @@ def add_paths(figure: go.Figure, paths: list[Floats]) -> None:
     line = {"color": INK, "width": 3 if solid else 1.2}
     marker = {"color": RED, "size": 4 if solid else 9, "line": {"color": PAPER, "width": 1}}
     figure.add_trace(trails.update(mode="lines", name="Climb", line=line, hoverinfo="skip"))
-    figure.add_trace(heads.update(mode="markers", marker=marker, showlegend=False))
+    figure.add_trace(
+        heads.update(mode="markers", marker=marker, showlegend=False, hoverinfo="skip")
+    )
     figure.frames = [
         {
             "name": str(step),

@@ -8,16 +8,17 @@ from pages.common.output.places import short_place
 _MOST_NAMED = 3
 
 
-def clusters_in_words(clusters: mc.Clusters) -> str:
+def clusters_in_words(clusters: mc.Clusters, *, weighted: bool) -> str:
     sample, found = clusters.kde.sample, len(clusters.modes)
     places = [f"around **{short_place(sample, mode)}**" for mode in clusters.modes[:_MOST_NAMED]]
     if found == 1:
         return f"There is **1 cluster**{f', {places[0]}' if sample.d <= _MOST_NAMED else ''}."
     opening = f"There are **{count(found, 'cluster')}**"
+    whole = "the total" if weighted else "the rows"
     if found > _MOST_NAMED or sample.d > _MOST_NAMED:
-        return f"{opening}. The largest holds {share(clusters.sizes[0] / sample.size)} of the rows."
+        return f"{opening}. The largest holds {share(clusters.sizes[0] / sample.size)} of {whole}."
     first, *others = (share(size / sample.size) for size in clusters.sizes)
-    groups = map(" ".join, zip([f"{first} of the rows", *others], places, strict=True))
+    groups = map(" ".join, zip([f"{first} of {whole}", *others], places, strict=True))
     return f"{opening}: {listed(groups)}."
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from modalcore.arrays import Floats
 from modalcore.tables import Column, Table
+from pages.common.output.cells import readable, readable_column
 
 _BARS = 24
 _PREVIEW_CELLS = 40_000
@@ -13,11 +14,12 @@ _PREVIEW_ROWS = 1000
 
 def summarise(table: Table) -> pd.DataFrame:
     """A row for each column: name, kind, missing, bad, values (in words) and histogram."""
-    return pd.DataFrame([_summary(column, table.frame[column.name]) for column in table.columns])
+    frame, analysable = table.frame, set(table.analysable_columns)
+    return pd.DataFrame([_summary(each, frame[each.name], analysable) for each in table.columns])
 
 
 def bad_cells(table: Table) -> pd.DataFrame:
-    """The cells of numeric columns that could not be read, by their row in the file."""
+    """The cells that could not be read, by their row in the file."""
     found = [(row, column.name, text) for column in table.columns for row, text in column.bad_cells]
     return pd.DataFrame(sorted(found), columns=["Row in the file", "Column", "Cell"])
 
@@ -28,21 +30,24 @@ def preview(frame: pd.DataFrame) -> pd.DataFrame:
     positions = np.arange(len(frame))
     if len(frame) > 2 * half:
         positions = np.concatenate([positions[:half], positions[-half:]])
-    return frame.iloc[positions].set_axis(positions + 1)
+    return readable(frame.iloc[positions]).set_axis(positions + 1)
 
 
-def _summary(column: Column, series: pd.Series) -> dict[str, object]:
+def _summary(column: Column, series: pd.Series, analysable: set[str]) -> dict[str, object]:
     present = series.dropna()
     histogram = None
     if series.dtype.kind in "iuf":
         values = present.to_numpy(float)
         words = _span(values.min(), values.max())
         histogram = _histogram(values[np.isfinite(values)]) if column.kind == "number" else None
-    elif series.dtype.kind == "M":
-        words = f"{present.min()} to {present.max()}".replace(" 00:00:00", "")
+    elif column.name in analysable and column.kind != "class" and len(present):
+        ends = readable_column(pd.Series([present.min(), present.max()]))
+        words = " to ".join(map(str, ends))
+        words = words.replace(" 00:00:00", "") if series.dtype.kind == "M" else words
+        histogram = _histogram(_as_numbers(present))
     else:
-        distinct = present.unique()
-        words = ", ".join(text[:30] for text in distinct[:4])
+        distinct = readable_column(present.drop_duplicates()).to_numpy()
+        words = ", ".join(str(text)[:30] for text in distinct[:4])
         words += f", … ({len(distinct):,} in all)" if len(distinct) > 4 else ""
     return {
         "name": column.name,
@@ -52,6 +57,16 @@ def _summary(column: Column, series: pd.Series) -> dict[str, object]:
         "values": words,
         "histogram": histogram,
     }
+
+
+def _as_numbers(times: pd.Series) -> Floats:
+    """Dates, durations or times of day, in any one unit."""
+    if times.dtype.kind in "mM":
+        return (times - times.min()).dt.total_seconds().to_numpy()
+    codes, distinct = pd.factorize(times)
+    return np.array([3600.0 * each.hour + 60 * each.minute + each.second for each in distinct])[
+        codes
+    ]
 
 
 def _span(low: float, high: float) -> str:

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 import modalcore as mc
 from modalcore.arrays import Floats
 from modalcore.theory.densities import KnownDensity
+from pages.common.figures.axes import finish
 from pages.common.figures.density import Groups, add_kernel
 from pages.common.figures.marks import add_upright, joined, mark_points, scatter
 from pages.common.figures.mode import add_truth, mode_figure
@@ -23,6 +24,8 @@ def mode_page_figure(
 ) -> go.Figure:
     """`mode_figure` with all that is known about the estimate."""
     figure = mode_figure(view, mode, groups)
+    if region is not None and region.flat:
+        figure.data = [trace for trace in figure.data if trace.name != "Mode"]
     if region is not None:
         _add_region(figure, view, region)
     if typical_row is not None:
@@ -32,23 +35,26 @@ def mode_page_figure(
     if truth is not None:
         add_truth(figure, view, truth, truth.mode)
     add_kernel(figure, view, mode.kde, mode.location)
-    return figure
+    return finish(figure, view.scales)
 
 
 def _add_region(figure: go.Figure, view: View, region: mc.Region) -> None:
     name = f"{region.level:.0%} {'interval' if view.d == 1 else 'region'}"
+    name = "Flat top" if region.flat else name
+    lower, upper = view.extent(region.lower, region.upper)
     line = {"color": MODE, "width": 0 if view.d == 1 else 1.5}
     options = {"mode": "lines", "name": name, "line": line, "hoverinfo": "skip"}
     filled = {"fill": "toself", "fillcolor": translucent(MODE, 0.18)}
     if view.d == 1:
-        low, high = np.clip([region.lower[0], region.upper[0]], view.lower[0], view.upper[0])
-        corners = np.array([[low, 0], [low, 1], [high, 1], [high, 0]])
-        add_upright(figure, scatter(corners, **options, **filled))
+        band = np.array([[lower[0], 0], [lower[0], 1], [upper[0], 1], [upper[0], 0], [lower[0], 0]])
+        bands = joined(view.repeated(band))[:-1]
+        bands[:, 0] = bands[:, 0].clip(view.lower[0], view.upper[0])
+        add_upright(figure, scatter(bands, **options, **filled))
     elif view.d == 2:
-        figure.add_trace(scatter(region.outline(*view.columns), **options, **filled))
+        outline = view.unwrapped(view.place(region.outline(*view.columns)))
+        figure.add_trace(scatter(joined(view.repeated(outline))[:-1], **options, **filled))
     else:
         # One bar along each axis, from the region's least value to its greatest.
-        lower, upper = view.project(region.lower)[0], view.project(region.upper)[0]
         reach = np.diag((upper - lower) / 2)
         bars = [(lower + upper) / 2 + np.outer([-1, 1], half) for half in reach]
         figure.add_trace(scatter(joined(bars), **options).update(line_width=5))

@@ -9,17 +9,13 @@ import plotly.graph_objects as go
 
 import modalcore as mc
 from modalcore.arrays import Floats
+from pages.common.figures.axes import finish, width_ticks, write_hovers
 from pages.common.figures.density import add_rows, density_figure
-from pages.common.figures.marks import (
-    add_area,
-    add_dots,
-    add_line,
-    log_ticks,
-    mark_points,
-    view_figure,
-)
+from pages.common.figures.marks import add_area, add_dots, add_line, mark_points, view_figure
 from pages.common.figures.style import INK, MEAN, MEDIAN, MODE, TRUTH, new_figure
 from pages.common.figures.view import View, make_view
+from pages.common.output.numbers import number
+from pages.common.output.scales import Scale
 
 MODAL, MEDIAN_LINE, LEAST_SQUARES, TRUE = "Modal", "Median", "Least squares", "True mode"
 
@@ -36,9 +32,10 @@ def partial_rows(fit: mc.ModalRegression, predictor: int, response: int) -> mc.S
     """One predictor and one response, as if the other predictors were at their medians."""
     x, y, slopes = fit.x, fit.y, fit.parameters[response, 1:].copy()
     slopes[predictor] = 0.0
-    adjusted = y.values[:, response] - (x.values - x.centre) @ slopes
-    values = np.column_stack([x.values[:, predictor], adjusted])
-    return replace(x, values=values, names=(x.names[predictor], y.names[response]))
+    adjusted = y.placed.values[:, response] - (x.placed.values - x.placed.centre) @ slopes
+    values = np.column_stack([x.values[:, predictor], y.axes[response].restore(adjusted)])
+    names, axes = (x.names[predictor], y.names[response]), (x.axes[predictor], y.axes[response])
+    return replace(x, values=values, names=names, axes=axes)
 
 
 def lines_figure(
@@ -56,7 +53,7 @@ def lines_figure(
     for name, heights in lines.items():
         rank = 1 if name == MODAL else 3 + list(lines).index(name)
         add_line(figure, x, heights, name, legendrank=rank, **_LINES[name])
-    return figure.update_layout(legend_traceorder="normal")
+    return finish(figure.update_layout(legend_traceorder="normal"), view.scales)
 
 
 def residuals_figure(density: mc.Density) -> go.Figure:
@@ -65,11 +62,11 @@ def residuals_figure(density: mc.Density) -> go.Figure:
     view = make_view(density.sample, (0,), include=zero)
     figure = density_figure(view, density, through=zero)
     mark_points(figure, view, zero, "On the modal line", MODE)
-    return figure.update_layout(height=_SMALL)
+    return finish(figure.update_layout(height=_SMALL), view.scales)
 
 
 def path_figure(
-    widths: Floats, slopes: Floats, width: float, others: Mapping[str, float], title: str
+    y: Scale, widths: Floats, slopes: Floats, width: float, others: Mapping[str, float], title: str
 ) -> go.Figure:
     """The modal slope against h, with `width` in use, and the other lines' slopes."""
     figure = new_figure("Bandwidth h (log scale)", title, height=_SMALL)
@@ -80,4 +77,6 @@ def path_figure(
         add_line(figure, widths[[0, -1]], [slope, slope], name, **_LINES[name])
     ring = {"marker_symbol": "circle-open", "marker_line_width": 2, "showlegend": False}
     add_dots(figure, [width], slopes[widths == width], "In use", INK, 17, **ring)
-    return figure.update_xaxes(type="log", **log_ticks(widths[0], widths[-1]))
+    if y.in_seconds:
+        write_hovers(figure, [y.width, number])
+    return figure.update_xaxes(type="log", **width_ticks(y, widths[0], widths[-1]))

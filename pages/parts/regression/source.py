@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
 import streamlit as st
 
 from modalcore.theory.regression import RegressionDesign
+from modalcore.wording import named, plural
 from pages.common.output.text import as_markdown
 from pages.common.shell.work import compute
 from pages.common.source.choice import chosen, switch_to
 from pages.common.source.dataset import Dataset, as_regression, from_example
 from pages.common.source.picker import chosen_columns, columns_control, data_controls
+from pages.common.source.treatment import LOG, Treatment
+from pages.common.source.treatment_controls import treatment_controls
 
 STARS, SKEWED = "cygnus_stars", "shoulder"
 
@@ -20,18 +24,25 @@ class RegressionData:
     predictors: list[str]
     responses: list[str]
     design: RegressionDesign | None = None
+    notes: tuple[str, ...] = ()
 
     @property
-    def key(self) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
-        return self.dataset.digest, tuple(self.predictors), tuple(self.responses)
+    def key(self) -> tuple[str, tuple[str, ...], tuple[str, ...], Treatment]:
+        return (
+            self.dataset.digest,
+            tuple(self.predictors),
+            tuple(self.responses),
+            self.dataset.treatment,
+        )
 
 
 def pick_regression_data() -> RegressionData:
     """Draw the data controls. A simulated density becomes the law of a design's errors."""
     with data_controls(STARS) as dataset:
-        numeric = dataset.table.numeric_columns
+        numeric = _usable_columns(dataset)
         if dataset.density is None and len(numeric) >= 2:
             predictors, responses = _column_controls(dataset)
+            treatment = treatment_controls(dataset, [*responses, *predictors])
     with st.sidebar:
         _example_buttons()
     if dataset.density is not None:
@@ -43,7 +54,7 @@ def pick_regression_data() -> RegressionData:
     if len(numeric) < 2:
         st.info(
             f"A regression needs two numeric columns, and “{as_markdown(dataset.title)}” has "
-            "only one. Shown instead: the Cygnus stars.",
+            "fewer. Shown instead: the Cygnus stars.",
             icon=":material/view_column:",
         )
         stars = from_example(STARS)
@@ -51,7 +62,23 @@ def pick_regression_data() -> RegressionData:
     if not predictors or not responses:
         st.info("Choose a response and a predictor in the sidebar.", icon=":material/view_column:")
         st.stop()
-    return RegressionData(dataset, predictors, responses)
+    dataset = dataset.choose([*predictors, *responses]).treated(treatment.only([LOG]))
+    return RegressionData(dataset, predictors, responses, notes=_taken_as_plain(treatment))
+
+
+def _usable_columns(dataset: Dataset) -> tuple[str, ...]:
+    """Numbers, dates, times and durations, but not classes."""
+    dtypes, names = dataset.frame.dtypes, dataset.table.analysable_columns
+    return tuple(name for name in names if not isinstance(dtypes[name], pd.IntervalDtype))
+
+
+def _taken_as_plain(treatment: Treatment) -> tuple[str, ...]:
+    if not (names := [name for name, each in treatment.columns if each.kind != LOG]):
+        return ()
+    return (
+        f"A straight line cannot keep to bounds or go round a circle, so {named(names)} "
+        f"{plural(len(names), 'is', 'are')} taken as plain on this page.",
+    )
 
 
 def _example_buttons() -> None:
@@ -72,10 +99,11 @@ def _example_buttons() -> None:
 
 
 def _column_controls(dataset: Dataset) -> tuple[list[str], list[str]]:
-    available = dataset.table.numeric_columns
+    table, available = dataset.table, _usable_columns(dataset)
     in_use = [name for name in chosen("columns") or () if name in available]
-    likely = list(dict.fromkeys([*in_use, *dataset.columns, *available]))[:2]
-    if likely[1] not in dataset.table.measurements:  # A year or a row number is a predictor.
+    ranked = [*in_use, *dataset.columns, *table.numeric_columns, *available]
+    likely = [name for name in dict.fromkeys(ranked) if name in available][:2]
+    if likely[1] not in (*table.measurements, table.count_column):  # A date or a row number is x.
         likely.reverse()
     responses = chosen_columns("data_y", available, likely[1:])
     others = tuple(name for name in available if name not in responses)

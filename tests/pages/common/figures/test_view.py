@@ -44,14 +44,14 @@ def test_the_histogram_and_the_curve_both_have_area_one(offset, unit):
     density = mc.kde(offset + unit * normal(400), bandwidth=0.4 * unit)
     figure = density_figure(make_view(density.sample, (0,)), density)
     bars, curve = trace(figure, "Data"), trace(figure, "Density")
-    assert np.sum(bars.y) * bars.width == pytest.approx(1)
+    assert bars.y @ bars.width == pytest.approx(1)
     assert np.trapezoid(curve.y, curve.x) == pytest.approx(1, abs=2e-3)
 
 
 def test_rounded_values_give_level_bars():
     density = mc.kde(np.repeat(np.arange(60.0), 50), bandwidth=3.0)
     heights = trace(density_figure(make_view(density.sample, (0,)), density), "Data").y
-    assert np.ptp(heights[heights > 0][1:-1]) == 0
+    assert np.ptp(heights[heights > 0][1:-1]) < 1e-12
 
 
 @pytest.mark.parametrize("d", [1, 2])

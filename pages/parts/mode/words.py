@@ -1,0 +1,66 @@
+"""The Mode page's sentences."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+import modalcore as mc
+from modalcore.wording import count
+from pages.common.output.places import place, ranges, short_place
+from pages.common.output.text import as_code
+from pages.common.source.dataset import Dataset
+
+_NO_PEAK = "There is no clear peak"
+
+
+def mode_in_words(sample: mc.Sample, mode: mc.ModeEstimate, region: mc.Region | None) -> str:
+    if region is None or not region.flat:
+        sentence = f"The most typical value is {place(sample, mode.location)}."
+    elif sample.d == 1:
+        (stretch,) = ranges(sample, region, "from **{}** to **{}**")
+        sentence = f"There is **no clear peak**: {as_code(sample.names[0])} is about equally "
+        sentence += f"common {stretch}."
+    else:
+        sentence = "There is **no clear peak**: the density is flat on top."
+    if sample.d == 1:
+        sentence += (
+            f" The median is {short_place(sample, sample.median)}"
+            f" and the mean {short_place(sample, sample.mean)}."
+        )
+    return sentence
+
+
+def region_in_words(sample: mc.Sample, region: mc.Region) -> str:
+    d, between = sample.d, ranges(sample, region, "between {} and {}")
+    if d == 1:
+        within = "lies somewhere in that range" if region.flat else f"lies {between[0]}"
+    elif d == 2:
+        within = f"has {as_code(sample.names[0])} {between[0]}, "
+        within += f"and {as_code(sample.names[1])} {between[1]}"
+    else:
+        within = "lies within the ranges in the table below"
+    subject = "this peak" if len(region.rivals) else "the true mode"
+    sentence = f"With {region.level:.0%} confidence, {subject} {within}."
+    if len(region.rivals) == 1 and d <= 3:
+        rival = short_place(sample, region.rivals[0])
+        sentence += f" :orange[**The peak at {rival} may be as high.**]"
+    elif len(region.rivals):
+        sentence += f" :orange[**{count(len(region.rivals), 'other peak')} may be as high.**]"
+    return sentence
+
+
+def beside_the_answer(notes: Iterable[str], flat: bool) -> list[str]:
+    """The notes, without one on a flat top if the answer already says that."""
+    return [note for note in notes if not (flat and note.startswith(_NO_PEAK))]
+
+
+def row_in_words(dataset: Dataset, sample: mc.Sample, typical: mc.InSampleMode) -> str:
+    sentence = "Of all rows, this one has the highest density."
+    if (weights := dataset.treatment.weights) is not None:
+        share = sample.weights[np.searchsorted(sample.rows, typical.index)] / sample.size
+        sentence += f" It holds {100 * share:.2g}% of the total of {as_code(weights)}, and need "
+        sentence += "not be the row that holds the most."
+    equals = np.count_nonzero((sample.values == typical.location).all(axis=1))
+    if equals > 1:
+        sentence += f" It is the first of {equals:,} that are equal in the chosen columns."
+    return sentence
