@@ -22,9 +22,9 @@ def rates(name: str, case: Case, n: int, repeats: int, seed: int = 0) -> Floats:
         ends = sample.place(np.array([region.lower, region.upper]))[:, 0]
         width = (ends[1] - ends[0]) % (sample.walls.periods[0] or np.inf) / sample.spread.scale[0]
         one = two = np.nan
-        if trial % 2 == 0:  # Clusters cost more.
+        if trial % 3 == 0:  # Clusters cost more.
             one = len(mc.mode_clusters(sample).modes) == 1
-        if trial % 4 == 0 and not np.isnan(case.gap):
+        if trial % 6 == 0 and not np.isnan(case.gap):
             two = len(mc.mode_clusters(**case.two_groups(n, rng)).modes) == 2
         found.append([region.contains(mode), one, two, width])
     table = np.ma.masked_invalid(np.array(found, float))
@@ -49,7 +49,7 @@ def _row(title: str, results: Floats) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=100)
+    parser.add_argument("--repeats", type=int, default=60)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--sizes", type=int, nargs="+", default=SIZES)
     parser.add_argument("--kinds", nargs="+", choices=[*KINDS, "flat"], default=[*KINDS, "flat"])

@@ -115,6 +115,10 @@ class Density(Result):
         trails = zip(climbs.trails, climbs.steps, strict=True)
         return [self.to_data(trail[: steps + 1]) for trail, steps in trails]
 
+    def neighbours(self, point: ArrayLike, rough: bool = False) -> tuple[Floats, Floats]:
+        """H⁻¹(point − X_i) for the rows in the kernel's reach and a few more, and their weights."""
+        return self.surface.neighbours(self.to_engine(point)[0], rough * self.surface.rough)
+
     def doubts(self, peak: Floats, height: float) -> tuple[str, ...]:
         """Notes on a peak, in the data's units, where the kernel sum is `height`."""
         rows, place = self.sample.spread, self.sample.place(peak)
@@ -141,6 +145,7 @@ class Density(Result):
     def to_data(self, points: Floats) -> Floats:
         """The reverse of `to_engine`. Climbs only creep up to a wall, so very near it is on it."""
         places, walls = self.origin + points @ self.matrix.T, self.sample.walls
+        places[np.abs(places) < 1e-14 * np.abs(np.diag(self.matrix))] = 0.0  # Rounding error.
         if walls.walled.any():
             near = np.where(walls.periodic, -np.inf, 1e-4 * np.abs(np.diag(self.matrix)))
             places = np.where(places - walls.low < near, walls.low, places)

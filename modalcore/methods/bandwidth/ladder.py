@@ -17,9 +17,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
+from modalcore.engine.walls import Walls
 from modalcore.engine.work import report
 from modalcore.methods.bandwidth.pilot import Bins, Pilot, PilotPeak, climb_pilot
 from modalcore.methods.bandwidth.reference import gaussian_reference
+from modalcore.methods.data.edges import distances, vanishing
 from modalcore.methods.data.sample import Sample
 
 _TOP, _STEP, _RUNGS = 2**1.5, 2**0.5, 44
@@ -69,8 +71,20 @@ def run_ladder(sample: Sample) -> Ladder:
     points = np.subtract(values.T, origin[:, None], order="C") / units[:, None]
     floors = PILOT_STEPS * sample.resolution[free] / units
     finest = gaussian_reference(size, d) / 5 ** (1 / d)  # Fine enough to find a hidden spike.
-    pilot = Pilot(points, weights, floors, finest, sample.walls.select(free).scaled(origin, units))
+    pilot = Pilot(
+        points, weights, floors, finest, _mirrors(sample).select(free).scaled(origin, units)
+    )
     return Ladder(free, origin, units, pilot, *_descend(pilot, finest), size)
+
+
+def _mirrors(sample: Sample) -> Walls:
+    """The walls, less any at which the density vanishes: a mirror there would only add bias."""
+    ends, periodic = np.array(sample.walls[:2]), sample.walls.periodic
+    for side, j in np.argwhere(np.isfinite(ends) & ~periodic):
+        margin = distances(sample.margins[j], ends[side, j])
+        if max(vanishing(margin, 0.3), vanishing(margin, 0.05) - 0.5) > 1.2:
+            ends[side, j] = np.inf if side else -np.inf
+    return Walls(ends[0], ends[1], periodic)
 
 
 def _units(sample: Sample, free: NDArray[np.bool_]) -> Floats:

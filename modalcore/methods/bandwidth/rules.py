@@ -155,7 +155,7 @@ def _isolating_width(sample: Sample, column: int) -> float:
     """A kernel deviation so small that a column's other values do not pull on its commonest."""
     scale = sample.scale[column]
     distances = np.abs(sample.margins[column].values - sample.centre[column])
-    return float(max(distances[distances > 0].min(initial=scale) / 8, scale / 1000))
+    return float(max(distances[distances > 0].min(initial=scale) / 8, scale / 1e5))
 
 
 def respect_rounding(sample: Sample, kernel: Kernel, h: Floats) -> Choice:

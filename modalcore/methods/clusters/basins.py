@@ -115,12 +115,18 @@ def _described(
     }
     top = ascent.heights.argmax()
     notes = density.notes + density.doubts(density.to_data(ascent.peaks[top]), ascent.heights[top])
+    significance, neighbours = prominence(density.surface, points, ascent)
+    if sample.relative:  # A mode of a few heavy rows is less sure than their weight makes it look.
+        squares = np.bincount(ascent.labels[labelled], sample.weights[labelled] ** 2)
+        usual = sample.weights @ sample.weights / sample.size
+        significance /= np.sqrt(np.maximum(squares / sizes[order] / usual, 1))
     return Basins(
         sample.in_input_order(ascent.labels),
         density.to_data(ascent.peaks),
         sizes[order].astype(float),
         ascent.heights * density.unit,
-        *prominence(density.surface, points, ascent),
+        significance,
+        neighbours,
         links,
         distance,
         notes + tuple(text.format(count) for text, count in counts.items() if count),

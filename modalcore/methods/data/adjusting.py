@@ -7,11 +7,13 @@ import numpy as np
 from modalcore.arrays import Floats
 from modalcore.methods.data.diagnostics import subsample
 from modalcore.methods.data.domains import Axis, Bounded
+from modalcore.methods.data.edges import densest_at_zero
 from modalcore.methods.data.heaps import Heaps, find_heaps
 from modalcore.methods.data.margins import Margin
 from modalcore.wording import listed
 
 _SCREENED_ROWS = 8192
+_WALL_PROOF = 4.5  # Standard errors. A wall changes the density, so chance must not make one.
 _UNITS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 
 
@@ -22,10 +24,10 @@ def column_heaps(values: Floats, counts: Floats, axis: Axis) -> Heaps | None:
     if len(tied) < 3 or tied[0] < max(3, 0.002 * some.weights.sum()):
         return None
     margin = some if len(values) <= _SCREENED_ROWS else Margin.of(values, counts)
-    if (heaps := find_heaps(margin, axis.kind)) is None:
+    if margin.weights.max() > counts.sum() / 2 or not (heaps := find_heaps(margin, axis.kind)):
         return None
     value, low, high, weight, layer = pieces = heaps.pieces
-    fine = float((high - low)[layer == 0].max(initial=0))
+    fine = heaps.fine
     if len(heaps.steps) == 1 and heaps.share > 0.9 and heaps.steps[0] > 8 * fine:
         heaps = heaps._replace(steps=())  # One step, written with a few more digits.
     peak_width = min(margin.scale(), 2.4 * np.ptp(margin.shortest_quarter()))
@@ -67,37 +69,27 @@ def _step_in_words(step: float, kind: str) -> str:
     return f"{step / _UNITS[unit]:g} {unit}{'' if step == _UNITS[unit] else 's'}"
 
 
-def with_wall_at_zero(axis: Axis, values: Floats, counts: Floats) -> Axis:
+def with_wall_at_zero(axis: Axis, values: Floats, weights: Floats) -> Axis:
     """Bounded at 0, if the values keep to one side of it and are clearly densest there."""
     some = subsample(values, _SCREENED_ROWS)
     sign = 1 if some.min() >= 0 else -1
     if axis.domain or (sign * some).min() < 0:
         return axis
-    margin = Margin.of(sign * some, subsample(counts, _SCREENED_ROWS))
-    if not (_densest_at_zero(margin) and (sign * values).min() >= 0):
+    margin = Margin.of(sign * some, subsample(weights, _SCREENED_ROWS))
+    # A mirror doubles the rows at 0, which must not lift them above a commoner value.
+    outdone = (
+        margin.values[0] == 0
+        and 0.1 * margin.weights.sum() < margin.weights[0] < margin.weights.max()
+    )
+    quartile, median = margin.quantiles([0.25, 0.5])
+    magnitudes = 0 < quartile < median / 30  # Such values call for a log scale instead.
+    if (
+        outdone
+        or magnitudes
+        or not (densest_at_zero(margin, _WALL_PROOF) and (sign * values).min() >= 0)
+    ):
         return axis
     return replace(axis, domain=Bounded(0, None) if sign > 0 else Bounded(None, 0), inferred=True)
-
-
-def _densest_at_zero(margin: Margin) -> bool:
-    """Near 0 the weight below x grows as some power of x, which is 1 or less at a wall."""
-    values, weights = margin
-    size = weights.sum()
-    if size < 30 or len(values) < 12 or values[0] > margin.quantiles(0.5)[0] / 4:
-        return False
-    values = np.maximum(values, values[1] / 6 if values[0] == 0 else 0)  # A rounded 0 is above it.
-    for share, allowance in (0.4, 0.0), (0.1, 1.5), (0.02, 2.5):
-        end = np.searchsorted(np.cumsum(weights), share * size) + 1
-        if end >= len(values):
-            return False
-        limit, rows = (values[end - 1] + values[end]) / 2, weights[:end].sum()
-        logs = np.log(limit / np.maximum(values[:end], limit / 50))
-        if rows >= 10 and rows / (weights[:end] @ logs) > 1.02 + allowance * 1.3 / np.sqrt(rows):
-            return False
-    # On a flat stretch, 0 is no more the mode than any other place.
-    reach = margin.quantiles(0.8)[0]
-    inner, outer = (weights @ ((a <= values) & (values < a + reach / 2)) for a in (0, reach / 2))
-    return bool(inner - outer > 3 * np.sqrt(inner + outer))
 
 
 def wall_note(axis: Axis, name: str) -> str:

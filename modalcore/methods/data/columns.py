@@ -54,7 +54,7 @@ def read_points(points: Any, names: tuple[str, ...]) -> Floats:
     missing = [name for name in names if name not in labels]
     if not missing and len(set(names)) == d:
         points = points.iloc[:, [labels.index(name) for name in names]]
-    elif 0 < len(missing) < d:
+    elif 0 < len(missing) < d and points.columns.inferred_type == "string":
         raise InputError(f"The points have no column {named(missing)}. They need {named(names)}.")
     columns = [_read(points.iloc[:, j], str(name))[0] for j, name in enumerate(points.columns)]
     return as_points(np.transpose([c if c.ndim == 1 else c.mean(axis=1) for c in columns]), d)

@@ -28,6 +28,7 @@ class Lattice(NamedTuple):
     step: float
     places: Floats  # its teeth that are near any value, in order
     holders: Ints  # the position among the values of the one on each tooth, or −1
+    converted: bool = False
 
 
 class Pieces(NamedTuple):
@@ -45,7 +46,8 @@ class Pieces(NamedTuple):
 
 class Heaps(NamedTuple):
     pieces: Pieces
-    steps: tuple[float, ...]  # those coarser than the step that all the values share
+    fine: float  # the step that all the values share, or 0
+    steps: tuple[float, ...]  # the coarser ones
     share: float  # of the rows, rounded to those steps
     spikes: Margin
 
@@ -57,11 +59,11 @@ def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
     base = _shared_lattice(margin, round_steps)
     found = [base] if base else []
     if len(values) >= _FEWEST_VALUES:
-        for candidate in _candidates(margin, base.step if base else 0.0, kind):
+        for candidate in _candidates(margin, base, kind):
             if _is_real(margin, [*found, candidate], len(found), base):
                 found.append(candidate)
-    for k in reversed(range(bool(base), len(found))):  # One may only have echoed a coarser one.
-        if not _is_real(margin, found, k, base):
+    for k in reversed(range(len(found))):  # An odd step may only have echoed a round one.
+        if found[k].converted and not _is_real(margin, found, k, base):
             del found[k]
     if not found:
         return None
@@ -75,7 +77,8 @@ def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
         at, holders = lattice.places[held], lattice.holders[held]
         parts.append((values[holders], at - half, at + half, amount[held], np.full(len(at), layer)))
         left[holders] -= amount[held]
-        if lattice is not base and amount.sum() > 0.03 * weights.sum():
+        large = lattice is not base and amount.sum() > 0.03 * weights.sum()
+        if large and _is_real(margin, found, layer, base):
             steps.append(lattice.step)
             share += amount.sum() / weights.sum()
     kept = left > 1e-9 * weights
@@ -85,7 +88,13 @@ def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
     order = np.argsort(fields[0], kind="stable")
     spiky = left > max(0.03 * weights.sum(), 5)
     spikes = Margin(values[spiky], left[spiky])
-    return Heaps(Pieces(*(field[order] for field in fields)), tuple(steps), share, spikes)
+    return Heaps(
+        Pieces(*(field[order] for field in fields)),
+        base.step if base else 0.0,
+        tuple(steps),
+        share,
+        spikes,
+    )
 
 
 def _lattice(margin: Margin, step: float, phase: float = 0.0, slack: float = 0.0) -> Lattice:
@@ -122,8 +131,9 @@ def _shared_lattice(margin: Margin, round_steps: Floats) -> Lattice | None:
     return None
 
 
-def _candidates(margin: Margin, fine: float, kind: str) -> list[Lattice]:
+def _candidates(margin: Margin, base: Lattice | None, kind: str) -> list[Lattice]:
     """Lattices at round steps, and at any other that the values repeat at, finest first."""
+    fine = base.step if base else 0.0
     scale, (low, high) = margin.scale(), margin.quantiles([0.002, 0.998])
     steps = np.r_[_DECIMAL, _COUNTING] if kind == "number" else _CLOCK
     steps = steps[(steps > max(1.9 * fine, scale / 100)) & (steps < (high - low) / 1.9)]
@@ -131,12 +141,17 @@ def _candidates(margin: Margin, fine: float, kind: str) -> list[Lattice]:
         steps = steps[np.abs(steps / fine - np.round(steps / fine)) < 1e-3]
     lattices = [_lattice(margin, step) for step in steps.tolist()]
     if kind == "number":
-        lattices += _converted(margin, fine, scale)
+        for frequency in _frequencies(margin, fine, scale):
+            fits = [_converted(margin, frequency, fine)]
+            if base and frequency * fine > 0.25:  # A step under two fine ones shows at its alias.
+                fits.append(_converted(margin, 1 / fine - frequency, fine))
+            if usable := [fit for fit in fits if fit]:
+                lattices.append(min(usable, key=lambda fit: _roughness(margin, base, fit)))
     return sorted(lattices, key=lambda lattice: lattice.step)
 
 
-def _converted(margin: Margin, fine: float, scale: float) -> list[Lattice]:
-    """Lattices of another unit, such as inches among centimetres, from peaks of a periodogram."""
+def _frequencies(margin: Margin, fine: float, scale: float) -> Floats:
+    """The lowest of the strong peaks in the values' periodogram."""
     centre = margin.values[np.searchsorted(margin.values, margin.quantiles(0.5)[0])]
     near = np.abs(margin.values - centre) < 8 * scale
     offsets = margin.values[near] - centre
@@ -145,30 +160,42 @@ def _converted(margin: Margin, fine: float, scale: float) -> list[Lattice]:
     size = int(2 ** np.ceil(np.log2(128 * scale / cell + 16)))
     spectrum = np.fft.rfft(np.bincount(np.round(offsets / cell).astype(int) % size, weights, size))
     power, frequencies = np.abs(spectrum), np.fft.rfftfreq(size, cell)
+    noise = max(weights.sum(), 1.5 * np.median(power) ** 2)  # More, where rows come in runs.
     power[frequencies < 0.7 / scale] = np.inf  # The density's own shape.
     peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
-    peaks = peaks[np.isfinite(power[peaks]) & (power[peaks] ** 2 > 15 * weights.sum())]
-    found = frequencies[peaks[power[peaks] > 0.35 * power[peaks].max(initial=0)][:4]]
-    lattices = []
-    # A step of under two fine ones shows at another frequency, its alias.
-    for frequency in np.r_[found, 1 / fine - found[found * fine > 0.25]] if fine else found:
-        turn = np.angle(weights @ np.exp(2j * np.pi * frequency * offsets)) / (2 * np.pi)
-        step, phase = 1 / frequency, centre + turn / frequency
-        for slack in max(0.75 * fine, 0.15 * step), max(0.75 * fine, 0.02 * step):
-            _, places, holders = _lattice(margin, step, phase, slack)
-            numbers, on = np.round((places - phase) / step)[holders >= 0], holders[holders >= 0]
-            if len(on) < 6:
-                break
-            step, phase = np.polyfit(numbers, margin.values[on] - centre, 1, w=margin.weights[on])
-            phase += centre
-        else:
-            is_round = (
-                np.isclose(_DECIMAL, step, 1e-3, 0).any()
-                and abs((phase / step + 0.5) % 1 - 0.5) < 0.1
-            )
-            if not is_round:
-                lattices.append(_lattice(margin, float(step), phase, max(0.75 * fine, 0.02 * step)))
-    return lattices
+    peaks = peaks[np.isfinite(power[peaks]) & (power[peaks] ** 2 > 15 * noise)]
+    return frequencies[peaks[power[peaks] > 0.35 * power[peaks].max(initial=0)][:4]].astype(float)
+
+
+def _converted(margin: Margin, frequency: float, fine: float) -> Lattice | None:
+    """The lattice of another unit, such as inches among centimetres, near this frequency."""
+    centre = margin.values[margin.weights.argmax()]
+    offsets, weights = (
+        margin.values - centre,
+        np.minimum(margin.weights, np.sort(margin.weights)[-3]),
+    )
+    turn = np.angle(weights @ np.exp(2j * np.pi * frequency * offsets)) / (2 * np.pi)
+    step, phase = 1 / frequency, centre + turn / frequency
+    for share in 0.15, 0.05, 0.02:
+        _, places, holders, _ = _lattice(margin, step, phase, max(0.75 * fine, share * step))
+        numbers, on = np.round((places - phase) / step)[holders >= 0], holders[holders >= 0]
+        if len(on) < 6:
+            return None
+        # A tooth is off by its own rounding, however many rows it holds.
+        trust = np.minimum(weights[on], 0.2 * weights.max())
+        step, shift = np.polyfit(numbers, offsets[on], 1, w=trust)
+        phase = centre + shift
+    for known in _DECIMAL[np.isclose(_DECIMAL, step, 0.02, 0)]:
+        if np.abs((margin.values[on] / known + 0.5) % 1 - 0.5) @ trust < 0.01 * trust.sum():
+            return None  # A round step, which is a candidate already.
+    found = _lattice(margin, float(step), phase, max(0.75 * fine, 0.02 * step))
+    return found._replace(converted=True)
+
+
+def _roughness(margin: Margin, base: Lattice | None, lattice: Lattice) -> float:
+    """How unevenly the teeth are filled, if these are the lattices."""
+    shares = _shares(margin.weights, [base, lattice] if base else [lattice])
+    return float(sum((np.diff(a) ** 2 / (abs(a[1:]) + abs(a[:-1]) + 1)).sum() for a in shares))
 
 
 def _at_values(lattice: Lattice, amounts: Floats, size: int) -> Floats:
@@ -184,7 +211,7 @@ def _on_coarser(lattices: list[Lattice], k: int) -> NDArray[np.bool_]:
 def _shares(weights: Floats, lattices: list[Lattice]) -> list[Floats]:
     """The weight that each lattice, finest first, has on its teeth. Noise makes some negative."""
     left, shares = np.append(weights, 0.0), []
-    for k, (_, places, holders) in enumerate(lattices):
+    for k, (_, places, holders, _) in enumerate(lattices):
         shared, amounts = _on_coarser(lattices, k), left[holders]
         if shared.all():
             amounts[:] = 0

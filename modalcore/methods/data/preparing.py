@@ -131,18 +131,20 @@ def prepare_columns(
     counted = float(max(worth, len(rows)))
     counts = given if counted == size else given * (counted / size)
 
+    given = given if worth == size else given * (worth / size)
+
     heaps = {}
     classes = {j: class_pieces(ends[rows], given) for j, ends in columns.classes.items()}
     for j, axis in enumerate(axes):
         if adjust and j >= predictors and j not in classes:
             column = values[:, j] if axis.domain == "log" else axis.place(values[:, j])
             if len(axes) <= _MOST_WALLED and not predictors:
-                axes[j] = with_wall_at_zero(axis, column, counts)
+                axes[j] = with_wall_at_zero(axis, column, given)
             if found := column_heaps(column, counts, axes[j]):
                 heaps[j] = found
     return Sample(
         values,
-        given if worth == size else given * (worth / size),
+        given,
         worth,
         rows,
         total,
@@ -150,7 +152,7 @@ def prepare_columns(
         (*columns.notes, *notes),
         tuple(axes),
         counted,
-        relative=not whole or (weights is not None and worth <= len(rows) < size),
+        relative=not whole if sample_size is None else weights is not None and worth <= len(rows),
         adjust=adjust,
         heaps=heaps,
         classes=classes,

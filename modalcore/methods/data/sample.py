@@ -104,16 +104,18 @@ class Sample(Result):
 
     @cached_property
     def suggested(self) -> dict[str, Any]:
-        found = zip(
-            self.names, map(suggest_domain, self.margins, self.axes, self.names), strict=True
-        )
-        domains = {name: domain for name, domain in found if domain}
+        columns = (j for j in range(self.d) if j not in self.classes)
+        found = {
+            self.names[j]: suggest_domain(self.margins[j], self.axes[j], self.names[j])
+            for j in columns
+        }
+        domains = {name: domain for name, domain in found.items() if domain}
         serial = self.size == len(self.values) and looks_serial(self.values)
         return ({"domain": domains} if domains else {}) | (
             {"sample_size": "serial"} if serial else {}
         )
 
-    @property
+    @cached_property
     def walls(self) -> Walls:
         """The ends of the axes that the rows are smoothed on."""
         low, high = np.transpose([axis.limits for axis in self.axes]).copy()
@@ -152,7 +154,7 @@ class Sample(Result):
             steps[j] = (
                 0.0
                 if has_spike
-                else np.average(widths[dense, j] ** 2, weights=weights[dense]) ** 0.5 / 2
+                else Margin.of(widths[dense, j], weights[dense]).quantiles(0.9)[0] / 2
             )
         return replace(self.placed.with_rows(values, weights), steps=steps)
 

@@ -11,6 +11,7 @@ from scipy.special import ndtr
 
 from modalcore.arrays import Floats
 from modalcore.methods.bandwidth.ladder import dominated_columns, run_ladder
+from modalcore.methods.data.diagnostics import subsample
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 
@@ -42,9 +43,11 @@ def flat_top(sample: Sample, peak: Floats) -> dict[int, Floats]:
 def _slices(sample: Sample, peak: Floats) -> list[Margin]:
     """Each free column's values, among the rows that are near the peak in the others."""
     ladder = sample.derived(run_ladder)
-    fine, free = ladder.smoothing / 8, ladder.free
-    points, weights, _ = ladder.pilot.bins(fine, ghosts=0)
-    values = ladder.origin + points.T * ladder.units * ladder.pilot.widths(fine)
+    free = ladder.free
+    values, weights = (
+        subsample(sample.values, 2 * _MOST_ROWS)[:, free],
+        subsample(sample.weights, 2 * _MOST_ROWS),
+    )
     offsets = sample.walls.select(free).nearest(values, peak[free]) - peak[free]
     squares = (offsets / ladder.units / ladder.pilot.widths(ladder.smoothing)) ** 2
     margins = []
@@ -73,13 +76,23 @@ def _plateau(margin: Margin, peak: float, step: float, walls: tuple[float, float
     u = np.clip(2 * (edges - low[:, None]) / (high - low)[:, None] - 1, -1, 1)
     means = np.diff(legendre.legval(u, _INTEGRALS)) / np.maximum(np.diff(u), 1e-12)
     scores = means.sum(axis=2) / (last - first) * np.sqrt(rows)
-    flat = np.flatnonzero((scores**2).sum(axis=0) < _FLAT)
+    # Nor may it be lumpy: cells of equal weight must be about equally wide.
+    cells, squares = last - first, np.append(0, np.cumsum((np.diff(edges) / np.ptp(edges)) ** 2))
+    spans = np.maximum(((high - low) / np.ptp(edges)) ** 2, 1e-300)
+    lumps = ((squares[last] - squares[first]) * cells / spans - 1) * rows
+    flat = np.flatnonzero(
+        ((scores**2).sum(axis=0) < _FLAT) & (lumps < cells + 5 * np.sqrt(2 * cells))
+    )
     if not len(flat):
         return None
     k = flat[np.argmax(rows[flat] - 1e-6 * (scores[:, flat] ** 2).sum(axis=0))]
 
-    # The normal peak that has as many rows beside the stretch, on its fuller side.
     inside, length = (last[k] - first[k]) / _CELLS, high[k] - low[k]
+    heaviest = weights[(low[k] <= cuts[1:]) & (cuts[:-1] <= high[k])].max() / weights.sum()
+    if heaviest > 0.4 * inside:
+        return None  # A spike.
+
+    # The normal peak that has as many rows beside the stretch, on its fuller side.
     beside = np.diff(
         np.interp([[low[k] - length, low[k]], [high[k], high[k] + length]], cuts, below)
     )

@@ -3,7 +3,7 @@
 The region inverts a test: along each principal axis of the peak it runs to where the density
 slopes significantly away on either side. The slope comes from a Gaussian kernel with its leading
 bias taken out, at a bandwidth chosen from the data. So the region does not depend on the caller's
-kernel or bandwidth, except that it is stretched to hold the caller's estimate.
+kernel or bandwidth, except that it holds the caller's estimate.
 """
 
 import math
@@ -21,6 +21,9 @@ from modalcore.errors import InputError
 from modalcore.methods.bandwidth.ladder import PILOT_STEPS, dominated_columns, run_ladder
 from modalcore.methods.bandwidth.pilot import climb_pilot, z_scores
 from modalcore.methods.data.diagnostics import at_edge
+from modalcore.methods.data.edges import densest_at_zero
+from modalcore.methods.data.edges import distances as from_edge
+from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density
 from modalcore.methods.mode.plateau import FLAT_NOTE, flat_top
@@ -31,6 +34,7 @@ from modalcore.methods.results import Result
 # widening that pays for choosing it from the same data and for the bias that is left. Both were
 # chosen by trial, on the tuning densities of benchmarks/coverage.py.
 _TEST_WIDTHS, _CAUTIONS = (0.9, 0.82), (1.06, 1.15)
+_BIAS_MARGIN = 0.2  # Of the test's own reach.
 _SELECTION = 0.7  # Standard errors by which a peak stands too high, for being the highest.
 _FEW_ROWS, _MOST_COLUMNS = 20, 3
 
@@ -75,6 +79,7 @@ class Region(Result):
     rivals: Floats
     notes: tuple[str, ...]
     flat: bool
+    _biased: bool  # whether the estimate lies beyond what the test itself leaves open
     _location: Floats  # This and the next two are on the axes that are smoothed.
     _box: Floats
     _body: "_Ellipsoid"
@@ -146,20 +151,24 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     """The region for the true mode that goes with `location`, the mode of `density`."""
     given, level = density.sample, checked_level(level)
     sample, estimate = given.spread, given.place(location)
-    dominated = dominated_columns(sample)
+    dominated, automatic = dominated_columns(sample), abs(density.multiple_for("auto") - 1) < 1e-6
     body = _Ellipsoid(sample.centre - estimate, np.diag(1e-9 * sample.scale))
     notes: list[str] = []
     others = np.empty((0, sample.d))
     if not dominated.all():
         body, others, notes = _around_peak(
-            sample, estimate, level, body, _design_effect(given, estimate)
+            sample, estimate, level, body, _design_effect(given, estimate), automatic
         )
     plateau = flat_top(sample, estimate) if given.adjust else {}
     for j, ends in plateau.items():
         notes = [FLAT_NOTE]
         for end in ends:
             body = body.stretched(np.where(np.arange(sample.d) == j, end - estimate, body.centre))
-    if body.distance(np.zeros(sample.d)) > 1.5 and not _is_automatic(density):
+    beyond = body.distance(np.zeros(sample.d))
+    if automatic and beyond > 1:
+        # The test takes the smoothing's bias out, and the estimate keeps it: allow for both.
+        body = body.stretched(-_BIAS_MARGIN / beyond * body.centre)
+    elif beyond > 1.5:
         notes.append(
             "This kernel and bandwidth put the estimate outside the range that the data supports, "
             "so the region was stretched to hold it. Try the automatic bandwidth."
@@ -186,12 +195,18 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
         lower[j], upper[j] = given.axes[j].start + np.array([0, sample.walls.periods[j]])
     notes = [*rival_notes(rivals), *notes]
     return Region(
-        lower, upper, level, rivals, tuple(notes), bool(plateau), estimate, box, body, given
+        lower,
+        upper,
+        level,
+        rivals,
+        tuple(notes),
+        bool(plateau),
+        beyond > 1 + 1e-9,
+        estimate,
+        box,
+        body,
+        given,
     )
-
-
-def _is_automatic(density: Density) -> bool:
-    return abs(density.multiple_for("auto") - 1) < 1e-6
 
 
 def _design_effect(sample: Sample, peak: Floats) -> float:
@@ -220,7 +235,12 @@ def _box(given: Sample, estimate: Floats, body: _Ellipsoid) -> Floats:
 
 
 def _around_peak(
-    sample: Sample, location: Floats, level: float, body: _Ellipsoid, design_effect: float
+    sample: Sample,
+    location: Floats,
+    level: float,
+    body: _Ellipsoid,
+    design_effect: float,
+    automatic: bool,
 ) -> tuple[_Ellipsoid, Floats, list[str]]:
     """`body` with its free columns filled in, a rival that the pilot sees, if any, and notes."""
     found = sample.derived(run_ladder)
@@ -235,7 +255,7 @@ def _around_peak(
     others = np.empty((0, sample.d))
     walls = pilot.walls.scaled(0.0, widths)
     apart = math.dist(walls.nearest(summit.point, own.point), own.point) > 1
-    if apart and bins.falls(summit.point, own.point[None])[0] < ndtri(0.5 + level / 2):
+    if apart and (automatic or bins.falls(summit.point, own.point[None]) < ndtri(0.5 + level / 2)):
         others = sample.centre[None].copy()
         others[0, free] = found.origin + summit.point * units
         summit = own
@@ -308,17 +328,27 @@ def _unresolved(sample: Sample, column: int, peak: float, width: float) -> Itera
     They are a cliff at the edge of the data, the stretch beside a wall that its mirror flattens,
     and half a step each way in coarsely rounded data.
     """
-    values, weights = sample.margins[column]
+    values, weights = margin = sample.margins[column]
     step = sample.resolution[column]
     for outward in (-1, 1):
         if width < 1.01 * PILOT_STEPS * step or column in sample.steps:
             yield outward * step / 2
         inward = outward * (peak - values) / width
         wall = (sample.walls.low if outward < 0 else sample.walls.high)[column]
-        if np.isfinite(wall):
-            if not sample.walls.periodic[column] and outward * (wall - peak) < 1.5 * width:
-                yield from (wall - peak, wall - outward * width - peak)
-        elif at_edge(inward / 4, weights):  # Noise can put the peak many widths from the cliff.
+        if sample.walls.periodic[column]:
+            continue
+        if outward * (wall - peak) < 1.5 * width:
+            yield from (wall - peak, wall - 1.2 * outward * width - peak)
+        # Noise can put the peak many widths from the cliff.
+        elif at_edge(inward / 4, weights) or _falls_from_edge(margin, outward, inward):
             edge = inward[inward >= -12].min()
             spacing = 1 / weights[np.abs(inward - edge) <= 1].sum()
             yield outward * width * (5 * spacing - edge)  # The cliff is a little past the last row.
+
+
+def _falls_from_edge(margin: Margin, outward: int, inward: Floats) -> bool:
+    """Whether the rows are densest at their last value, with the peak not far in from it."""
+    if inward.min() < -12 or margin.weights @ (inward < 0) > 0.4 * margin.weights.sum():
+        return False
+    values, weights = from_edge(margin, margin.values[0 if outward < 0 else -1])
+    return densest_at_zero(Margin(values[1:], weights[1:]))

@@ -20,7 +20,7 @@ def rival_peaks(density: Density, location: Floats, level: float = 0.95) -> Floa
     """
     kernel, origin = density.kernel, density.to_engine(location)[0]
     surface, walls = density.surface, density.surface.walls
-    top_offsets, top_weights = surface.neighbours(origin, surface.rough)
+    top_offsets, top_weights = density.neighbours(location, rough=True)
     top = kernel_terms(kernel, top_offsets)[0]
     seen, rivals = [origin], []
     points, heights = local_peaks(surface, surface.rough, quick=kernel.d > 2)

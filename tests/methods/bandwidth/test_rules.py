@@ -163,7 +163,9 @@ def test_rounded_data_has_no_peak_on_each_step(rule, family, order):
 
 def test_a_mode_at_an_edge_is_approached_as_rows_grow():
     rng = np.random.default_rng(6)
-    few, many = (mc.estimate_mode(rng.exponential(size=n)).location[0] for n in (300, 100_000))
+    few, many = (
+        mc.estimate_mode(rng.exponential(size=n), adjust=False).location[0] for n in (300, 100_000)
+    )
     assert 0 < few < 0.4
     assert 0 < many < few / 3
 

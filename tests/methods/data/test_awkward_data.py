@@ -128,7 +128,7 @@ def test_out_of_reach_there_is_no_density():
         ([[1, 2], [3]], {}, "as many in each row"),
         ([1, 2, 1e308], {}, "too large"),
         (pd.DataFrame({"x": [1, 2], "kind": ["a", "b"]}), {}, "“kind” holds"),
-        (pd.Series(pd.to_datetime(["2020-01-01"]), name="day"), {}, "“day” holds dates"),
+        (pd.Series([1j, 2j], name="z"), {}, "“z” holds"),
         (pd.DataFrame({"x": [1, 2], "gaps": [None, np.nan]}), {}, "Every value of “gaps”"),
         ([1, 2], {"weights": [1]}, "one weight for each row"),
         ([1, 2], {"weights": [1, -1]}, "negative"),
