@@ -98,7 +98,10 @@ with summary:
 
 with verdict_area:
     if flat:
-        st.markdown("On a flat top, chance decides which point is highest, so none is marked.")
+        st.markdown(
+            "On a flat top, chance decides which point is highest, so none is marked. "
+            "Smoothing rounds off the curve's shoulders."
+        )
     elif mode.certified:
         st.markdown(
             ":green-badge[:material/verified: Certified] No point has a higher estimated density.",
@@ -121,7 +124,7 @@ with verdict_area:
 with notes_area:
     offer_treatments(dataset, sample)
     notes = unsaid([*mode.notes, *(region.notes if region else ())], dataset)
-    show_notes(words.beside_the_answer(notes, flat), reading=dataset.notes)
+    show_notes(words.beside_the_answer(notes, region), reading=dataset.notes)
 
 
 def draw() -> tuple[go.Figure, go.Figure | None, str]:

@@ -134,6 +134,17 @@ class Visitor:
         self.page.get_by_text(text, exact=True).filter(visible=True).first.click()
         return self.settle()
 
+    def start_upload(self, name: str, content: bytes) -> None:
+        file: Any = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.page.set_input_files("input[type=file]", file)
+
+    def upload(self, name: str, content: bytes) -> "Visitor":
+        # The uploader gives way to an empty one when the file has been dealt with.
+        uploader = self.page.wait_for_selector("input[type=file]", state="attached")
+        self.start_upload(name, content)
+        self.page.wait_for_function("input => !input.isConnected", arg=uploader)
+        return self.settle()
+
     def download(self, label: str) -> Path:
         with self.page.expect_download() as started:
             buttons = self.page.get_by_test_id("stDownloadButton").get_by_role("button", name=label)

@@ -19,19 +19,6 @@ HOSTILE = [
 ]
 
 
-def start_upload(visitor, name, content):
-    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    visitor.page.set_input_files("input[type=file]", file)
-
-
-def upload(visitor, name, content):
-    # The uploader gives way to an empty one when the file has been dealt with.
-    uploader = visitor.page.wait_for_selector("input[type=file]", state="attached")
-    start_upload(visitor, name, content)
-    visitor.page.wait_for_function("input => !input.isConnected", arg=uploader)
-    return visitor.settle()
-
-
 def record(visitor):
     return json.loads(visitor.download("Record").read_text())
 
@@ -44,7 +31,7 @@ def test_from_a_german_spreadsheet_to_labelled_rows_and_a_script(visitor, tmp_pa
     frame = pd.read_csv(example_path("old_faithful")).set_axis(["Länge", "Pause"], axis=1)
     frame["Notiz"] = "=1+1"
     content = ("Geysir\n\n" + frame.to_csv(index=False, sep=";", decimal=",")).encode("cp1252")
-    upload(visitor.open(f"clusters?{NO_PICTURE}"), "geysir.csv", content)
+    visitor.open(f"clusters?{NO_PICTURE}").upload("geysir.csv", content)
     assert visitor.query["data"] == ["upload"]
 
     rows = pd.read_csv(visitor.download("Results"))
@@ -64,25 +51,27 @@ def test_from_a_german_spreadsheet_to_labelled_rows_and_a_script(visitor, tmp_pa
 
 def test_one_edited_cell_among_100000_rows_gives_a_fresh_result(visitor):
     frame = pd.DataFrame({"x": np.random.default_rng(0).normal(50, 5, 100_000).round(4)})
-    before = upload(visitor.open(f"mode?{NO_PICTURE}"), "big.csv", as_file(frame)).answer
+    before = visitor.open(f"mode?{NO_PICTURE}").upload("big.csv", as_file(frame)).answer
     frame.loc[61_234, "x"] += 9_000_000
-    after = upload(visitor, "big.csv", as_file(frame)).answer
+    after = visitor.upload("big.csv", as_file(frame)).answer
     assert "mean 50" in before
     assert "mean 140" in after
     assert record(visitor)["result"]["location"] == pytest.approx([50], abs=1)
 
 
 def test_a_bad_file_gets_a_message_and_the_earlier_data_stays(visitor):
-    answer = upload(
-        visitor.open(f"mode?{NO_PICTURE}"), "mine.csv", example_path("rivers").read_bytes()
-    ).answer
+    answer = (
+        visitor.open(f"mode?{NO_PICTURE}")
+        .upload("mine.csv", example_path("rivers").read_bytes())
+        .answer
+    )
     bad_files = {
         "is empty": b"",
         "binary data": np.random.default_rng(0).bytes(500),
         "cut short": pd.DataFrame({"x": [1.5]}).to_parquet()[:200],
     }
     for cause, content in bad_files.items():
-        assert cause in upload(visitor, "` ![a](b) `.csv", content).text
+        assert cause in visitor.upload("` ![a](b) `.csv", content).text
         assert "` ![a](b) `.csv was not loaded" in visitor.text
         assert visitor.answer == answer
     assert "not loaded" not in visitor.click("Dismiss").text
@@ -93,7 +82,7 @@ def test_hostile_names_and_cells_stay_text(visitor):
     visitor.page.on("request", lambda request: requested.append(request.url))
     frame = pd.read_csv(example_path("old_faithful")).set_axis(HOSTILE, axis=1).astype(object)
     frame.iloc[5] = ["![j](/picture.png)", ":smile: www.example.invalid"]
-    upload(visitor.open("data"), "![k](picture.png) **l**.csv", as_file(frame))
+    visitor.open("data").upload("![k](picture.png) **l**.csv", as_file(frame))
     assert "![k](picture.png) **l**.csv" in visitor.answer
     for title in ("Data", "Mode", "Clusters", "Bandwidth", "Regression"):
         if title != "Data":
@@ -120,7 +109,7 @@ def test_eight_visitors_at_once_each_get_their_own_answer(new_visitor):
     centres = [1000 * (k + 1) for k in range(8)]
     for visitor, centre in zip(visitors, centres, strict=True):
         values = np.random.default_rng(centre).normal(centre, 5, 5000).round(3)
-        start_upload(visitor, "same name.csv", as_file(pd.DataFrame({"reading": values})))
+        visitor.start_upload("same name.csv", as_file(pd.DataFrame({"reading": values})))
     for visitor, centre in zip(visitors, centres, strict=True):
         mode = visitor.control("answer").locator("strong").first
         expect(visitor.control("answer")).to_contain_text(

@@ -21,3 +21,13 @@ def traces(app):
     """Every chart's traces, by name."""
     charts = [json.loads(chart.proto.spec)["data"] for chart in app.get("plotly_chart")]
     return {trace.get("name"): trace for chart in charts for trace in chart}
+
+
+def button(app, phrase):
+    return next(each for each in app.button if phrase in each.label)
+
+
+def upload(app, name, content):
+    app.file_uploader[0].upload(name, content).run()
+    assert not app.exception, app.exception[0].message
+    return app

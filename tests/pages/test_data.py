@@ -9,11 +9,7 @@ import pandas as pd
 import pytest
 from starlette.requests import Request
 
-
-def upload(app, name, content):
-    app.file_uploader[0].upload(name, content).run()
-    assert not app.exception
-    return app
+from tests.pages.screen import upload
 
 
 def rows(app):

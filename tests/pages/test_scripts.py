@@ -2,12 +2,15 @@
 
 import re
 
+import pandas as pd
 import pytest
 
-from pages.common.output import downloads
 from pages.common.output.files import as_script
+from tests.pages.screen import upload
+from tests.pages.tables import CASES, diary
 
 NUMBER = re.compile(r"(?<![\w.])\d[\d,]*(?:\.\d*)?(?:e[-+]\d+)?")
+MOMENT = re.compile(r"\d{4}-\d\d-\d\d(?:\s[\d:.]*\d)?|\d+:\d\d(?::\d\d(?:\.\d+)?)?")
 
 
 def answer_lines(app):
@@ -28,20 +31,54 @@ def answer_lines(app):
         ("clusters", {"data": "old_faithful", "smoothing": "0.4", "threshold": "3.5"}),
         ("bandwidth", {"data": "galaxies", "smoothing": "0.2"}),
         ("regression", {"data": "cygnus_stars", "level": "90"}),
+        ("mode", {"data": "wind", "data_size": "200", "data_adjust": "false"}),
+        ("clusters", {"data": "wind", "data_weights": "speed_mph"}),
+        ("bandwidth", {"data": "rivers", "data_treat": "log:length_miles", "smoothing": "0.1"}),
+        ("regression", {"data_treat": ["log:log_light", "log:log_temperature"]}),
     ],
 )
-def test_the_script_prints_the_pages_numbers(open_page, monkeypatch, capsys, page, query):
-    scripts = []
-    monkeypatch.setattr(
-        downloads,
-        "offer_downloads",
-        lambda name, dataset, analysis, table: scripts.append(as_script(dataset, analysis)),
-    )
-    shown = re.sub(r"\d+% confidence|`.*?`", "", " ".join(answer_lines(open_page(page, **query))))
-    exec(scripts[0], {})
-    printed = [float(text.replace(",", "")) for text in NUMBER.findall(capsys.readouterr().out)]
-    figures = [text.replace(",", "").rstrip(".") for text in NUMBER.findall(shown)]
-    assert len(figures) >= 4
+def test_the_script_prints_the_pages_numbers(open_page, offered, capsys, page, query):
+    check_script(open_page(page, **query), offered, capsys)
+
+
+@pytest.mark.parametrize(
+    ("page", "name", "query"),
+    [
+        ("mode", "class_intervals.csv", {"data_classes": "completed"}),
+        ("mode", "flat.csv", {}),
+        ("mode", "diary.csv", {"columns": "lap", "data_treat": "bounded 0 inf:lap"}),
+        ("mode", "diary.csv", {"columns": ["day", "clock"]}),
+        ("clusters", "diary.csv", {"columns": "clock", "smoothing": "0.2"}),
+        ("bandwidth", "diary.csv", {"columns": "lap", "smoothing": "0.1"}),
+        ("regression", "diary.csv", {"data_x": "day", "data_y": "lap", "data_size": "serial"}),
+    ],
+)
+def test_so_does_that_of_an_upload(
+    open_page, offered, capsys, monkeypatch, tmp_path, page, name, query
+):
+    content = diary() if name == "diary.csv" else (CASES / name).read_bytes()
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).write_bytes(content)
+    check_script(upload(open_page(page, data="upload", **query), name, content), offered, capsys)
+
+
+def check_script(app, offered, capsys):
+    shown = re.sub(r"\d+% confidence|`.*?`|\(across 0\)", "", " ".join(answer_lines(app)))
+    exec(as_script(*offered[-1][:2]), {})
+    output = capsys.readouterr().out
+    printed = [float(text.replace(",", "")) for text in NUMBER.findall(output)]
+    figures = [text.replace(",", "").rstrip(".") for text in NUMBER.findall(MOMENT.sub("", shown))]
+    assert len(figures) + len(MOMENT.findall(shown)) >= 4
     for figure in figures:
         decimals = len(figure.partition(".")[2])
         assert float(figure) in {round(value, decimals) for value in printed}, figure
+    for moment in MOMENT.findall(shown):
+        step = {0: 86_400, 1: 60, 2: 1}[moment.count(":")]
+        misses = [abs(seconds(moment) - seconds(text)) for text in MOMENT.findall(output)]
+        assert min(misses) <= step / 2, moment
+
+
+def seconds(moment):
+    if "-" in moment:
+        return pd.Timestamp(" ".join(moment.split())).timestamp()
+    return pd.Timedelta(moment if moment.count(":") == 2 else f"{moment}:00").total_seconds()

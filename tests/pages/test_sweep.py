@@ -10,6 +10,9 @@ from collections import Counter
 import pytest
 
 from pages.common.shell.router import PAGES
+from pages.common.source.treatment import PARAMETERS
+from tests.pages.screen import upload
+from tests.pages.tables import diary
 
 STEPS = int(os.environ.get("SWEEP_STEPS", 16))
 SEED = int(os.environ.get("SWEEP_SEED", 0))
@@ -51,9 +54,21 @@ def some_value(widget, rng):
 @pytest.mark.parametrize("page", PAGES)
 def test_no_setting_shows_a_traceback(open_page, page):
     rng, app = random.Random(f"{page} {SEED}"), open_page(page, **STARTS.get(page, {}))
+    walk(app, rng, controls)
+
+
+@pytest.mark.parametrize("page", ["mode", "clusters", "bandwidth", "regression"])
+def test_no_treatment_of_any_type_of_column_shows_a_traceback(open_page, page):
+    rng = random.Random(f"{page} {SEED}")
+    columns = rng.sample(["day", "clock", "lap", "price", "change"], rng.choice([1, 1, 2]))
+    app = upload(open_page(page, data="upload", columns=columns), "diary.csv", diary(40))
+    walk(app, rng, lambda app: controls(app.sidebar.expander[0]), STEPS // 2)
+
+
+def walk(app, rng, controls_of, steps=STEPS):
     visits, history = Counter(), []
-    for _ in range(STEPS):
-        found = controls(app)
+    for _ in range(steps):
+        found = controls_of(app)
         assert [widget.label for widget in found if not widget.help] == [], "These need help."
         widget = min(found, key=lambda widget: visits[widget.label] + 2 * rng.random())
         visits[widget.label] += 1
@@ -69,5 +84,5 @@ def test_no_link_shows_a_traceback(open_page, page):
         widget.key for widget in controls(open_page(page, **STARTS.get(page, {}))) if widget.key
     ]
     for _ in range(STEPS // 8):
-        query = {name: rng.choice(NONSENSE) for name in [*names, "lesson", "data_n"]}
+        query = {name: rng.choice(NONSENSE) for name in [*names, "lesson", "data_n", *PARAMETERS]}
         assert open_page(page, **query).title[0].value == PAGES[page].title

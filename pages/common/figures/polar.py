@@ -13,7 +13,7 @@ from pages.common.figures.ticks import column_ticks
 from pages.common.figures.view import View
 
 _ARC_POINTS = 90
-_KEPT = ("name", "mode", "text", "hovertext", "hovertemplate", "hoverinfo", "customdata")
+_KEPT = ("name", "mode", "text", "hovertext", "hovertemplate", "customdata")
 
 
 def polar_figure(figure: go.Figure, view: View) -> go.Figure | None:
@@ -57,6 +57,8 @@ def polar_figure(figure: go.Figure, view: View) -> go.Figure | None:
 
 def _bent(trace: Any, degrees: Callable[[Any], Floats], top: float) -> Any:
     options = {name: trace[name] for name in _KEPT if name in trace and trace[name] is not None}
+    if trace.hovertemplate is None:
+        options["hoverinfo"] = "skip"
     theta, r = degrees(trace.x), np.asarray(trace.y, dtype=float)
     if trace.type == "bar":
         marker = trace.marker.to_plotly_json()

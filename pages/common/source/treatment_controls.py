@@ -22,7 +22,7 @@ from pages.common.source.treatment_choice import (
 )
 
 _EVERY_ROW, _A_NUMBER, _SERIAL = "Every row", "A number", "Serial"
-_BOX_WIDTH = 100
+_BOX_WIDTH = 98
 _FORMS = {"date": "2024-03-05", "time": "08:30", "duration": "1:30:00"}
 
 

@@ -174,7 +174,8 @@ def show_slopes(scene: Scene) -> None:
 def show_bias_and_variance(scene: Scene) -> None:
     st.subheader("Bias against variance", anchor=False)
     if scene.dataset.truth is None:
-        st.markdown("This needs the true density. Choose simulated data in the sidebar to see it.")
+        remedy = "plain columns" if scene.dataset.density else "simulated data"
+        st.markdown(f"This needs the true density. Choose {remedy} in the sidebar to see it.")
         return
     kernel, n = scene.density.kernel, scene.view.sample.size
     st.markdown(

@@ -10,7 +10,7 @@ from pages.common.output.places import place, ranges, short_place
 from pages.common.output.text import as_code
 from pages.common.source.dataset import Dataset
 
-_NO_PEAK = "There is no clear peak"
+_NO_PEAK, _RIVALS = "no clear peak", "statistically as high"
 
 
 def mode_in_words(sample: mc.Sample, mode: mc.ModeEstimate, region: mc.Region | None) -> str:
@@ -49,9 +49,10 @@ def region_in_words(sample: mc.Sample, region: mc.Region) -> str:
     return sentence
 
 
-def beside_the_answer(notes: Iterable[str], flat: bool) -> list[str]:
-    """The notes, without one on a flat top if the answer already says that."""
-    return [note for note in notes if not (flat and note.startswith(_NO_PEAK))]
+def beside_the_answer(notes: Iterable[str], region: mc.Region | None) -> list[str]:
+    """The notes, without those on a flat top or rival peaks if the answer says as much."""
+    said = {_NO_PEAK: region.flat, _RIVALS: len(region.rivals)} if region else {}
+    return [note for note in notes if not any(said[phrase] and phrase in note for phrase in said)]
 
 
 def row_in_words(dataset: Dataset, sample: mc.Sample, typical: mc.InSampleMode) -> str:
