@@ -166,10 +166,10 @@ if typical:
     row = readable(dataset.frame.iloc[[typical.index]])
     st.dataframe(row, hide_index=True, width="content", alt="The most typical row")
     caption = words.row_in_words(dataset, sample, typical)
-    if rows_are_close:
-        caption += " In a large table it is as accurate as the mode."
-    else:
+    if not rows_are_close:
         caption += " With these columns and this order, it can be much less accurate than the mode."
+    elif dataset.treatment.weights is None:
+        caption += " In a large table it is as accurate as the mode."
     st.caption(caption)
 
 ends = {"lower": region.lower, "upper": region.upper} if region else {}

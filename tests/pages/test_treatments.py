@@ -9,6 +9,7 @@ import pytest
 
 import modalcore as mc
 from pages.common.output.files import as_csv, as_record
+from pages.common.shell.lessons import LESSONS
 from tests.pages.screen import answer, button, numbers, traces, upload, words
 from tests.pages.tables import CASES, diary
 
@@ -122,6 +123,13 @@ def test_the_wind_is_circular_and_its_button_for_serial_rows_replaces_the_note(o
     assert "resembles" not in words(app)
     assert "independent ones" in words(button(app, "serial").click().run())
     assert app.query_params["data_size"] == "serial"
+
+
+def test_the_lesson_on_the_wind_shows_what_it_says(open_page):
+    app = open_page("clusters", lesson="circle", **LESSONS["circle"].settings)
+    assert "3 clusters" in answer(app)
+    assert "2 clusters" in answer(button(app, "Treat it as circular").click().run())
+    assert app.success
 
 
 def test_a_time_of_day_is_circular_but_plain_in_a_regression(open_page):

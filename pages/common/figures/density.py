@@ -133,12 +133,7 @@ def _coordinates(d: int) -> str:
 
 def add_histogram(figure: go.Figure, view: View) -> None:
     """Bars of every row, on the density's scale, with heaps spread out as for the estimate."""
-    rows, spread = view.sample, view.sample.spread
-    start, edges = _bars(view)
-    # Counted from `start`, as narrow bars far from 0 can be finer than floating point.
-    counts, _ = np.histogram(
-        spread.values[:, view.columns[0]] - start, edges, weights=spread.weights
-    )
+    rows, (start, edges, counts) = view.sample, _bars(view)
     if _are_equal(rows.weights):
         amounts, amount = counts * len(rows.values) / rows.size, "%{customdata:,.0f} rows"
     else:
@@ -156,25 +151,31 @@ def add_histogram(figure: go.Figure, view: View) -> None:
     figure.update_layout(legend_traceorder="normal", yaxis={"zeroline": True})
 
 
-def _bars(view: View) -> tuple[float, Floats]:
-    """A place, and the bars' edges as measured from it. Classes are their own bars."""
+def _bars(view: View) -> tuple[float, Floats, Floats]:
+    """A place, the bars' edges as measured from it, and their weights. Classes are their own bars.
+
+    Narrow bars far from 0 can be finer than floating point, so they are measured from nearby.
+    """
     sample, (j,), (scale,) = view.sample.spread, view.columns, view.scales
-    low, high = view.lower[0], view.upper[0]
+    values, low, high = sample.values[:, j], view.lower[0], view.upper[0]
     if (classes := view.sample.classes.get(j)) is not None:
         ends = scale.axis.place(np.r_[classes.low, classes.high])
-        return low, np.unique(np.r_[low, ends, high].clip(low, high) - low)
+        edges = np.unique(np.r_[low, ends, high].clip(low, high) - low)
+        return low, edges, np.histogram(values - low, edges, weights=sample.weights)[0]
     span = high - low
     width = np.clip(2.7 * sample.scale[j] / np.cbrt(sample.size), span / 120, span / 12)
     if step := sample.resolution[j]:
         # Bars that held unequal numbers of rounded values would show a false comb.
         width = step * max(round(width / step), 1)
-        first = sample.values[np.abs(sample.values[:, j] - low).argmin(), j] - step / 2
+        first = values[np.abs(values - low).argmin()] - step / 2
         low = first - width * np.ceil((first - low) / width)
-    edges = width * np.arange(np.ceil((high - low) / width - 1e-9) + 1)
+    bars = int(np.ceil((high - low) / width - 1e-9))
+    counts, edges = np.histogram(values - low, bars, (0, bars * width), weights=sample.weights)
     # A bar stops at a wall. A sliver left beside one joins its neighbour.
     walls = np.subtract(scale.axis.limits, low)
-    inner = edges[1:-1][(edges[1:-1] > walls[0] + width / 3) & (edges[1:-1] < walls[1] - width / 3)]
-    return low, np.r_[max(edges[0], walls[0]), inner, min(edges[-1], walls[1])]
+    clear = (edges[1:-1] > walls[0] + width / 3) & (edges[1:-1] < walls[1] - width / 3)
+    firsts = np.flatnonzero(np.r_[True, clear])
+    return low, np.r_[edges[firsts], edges[-1]].clip(*walls), np.add.reduceat(counts, firsts)
 
 
 def add_curve(figure: go.Figure, x: Floats, heights: Floats, colour: str) -> None:

@@ -63,10 +63,10 @@ def spaced_times(low: float, high: float) -> Floats:
 
 
 def round_length(seconds: float) -> str:
-    """Such as "1 hour" or "30 minutes"."""
+    """Such as "1 hour" or "30 min"."""
     unit = times.unit_for(2 * seconds)
     amount = seconds / times.UNITS[unit]
-    return f"{amount:g} {unit if amount == 1 else f'{unit}s'}"
+    return f"{amount:g} {times.SHORT_UNITS[unit] if amount != 1 or unit == 'minute' else unit}"
 
 
 def _logarithmic(scale: Scale, low: float, high: float) -> tuple[Floats, list[str]]:

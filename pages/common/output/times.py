@@ -11,8 +11,8 @@ from pages.common.output.numbers import number
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86_400.0
 UNITS = {"year": 365.25 * DAY, "day": DAY, "hour": HOUR, "minute": MINUTE, "second": 1.0}
+SHORT_UNITS = {"year": "years", "day": "days", "hour": "hours", "minute": "min", "second": "s"}
 
-_SHORT_UNITS = {"year": "years", "day": "days", "hour": "hours", "minute": "min", "second": "s"}
 _FARTHEST = 9e12  # Seconds that fit in 64 bits of microseconds.
 
 
@@ -25,7 +25,7 @@ def length(seconds: float, precision: float | None = None) -> str:
     """A stretch of time in one unit, such as "12.5 min"."""
     unit = unit_for(seconds)
     amount = number(seconds / UNITS[unit], precision and precision / UNITS[unit])
-    return f"{amount}\u00a0{_SHORT_UNITS[unit]}"
+    return f"{amount}\u00a0{SHORT_UNITS[unit]}"
 
 
 def duration(seconds: float, precision: float = 10.0) -> str:

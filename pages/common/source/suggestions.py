@@ -42,6 +42,7 @@ def offer_domains(dataset: Dataset, domains: Mapping[str, object], *, serial: bo
                 key=f"_suggestion {position}",
                 help=f"{_REASONS[treatment.kind]} Undo it under Treatment, in the sidebar.",
                 icon=":material/lightbulb:",
+                wrap=True,
                 on_click=treat,
                 args=(dataset, dict.fromkeys(names, treatment)),
             )
@@ -51,6 +52,7 @@ def offer_domains(dataset: Dataset, domains: Mapping[str, object], *, serial: bo
                 help="The rows of a time series or of a sampler are worth fewer independent ones, "
                 "so the answer looks surer than it is. Undo it under Treatment, in the sidebar.",
                 icon=":material/lightbulb:",
+                wrap=True,
                 on_click=set_parameter,
                 args=("data_size", SERIAL),
             )

@@ -59,8 +59,9 @@ def row_in_words(dataset: Dataset, sample: mc.Sample, typical: mc.InSampleMode) 
     sentence = "Of all rows, this one has the highest density."
     if (weights := dataset.treatment.weights) is not None:
         share = sample.weights[np.searchsorted(sample.rows, typical.index)] / sample.size
-        sentence += f" It holds {100 * share:.2g}% of the total of {as_code(weights)}, and need "
-        sentence += "not be the row that holds the most."
+        sentence += f" It holds {100 * share:.3g}% of the total of {as_code(weights)}."
+        if share < sample.weights.max() / sample.size:
+            sentence += " Another row holds more, but lies where the data is thinner."
     equals = np.count_nonzero((sample.values == typical.location).all(axis=1))
     if equals > 1:
         sentence += f" It is the first of {equals:,} that are equal in the chosen columns."
