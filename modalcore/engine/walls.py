@@ -4,6 +4,7 @@ Ghost points, mirrored in a wall or shifted by a period, make a plain kernel sum
 inside the walls. So only the ghosts within the kernel's reach are needed.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from numpy.typing import NDArray
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
 
-_MOST_VALUES = 60_000_000
+_MOST_VALUES = 100_000_000
+_MOST_IMAGES = 2000
 
 
 class Walls(NamedTuple):
@@ -74,31 +76,38 @@ class Walls(NamedTuple):
         return np.prod(1 + np.exp(-(distances**2)), axis=-1)
 
     def with_ghosts(
-        self, points: Floats, weights: Floats, reach: Floats | float
+        self, points: Floats, weights: Floats, reach: float, square: bool = False
     ) -> tuple[Floats, Floats]:
-        """(d, n) points and weights, followed by their images within `reach` of the walls."""
-        reaches = np.broadcast_to(reach, len(points))
-        for j in np.flatnonzero(self.walled):
-            low, high, parts, masses = self.low[j], self.high[j], [points], [weights]
-            span = high - low
-            for turn in range(1, int(min(reaches[j] / span, _MOST_VALUES)) + 2):
-                for wall, outward in (low, -1), (high, 1):
-                    if not np.isfinite(wall):
-                        continue
-                    if self.periodic[j] or turn % 2 == 0:
-                        images = points[j] + outward * turn * span
-                    else:
-                        images = (
-                            2 * wall - points[j] + (outward * (turn - 1) * span if turn > 1 else 0)
-                        )
-                    near = outward * (images - wall) <= reaches[j]
-                    parts.append(np.compress(near, points, axis=1))
-                    parts[-1][j] = images[near]
-                    masses.append(weights[near])
-                if max(sum(part.size for part in parts), 2000 * turn**2) > _MOST_VALUES:
+        """(d, n) points and weights, followed by their images within `reach` of the walls.
+
+        `square` measures the reach along each axis, as a product kernel does.
+        """
+        # Two more rows: the weight, and the squared reach that an image has left.
+        rows = np.vstack([points, weights, np.full(len(weights), float(reach) ** 2)])
+        for j in np.flatnonzero(self.walled).tolist():
+            parts, size = [rows], rows.size
+            for images, beyond in self._images(rows[j], j, reach):
+                near = beyond**2 <= rows[-1]
+                parts.append(np.compress(near, rows, axis=1))
+                parts[-1][j] = images[near]
+                parts[-1][-1] -= 0 if square else beyond[near] ** 2
+                if (size := size + parts[-1].size) > _MOST_VALUES or len(parts) > _MOST_IMAGES:
                     raise InputError(
                         "The kernel reaches too far past the bounds or around the circle for this "
                         "many rows. Smooth less, or give fewer columns a domain."
                     )
-            points, weights = np.hstack(parts), np.concatenate(masses)
-        return points, weights
+            rows = np.hstack(parts)
+        return rows[:-2], rows[-2]
+
+    def _images(self, x: Floats, j: int, reach: float) -> Iterator[tuple[Floats, Floats]]:
+        """Each image of coordinates along axis j, and how far beyond the walls it lies."""
+        span = self.high[j] - self.low[j]
+        for turn in range(1, int(min(reach / span, _MOST_IMAGES)) + 2):
+            for wall, outward in (self.low[j], -1), (self.high[j], 1):
+                if np.isinf(wall):
+                    continue
+                if self.periodic[j] or turn % 2 == 0:
+                    images = x + outward * turn * span
+                else:
+                    images = 2 * wall - x + (outward * (turn - 1) * span if turn > 1 else 0)
+                yield images, outward * (images - wall)

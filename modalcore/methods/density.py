@@ -245,7 +245,8 @@ def fit_density(
     weights, walls = rows.weights, Walls.none(rows.d)
     if rows.walls.walled.any():
         walls = rows.walls.scaled(origin, np.where(rows.walls.walled, np.diag(matrix), 1.0))
-        points, weights = walls.with_ghosts(columns[:-1], weights, profile_of(kernel).reach)
+        profile = profile_of(kernel)
+        points, weights = walls.with_ghosts(columns[:-1], weights, profile.reach, profile.product)
         columns = np.vstack([points, weights])
     surface, unit = Surface(build_tree(columns, weights), kernel, walls), float(np.exp(log_unit))
     return Density(sample, kernel, bandwidth, sample.notes + notes, matrix, origin, surface, unit)

@@ -76,7 +76,7 @@ class Basins:
 
 def climb_basins(density: Density, share: bool = False) -> Basins:
     """Basins of attraction, by mean shift from the rows."""
-    points = density.to_engine(density.sample.values)
+    points = _starts(density)
     return _described(density, points, ascend(density.surface, points, share), None, None)
 
 
@@ -86,9 +86,19 @@ def link_basins(density: Density, distance: float | None) -> Basins:
     if distance is None:
         # About the distance between two rows under one kernel.
         distance = float(density.kernel.standard_deviation * np.sqrt(2 * sample.d))
-    points = density.to_engine(sample.values)
+    points = _starts(density)
     ascent, links = quick_shift(density.surface, points, distance)
     return _described(density, points, ascent, sample.in_input_order(sample.rows[links]), distance)
+
+
+def _starts(density: Density) -> Floats:
+    """The rows, in the engine's units. One that was spread out of its own reach moves back in."""
+    sample, surface = density.sample, density.surface
+    points = density.to_engine(sample.values)
+    if sample.spread is not sample.placed and not (reached := within_reach(surface, points)).all():
+        closest = nearest(KDTree(surface.points), points[~reached], 1)[1][:, 0]
+        points[~reached] = surface.walls.fold(surface.points[closest])
+    return points
 
 
 def _described(

@@ -31,7 +31,10 @@ def column_heaps(values: Floats, counts: Floats, axis: Axis) -> Heaps | None:
     if len(heaps.steps) == 1 and heaps.share > 0.9 and heaps.steps[0] > 8 * fine:
         heaps = heaps._replace(steps=())  # One step, written with a few more digits.
     peak_width = min(margin.scale(), 2.4 * np.ptp(margin.shortest_quarter()))
-    if max(heaps.steps, default=0) < 0.3 * peak_width * counts.sum() ** (-1 / 7):
+    beats = [
+        fine * step / (step - fine) for step in heaps.steps
+    ]  # Two close steps make a long one.
+    if max([0, *heaps.steps, *beats]) < 0.3 * peak_width * counts.sum() ** (-1 / 7):
         heaps = heaps._replace(steps=())  # No rule smooths so little that these would show.
     if axis.domain == "log":  # Even one step is then coarse among the small values.
         logs = Margin(np.log(margin.values), margin.weights)
@@ -53,6 +56,11 @@ def heaps_note(heaps: Heaps, axis: Axis, name: str) -> str:
     if not heaps.steps:
         return f"The rounded values of “{name}” were spread over their steps."
     steps = listed(_step_in_words(step, axis.kind) for step in heaps.steps)
+    if heaps.beat:
+        return (
+            f"The counts of “{name}” rise and fall every {steps}, as when values are rounded in "
+            "one unit and again in another, so they were evened out."
+        )
     who = "The values" if heaps.share > 0.9 else f"About {round(heaps.share, 1) or heaps.share:.0%}"
     note = f"{who} of “{name}” were rounded to steps of {steps}, so each heap was spread out."
     if len(heaps.spikes.values):

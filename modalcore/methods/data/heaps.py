@@ -10,25 +10,20 @@ were chosen by trial, on the tuning cases of benchmarks/real_columns.py.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints
+from modalcore.methods.data.lattices import (
+    Lattice,
+    beat_period,
+    candidates,
+    on_coarser,
+    share_out,
+    shared_lattice,
+)
 from modalcore.methods.data.margins import Margin
 
 _FEWEST_VALUES = 12  # Fewer are ratings or counts, whose shape is their own.
 _RUN_SCORE = 5.0  # Each tooth adds its z-score less 1, and at most 2, to its run.
-_DECIMAL = np.outer(10.0 ** np.arange(-12, 16), [1, 2, 2.5, 5]).ravel()
-_COUNTING = np.array([3, 4, 6, 7, 12, 15, 30, 60.0])  # Months, days, hours and minutes.
-_CLOCK = np.r_[
-    _DECIMAL[_DECIMAL <= 10], 15, 30, 60 * np.array([1, 2, 5, 10, 15, 30, 60, 360, 1440])
-]
-
-
-class Lattice(NamedTuple):
-    step: float
-    places: Floats  # its teeth that are near any value, in order
-    holders: Ints  # the position among the values of the one on each tooth, or −1
-    converted: bool = False
 
 
 class Pieces(NamedTuple):
@@ -50,24 +45,33 @@ class Heaps(NamedTuple):
     steps: tuple[float, ...]  # the coarser ones
     share: float  # of the rows, rounded to those steps
     spikes: Margin
+    beat: bool = False  # whether the one step is only the beat between two roundings
 
 
 def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
     """How a column was rounded, if at all. Its weights are counts of rows."""
     values, weights = margin
-    round_steps = _DECIMAL if kind == "number" else _CLOCK
-    base = _shared_lattice(margin, round_steps)
+    base = shared_lattice(margin, kind)
     found = [base] if base else []
     if len(values) >= _FEWEST_VALUES:
-        for candidate in _candidates(margin, base, kind):
+        for candidate in candidates(margin, base, kind):
             if _is_real(margin, [*found, candidate], len(found), base):
                 found.append(candidate)
     for k in reversed(range(len(found))):  # An odd step may only have echoed a round one.
         if found[k].converted and not _is_real(margin, found, k, base):
             del found[k]
-    if not found:
-        return None
-    amounts = [np.maximum(amount, 0) for amount in _shares(weights, found)]
+    only_odd = all(lattice.converted for lattice in found[1:])
+    if base and only_odd and kind == "number" and (period := beat_period(margin, base)):
+        pieces = Pieces(
+            values, values - period / 2, values + period / 2, weights, np.zeros(len(values), int)
+        )
+        return Heaps(pieces, base.step, (period,), 1.0, Margin(values[:0], weights[:0]), beat=True)
+    return _heaps(margin, found, base) if found else None
+
+
+def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
+    values, weights = margin
+    amounts = [np.maximum(amount, 0) for amount in share_out(weights, found)]
     claimed = sum(_at_values(*pair, len(values)) for pair in zip(found, amounts, strict=True))
     scale = np.append(np.minimum(weights / np.maximum(claimed, 1e-300), 1), 0)
     parts, left, steps, share = [], weights.copy(), [], 0.0
@@ -97,129 +101,8 @@ def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
     )
 
 
-def _lattice(margin: Margin, step: float, phase: float = 0.0, slack: float = 0.0) -> Lattice:
-    """Each tooth is held by the heaviest value within `slack` of it."""
-    values, weights = margin
-    slack = max(slack, 1e-3 * step)
-    nearest = np.round((values - phase) / step)
-    near = np.unique(np.unique(nearest)[:, None] + np.arange(-2, 3))
-    places = phase + step * near
-    inside = (values[0] - slack <= places) & (places <= values[-1] + slack)
-    teeth = near[inside | np.isin(near, nearest)]
-    on = np.flatnonzero(np.abs(values - phase - step * nearest) <= slack)
-    on = on[np.argsort(weights[on], kind="stable")]
-    holders = np.full(len(teeth), -1)
-    holders[np.searchsorted(teeth, nearest[on])] = on
-    return Lattice(step, phase + step * teeth, holders)
-
-
-def _shared_lattice(margin: Margin, round_steps: Floats) -> Lattice | None:
-    """The coarsest lattice that all but a few stray values lie on."""
-    values, weights = margin
-    if len(values) < 3:
-        return None
-    gap, usual = np.median(np.diff(values)), margin.resolution()
-    steps = round_steps[(round_steps <= 1.001 * gap) & (round_steps > gap / 1001)][::-1]
-    trials = [(usual, values[weights.argmax()])] if usual else []
-    for step, phase in [*trials, *((step, 0.0) for step in steps)]:
-        turns = (values - phase) / step
-        if (
-            np.abs(turns).max() < 1e12
-            and weights @ (np.abs(turns - turns.round()) < 1e-3) > 0.99 * weights.sum()
-        ):
-            return _lattice(margin, float(f"{step:.10g}"), phase)
-    return None
-
-
-def _candidates(margin: Margin, base: Lattice | None, kind: str) -> list[Lattice]:
-    """Lattices at round steps, and at any other that the values repeat at, finest first."""
-    fine = base.step if base else 0.0
-    scale, (low, high) = margin.scale(), margin.quantiles([0.002, 0.998])
-    steps = np.r_[_DECIMAL, _COUNTING] if kind == "number" else _CLOCK
-    steps = steps[(steps > max(1.9 * fine, scale / 100)) & (steps < (high - low) / 1.9)]
-    if fine:
-        steps = steps[np.abs(steps / fine - np.round(steps / fine)) < 1e-3]
-    lattices = [_lattice(margin, step) for step in steps.tolist()]
-    if kind == "number":
-        for frequency in _frequencies(margin, fine, scale):
-            fits = [_converted(margin, frequency, fine)]
-            if base and frequency * fine > 0.25:  # A step under two fine ones shows at its alias.
-                fits.append(_converted(margin, 1 / fine - frequency, fine))
-            if usable := [fit for fit in fits if fit]:
-                lattices.append(min(usable, key=lambda fit: _roughness(margin, base, fit)))
-    return sorted(lattices, key=lambda lattice: lattice.step)
-
-
-def _frequencies(margin: Margin, fine: float, scale: float) -> Floats:
-    """The lowest of the strong peaks in the values' periodogram."""
-    centre = margin.values[np.searchsorted(margin.values, margin.quantiles(0.5)[0])]
-    near = np.abs(margin.values - centre) < 8 * scale
-    offsets = margin.values[near] - centre
-    weights = np.minimum(margin.weights[near], np.sort(margin.weights)[-3])  # No spike decides.
-    cell = fine * np.ceil(scale / 200 / fine) if fine else scale / 200
-    size = int(2 ** np.ceil(np.log2(128 * scale / cell + 16)))
-    spectrum = np.fft.rfft(np.bincount(np.round(offsets / cell).astype(int) % size, weights, size))
-    power, frequencies = np.abs(spectrum), np.fft.rfftfreq(size, cell)
-    noise = max(weights.sum(), 1.5 * np.median(power) ** 2)  # More, where rows come in runs.
-    power[frequencies < 0.7 / scale] = np.inf  # The density's own shape.
-    peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
-    peaks = peaks[np.isfinite(power[peaks]) & (power[peaks] ** 2 > 15 * noise)]
-    return frequencies[peaks[power[peaks] > 0.35 * power[peaks].max(initial=0)][:4]].astype(float)
-
-
-def _converted(margin: Margin, frequency: float, fine: float) -> Lattice | None:
-    """The lattice of another unit, such as inches among centimetres, near this frequency."""
-    centre = margin.values[margin.weights.argmax()]
-    offsets, weights = (
-        margin.values - centre,
-        np.minimum(margin.weights, np.sort(margin.weights)[-3]),
-    )
-    turn = np.angle(weights @ np.exp(2j * np.pi * frequency * offsets)) / (2 * np.pi)
-    step, phase = 1 / frequency, centre + turn / frequency
-    for share in 0.15, 0.05, 0.02:
-        _, places, holders, _ = _lattice(margin, step, phase, max(0.75 * fine, share * step))
-        numbers, on = np.round((places - phase) / step)[holders >= 0], holders[holders >= 0]
-        if len(on) < 6:
-            return None
-        # A tooth is off by its own rounding, however many rows it holds.
-        trust = np.minimum(weights[on], 0.2 * weights.max())
-        step, shift = np.polyfit(numbers, offsets[on], 1, w=trust)
-        phase = centre + shift
-    for known in _DECIMAL[np.isclose(_DECIMAL, step, 0.02, 0)]:
-        if np.abs((margin.values[on] / known + 0.5) % 1 - 0.5) @ trust < 0.01 * trust.sum():
-            return None  # A round step, which is a candidate already.
-    found = _lattice(margin, float(step), phase, max(0.75 * fine, 0.02 * step))
-    return found._replace(converted=True)
-
-
-def _roughness(margin: Margin, base: Lattice | None, lattice: Lattice) -> float:
-    """How unevenly the teeth are filled, if these are the lattices."""
-    shares = _shares(margin.weights, [base, lattice] if base else [lattice])
-    return float(sum((np.diff(a) ** 2 / (abs(a[1:]) + abs(a[:-1]) + 1)).sum() for a in shares))
-
-
 def _at_values(lattice: Lattice, amounts: Floats, size: int) -> Floats:
     return np.bincount(lattice.holders + 1, amounts, size + 1)[1:].astype(float)
-
-
-def _on_coarser(lattices: list[Lattice], k: int) -> NDArray[np.bool_]:
-    """Which teeth of lattice `k` share their value with a later one."""
-    taken = np.concatenate([[-1], *(lattice.holders for lattice in lattices[k + 1 :])])
-    return np.isin(lattices[k].holders, taken[taken >= 0])
-
-
-def _shares(weights: Floats, lattices: list[Lattice]) -> list[Floats]:
-    """The weight that each lattice, finest first, has on its teeth. Noise makes some negative."""
-    left, shares = np.append(weights, 0.0), []
-    for k, (_, places, holders, _) in enumerate(lattices):
-        shared, amounts = _on_coarser(lattices, k), left[holders]
-        if shared.all():
-            amounts[:] = 0
-        else:
-            amounts[shared] = np.interp(places[shared], places[~shared], amounts[~shared])
-        left[holders[holders >= 0]] -= amounts[holders >= 0]
-        shares.append(amounts)
-    return shares
 
 
 def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | None) -> bool:
@@ -228,11 +111,11 @@ def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | No
     held = np.append(weights, 0.0)[lattice.holders]
     if np.count_nonzero(held >= 3) < 3:
         return False
-    excess = _shares(weights, lattices)[k]
+    excess = share_out(weights, lattices)[k]
     expected = np.maximum(held - excess, 0)
     noise = _dispersion(weights, base, lattices[1:]) if base else 1.0
     scores = excess / np.sqrt(noise * (held + expected / 2) + (0.1 * expected) ** 2 + 1e-9)
-    own = ~_on_coarser(lattices, k)
+    own = ~on_coarser(lattices, k)
     totals = np.append(0, np.cumsum(np.minimum(scores[own], 3) - 1))
     if (totals - np.minimum.accumulate(totals)).max() < _RUN_SCORE:
         return False
@@ -250,7 +133,8 @@ def _dispersion(weights: Floats, base: Lattice, lattices: list[Lattice]) -> floa
     counts = np.append(weights, 0.0)[base.holders[~np.isin(base.holders, teeth[teeth >= 0])]]
     sums = counts[1:] + counts[:-1]
     ratios = np.diff(counts)[sums >= 8] ** 2 / sums[sums >= 8]
-    return max(float(np.quantile(ratios, 0.3)) / 0.148 / 2, 1.0) if len(ratios) >= 8 else 1.0
+    # A low quantile, as heaps not yet found lie among them. That of χ²₁ is 0.148.
+    return max(float(np.quantile(ratios, 0.3)) / 0.2, 1.0) if len(ratios) >= 8 else 1.0
 
 
 def _without_spikes(margin: Margin, lattice: Lattice, amounts: Floats) -> Floats:

@@ -38,7 +38,7 @@ def spread_rows(
     values = values[order]
     firsts = np.flatnonzero(np.r_[True, (values[1:] != values[:-1]).any(axis=1)])
     values, weights = values[firsts], np.add.reduceat(weights[order], firsts)
-    points_each = weights * max(_ENOUGH_POINTS / weights.sum(), 1)
+    points_each = weights * max(_ENOUGH_POINTS / values.shape[1] ** 2 / weights.sum(), 1)
     most = max(min(_MOST_COPIES, 100 * _ENOUGH_POINTS // len(weights)), 1)
     copies = np.clip(np.ceil(points_each - 1e-6), 1, most).astype(int)
     values, weights = values.repeat(copies, axis=0), (weights / copies).repeat(copies)

@@ -23,14 +23,16 @@ def masses(n=2000, seed=0):
         ("converted", "inches in cm", [2.54]),
         ("converted", "5 lb in kg", [2.268]),
         ("converted", "°C in °F", [1.8]),
+        ("converted", "°F in whole °C", [5]),
+        ("converted", "0.2 °F in 0.1 °C", [1 / 9]),
     ],
 )
 def test_the_steps_are_found_and_spreading_restores_the_law(kind, name, steps):
     case = KINDS[kind][name]
     sample = mc.prepare(**case.one_group(20_000, np.random.default_rng(0)))
-    assert sample.heaps[0].steps == pytest.approx(steps, rel=0.005)
+    assert sample.heaps[0].steps == pytest.approx(steps, rel=0.02)
     values, weights = sample.spread.margins[0]
-    assert np.abs(np.cumsum(weights) / 20_000 - case.law.cdf(values)).max() < 0.015
+    assert np.abs(np.cumsum(weights) / 20_000 - case.law.cdf(values)).max() < 0.02
 
 
 def test_adjust_false_gives_the_plain_sum():

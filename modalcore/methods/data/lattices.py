@@ -1,0 +1,186 @@
+"""The steps that a column may have been rounded to, each as a lattice of values: its teeth."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+
+from modalcore.arrays import Floats, Ints
+from modalcore.methods.data.margins import Margin
+
+_DECIMAL = np.outer(10.0 ** np.arange(-12, 16), [1, 2, 2.5, 5]).ravel()
+_COUNTING = np.array([3, 4, 6, 7, 12, 15, 30, 60.0])  # Months, days, hours and minutes.
+_CLOCK = np.r_[
+    _DECIMAL[_DECIMAL <= 10], 15, 30, 60 * np.array([1, 2, 5, 10, 15, 30, 60, 360, 1440])
+]
+
+
+class Lattice(NamedTuple):
+    step: float
+    places: Floats  # its teeth that are near any value, in order
+    holders: Ints  # the position among the values of the one on each tooth, or −1
+    converted: bool = False
+
+
+def on_coarser(lattices: list[Lattice], k: int) -> NDArray[np.bool_]:
+    """Which teeth of lattice `k` share their value with a later one."""
+    taken = np.concatenate([[-1], *(lattice.holders for lattice in lattices[k + 1 :])])
+    return np.isin(lattices[k].holders, taken[taken >= 0])
+
+
+def share_out(weights: Floats, lattices: list[Lattice]) -> list[Floats]:
+    """The weight that each lattice, finest first, has on its teeth. Noise makes some negative."""
+    left, shares = np.append(weights, 0.0), []
+    for k, (_, places, holders, _) in enumerate(lattices):
+        shared, amounts = on_coarser(lattices, k), left[holders]
+        if shared.all():
+            amounts[:] = 0
+        else:
+            amounts[shared] = np.interp(places[shared], places[~shared], amounts[~shared])
+        left[holders[holders >= 0]] -= amounts[holders >= 0]
+        shares.append(amounts)
+    return shares
+
+
+def _lattice(margin: Margin, step: float, phase: float = 0.0, slack: float = 0.0) -> Lattice:
+    """Each tooth is held by the heaviest value within `slack` of it."""
+    values, weights = margin
+    slack = max(slack, 1e-3 * step)
+    nearest = np.round((values - phase) / step)
+    near = np.unique(np.unique(nearest)[:, None] + np.arange(-2, 3))
+    places = phase + step * near
+    inside = (values[0] - slack <= places) & (places <= values[-1] + slack)
+    teeth = near[inside | np.isin(near, nearest)]
+    on = np.flatnonzero(np.abs(values - phase - step * nearest) <= slack)
+    on = on[np.argsort(weights[on], kind="stable")]
+    holders = np.full(len(teeth), -1)
+    holders[np.searchsorted(teeth, nearest[on])] = on
+    return Lattice(step, phase + step * teeth, holders)
+
+
+def shared_lattice(margin: Margin, kind: str) -> Lattice | None:
+    """The coarsest lattice that all but a few stray values lie on."""
+    values, weights = margin
+    if len(values) < 3:
+        return None
+    round_steps = _DECIMAL if kind == "number" else _CLOCK
+    gap, usual = np.median(np.diff(values)), margin.resolution()
+    steps = round_steps[(round_steps <= 1.001 * gap) & (round_steps > gap / 1001)][::-1]
+    trials = [(usual, values[weights.argmax()])] if usual else []
+    for step, phase in [*trials, *((step, 0.0) for step in steps)]:
+        turns = (values - phase) / step
+        if (
+            np.abs(turns).max() < 1e12
+            and weights @ (np.abs(turns - turns.round()) < 1e-3) > 0.99 * weights.sum()
+        ):
+            return _lattice(margin, float(f"{step:.10g}"), phase)
+    return None
+
+
+def candidates(margin: Margin, base: Lattice | None, kind: str) -> list[Lattice]:
+    """Lattices at round steps, and at any other that the values repeat at, finest first."""
+    fine = base.step if base else 0.0
+    scale, (low, high) = margin.scale(), margin.quantiles([0.002, 0.998])
+    steps = np.r_[_DECIMAL, _COUNTING] if kind == "number" else _CLOCK
+    steps = steps[(steps > max(1.9 * fine, scale / 100)) & (steps < (high - low) / 1.9)]
+    if fine:
+        steps = steps[np.abs(steps / fine - np.round(steps / fine)) < 1e-3]
+    lattices = [_lattice(margin, step) for step in steps.tolist()]
+    if kind == "number":
+        for frequency in _frequencies(margin, fine, scale):
+            fits = [_converted(margin, frequency, fine)]
+            if base and frequency * fine > 0.25:  # A step under two fine ones shows at its alias.
+                fits.append(_converted(margin, 1 / fine - frequency, fine))
+            if usable := [fit for fit in fits if fit]:
+                lattices.append(min(usable, key=lambda fit: _roughness(margin, base, fit)))
+        if base and (regridded := _regridded(margin, fine)):
+            lattices.append(regridded)
+    return sorted(lattices, key=lambda lattice: lattice.step)
+
+
+def _frequencies(margin: Margin, fine: float, scale: float) -> Floats:
+    """The lowest of the strong peaks in the values' periodogram."""
+    centre = margin.values[np.searchsorted(margin.values, margin.quantiles(0.5)[0])]
+    near = np.abs(margin.values - centre) < 8 * scale
+    offsets = margin.values[near] - centre
+    weights = np.minimum(margin.weights[near], np.sort(margin.weights)[-3])  # No spike decides.
+    cell = fine * np.ceil(scale / 200 / fine) if fine else scale / 200
+    size = int(2 ** np.ceil(np.log2(128 * scale / cell + 16)))
+    spectrum = np.fft.rfft(np.bincount(np.round(offsets / cell).astype(int) % size, weights, size))
+    power, frequencies = np.abs(spectrum), np.fft.rfftfreq(size, cell)
+    # Rows that come in runs are noisier. On a coarse grid, `_dispersion` allows for that instead.
+    noise = max(weights.sum(), 1.5 * np.median(power) ** 2 if fine < scale / 30 else 0)
+    power[frequencies < 0.7 / scale] = np.inf  # The density's own shape.
+    peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
+    peaks = peaks[np.isfinite(power[peaks]) & (power[peaks] ** 2 > 12 * noise)]
+    return frequencies[peaks[power[peaks] > 0.35 * power[peaks].max(initial=0)][:4]].astype(float)
+
+
+def _converted(margin: Margin, frequency: float, fine: float) -> Lattice | None:
+    """The lattice of another unit, such as inches among centimetres, near this frequency."""
+    centre = margin.values[margin.weights.argmax()]
+    offsets, weights = (
+        margin.values - centre,
+        np.minimum(margin.weights, np.sort(margin.weights)[-3]),
+    )
+    turn = np.angle(weights @ np.exp(2j * np.pi * frequency * offsets)) / (2 * np.pi)
+    step, phase = 1 / frequency, centre + turn / frequency
+    for share in 0.15, 0.05, 0.02:
+        _, places, holders, _ = _lattice(margin, step, phase, max(0.75 * fine, share * step))
+        numbers, on = np.round((places - phase) / step)[holders >= 0], holders[holders >= 0]
+        if len(on) < 6:
+            return None
+        # A tooth is off by its own rounding, however many rows it holds.
+        trust = np.minimum(weights[on], 0.2 * weights.max())
+        step, shift = np.polyfit(numbers, offsets[on], 1, w=trust)
+        phase = centre + shift
+    for known in _DECIMAL[np.isclose(_DECIMAL, step, 0.02, 0)]:
+        if np.abs((margin.values[on] / known + 0.5) % 1 - 0.5) @ trust < 0.01 * trust.sum():
+            return None  # A round step, which is a candidate already.
+    found = _lattice(margin, float(step), phase, max(0.75 * fine, 0.02 * step))
+    return found._replace(converted=True)
+
+
+def _regridded(margin: Margin, fine: float) -> Lattice | None:
+    """A lattice only a little coarser than the fine one shows as regular holes among the values."""
+    full = np.flatnonzero(margin.weights >= 10)
+    values = margin.values[full[0] : full[-1] + 1] if len(full) else np.empty(0)
+    holes = np.flatnonzero(np.diff(values) > 1.5 * fine)
+    if not 2 <= len(holes) < len(values) / 2 or np.diff(full).max() > 3:
+        return None
+    numbers = np.arange(len(values))
+    step, phase = np.polyfit(numbers, values, 1)
+    if np.abs(values - phase - step * numbers).max() > 0.6 * fine:
+        return None
+    return _lattice(margin, float(step), phase, 0.75 * fine)._replace(converted=True)
+
+
+def _roughness(margin: Margin, base: Lattice | None, lattice: Lattice) -> float:
+    """How unevenly the teeth are filled, if these are the lattices."""
+    shares = share_out(margin.weights, [base, lattice] if base else [lattice])
+    return float(sum((np.diff(a) ** 2 / (abs(a[1:]) + abs(a[:-1]) + 1)).sum() for a in shares))
+
+
+def beat_period(margin: Margin, base: Lattice) -> float:
+    """The period of a shallow ripple in the counts, or 0.
+
+    Whole pounds, rounded again to kilograms, put two or three pounds in each kilogram by turns.
+    """
+    counts = np.append(margin.weights, 0)[base.holders]
+    smooth = gaussian_filter1d(counts, 2.0, mode="nearest")
+    smooth += gaussian_filter1d(counts - smooth, 2.0, mode="nearest")  # Follows a narrow peak.
+    ends = np.flatnonzero(np.diff(np.r_[False, smooth >= 12, False])).reshape(-1, 2)
+    start, stop = max(ends.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
+    size, smooth = stop - start, smooth[start:stop]
+    excess = counts[start:stop] / smooth - 1
+    if not 20 <= size <= 1000 or np.quantile(np.abs(excess), 0.9) > 0.7:
+        return 0.0
+    scores = excess / np.sqrt(1 / smooth + 0.03**2)
+    frequencies = np.linspace(1 / 6.5, 0.45, 4 * size)
+    power = np.abs(np.exp(2j * np.pi * np.outer(frequencies, range(size))) @ scores) ** 2 / size
+    needed = max(7 + np.log(size), 0.15 * scores @ scores)
+    if power.max() < needed or power[0] > 0.6 * power.max():  # A slower ripple may be real groups.
+        return 0.0
+    lowest = frequencies[np.argmax(power > 0.6 * power.max())]  # The others are its overtones.
+    return float(base.step / frequencies[(power * (frequencies < lowest + 1 / size)).argmax()])
