@@ -13,7 +13,7 @@ from modalcore.methods.data.adjusting import column_heaps, with_wall_at_zero
 from modalcore.methods.data.columns import Columns, read_columns
 from modalcore.methods.data.domains import domain_of_each
 from modalcore.methods.data.sample import Sample
-from modalcore.methods.data.serial import correlation_time, looks_serial
+from modalcore.methods.data.serial import SERIAL_NOTE, correlation_time, looks_serial
 from modalcore.methods.data.spreading import class_pieces
 from modalcore.wording import plural
 
@@ -107,6 +107,7 @@ def prepare_columns(
         )
     ]
 
+    worth = size
     if isinstance(sample_size, str) and sample_size == "serial":
         placed = np.column_stack([axis.place(x) for axis, x in zip(axes, values.T, strict=True)])
         worth = max(size / correlation_time(_unexplained(placed, predictors)), 1.0)
@@ -115,22 +116,16 @@ def prepare_columns(
         )
     elif sample_size is not None:
         worth = _checked_size(sample_size)
-    else:
-        worth = size
-        if weights is None and not predictors and looks_serial(values):
-            notes.append(
-                "Each row resembles the one before, as in a time series or a sampler's draws. If "
-                "so, the answer looks surer than it is: set the sample size to “serial”."
-            )
-        if whole and size > 100 * len(rows) and not columns.classes:
-            notes.append(
-                f"The weights are whole numbers, so they were read as counts of {size:,.0f} "
-                "observations. If they only say how much each row matters, give the sample size."
-            )
+    elif weights is None and not predictors and looks_serial(values):
+        notes.append(SERIAL_NOTE)
+    elif whole and size > 100 * len(rows) and not columns.classes:
+        notes.append(
+            f"The weights are whole numbers, so they were read as counts of {size:,.0f} "
+            "observations. If they only say how much each row matters, give the sample size."
+        )
     # Rounding shows in how many rows tie, however little those rows are worth.
     counted = float(max(worth, len(rows)))
     counts = given if counted == size else given * (counted / size)
-
     given = given if worth == size else given * (worth / size)
 
     heaps = {}

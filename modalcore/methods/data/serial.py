@@ -5,6 +5,11 @@ from scipy import fft
 
 from modalcore.arrays import Floats
 
+SERIAL_NOTE = (
+    "Each row resembles the one before, as in a time series or a sampler's draws. If so, the "
+    "answer looks surer than it is: set the sample size to “serial”."
+)
+
 
 def correlation_time(values: Floats) -> float:
     """The rows of an (n, d) series that are worth one independent row: at least 1.

@@ -1,41 +1,24 @@
-"""Where the true mode may be.
+"""Where the true mode may be: the slope test's region, any flat top, and the estimate."""
 
-The region inverts a test: along each principal axis of the peak it runs to where the density
-slopes significantly away on either side. The slope comes from a Gaussian kernel with its leading
-bias taken out, at a bandwidth chosen from the data. So the region does not depend on the caller's
-kernel or bandwidth, except that it holds the caller's estimate.
-"""
-
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtri, ndtri
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth.ladder import PILOT_STEPS, dominated_columns, run_ladder
-from modalcore.methods.bandwidth.pilot import climb_pilot, z_scores
-from modalcore.methods.data.diagnostics import at_edge
-from modalcore.methods.data.edges import densest_at_zero
-from modalcore.methods.data.edges import distances as from_edge
-from modalcore.methods.data.margins import Margin
+from modalcore.methods.bandwidth.ladder import dominated_columns
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density
+from modalcore.methods.mode.ellipsoid import Ellipsoid
 from modalcore.methods.mode.plateau import FLAT_NOTE, flat_top
 from modalcore.methods.mode.rivals import rival_notes, rival_peaks
+from modalcore.methods.mode.slope_test import around_peak
 from modalcore.methods.results import Result
 
-# For one column and for more: the test's bandwidth over the best one for the estimate, and a
-# widening that pays for choosing it from the same data and for the bias that is left. Both were
-# chosen by trial, on the tuning densities of benchmarks/coverage.py.
-_TEST_WIDTHS, _CAUTIONS = (0.9, 0.82), (1.06, 1.15)
 _BIAS_MARGIN = 0.2  # Of the test's own reach.
-_SELECTION = 0.7  # Standard errors by which a peak stands too high, for being the highest.
 _FEW_ROWS, _MOST_COLUMNS = 20, 3
 
 
@@ -82,7 +65,7 @@ class Region(Result):
     _biased: bool  # whether the estimate lies beyond what the test itself leaves open
     _location: Floats  # This and the next two are on the axes that are smoothed.
     _box: Floats
-    _body: "_Ellipsoid"
+    _body: "Ellipsoid"
     _sample: Sample
     _shown = ("names", "level", "lower", "upper")
 
@@ -119,28 +102,6 @@ class Region(Result):
         return self._sample.restore(edge.clip(*self._box))[:, [i, j]]
 
 
-class _Ellipsoid(NamedTuple):
-    """centre + axes·u for |u| ≤ 1, measured from the estimate so that an offset costs no digits."""
-
-    centre: Floats
-    axes: Floats
-
-    def distance(self, point: Floats) -> float:
-        return float(np.linalg.norm(self._inside_units(point)))
-
-    def stretched(self, point: Floats) -> "_Ellipsoid":
-        """Lengthened towards `point` until it holds it, with its far end left in place."""
-        if (distance := self.distance(point)) <= 1:
-            return self
-        direction = self._inside_units(point) / distance
-        growth = (point - self.centre) * (distance * 1.001 - 1) / (2 * distance)
-        return _Ellipsoid(self.centre + growth, self.axes + np.outer(growth, direction))
-
-    def _inside_units(self, point: Floats) -> Floats:
-        sizes = np.abs(self.axes).max(axis=1)
-        return np.linalg.solve(self.axes / sizes[:, None], (point - self.centre) / sizes)
-
-
 def checked_level(level: float) -> float:
     if isinstance(level, bool) or not isinstance(level, Real) or not 0 < level < 1:
         raise InputError(f"The level must be between 0 and 1, such as 0.95, not {level!r}.")
@@ -152,11 +113,11 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     given, level = density.sample, checked_level(level)
     sample, estimate = given.spread, given.place(location)
     dominated, automatic = dominated_columns(sample), abs(density.multiple_for("auto") - 1) < 1e-6
-    body = _Ellipsoid(sample.centre - estimate, np.diag(1e-9 * sample.scale))
+    body = Ellipsoid(sample.centre - estimate, np.diag(1e-9 * sample.scale))
     notes: list[str] = []
     others = np.empty((0, sample.d))
     if not dominated.all():
-        body, others, notes = _around_peak(
+        body, others, notes = around_peak(
             sample, estimate, level, body, _design_effect(given, estimate), automatic
         )
     plateau = flat_top(sample, estimate) if given.adjust else {}
@@ -219,7 +180,7 @@ def _design_effect(sample: Sample, peak: Floats) -> float:
     return max(float(near @ weights / near.sum() / (weights @ weights / sample.size)), 1.0)
 
 
-def _box(given: Sample, estimate: Floats, body: _Ellipsoid) -> Floats:
+def _box(given: Sample, estimate: Floats, body: Ellipsoid) -> Floats:
     """The body's least and greatest values, (2, d), cut off at the walls and at 0."""
     sample, reach, walls = given.spread, np.linalg.norm(body.axes, axis=1), given.walls
     exact = reach < 2e-9 * sample.scale
@@ -232,123 +193,3 @@ def _box(given: Sample, estimate: Floats, body: _Ellipsoid) -> Floats:
             low[j] = max(low[j], min(estimate[j], 0)) if margin.values[0] >= 0 else low[j]
             high[j] = min(high[j], max(estimate[j], 0)) if margin.values[-1] <= 0 else high[j]
     return np.clip([lower, upper], low, high)
-
-
-def _around_peak(
-    sample: Sample,
-    location: Floats,
-    level: float,
-    body: _Ellipsoid,
-    design_effect: float,
-    automatic: bool,
-) -> tuple[_Ellipsoid, Floats, list[str]]:
-    """`body` with its free columns filled in, a rival that the pilot sees, if any, and notes."""
-    found = sample.derived(run_ladder)
-    free, pilot = found.free, found.pilot
-    smoothing, caution = _TEST_WIDTHS[pilot.d > 1] * found.smoothing, _CAUTIONS[pilot.d > 1]
-    widths = pilot.widths(smoothing)
-    units, shift = found.units * widths, found.origin - location[free]
-    # A ray may have to run once round a circle.
-    bins = pilot.bins(smoothing, found.peak, ghosts=7 + (pilot.walls.periods / widths).max())
-    bins = bins._replace(weights=bins.weights / design_effect)
-    summit, own = climb_pilot(bins, found.peak / widths), climb_pilot(bins, -shift / units)
-    others = np.empty((0, sample.d))
-    walls = pilot.walls.scaled(0.0, widths)
-    apart = math.dist(walls.nearest(summit.point, own.point), own.point) > 1
-    if apart and (automatic or bins.falls(summit.point, own.point[None]) < ndtri(0.5 + level / 2)):
-        others = sample.centre[None].copy()
-        others[0, free] = found.origin + summit.point * units
-        summit = own
-
-    # Far beyond two standard errors a slope is no longer a straight line, and few rows could never
-    # show so many. So the test stops near there, and the rest is in proportion.
-    radius = caution * math.sqrt(chdtri(pilot.d, 1 - level))
-    critical = min(radius, caution * max(ndtri(0.5 + level / 2), 2.0))
-    offsets = summit.axes.T @ (bins.points - summit.point[:, None])
-    squares = (offsets**2).sum(axis=0)
-    reaches, closed = np.empty((2, pilot.d)), True
-    for (side, axis), _ in np.ndenumerate(reaches):
-        along = offsets[axis] * (2 * side - 1)
-        reaches[side, axis], ended = _reach(along, squares, bins.weights, pilot.d, critical)
-        closed &= ended
-    middle = summit.point + summit.axes @ (reaches[1] - reaches[0]) / 2
-    halves = np.maximum(reaches.mean(axis=0) * radius / critical, 1e-6)
-
-    centre, axes = body.centre.copy(), body.axes.copy()
-    centre[free] = sample.walls.select(free).nearest(shift + middle * units, np.zeros(pilot.d))
-    axes[np.ix_(free, free)] = units[:, None] * summit.axes * halves
-    body = _Ellipsoid(centre, axes)
-    for j in np.flatnonzero(free).tolist():
-        width = units[free[:j].sum()]
-        for place in _unresolved(sample, j, location[j] + centre[j], width):
-            point = centre.copy()
-            point[j] += place
-            body = body.stretched(point)
-    open_note = (
-        "In some direction the density never falls significantly, so the region has no real end "
-        "there, and its ranges can reach beyond the data."
-    )
-    return body, others, [] if closed else [open_note]
-
-
-def _reach(
-    along: Floats, squares: Floats, weights: Floats, d: int, critical: float
-) -> tuple[float, bool]:
-    """How far along a ray the slope is not significantly down, and whether it ever is.
-
-    A long gentle slope may never be significant, so a significant fall in height also ends it.
-    `along` is each bin's position on the ray and `squares` its squared distance from the start.
-    The slope's kernel is the Gaussian of order 4, (d + 2 − r²)·exp(−r²/2).
-    """
-    across = squares - along**2
-    close = across < across.min() + 30 + 2 * d
-    along, across, weights = along[close], across[close], weights[close]
-    top = np.exp(-np.minimum(squares[close], 200) / 2)
-    end = max(along.max(), 0.0)
-    distances = np.concatenate([[0.0], 0.05 * 1.2 ** np.arange(48)])
-    distances = np.append(distances[distances < end], end)
-    scores = np.empty(0)
-    for part in np.array_split(distances, min(2 + len(along) // 1000, len(distances))):
-        u = along - part[:, None]
-        radii = np.minimum(u * u + across, 200)
-        kernels = np.exp(-radii / 2)
-        slopes = z_scores(-u * (d + 4 - radii) * kernels, weights)
-        falls = z_scores(top - kernels, weights) - _SELECTION
-        scores = np.append(scores, np.maximum(slopes, falls))
-        if (scores > critical).any():
-            k = int((scores > critical).argmax())
-            pair = slice(max(k - 1, 0), k + 1)
-            return float(np.interp(critical, scores[pair], distances[pair])), True
-    return float(end), end < 1
-
-
-def _unresolved(sample: Sample, column: int, peak: float, width: float) -> Iterator[float]:
-    """Offsets from the peak that a smooth of this width cannot rule out.
-
-    They are a cliff at the edge of the data, the stretch beside a wall that its mirror flattens,
-    and half a step each way in coarsely rounded data.
-    """
-    values, weights = margin = sample.margins[column]
-    step = sample.resolution[column]
-    for outward in (-1, 1):
-        if width < 1.01 * PILOT_STEPS * step or column in sample.steps:
-            yield outward * step / 2
-        inward = outward * (peak - values) / width
-        wall = (sample.walls.low if outward < 0 else sample.walls.high)[column]
-        if sample.walls.periodic[column]:
-            continue
-        if outward * (wall - peak) < 1.5 * width:
-            yield from (wall - peak, wall - 1.2 * outward * width - peak)
-        # Noise can put the peak many widths from the cliff.
-        elif at_edge(inward / 4, weights) or _falls_from_edge(margin, outward, inward):
-            edge = inward[inward >= -12].min()
-            spacing = 1 / weights[np.abs(inward - edge) <= 1].sum()
-            yield outward * width * (5 * spacing - edge)  # The cliff is a little past the last row.
-
-
-def _falls_from_edge(margin: Margin, outward: int, inward: Floats) -> bool:
-    """Whether the rows are densest at their last value, with the peak not far in from it."""
-    if inward.min() < -12 or margin.weights @ (inward < 0) > 0.4 * margin.weights.sum():
-        return False
-    values, weights = from_edge(margin, margin.values[0 if outward < 0 else -1])
-    return densest_at_zero(Margin(values[1:], weights[1:]))
