@@ -6,6 +6,7 @@ from numbers import Real
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
@@ -117,6 +118,10 @@ def resolve_bandwidth(
     """Any way to give a bandwidth, as a vector or a matrix. `select` applies a named rule."""
     if isinstance(bandwidth, str):
         bandwidth = BandwidthRule(bandwidth)
+    if isinstance(bandwidth, pd.Series) and sorted(map(str, bandwidth.index)) == sorted(
+        sample.names
+    ):
+        bandwidth = sample.match(bandwidth)[0]
     if not isinstance(bandwidth, BandwidthRule):
         matrix = bandwidth_matrix(bandwidth, sample.d)
         return (matrix if np.ndim(bandwidth) == 2 else np.diag(matrix)).copy(), ()

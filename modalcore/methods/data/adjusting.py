@@ -24,7 +24,7 @@ def column_heaps(values: Floats, counts: Floats, axis: Axis) -> Heaps | None:
     if len(tied) < 3 or tied[0] < max(3, 0.002 * some.weights.sum()):
         return None
     margin = some if len(values) <= _SCREENED_ROWS else Margin.of(values, counts)
-    if margin.weights.max() > counts.sum() / 2 or not (heaps := find_heaps(margin, axis.kind)):
+    if not (heaps := find_heaps(margin, axis.kind)):
         return None
     value, low, high, weight, layer = pieces = heaps.pieces
     fine = heaps.fine

@@ -1,7 +1,8 @@
 """A caller's table as floats: numbers as they are, times in seconds, and classes by their ends."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 
 from modalcore.arrays import MAX_COLUMNS, Floats, as_floats, as_points
 from modalcore.errors import InputError
-from modalcore.methods.data.domains import Axis
+from modalcore.methods.data.domains import DAY, Axis, Bounded, Circular, Domain
 from modalcore.wording import count, named
 
 _SECOND = pd.Timedelta(seconds=1)
@@ -42,7 +43,7 @@ def read_columns(data: Any) -> Columns:
     return Columns(values, _unnamed(values.shape[1]), (Axis(),) * values.shape[1], {}, ())
 
 
-def read_points(points: Any, names: tuple[str, ...]) -> Floats:
+def read_points(points: Any, names: tuple[str, ...], axes: tuple[Axis, ...]) -> Floats:
     """(m, d) points for a result with these columns. Where both have names, they are matched."""
     points, d = _as_pandas(pd.Series(points) if isinstance(points, dict) else points), len(names)
     if isinstance(points, pd.Series):
@@ -56,8 +57,47 @@ def read_points(points: Any, names: tuple[str, ...]) -> Floats:
         points = points.iloc[:, [labels.index(name) for name in names]]
     elif 0 < len(missing) < d and points.columns.inferred_type == "string":
         raise InputError(f"The points have no column {named(missing)}. They need {named(names)}.")
-    columns = [_read(points.iloc[:, j], str(name))[0] for j, name in enumerate(points.columns)]
-    return as_points(np.transpose([c if c.ndim == 1 else c.mean(axis=1) for c in columns]), d)
+    as_points(np.empty(points.shape), d)  # Checks the number of columns.
+    return np.column_stack([_on_axis(points.iloc[:, j], names[j], axes[j]) for j in range(d)])
+
+
+def _on_axis(column: pd.Series, name: str, axis: Axis) -> Floats:
+    """One column of points, counted as the fitted column was. Numbers are taken as they are."""
+    values, own = _read(column, name)
+    values = values if values.ndim == 1 else values.mean(axis=1)
+    if own.kind == "date" and isinstance(axis.domain, Circular):
+        return wall_clock(values, own.zone and (axis.zone or own.zone))
+    if own.kind != "number" and (own.kind == "date") != (axis.kind == "date"):
+        raise InputError(f"“{name}” holds {axis.kind}s, but these points are {own.kind}s.")
+    if own.kind == "date" and own.zone is None:  # It is on the fitted column's clock.
+        guess = 2 * values - wall_clock(values, axis.zone)
+        return guess + values - wall_clock(guess, axis.zone)
+    return values
+
+
+def on_domains(columns: Columns, domains: Sequence[Domain]) -> Columns:
+    """Dates go round a circle by their local clock, and classes stop at a bound."""
+    values, axes, classes = columns.values, list(columns.axes), dict(columns.classes)
+    for j, (axis, domain) in enumerate(zip(columns.axes, domains, strict=True)):
+        if isinstance(domain, Circular) and axis.kind == "date" and j not in classes:
+            column = wall_clock(values[:, j], axis.zone)
+            axes[j] = replace(axis, kind="time" if domain.period == DAY else "duration")
+        elif isinstance(domain, Bounded) and j in classes:
+            cut = classes[j].clip(*domain.ends)
+            classes[j] = np.where(np.diff(cut) > 0, cut, classes[j])
+            column = classes[j].mean(axis=1)
+        else:
+            continue
+        values = np.where(np.arange(len(axes)) == j, column[:, None], values)
+    return columns._replace(values=values, axes=tuple(axes), classes=classes)
+
+
+def wall_clock(seconds: Floats, zone: datetime.tzinfo | None) -> Floats:
+    """Moments since 1970, as a clock in this zone shows them."""
+    if zone is None:
+        return seconds
+    local = Axis("date", zone=zone).typed(seconds).tz_localize(None)
+    return _floats((local - pd.Timestamp(0, unit="s")) / _SECOND)
 
 
 def in_seconds(value: Any) -> float:
@@ -102,7 +142,8 @@ def _from_frame(frame: pd.DataFrame) -> Columns:
             if np.isinf(column).any():
                 column = _closed(column, name)
                 notes.append(f"An open class of “{name}” was given its neighbour's width.")
-            classes[j], column = column, column.mean(axis=1)
+            classes[j] = _without_gaps(column)
+            column = classes[j].mean(axis=1)
         values[:, j] = column
         axes.append(axis)
     return Columns(values, names, tuple(axes), classes, tuple(notes))
@@ -160,6 +201,16 @@ def _closed(ends: Floats, name: str) -> Floats:
     return np.column_stack(
         [np.where(np.isinf(left), start, left), np.where(np.isinf(right), left + last, right)]
     )
+
+
+def _without_gaps(ends: Floats) -> Floats:
+    """Classes such as 10–19 and 20–29 meet halfway, but do not pass 0 to do so."""
+    classes = np.unique(ends[np.isfinite(ends).all(axis=1)], axis=0)
+    gap = (classes[1:, 0] - classes[:-1, 1]).min(initial=np.inf)
+    if not 0 < gap <= np.median(np.diff(classes)):
+        return ends
+    wider = ends + np.array([-gap, gap]) / 2
+    return np.maximum(wider, 0) if classes.min() >= 0 else wider
 
 
 def check_shape(rows: int, columns: int) -> None:

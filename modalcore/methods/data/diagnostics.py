@@ -70,7 +70,8 @@ def _heap(margin: Margin, column: Floats, weights: Floats, name: str, axis: Axis
         value = margin.values[0]
     else:
         second, first = np.partition(margin.weights, -2)[-2:]
-        if first < 0.1 * margin.weights.sum() or first < 2 * second + 3 * np.sqrt(second) - 1:
+        least = (0.03 if first > 4 * second + 10 else 0.1) * margin.weights.sum()
+        if first < least or first < 2 * second + 3 * np.sqrt(second) - 1:
             return
         value = margin.values[margin.weights.argmax()]
     share = weights[column == value].sum() / weights.sum()

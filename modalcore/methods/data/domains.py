@@ -153,12 +153,13 @@ class Axis:
         spans = pd.to_timedelta(micros.round().astype("timedelta64[us]"))
         if self.kind == "duration":
             return spans
-        dates = pd.Timestamp(0, unit="s", tz=self.zone) + spans
-        return dates.time if self.kind == "time" else dates
+        if self.kind == "time":
+            return (pd.Timestamp(0, unit="s") + spans).time
+        return pd.Timestamp(0, unit="s", tz=self.zone) + spans
 
     def in_words(self, value: float) -> str:
         """One value in full, for a note."""
-        if self.kind == "number":
+        if self.kind == "number" or np.isinf(value):
             return f"{value:.10g}"
         return (
             str(self.typed(np.array([value]))[0]).removeprefix("0 days ").removesuffix(" 00:00:00")
@@ -174,7 +175,8 @@ class Axis:
         if isinstance(domain, Bounded):
             low, high = domain.ends
             outside = int(np.sum((values < low) | (values > high)))
-            fault, remedy = f"outside its bounds, {low:g} to {high:g}", "Widen the bounds"
+            ends = " to ".join(self.in_words(end) for end in domain.ends)
+            fault, remedy = f"outside its bounds, {ends}", "Widen the bounds"
         else:
             outside = int(np.sum(values <= 0)) if domain == "log" else 0
             fault = "at or below 0, which a log scale has no place for"

@@ -60,13 +60,14 @@ def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
     for k in reversed(range(len(found))):  # An odd step may only have echoed a round one.
         if found[k].converted and not _is_real(margin, found, k, base):
             del found[k]
-    only_odd = all(lattice.converted for lattice in found[1:])
-    if base and only_odd and kind == "number" and (period := beat_period(margin, base)):
+    heaps = _heaps(margin, found, base) if found else None
+    explained = any(not lattice.converted for lattice in found[1:]) or (heaps and heaps.share > 0.9)
+    if base and not explained and kind == "number" and (period := beat_period(margin, base)):
         pieces = Pieces(
             values, values - period / 2, values + period / 2, weights, np.zeros(len(values), int)
         )
         return Heaps(pieces, base.step, (period,), 1.0, Margin(values[:0], weights[:0]), beat=True)
-    return _heaps(margin, found, base) if found else None
+    return heaps
 
 
 def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
@@ -74,9 +75,13 @@ def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
     amounts = [np.maximum(amount, 0) for amount in share_out(weights, found)]
     claimed = sum(_at_values(*pair, len(values)) for pair in zip(found, amounts, strict=True))
     scale = np.append(np.minimum(weights / np.maximum(claimed, 1e-300), 1), 0)
+    amounts = [a * scale[lattice.holders] for lattice, a in zip(found, amounts, strict=True)]
+    amounts = [_without_spikes(margin, *pair) for pair in zip(found, amounts, strict=True)]
+    explained = sum(_at_values(*pair, len(values)) for pair in zip(found, amounts, strict=True))
+    spiky = weights - explained > max(0.03 * weights.sum(), 5)
     parts, left, steps, share = [], weights.copy(), [], 0.0
     for layer, (lattice, amount) in enumerate(zip(found, amounts, strict=True)):
-        amount = _without_spikes(margin, lattice, amount * scale[lattice.holders])
+        amount = np.where(np.append(spiky, False)[lattice.holders], 0, amount)  # It stays whole.
         held, half = amount > 0, lattice.step / 2
         at, holders = lattice.places[held], lattice.holders[held]
         parts.append((values[holders], at - half, at + half, amount[held], np.full(len(at), layer)))
@@ -90,7 +95,6 @@ def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
     parts.append((at, at, at, left[kept], np.full(len(at), -1)))
     fields = [np.concatenate(field) for field in zip(*parts, strict=True)]
     order = np.argsort(fields[0], kind="stable")
-    spiky = left > max(0.03 * weights.sum(), 5)
     spikes = Margin(values[spiky], left[spiky])
     return Heaps(
         Pieces(*(field[order] for field in fields)),

@@ -10,7 +10,9 @@ from modalcore.arrays import Floats, Ints
 from modalcore.methods.data.margins import Margin
 
 _DECIMAL = np.outer(10.0 ** np.arange(-12, 16), [1, 2, 2.5, 5]).ravel()
-_COUNTING = np.array([3, 4, 6, 7, 12, 15, 30, 60.0])  # Months, days, hours and minutes.
+_COUNTING = np.array(
+    [3, 4, 6, 7, 12, 15, 22.5, 30, 45, 60, 90]
+)  # Of calendars, clocks and compasses.
 _CLOCK = np.r_[
     _DECIMAL[_DECIMAL <= 10], 15, 30, 60 * np.array([1, 2, 5, 10, 15, 30, 60, 360, 1440])
 ]
@@ -105,6 +107,8 @@ def _frequencies(margin: Margin, fine: float, scale: float) -> Floats:
     near = np.abs(margin.values - centre) < 8 * scale
     offsets = margin.values[near] - centre
     weights = np.minimum(margin.weights[near], np.sort(margin.weights)[-3])  # No spike decides.
+    inward = np.minimum(offsets - offsets[0], offsets[-1] - offsets)
+    weights = weights * np.sin(np.minimum(inward / scale, 1) * np.pi / 2) ** 2  # Nor does a cliff.
     cell = fine * np.ceil(scale / 200 / fine) if fine else scale / 200
     size = int(2 ** np.ceil(np.log2(128 * scale / cell + 16)))
     spectrum = np.fft.rfft(np.bincount(np.round(offsets / cell).astype(int) % size, weights, size))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from modalcore.arrays import Floats, Ints, as_floats
 from modalcore.errors import InputError
 from modalcore.methods.data.adjusting import column_heaps, with_wall_at_zero
-from modalcore.methods.data.columns import Columns, read_columns
+from modalcore.methods.data.columns import Columns, on_domains, read_columns
 from modalcore.methods.data.domains import domain_of_each
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.data.serial import SERIAL_NOTE, correlation_time, looks_serial
@@ -94,6 +94,8 @@ def prepare_columns(
 ) -> Sample:
     """`prepare`, for columns that are already read. A regression's start with its `predictors`."""
     names, total = columns.names, len(columns.values)
+    domains = domain_of_each(domain, names)
+    columns = on_domains(columns, domains)
     values, given, rows, notes = _usable_rows(columns, weights)
     whole = weights is None or (given.max() < 2**53 and (given == np.round(given)).all())
     if not whole:
@@ -102,9 +104,7 @@ def prepare_columns(
     size = float(len(rows) if weights is None else given.sum())
     axes = [
         axis.with_domain(each, values[:, j], given, names[j]) if each else axis
-        for j, (axis, each) in enumerate(
-            zip(columns.axes, domain_of_each(domain, names), strict=True)
-        )
+        for j, (axis, each) in enumerate(zip(columns.axes, domains, strict=True))
     ]
 
     worth = size

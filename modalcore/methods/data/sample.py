@@ -50,6 +50,8 @@ class Sample(Result):
         For each column, its `kind` ("number", "date", "time" or "duration") and its `domain`.
     placed, spread : Sample
         The rows on the axes that they are smoothed on, and the same with heaps and classes spread.
+    classes : dict
+        For each column of intervals, by position, the `low` and `high` ends of its classes.
     adjustments : tuple of str
         What was done unasked. `adjust=False` turns it off.
     suggested : dict
@@ -221,7 +223,7 @@ class Sample(Result):
 
     def match(self, points: Any) -> Floats:
         """A caller's points as (m, d) floats, matched by name where they have names."""
-        return read_points(points, self.names)
+        return read_points(points, self.names, self.axes)
 
     def place(self, points: Floats) -> Floats:
         """(..., d) points, moved onto the axes that are smoothed: ln x, or a circle cut open."""

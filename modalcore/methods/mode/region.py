@@ -113,7 +113,10 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     given, level = density.sample, checked_level(level)
     sample, estimate = given.spread, given.place(location)
     dominated, automatic = dominated_columns(sample), abs(density.multiple_for("auto") - 1) < 1e-6
-    body = Ellipsoid(sample.centre - estimate, np.diag(1e-9 * sample.scale))
+    body = Ellipsoid(
+        sample.centre - estimate,
+        np.diag(1e-9 * sample.scale + np.where(dominated, _half_steps(sample), 0)),
+    )
     notes: list[str] = []
     others = np.empty((0, sample.d))
     if not dominated.all():
@@ -168,6 +171,16 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
         body,
         given,
     )
+
+
+def _half_steps(sample: Sample) -> Floats:
+    """Half the step of each column whose commonest value is a rounded peak, rather than a spike."""
+    halves = sample.resolution / 2
+    for j, (values, weights) in enumerate(sample.margins):
+        beside = np.abs(np.abs(values - values[weights.argmax()]) - 2 * halves[j]) < halves[j]
+        if weights @ beside < 0.5 * (sample.size - weights.max()):
+            halves[j] = 0.0
+    return halves
 
 
 def _design_effect(sample: Sample, peak: Floats) -> float:

@@ -14,7 +14,7 @@ from modalcore.engine.work import report
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.pilot import Pilot, z_scores
 from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth
-from modalcore.methods.data.domains import Circular
+from modalcore.methods.data.domains import Axis, Circular
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.region import checked_level
@@ -50,12 +50,13 @@ class SizerMap(Result):
     level: float
     names: tuple[str, ...]
     notes: tuple[str, ...]
+    _axis: Axis
     DOWN, FLAT, UP, SPARSE = -1, 0, 1, 2
     _shown = ("names", "level", "bandwidths")
 
     def to_frame(self) -> pd.DataFrame:
         """The signs, with one row for each bandwidth and one column for each place."""
-        frame = pd.DataFrame(self.signs, self.bandwidths, self.grid)
+        frame = pd.DataFrame(self.signs, self.bandwidths, self._axis.typed(self.grid))
         return frame.rename_axis(index="bandwidth", columns=self.names[0])
 
 
@@ -121,7 +122,13 @@ def sizer(
     )
     signs[:, sample.walls.clearance(places[:, None])[:, 0] < 0] = SizerMap.SPARSE
     return SizerMap(
-        signs, sample.axes[0].restore(places), bandwidths, level, sample.names, sample.notes + notes
+        signs,
+        sample.axes[0].restore(places),
+        bandwidths,
+        level,
+        sample.names,
+        sample.notes + notes,
+        sample.axes[0],
     )
 
 

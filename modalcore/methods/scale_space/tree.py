@@ -115,11 +115,7 @@ def mode_tree(
     factors = checked_multiples(multiples)
     sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
     density = kde(sample, kernel=kernel, order=order, form=form, bandwidth=bandwidth)
-    # Wider than this, a density between two walls is flat but for ripples of the kernel's own.
-    widest = (
-        np.ptp(density.surface.walls[:2], axis=0).min() / density.kernel.standard_deviation / 2.5
-    )
-    factors = factors[: max(np.count_nonzero(factors <= widest), 1)]
+    factors = factors[: max(np.count_nonzero(factors <= _widest(density)), 1)]
     counts, levels, parents = [], list[Modes](), []
     for k, factor in enumerate(factors):
         with part("Following the modes", 0.7 * k / len(factors), 0.7 * (k + 1) / len(factors)):
@@ -148,6 +144,12 @@ def checked_multiples(multiples: ArrayLike | None) -> Floats:
     return factors
 
 
+def _widest(density: Density) -> float:
+    """The multiple beyond which a kernel laps itself between two walls, and makes false modes."""
+    reach = min(density.kernel.support_radius, 3 * density.kernel.standard_deviation)
+    return float(np.ptp(density.surface.walls[:2], axis=0).min() / 2 / reach)
+
+
 def _critical(density: Density, most: int, counts: dict[float, int]) -> float:
     """Bisect above the widest factor with more than `most` modes. Adds to `counts`."""
 
@@ -161,7 +163,9 @@ def _critical(density: Density, most: int, counts: dict[float, int]) -> float:
     while count(max(counts)) > most:
         if max(counts) > min(span, _WIDEST):  # Beyond the span, only side lobes are left.
             return math.nan
-        count(2 * max(counts))
+        if max(counts) >= _widest(density):
+            return math.nan
+        count(min(2 * max(counts), _widest(density)))
     low = max((factor for factor in counts if counts[factor] > most), default=None)
     if low is None:
         return math.nan

@@ -108,3 +108,27 @@ def test_a_wall_at_zero_is_found_on_either_side(sign):
     assert mc.estimate_mode(x).location == 0
     tilted = mc.kde(np.column_stack([x, x[::-1] + 5]), bandwidth=[[1, 0.5], [0.5, 1]])
     assert not tilted.sample.adjustments
+
+
+def test_heaps_beside_a_majority_of_zeros_are_still_spread():
+    x = np.r_[masses(), np.zeros(2500)]
+    assert len(mc.mode_clusters(x).modes) == 2
+    assert mc.estimate_mode(x).confidence_region().upper == 0
+
+
+def test_compass_points_are_a_step():
+    rng = np.random.default_rng(0)
+    x = rng.normal(100, 30, 2000)
+    x = np.where(rng.random(2000) < 0.5, 45 * np.round(x / 45), x.round())
+    assert mc.estimate_mode(x).confidence_region().contains(100)
+
+
+def test_counts_that_start_at_a_cliff_have_no_heaps():
+    assert not any(
+        mc.prepare(np.random.default_rng(seed).geometric(0.2, 2000)).heaps for seed in range(30)
+    )
+
+
+def test_a_list_price_is_named_even_if_it_is_not_the_mode():
+    prices = np.r_[np.random.default_rng(0).lognormal(2, 1, 2000).round(2), np.full(120, 19.99)]
+    assert any("19.99" in note for note in mc.estimate_mode(prices).notes)

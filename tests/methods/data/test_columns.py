@@ -81,3 +81,28 @@ def test_frames_are_matched_by_name():
     assert (clusters.predict(frame.set_axis([0, 1], axis=1)) == clusters.labels).all()
     with pytest.raises(mc.InputError, match="no column “waiting_min”"):
         clusters.predict(frame.rename(columns={"waiting_min": "wait"}))
+
+
+def test_classes_with_gaps_meet_halfway_and_stop_at_a_bound():
+    classes = pd.IntervalIndex.from_tuples([(10, 19), (20, 29), (30, 39), (40, 49)], closed="both")
+    assert mc.estimate_mode(classes, weights=[100, 300, 300, 100]).location == pytest.approx(
+        29.5, abs=0.01
+    )
+    cut = mc.prepare(classes, [100, 300, 300, 100], domain=mc.Bounded(0, 42))
+    assert cut.values[-1] == 40.75
+
+
+def test_zoned_dates_keep_their_own_clock():
+    naive = pd.Series(MAY + SPANS)
+    zoned = naive.dt.tz_localize("Etc/GMT+5")
+    assert mc.kde(zoned)(naive) == pytest.approx(mc.kde(zoned)(zoned))
+    daily = mc.estimate_mode(zoned, domain=mc.Circular(pd.Timedelta(days=1)))
+    assert daily.location == pytest.approx(mc.estimate_mode(SECONDS).location, abs=20)
+    assert daily.kde(zoned.dt.tz_convert("UTC")) == pytest.approx(daily.kde(naive.dt.time))
+    with pytest.raises(mc.InputError, match="holds dates, but these points are times"):
+        mc.kde(zoned)(naive.dt.time)
+
+
+def test_a_named_bandwidth_is_matched_too():
+    frame = pd.DataFrame({"a": SECONDS, "b": SECONDS[::-1]})
+    assert mc.kde(frame, bandwidth=pd.Series({"b": 5, "a": 1})).bandwidth.tolist() == [1, 5]

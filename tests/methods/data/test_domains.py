@@ -174,3 +174,9 @@ def test_a_regression_is_straight_on_its_log_axes():
     )
     with pytest.raises(mc.InputError, match=r'only plain and "log".*“x”'):
         mc.modal_regression(frame.x, frame.y, domain={"x": CIRCLE})
+
+
+def test_a_kernel_that_would_lap_the_circle_makes_no_mode_opposite():
+    tree = mc.mode_tree(np.degrees(np.random.default_rng(1).vonmises(0, 4, 500)), domain=CIRCLE)
+    assert set(tree.counts[tree.multiples >= 1]) == {1}
+    assert tree.critical[0] < 1

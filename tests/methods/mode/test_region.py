@@ -162,3 +162,8 @@ def test_rows_that_two_peaks_share_do_not_blur_their_difference():
         rival_peaks(estimate.kde, estimate.location, 2 * norm.cdf(k * z) - 1) for k in (0.98, 1.02)
     ]
     assert list(map(len, found)) == [0, 1]
+
+
+def test_a_majority_on_one_rounded_value_stands_for_its_whole_step():
+    found = region(np.random.default_rng(0).normal(173, 6, 2000).round(-1))
+    assert [*found.lower, *found.upper] == pytest.approx([165, 175])
