@@ -30,7 +30,7 @@ from pages.common.output.times import UNITS, unit_for
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
-from pages.common.source.suggestions import offer_treatments, unsaid
+from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.bandwidth import sections
 from pages.parts.bandwidth.figures import ruler_figure
 

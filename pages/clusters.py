@@ -23,7 +23,7 @@ from pages.common.shell.router import enter_page
 from pages.common.shell.settings import one_of, setting, setting_with_default, switch
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
-from pages.common.source.suggestions import offer_treatments, unsaid
+from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.clusters.figures import MOST_BASINS, add_links, clusters_figure, on_plot
 from pages.parts.clusters.paths import add_paths
 from pages.parts.clusters.tables import show_clusters, show_comparison, show_peaks

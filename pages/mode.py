@@ -34,7 +34,7 @@ from pages.common.shell.router import enter_page
 from pages.common.shell.settings import switch
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
-from pages.common.source.suggestions import offer_treatments, unsaid
+from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.mode import words
 from pages.parts.mode.figures import mode_page_figure
 

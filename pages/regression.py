@@ -24,7 +24,7 @@ from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
 from pages.common.shell.work import compute
 from pages.common.source.picker import undoable
-from pages.common.source.suggestions import offer_domains
+from pages.common.source.treatment.suggestions import offer_domains
 from pages.parts.regression import figures, tables
 from pages.parts.regression.source import pick_regression_data
 from pages.parts.regression.units import coefficient, slopes_of

@@ -10,7 +10,7 @@ from collections import Counter
 import pytest
 
 from pages.common.shell.router import PAGES
-from pages.common.source.treatment import PARAMETERS
+from pages.common.source.treatment.settings import PARAMETERS
 from tests.pages.screen import upload
 from tests.pages.tables import diary
 

@@ -16,7 +16,7 @@ from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.densities import KnownDensity, NormalMixture
 from modalcore.theory.regression import RegressionDesign
 from pages.common.output.times import DAY
-from pages.common.source.treatment import CIRCULAR, LOG, ColumnTreatment, Treatment
+from pages.common.source.treatment.settings import CIRCULAR, LOG, ColumnTreatment, Treatment
 
 MIXTURE_TITLE = "Your own normal mixture"
 _MOST_COLUMNS_AT_FIRST = 4

@@ -13,8 +13,8 @@ from pages.common.shell.work import compute
 from pages.common.source import choice, upload
 from pages.common.source.dataset import Dataset, from_example
 from pages.common.source.simulation import SIMULATIONS, simulation_controls
-from pages.common.source.treatment_choice import has_own_treatment, undo_treatment
-from pages.common.source.treatment_controls import treatment_controls
+from pages.common.source.treatment.choice import has_own_treatment, undo_treatment
+from pages.common.source.treatment.controls import treatment_controls
 
 
 def pick_data(*, default: str = "old_faithful") -> Dataset:

@@ -13,7 +13,7 @@ from modalcore.tables import MAX_BYTES
 from pages.common.output.text import as_code, as_markdown
 from pages.common.source.choice import choose, chosen, chosen_one, switch_to
 from pages.common.source.dataset import Dataset, from_file
-from pages.common.source.treatment import PARAMETERS
+from pages.common.source.treatment.settings import PARAMETERS
 
 UPLOAD = "upload"
 OPTIONS = ("sheet", "header_row", "separator", "decimal", "encoding", "classes")

@@ -12,8 +12,8 @@ from pages.common.shell.work import compute
 from pages.common.source.choice import chosen, switch_to
 from pages.common.source.dataset import Dataset, as_regression, from_example
 from pages.common.source.picker import chosen_columns, columns_control, data_controls
-from pages.common.source.treatment import LOG, Treatment
-from pages.common.source.treatment_controls import treatment_controls
+from pages.common.source.treatment.controls import treatment_controls
+from pages.common.source.treatment.settings import LOG, Treatment
 
 STARS, SKEWED = "cygnus_stars", "shoulder"
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.common.source import choice
 from pages.common.source.dataset import Dataset
-from pages.common.source.treatment import (
+from pages.common.source.treatment.settings import (
     BOUNDED,
     CIRCULAR,
     LOG,

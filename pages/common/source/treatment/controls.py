@@ -12,13 +12,19 @@ from pages.common.output.text import as_code, as_markdown
 from pages.common.source import upload
 from pages.common.source.choice import showing
 from pages.common.source.dataset import Dataset
-from pages.common.source.treatment import BOUNDED, CIRCULAR, SERIAL, ColumnTreatment, Treatment
-from pages.common.source.treatment_choice import (
+from pages.common.source.treatment.choice import (
     LARGEST_SIZE,
     chosen_treatment,
     kinds_for,
     set_parameter,
     treat,
+)
+from pages.common.source.treatment.settings import (
+    BOUNDED,
+    CIRCULAR,
+    SERIAL,
+    ColumnTreatment,
+    Treatment,
 )
 
 _EVERY_ROW, _A_NUMBER, _SERIAL = "Every row", "A number", "Serial"

@@ -9,8 +9,8 @@ from modalcore.wording import listed, plural
 from pages.common.output.numbers import number
 from pages.common.output.text import as_code
 from pages.common.source.dataset import Dataset
-from pages.common.source.treatment import BOUNDED, CIRCULAR, LOG, SERIAL, ColumnTreatment
-from pages.common.source.treatment_choice import kinds_for, set_parameter, treat
+from pages.common.source.treatment.choice import kinds_for, set_parameter, treat
+from pages.common.source.treatment.settings import BOUNDED, CIRCULAR, LOG, SERIAL, ColumnTreatment
 
 _MOST_NAMED = 2
 _REASONS = {

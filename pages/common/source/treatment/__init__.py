@@ -1,0 +1,1 @@
+"""How the chosen columns are treated: domains, weights and the sample size."""
