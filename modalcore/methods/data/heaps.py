@@ -16,6 +16,8 @@ from modalcore.methods.data.lattices import (
     Lattice,
     beat_period,
     candidates,
+    is_round,
+    multiples,
     on_coarser,
     share_out,
     shared_lattice,
@@ -24,6 +26,7 @@ from modalcore.methods.data.margins import Margin
 
 _FEWEST_VALUES = 12  # Fewer are ratings or counts, whose shape is their own.
 _RUN_SCORE = 5.0  # Each tooth adds its z-score less 1, and at most 2, to its run.
+# A converted lattice was itself fitted to the values, and needs 2 more.
 
 
 class Pieces(NamedTuple):
@@ -57,6 +60,13 @@ def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
         for candidate in candidates(margin, base, kind):
             if _is_real(margin, [*found, candidate], len(found), base):
                 found.append(candidate)
+        odd = [
+            lattice for lattice in found if lattice.converted or not is_round(lattice.step, kind)
+        ]
+        for candidate in multiples(margin, odd[-1]) if odd else ():
+            k = sum(lattice.step <= candidate.step for lattice in found)
+            if _is_real(margin, [*found[:k], candidate, *found[k:]], k, base):
+                found.insert(k, candidate)
     for k in reversed(range(len(found))):  # An odd step may only have echoed a round one.
         if found[k].converted and not _is_real(margin, found, k, base):
             del found[k]
@@ -121,7 +131,7 @@ def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | No
     scores = excess / np.sqrt(noise * (held + expected / 2) + (0.1 * expected) ** 2 + 1e-9)
     own = ~on_coarser(lattices, k)
     totals = np.append(0, np.cumsum(np.minimum(scores[own], 3) - 1))
-    if (totals - np.minimum.accumulate(totals)).max() < _RUN_SCORE:
+    if (totals - np.minimum.accumulate(totals)).max() < _RUN_SCORE + 2 * lattice.converted:
         return False
     # Evenly spaced groups are not heaps: their other rows crowd around the teeth too.
     others = np.ones(len(values), bool)

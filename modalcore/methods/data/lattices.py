@@ -84,7 +84,7 @@ def candidates(margin: Margin, base: Lattice | None, kind: str) -> list[Lattice]
     """Lattices at round steps, and at any other that the values repeat at, finest first."""
     fine = base.step if base else 0.0
     scale, (low, high) = margin.scale(), margin.quantiles([0.002, 0.998])
-    steps = np.r_[_DECIMAL, _COUNTING] if kind == "number" else _CLOCK
+    steps = _round_steps(kind)
     steps = steps[(steps > max(1.9 * fine, scale / 100)) & (steps < (high - low) / 1.9)]
     if fine:
         steps = steps[np.abs(steps / fine - np.round(steps / fine)) < 1e-3]
@@ -102,7 +102,7 @@ def candidates(margin: Margin, base: Lattice | None, kind: str) -> list[Lattice]
 
 
 def _frequencies(margin: Margin, fine: float, scale: float) -> Floats:
-    """The lowest of the strong peaks in the values' periodogram."""
+    """The lowest of the strong peaks in the values' periodogram, and of the strongest."""
     centre = margin.values[np.searchsorted(margin.values, margin.quantiles(0.5)[0])]
     near = np.abs(margin.values - centre) < 8 * scale
     offsets = margin.values[near] - centre
@@ -118,7 +118,8 @@ def _frequencies(margin: Margin, fine: float, scale: float) -> Floats:
     power[frequencies < 0.7 / scale] = np.inf  # The density's own shape.
     peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
     peaks = peaks[np.isfinite(power[peaks]) & (power[peaks] ** 2 > 12 * noise)]
-    return frequencies[peaks[power[peaks] > 0.35 * power[peaks].max(initial=0)][:4]].astype(float)
+    strong, strongest = (peaks[power[peaks] > k * power[peaks].max(initial=0)] for k in (0.35, 0.9))
+    return frequencies[np.union1d(strong[:4], strongest[:1])].astype(float)
 
 
 def _converted(margin: Margin, frequency: float, fine: float) -> Lattice | None:
@@ -160,6 +161,27 @@ def _regridded(margin: Margin, fine: float) -> Lattice | None:
     return _lattice(margin, float(step), phase, 0.75 * fine)._replace(converted=True)
 
 
+def is_round(step: float, kind: str) -> bool:
+    return bool(np.isclose(_round_steps(kind), step, 1e-6, 0).any())
+
+
+def _round_steps(kind: str) -> Floats:
+    return np.r_[_DECIMAL, _COUNTING] if kind == "number" else _CLOCK
+
+
+def multiples(margin: Margin, lattice: Lattice) -> list[Lattice]:
+    """Every second, fifth and tenth tooth, where they are heaviest: heaps in another unit."""
+    step, places, holders, _ = lattice
+    numbers, held = np.round((places - places[0]) / step), np.append(margin.weights, 0)[holders]
+    slack = np.abs(margin.values[holders] - places)[holders >= 0].max() * 1.001
+    found = []
+    for k in 2, 5, 10:
+        heaviest = np.bincount(numbers.astype(int) % k, np.sqrt(held)).argmax()
+        coarser = _lattice(margin, k * step, places[0] + heaviest * step, slack)
+        found.append(coarser._replace(converted=True))
+    return found
+
+
 def _roughness(margin: Margin, base: Lattice | None, lattice: Lattice) -> float:
     """How unevenly the teeth are filled, if these are the lattices."""
     shares = share_out(margin.weights, [base, lattice] if base else [lattice])
@@ -183,8 +205,10 @@ def beat_period(margin: Margin, base: Lattice) -> float:
     scores = excess / np.sqrt(1 / smooth + 0.03**2)
     frequencies = np.linspace(1 / 6.5, 0.45, 4 * size)
     power = np.abs(np.exp(2j * np.pi * np.outer(frequencies, range(size))) @ scores) ** 2 / size
-    needed = max(7 + np.log(size), 0.15 * scores @ scores)
-    if power.max() < needed or power[0] > 0.6 * power.max():  # A slower ripple may be real groups.
+    if power.max() < max(7 + np.log(size), 0.15 * scores @ scores):
+        return 0.0
+    # A beat is a row of single teeth. A smooth or slow ripple may be real groups.
+    if scores[1:] @ scores[:-1] > -0.1 * scores @ scores or power[0] > 0.6 * power.max():
         return 0.0
     lowest = frequencies[np.argmax(power > 0.6 * power.max())]  # The others are its overtones.
     return float(base.step / frequencies[(power * (frequencies < lowest + 1 / size)).argmax()])

@@ -28,8 +28,12 @@ def correlation_time(values: Floats) -> float:
 def looks_serial(values: Floats) -> bool:
     """Whether rows follow their neighbours, in a way that sorting or grouping would not explain."""
     first = values[:5000]
-    times = [_integrated_time(_ranks(column)) for column in first.T] if len(first) >= 100 else []
-    return any(4 < time < len(first) / 15 for time in times)
+    for column in first.T if len(first) >= 100 else ():
+        ranks = _ranks(column) - len(first) / 2
+        follows = ranks[1:] @ ranks[:-1] > 0.4 * ranks @ ranks
+        if follows and 4 < _integrated_time(ranks) < len(first) / 15:
+            return True
+    return False
 
 
 def _ranks(column: Floats) -> Floats:

@@ -132,3 +132,11 @@ def test_counts_that_start_at_a_cliff_have_no_heaps():
 def test_a_list_price_is_named_even_if_it_is_not_the_mode():
     prices = np.r_[np.random.default_rng(0).lognormal(2, 1, 2000).round(2), np.full(120, 19.99)]
     assert any("19.99" in note for note in mc.estimate_mode(prices).notes)
+
+
+@pytest.mark.parametrize("digits", [2, 9])
+def test_heaps_at_several_steps_of_another_unit(digits):
+    rng = np.random.default_rng(0)
+    step = rng.choice([1, 5, 10], 8000, p=[0.4, 0.4, 0.2])
+    kilograms = (np.round(rng.normal(160, 25, 8000) / step) * step * 0.45359237).round(digits)
+    assert mc.prepare(kilograms).heaps[0].steps[-2:] == pytest.approx([2.268, 4.536], rel=0.005)
