@@ -73,7 +73,7 @@ def judge(x: Floats) -> dict[str, Any]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--columns", type=int, default=400)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--tuning", action="store_true", help="the half that is not held out")
     options = parser.parse_args()
     chosen = columns(options.columns, not options.tuning, options.seed)

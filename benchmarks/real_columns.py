@@ -49,8 +49,8 @@ def _row(title: str, results: Floats) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=60)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--repeats", type=int, default=48)
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--sizes", type=int, nargs="+", default=SIZES)
     parser.add_argument("--kinds", nargs="+", choices=[*KINDS, "flat"], default=[*KINDS, "flat"])
     parser.add_argument("--tuning", action="store_true", help="each tuning case, and no others")

@@ -63,7 +63,8 @@ def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
         odd = [
             lattice for lattice in found if lattice.converted or not is_round(lattice.step, kind)
         ]
-        for candidate in multiples(margin, odd[-1]) if odd else ():
+        coarser = [multiple for lattice in odd for multiple in multiples(margin, lattice)]
+        for candidate in sorted(coarser, key=lambda lattice: lattice.step):
             k = sum(lattice.step <= candidate.step for lattice in found)
             if _is_real(margin, [*found[:k], candidate, *found[k:]], k, base):
                 found.insert(k, candidate)
@@ -88,7 +89,8 @@ def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
     amounts = [a * scale[lattice.holders] for lattice, a in zip(found, amounts, strict=True)]
     amounts = [_without_spikes(margin, *pair) for pair in zip(found, amounts, strict=True)]
     explained = sum(_at_values(*pair, len(values)) for pair in zip(found, amounts, strict=True))
-    spiky = weights - explained > max(0.03 * weights.sum(), 5)
+    beside = np.maximum(np.r_[0, weights[:-1]], np.r_[weights[1:], 0])
+    spiky = (weights - explained > max(0.03 * weights.sum(), 5)) & (weights > 1.5 * beside)
     parts, left, steps, share = [], weights.copy(), [], 0.0
     for layer, (lattice, amount) in enumerate(zip(found, amounts, strict=True)):
         amount = np.where(np.append(spiky, False)[lattice.holders], 0, amount)  # It stays whole.
@@ -125,6 +127,8 @@ def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | No
     held = np.append(weights, 0.0)[lattice.holders]
     if np.count_nonzero(held >= 3) < 3:
         return False
+    if base and lattice.step < 1.9 * base.step and held.sum() < 0.9 * weights.sum():
+        return False  # Teeth on most of the values prove nothing, unless the rest are empty.
     excess = share_out(weights, lattices)[k]
     expected = np.maximum(held - excess, 0)
     noise = _dispersion(weights, base, lattices[1:]) if base else 1.0

@@ -140,3 +140,10 @@ def test_heaps_at_several_steps_of_another_unit(digits):
     step = rng.choice([1, 5, 10], 8000, p=[0.4, 0.4, 0.2])
     kilograms = (np.round(rng.normal(160, 25, 8000) / step) * step * 0.45359237).round(digits)
     assert mc.prepare(kilograms).heaps[0].steps[-2:] == pytest.approx([2.268, 4.536], rel=0.005)
+
+
+def test_small_counts_keep_their_commonest_value():
+    counts = [745, 2520, 3290, 2060, 1530, 740, 480, 95, 225, 22, 90, 10, 65, 8, 12, 9]
+    mode = mc.estimate_mode(np.arange(16), weights=counts)
+    assert mode.confidence_region().contains(2)
+    assert not any("spike" in note for note in mode.notes)
