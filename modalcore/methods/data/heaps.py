@@ -89,8 +89,7 @@ def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
     amounts = [a * scale[lattice.holders] for lattice, a in zip(found, amounts, strict=True)]
     amounts = [_without_spikes(margin, *pair) for pair in zip(found, amounts, strict=True)]
     explained = sum(_at_values(*pair, len(values)) for pair in zip(found, amounts, strict=True))
-    beside = np.maximum(np.r_[0, weights[:-1]], np.r_[weights[1:], 0])
-    spiky = (weights - explained > max(0.03 * weights.sum(), 5)) & (weights > 1.5 * beside)
+    spiky = weights - explained > max(0.03 * weights.sum(), 5)
     parts, left, steps, share = [], weights.copy(), [], 0.0
     for layer, (lattice, amount) in enumerate(zip(found, amounts, strict=True)):
         amount = np.where(np.append(spiky, False)[lattice.holders], 0, amount)  # It stays whole.
@@ -166,4 +165,9 @@ def _without_spikes(margin: Margin, lattice: Lattice, amounts: Floats) -> Floats
         np.maximum(np.r_[0, x[:-1]], np.r_[x[1:], 0]) for x in (amounts, around)
     )
     expected = beside * np.clip(around / np.maximum(around_beside, 3), 1, 4)
-    return np.where(amounts > 2.5 * expected + 4 * np.sqrt(expected) + 5, expected, amounts)
+    weights = margin.weights
+    alone = np.append(
+        weights > 1.5 * np.maximum(np.r_[0, weights[:-1]], np.r_[weights[1:], 0]), False
+    )
+    towers = amounts > 2.5 * expected + 4 * np.sqrt(expected) + 5
+    return np.where(towers & alone[lattice.holders], expected, amounts)

@@ -63,6 +63,9 @@ def _plateau(margin: Margin, peak: float, step: float, walls: tuple[float, float
     size = min(weights.sum(), _MOST_ROWS)
     if len(values) < 3 or size < 20:
         return None
+    if (stride := len(values) // _MOST_ROWS) > 1:
+        weights = np.add.reduceat(weights, np.arange(0, len(values), stride))
+        values = np.append(values[::stride][:-1], values[-1])
     # Each value stands for the stretch to halfway to its neighbours.
     cuts = np.r_[values[0] - step / 2, (values[1:] + values[:-1]) / 2, values[-1] + step / 2]
     cuts, below = cuts.clip(*walls), np.append(0, np.cumsum(weights)) / weights.sum()

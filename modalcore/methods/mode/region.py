@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
@@ -115,7 +116,7 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     dominated, automatic = dominated_columns(sample), abs(density.multiple_for("auto") - 1) < 1e-6
     body = Ellipsoid(
         sample.centre - estimate,
-        np.diag(1e-9 * sample.scale + np.where(dominated, _half_steps(sample), 0)),
+        np.diag(1e-9 * sample.scale + _half_steps(sample, dominated)),
     )
     notes: list[str] = []
     others = np.empty((0, sample.d))
@@ -173,10 +174,11 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     )
 
 
-def _half_steps(sample: Sample) -> Floats:
-    """Half the step of each column whose commonest value is a rounded peak, rather than a spike."""
-    halves = sample.resolution / 2
-    for j, (values, weights) in enumerate(sample.margins):
+def _half_steps(sample: Sample, dominated: NDArray[np.bool_]) -> Floats:
+    """Half the step of each dominated column whose commonest value is no spike, only rounded."""
+    halves = dominated * sample.resolution / 2
+    for j in np.flatnonzero(halves):
+        values, weights = sample.margins[j]
         beside = np.abs(np.abs(values - values[weights.argmax()]) - 2 * halves[j]) < halves[j]
         if weights @ beside < 0.5 * (sample.size - weights.max()):
             halves[j] = 0.0
