@@ -150,15 +150,18 @@ def _converted(margin: Margin, frequency: float, fine: float) -> Lattice | None:
 def _regridded(margin: Margin, fine: float) -> Lattice | None:
     """A lattice only a little coarser than the fine one shows as regular holes among the values."""
     full = np.flatnonzero(margin.weights >= 10)
-    values = margin.values[full[0] : full[-1] + 1] if len(full) else np.empty(0)
-    holes = np.flatnonzero(np.diff(values) > 1.5 * fine)
-    if not 2 <= len(holes) < len(values) / 2 or np.diff(full).max() > 3:
+    values, adjacent = margin.values[full], np.diff(full) == 1
+    gaps = np.diff(values)
+    adjacent &= gaps < 2.5 * fine
+    if not 2 <= np.count_nonzero(gaps[adjacent] > 1.5 * fine) < np.count_nonzero(adjacent) / 2:
         return None
-    numbers = np.arange(len(values))
-    step, phase = np.polyfit(numbers, values, 1)
-    if np.abs(values - phase - step * numbers).max() > 0.6 * fine:
-        return None
-    return _lattice(margin, float(step), phase, 0.75 * fine)._replace(converted=True)
+    # Across a sparse stretch, as between two groups, the teeth can only be counted by its length.
+    for guess in gaps[adjacent].mean() * np.array([1, 0.98, 1.02, 0.96, 1.04]):
+        numbers = np.append(0, np.cumsum(np.where(adjacent, 1, np.round(gaps / guess))))
+        step, phase = np.polyfit(numbers, values, 1)
+        if np.abs(values - phase - step * numbers).max() < 0.65 * fine:
+            return _lattice(margin, float(step), phase, 0.75 * fine)._replace(converted=True)
+    return None
 
 
 def is_round(step: float, kind: str) -> bool:
