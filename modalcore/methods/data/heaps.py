@@ -98,7 +98,8 @@ def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
         parts.append((values[holders], at - half, at + half, amount[held], np.full(len(at), layer)))
         left[holders] -= amount[held]
         large = lattice is not base and amount.sum() > 0.03 * weights.sum()
-        if large and _is_real(margin, found, layer, base):
+        # A finer lattice may owe its place to a coarser one, which the coarsest cannot.
+        if large and (lattice is found[-1] or _is_real(margin, found, layer, base)):
             steps.append(lattice.step)
             share += amount.sum() / weights.sum()
     kept = left > 1e-9 * weights
