@@ -10,20 +10,22 @@ from modalcore.methods.data.domains import Axis, Bounded
 from modalcore.methods.data.edges import densest_at_zero
 from modalcore.methods.data.heaps import Heaps, find_heaps
 from modalcore.methods.data.margins import Margin
-from modalcore.wording import listed
+from modalcore.wording import listed, plural
 
 _SCREENED_ROWS = 8192
 _WALL_PROOF = 4.5  # Standard errors. A wall changes the density, so chance must not make one.
 _UNITS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 
 
-def column_heaps(values: Floats, counts: Floats, axis: Axis) -> Heaps | None:
-    """How a column was rounded, if that could mislead an estimate. `values` are before any log."""
+def may_be_heaped(values: Floats, counts: Floats) -> bool:
+    """Whether enough rows tie, judging by a few thousand, for the column to be worth sorting."""
     some = Margin.of(subsample(values, _SCREENED_ROWS), subsample(counts, _SCREENED_ROWS))
     tied = np.sort(some.weights)[-3:]
-    if len(tied) < 3 or tied[0] < max(3, 0.002 * some.weights.sum()):
-        return None
-    margin = some if len(values) <= _SCREENED_ROWS else Margin.of(values, counts)
+    return bool(len(tied) == 3 and tied[0] >= max(3, 0.002 * some.weights.sum()))
+
+
+def column_heaps(margin: Margin, axis: Axis) -> Heaps | None:
+    """How a column was rounded, if that could mislead. `margin` counts rows, before any log."""
     if not (heaps := find_heaps(margin, axis.kind)):
         return None
     value, low, high, weight, layer = pieces = heaps.pieces
@@ -31,10 +33,9 @@ def column_heaps(values: Floats, counts: Floats, axis: Axis) -> Heaps | None:
     if len(heaps.steps) == 1 and heaps.share > 0.9 and heaps.steps[0] > 8 * fine:
         heaps = heaps._replace(steps=())  # One step, written with a few more digits.
     peak_width = min(margin.scale(), 2.4 * np.ptp(margin.shortest_quarter()))
-    beats = [
-        fine * step / (step - fine) for step in heaps.steps
-    ]  # Two close steps make a long one.
-    if max([0, *heaps.steps, *beats]) < 0.3 * peak_width * counts.sum() ** (-1 / 7):
+    # Two close steps make a long one.
+    beats = [fine * step / (step - fine) for step in heaps.steps]
+    if max([0, *heaps.steps, *beats]) < 0.3 * peak_width * margin.weights.sum() ** (-1 / 7):
         heaps = heaps._replace(steps=())  # No rule smooths so little that these would show.
     if axis.domain == "log":  # Even one step is then coarse among the small values.
         logs = Margin(np.log(margin.values), margin.weights)
@@ -74,7 +75,7 @@ def _step_in_words(step: float, kind: str) -> str:
     if kind == "number":
         return f"{step:g}" if step == round(step, 2) else f"{step:.3g}"
     unit = next((unit for unit, seconds in _UNITS.items() if step >= seconds), "second")
-    return f"{step / _UNITS[unit]:g} {unit}{'' if step == _UNITS[unit] else 's'}"
+    return f"{step / _UNITS[unit]:g} {plural(step / _UNITS[unit], unit)}"
 
 
 def with_wall_at_zero(axis: Axis, values: Floats, weights: Floats) -> Axis:

@@ -124,7 +124,7 @@ def _at_values(lattice: Lattice, amounts: Floats, size: int) -> Floats:
 def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | None) -> bool:
     """Whether lattice `k` has weight that the others do not explain."""
     (values, weights), lattice = margin, lattices[k]
-    held = np.append(weights, 0.0)[lattice.holders]
+    held = lattice.held(weights)
     if np.count_nonzero(held >= 3) < 3:
         return False
     if base and lattice.step < 1.9 * base.step and held.sum() < 0.9 * weights.sum():
@@ -161,7 +161,7 @@ def _without_spikes(margin: Margin, lattice: Lattice, amounts: Floats) -> Floats
     ends = np.searchsorted(
         margin.values, lattice.places + np.array([[-0.499], [0.499]]) * lattice.step
     )
-    around = below[ends[1]] - below[ends[0]] - np.append(margin.weights, 0)[lattice.holders] + 3
+    around = below[ends[1]] - below[ends[0]] - lattice.held(margin.weights) + 3
     beside, around_beside = (
         np.maximum(np.r_[0, x[:-1]], np.r_[x[1:], 0]) for x in (amounts, around)
     )

@@ -24,6 +24,10 @@ class Lattice(NamedTuple):
     holders: Ints  # the position among the values of the one on each tooth, or −1
     converted: bool = False
 
+    def held(self, weights: Floats) -> Floats:
+        """The weight on each tooth, given that of each value."""
+        return np.append(weights, 0.0)[self.holders]
+
 
 def on_coarser(lattices: list[Lattice], k: int) -> NDArray[np.bool_]:
     """Which teeth of lattice `k` share their value with a later one."""
@@ -175,7 +179,7 @@ def _round_steps(kind: str) -> Floats:
 def multiples(margin: Margin, lattice: Lattice) -> list[Lattice]:
     """Every second, fifth and tenth tooth, where they are heaviest: heaps in another unit."""
     step, places, holders, _ = lattice
-    numbers, held = np.round((places - places[0]) / step), np.append(margin.weights, 0)[holders]
+    numbers, held = np.round((places - places[0]) / step), lattice.held(margin.weights)
     slack = np.abs(margin.values[holders] - places)[holders >= 0].max() * 1.001
     found = []
     for k in 2, 5, 10:
@@ -196,7 +200,7 @@ def beat_period(margin: Margin, base: Lattice) -> float:
 
     Whole pounds, rounded again to kilograms, put two or three pounds in each kilogram by turns.
     """
-    counts = np.append(margin.weights, 0)[base.holders]
+    counts = base.held(margin.weights)
     smooth = gaussian_filter1d(counts, 2.0, mode="nearest")
     smooth += gaussian_filter1d(counts - smooth, 2.0, mode="nearest")  # Follows a narrow peak.
     ends = np.flatnonzero(np.diff(np.r_[False, smooth >= 12, False])).reshape(-1, 2)

@@ -1,5 +1,6 @@
 """The one step that data passes on its way into every method."""
 
+from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -9,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, Ints, as_floats
 from modalcore.errors import InputError
-from modalcore.methods.data.adjusting import column_heaps, with_wall_at_zero
+from modalcore.methods.data.adjusting import column_heaps, may_be_heaped, with_wall_at_zero
 from modalcore.methods.data.columns import Columns, on_domains, read_columns
 from modalcore.methods.data.domains import domain_of_each
+from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.data.serial import SERIAL_NOTE, correlation_time, looks_serial
 from modalcore.methods.data.spreading import class_pieces
@@ -128,16 +130,8 @@ def prepare_columns(
     counts = given if counted == size else given * (counted / size)
     given = given if worth == size else given * (worth / size)
 
-    heaps = {}
     classes = {j: class_pieces(ends[rows], given) for j, ends in columns.classes.items()}
-    for j, axis in enumerate(axes):
-        if adjust and j >= predictors and j not in classes:
-            column = values[:, j] if axis.domain == "log" else axis.place(values[:, j])
-            if len(axes) <= _MOST_WALLED and not predictors:
-                axes[j] = with_wall_at_zero(axis, column, given)
-            if found := column_heaps(column, counts, axes[j]):
-                heaps[j] = found
-    return Sample(
+    sample = Sample(
         values,
         given,
         worth,
@@ -149,9 +143,28 @@ def prepare_columns(
         counted,
         relative=not whole if sample_size is None else weights is not None and worth <= len(rows),
         adjust=adjust,
-        heaps=heaps,
         classes=classes,
     )
+    return _adjusted(sample, counts, predictors) if adjust else sample
+
+
+def _adjusted(sample: Sample, counts: Floats, predictors: int) -> Sample:
+    """With its heaps and walls. A sample that has none is returned as it is, with its sorting."""
+    axes, heaps = list(sample.axes), {}
+    for j, axis in enumerate(sample.axes):
+        if j < predictors or j in sample.classes:
+            continue
+        column = sample.values[:, j] if axis.domain == "log" else axis.place(sample.values[:, j])
+        if sample.d <= _MOST_WALLED and not predictors:
+            axes[j] = with_wall_at_zero(axis, column, sample.weights)
+        if may_be_heaped(column, counts):
+            is_own = counts is sample.weights and not axis.domain
+            margin = sample.margin(j) if is_own else Margin.of(column, counts)
+            if found := column_heaps(margin, axes[j]):
+                heaps[j] = found
+    if heaps or tuple(axes) != sample.axes:
+        return replace(sample, axes=tuple(axes), heaps=heaps)
+    return sample
 
 
 def _unexplained(values: Floats, predictors: int) -> Floats:

@@ -1,6 +1,6 @@
 """The rows that a method works on, in the data's units and as the kernel sees them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -171,7 +171,13 @@ class Sample(Result):
 
     @cached_property
     def margins(self) -> tuple[Margin, ...]:
-        return tuple(Margin.of(column, self.weights) for column in self.values.T)
+        return tuple(map(self.margin, range(self.d)))
+
+    def margin(self, column: int) -> Margin:
+        """One column's distinct values, sorted only once."""
+        if column not in self._derived:
+            self._derived[column] = Margin.of(self.values[:, column], self.weights)
+        return self._derived[column]
 
     @cached_property
     def centre(self) -> Floats:
@@ -245,7 +251,7 @@ class Sample(Result):
         return self._derived[build]
 
     @cached_property
-    def _derived(self) -> dict[Callable[..., Any], Any]:
+    def _derived(self) -> dict[Hashable, Any]:
         return {}
 
     def select(self, columns: Sequence[int] | NDArray[Any]) -> "Sample":
