@@ -42,7 +42,7 @@ def find_clusters(smoothing: Smoothing, **how: Any) -> mc.Clusters:
 
 
 enter_page()
-dataset = pick_data()
+dataset = pick_data(together=True)
 sample = prepared(dataset)
 smoothing = smoothing_controls(sample.names, find_clusters)
 

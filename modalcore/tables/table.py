@@ -1,10 +1,13 @@
 """What reading a file gives: the table, what each column holds, and how it was read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import pandas as pd
 
+from modalcore.tables import ranking
+from modalcore.tables.roles import Profile, Role, judged_rows, profile
 from modalcore.tables.wording import some_names
 from modalcore.wording import count
 
@@ -67,6 +70,15 @@ class Table:
         tally, the values alone.
     numeric_columns, text_columns : tuple of str
         The names of the columns of numbers, and of the columns of labels.
+    roles : dict
+        What each column seems to be for, by its name and values: "measurement", "date", "code"
+        (or rating), "calendar", "error", "flag", "identifier", "constant" or "label".
+    ranked_columns : tuple of str
+        The analysable columns, those most worth analysing first.
+    cluster_columns, regression_columns : tuple of str
+        The columns to cluster at first, and a predictor and a response to regress at first.
+    grouping_columns : tuple of str
+        The columns that split the rows into groups, the best for a comparison first.
 
     Notes
     -----
@@ -81,6 +93,8 @@ class Table:
     <Table of 3 rows and 3 columns (“id”, “mass” and “sex”), 0 notes>
     >>> table.numeric_columns, table.measurements, table.text_columns
     (('id', 'mass'), ('mass',), ('sex',))
+    >>> table.ranked_columns, table.grouping_columns
+    (('mass', 'id'), ('sex',))
     """
 
     frame: pd.DataFrame
@@ -128,3 +142,47 @@ class Table:
     def text_columns(self) -> tuple[str, ...]:
         """The columns of labels, without codes, dates and times."""
         return tuple(column.name for column in self.columns if column.kind == "text")
+
+    @property
+    def roles(self) -> dict[str, Role]:
+        """What each column seems to be for. This is a guess, from at most 5,000 rows."""
+        return {each.name: each.role for each in self._profiles}
+
+    @property
+    def ranked_columns(self) -> tuple[str, ...]:
+        """The analysable columns: measurements, then dates, codes, calendar parts and the rest."""
+        return tuple(each.name for each in self._ranked)
+
+    @cached_property
+    def cluster_columns(self) -> tuple[str, ...]:
+        """A small table's measurements if there are up to four, or else two that differ."""
+        if self.value_column is not None:
+            return (self.value_column,)
+        return ranking.to_cluster(self._ranked, judged_rows(self.frame))
+
+    @cached_property
+    def regression_columns(self) -> tuple[str, ...]:
+        """A predictor and a response that go together, or nothing if there is no such pair."""
+        return ranking.to_regress(self._ranked, judged_rows(self.frame))
+
+    @property
+    def grouping_columns(self) -> tuple[str, ...]:
+        """Text, flags, codes and calendar parts. A few well-filled groups come before many."""
+        tally = (self.value_column, self.count_column)
+        return ranking.to_group([each for each in self._profiles if each.name not in tally])
+
+    @cached_property
+    def _profiles(self) -> list[Profile]:
+        rows = judged_rows(self.frame)
+        is_whole = len(rows) == len(self.frame)
+        found = [profile(c.name, c.kind, rows[c.name], is_whole) for c in self.columns]
+        # A tally's values come once each and in equal steps, as row numbers do.
+        return [replace(p, role="measurement") if p.name == self.value_column else p for p in found]
+
+    @cached_property
+    def _ranked(self) -> list[Profile]:
+        usable = set(self.analysable_columns)
+        ranked = ranking.by_worth([each for each in self._profiles if each.name in usable])
+        return sorted(
+            ranked, key=lambda p: (p.name != self.value_column, p.name == self.count_column)
+        )

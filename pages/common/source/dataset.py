@@ -19,7 +19,6 @@ from pages.common.output.times import DAY
 from pages.common.source.treatment.settings import CIRCULAR, LOG, ColumnTreatment, Treatment
 
 MIXTURE_TITLE = "Your own normal mixture"
-_MOST_COLUMNS_AT_FIRST = 4
 _PERIODS_OF_EXAMPLES = {("wind", "direction_deg"): 360.0}
 
 
@@ -44,6 +43,10 @@ class Dataset:
     @property
     def notes(self) -> tuple[str, ...]:
         return self.table.notes
+
+    @property
+    def is_upload(self) -> bool:
+        return self.origin["source"] in ("file", "pasted")
 
     @cached_property
     def data(self) -> pd.DataFrame:
@@ -225,22 +228,9 @@ def _how_read(reading: tables.Reading) -> str:
     )
 
 
-def _last_resort(table: tables.Table) -> tuple[str, ...]:
-    """Without measurements, dates say more than row numbers do."""
-    dates = tuple(table.frame.select_dtypes(["datetime", "datetimetz"]))
-    return (dates or table.analysable_columns)[:1]
-
-
 def _first_columns(table: tables.Table) -> tuple[str, ...]:
-    """The measurements, if they are few, and otherwise the first two, which give a picture.
-
-    Flags and constants have no density, and a column with many gaps would cost most rows, so
-    these come last. A table that looks transposed gets many, for the analysis to say so.
-    """
-    sample = table.frame.iloc[:: len(table.frame) // 10_000 + 1][list(table.measurements)]
-    counts = sample.count()
-    is_useful = (sample.nunique() > 2) & (counts >= counts.max() / 2)
-    names = tuple(sample.columns[is_useful]) or table.measurements or _last_resort(table)
-    if 2 * len(sample) < len(names) and len(sample) < MAX_COLUMNS:
+    """The best column. A table that looks transposed gets many, for the analysis to say so."""
+    rows, names = len(table.frame), table.measurements
+    if 2 * rows < len(names) and rows < MAX_COLUMNS:
         return names[:MAX_COLUMNS]
-    return names if len(names) <= _MOST_COLUMNS_AT_FIRST else names[:2]
+    return table.ranked_columns[:1]

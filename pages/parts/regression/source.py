@@ -98,13 +98,25 @@ def _example_buttons() -> None:
         )
 
 
-def _column_controls(dataset: Dataset) -> tuple[list[str], list[str]]:
-    table, available = dataset.table, _usable_columns(dataset)
+def _likely_pair(dataset: Dataset, available: tuple[str, ...]) -> list[str]:
+    """A predictor and a response, from the columns in use on the other pages if there are any."""
+    table = dataset.table
     in_use = [name for name in chosen("columns") or () if name in available]
+    if dataset.is_upload and len(in_use) < 2:
+        predictor, response = table.regression_columns
+        if in_use in ([], [predictor], [response]):
+            return [predictor, response]
+        return [predictor, in_use[0]]
     ranked = [*in_use, *dataset.columns, *table.numeric_columns, *available]
     likely = [name for name in dict.fromkeys(ranked) if name in available][:2]
     if likely[1] not in (*table.measurements, table.count_column):  # A date or a row number is x.
         likely.reverse()
+    return likely
+
+
+def _column_controls(dataset: Dataset) -> tuple[list[str], list[str]]:
+    available = _usable_columns(dataset)
+    likely = _likely_pair(dataset, available)
     responses = chosen_columns("data_y", available, likely[1:])
     others = tuple(name for name in available if name not in responses)
     first = [name for name in (*likely, *others) if name in others][:1]

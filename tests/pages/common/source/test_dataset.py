@@ -15,13 +15,13 @@ def uploaded(frame, **options):
     return from_file("a.csv", frame.to_csv(index=False).encode(), options)
 
 
-def test_the_first_columns_are_measurements_that_most_rows_have():
+def test_the_first_column_is_a_measurement_that_most_rows_have():
     x = np.random.default_rng(0).normal(size=30)
     frame = pd.DataFrame(
-        {"id": range(30), "flag": x > 0, "won": 1 * (x > 0), "a": x, "aside": x, "b": x**2}
+        {"id": range(30), "flag": x > 0, "won": 1 * (x > 0), "aside": x, "a": x, "b": x**2}
     )
     frame.loc[3:, "aside"] = np.nan
-    assert uploaded(frame).columns == ("a", "b")
+    assert uploaded(frame).columns == ("a",)
     assert uploaded(frame[["id", "flag"]]).columns == ("id",)
 
 
