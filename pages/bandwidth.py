@@ -21,10 +21,12 @@ from pages.common.controls.view import axis_controls, zoom_control
 from pages.common.figures.density import density_caption
 from pages.common.figures.polar import polar_figure
 from pages.common.figures.view import make_view
-from pages.common.output.display import messages, show_answer, show_chart, show_charts, show_notes
+from pages.common.output.blocks import Caption, Chart, Notes
+from pages.common.output.display import messages, show_answer, show_blocks, show_chart, show_notes
 from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import Analysis
 from pages.common.output.places import as_cells, place, width
+from pages.common.output.report.section import Section, data_settings, smoothing_settings
 from pages.common.output.scales import scales_of
 from pages.common.output.times import UNITS, unit_for
 from pages.common.shell.router import enter_page
@@ -79,11 +81,12 @@ with summary:
     offer_treatments(dataset, sample)
 
 with chart_area:
-    show_charts(
-        figure, polar_figure(figure, view), "The estimated density and its modes, over the data"
-    )
+    description = "The estimated density and its modes, over the data"
     meaning = " The oracle is the theory's best h for the true density." if oracle else ""
-    st.caption(sections.hidden_modes(view, modes) + density_caption(view) + meaning)
+    shown = show_blocks(
+        Chart(figure, description, polar_figure(figure, view)),
+        Caption(sections.hidden_modes(view, modes) + density_caption(view) + meaning),
+    )
 with slider_area:
     # A symmetric density has no oracle, as the page's foot says.
     rules = RULES | ({ORACLE: best} if oracle and (best := oracle(kernel)) else {})
@@ -97,42 +100,54 @@ with slider_area:
 with st.container():
     show_notes(unsaid(density.notes, dataset), modes.notes, reading=dataset.notes)
 with st.expander("Where the modes are"):
-    sections.show_modes(sample, modes)
+    shown += show_blocks(*sections.modes_table(sample, modes))
 
 # The browser draws all the charts that it has at once, so the first is given a head start.
 if st.session_state.get("_factor_drawn", factor) != factor:
     time.sleep(HEAD_START_SECONDS)
 st.session_state["_factor_drawn"] = factor
 
-sections.show_panels(scene)
+shown += sections.show_panels(scene)
 counts = {scene.h_in_use: len(modes.heights)}
 extras: dict[str, object] = {"modes": modes.locations}
 if any(scale.is_timed for scale in scales_of(sample)):
     extras["modes_as_text"] = [as_cells(sample, location) for location in modes.locations]
 with st.container(), messages():
-    if tree := sections.show_tree(scene):
+    tree, blocks = sections.show_tree(scene)
+    shown += blocks
+    if tree:
         counts = dict(zip(tree.multiples * scene.h, tree.counts, strict=True))
         extras["critical_bandwidths"] = scene.h * tree.critical[np.isfinite(tree.critical)]
 if d == 1:
     with st.container(), messages():
-        sections.show_slopes(scene)
+        shown += sections.show_slopes(scene)
 with st.container():
-    sections.show_bias_and_variance(scene)
+    shown += sections.show_bias_and_variance(scene)
 
 width_script = []
 if scene.scale.in_seconds:
     unit = unit_for(scene.h_in_use)
     width_script.append(f'print("bandwidth in {unit}s:", result.bandwidth / {UNITS[unit]})')
+analysis = Analysis(
+    "kde",
+    smoothing.options,
+    density,
+    ("bandwidth",),
+    extras=extras,
+    script=[*SCRIPT, *width_script],
+)
 offer_downloads(
     "bandwidth",
     dataset,
-    Analysis(
-        "kde",
-        smoothing.options,
-        density,
-        ("bandwidth",),
-        extras=extras,
-        script=[*SCRIPT, *width_script],
+    analysis,
+    section=lambda: Section(
+        "How many peaks are there, and what changes with the smoothing?",
+        f"{sentence}.",
+        [Notes([*density.notes, *modes.notes]), *shown],
+        sections.GUIDE,
+        dataset,
+        analysis,
+        data_settings(dataset, sample) | smoothing_settings(analysis, sample),
     ),
     table=lambda: pd.DataFrame(
         {"h": map(scene.scale.width_cell, counts), "modes": counts.values()}

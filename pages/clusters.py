@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import plotly.graph_objects as go
 import streamlit as st
 
 import modalcore as mc
@@ -13,26 +12,29 @@ from pages.common.controls.view import text_groups, view_controls
 from pages.common.figures.axes import finish
 from pages.common.figures.mode import add_truth
 from pages.common.figures.polar import polar_figure
-from pages.common.figures.view import make_view, thinned
-from pages.common.output.display import messages, show_answer, show_charts, show_notes
+from pages.common.figures.view import thinned
+from pages.common.output.blocks import Block
+from pages.common.output.display import messages, show_answer, show_blocks, show_notes
 from pages.common.output.downloads import offer_downloads
-from pages.common.output.files import Analysis
-from pages.common.output.places import as_cells
-from pages.common.output.scales import scales_of
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import one_of, setting, setting_with_default, switch
 from pages.common.shell.work import compute
 from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
-from pages.parts.clusters.figures import MOST_BASINS, add_links, clusters_figure, on_plot
+from pages.parts.clusters.figures import add_links, clusters_figure, on_plot
 from pages.parts.clusters.paths import add_paths
-from pages.parts.clusters.tables import show_clusters, show_comparison, show_peaks
+from pages.parts.clusters.peaks import show_peaks
+from pages.parts.clusters.report import (
+    clusters_analysis,
+    clusters_picture,
+    clusters_section,
+    clusters_view,
+)
+from pages.parts.clusters.tables import clusters_table, comparison_table
 from pages.parts.clusters.words import clusters_in_words, merging_in_words
 
 METHODS = ("mean-shift", "quick-shift")
 CLIMBERS = 40
-# A smaller cluster is not worth squeezing the plot for.
-VISIBLE_SHARE = 0.02
 
 
 def find_clusters(smoothing: Smoothing, **how: Any) -> mc.Clusters:
@@ -99,7 +101,6 @@ with summary:
         **setting_with_default("threshold", fit.threshold),
     )
     clusters = fit if threshold == fit.threshold else fit.remerge(threshold)
-    found, peaks = len(clusters.modes), len(clusters.cluster_of_basin)
     show_answer(clusters_in_words(clusters, weighted=dataset.treatment.weights is not None))
     st.markdown(merging_in_words(clusters))
 with notes_area:
@@ -107,9 +108,8 @@ with notes_area:
     show_notes(unsaid(clusters.notes, dataset), reading=dataset.notes)
 
 
-def draw() -> tuple[go.Figure, go.Figure | None, str]:
-    visible = clusters.modes[clusters.sizes >= VISIBLE_SHARE * sample.size]
-    view = make_view(sample, look.columns, look.zoom, include=visible)
+def draw() -> list[Block]:
+    view = clusters_view(clusters, look.columns, look.zoom)
     groups = text_groups(dataset, look.colour, view) if look.colour else None
     figure = clusters_figure(view, clusters, groups, basins=show_basins)
     if dataset.truth is not None:
@@ -120,48 +120,28 @@ def draw() -> tuple[go.Figure, go.Figure | None, str]:
     if show_paths:
         paths = clusters.kde.paths(sample.values[thinned(view.drawn, CLIMBERS)])
         add_paths(figure, [view.unwrapped(on_plot(view, clusters, path)) for path in paths])
-    return figure, polar, view.caption
+    return clusters_picture(view, clusters, figure, polar, basins=show_basins)
 
 
+shown: list[Block] = []
 with chart_area, messages():
     drawing_key = (fit_key, threshold, look, show_basins, show_links, show_paths)
-    figure, polar, caption = compute("Drawing the clusters", drawing_key, draw)
-    show_charts(figure, polar, "The rows, coloured by cluster, with each cluster's mode")
-    if sample.d > len(look.columns):
-        caption = f"The rows are projected, so separate clusters may overlap here. {caption}"
-    if show_basins and found > MOST_BASINS:
-        caption = f"The {MOST_BASINS} largest basins are drawn. {caption}"
+    shown += show_blocks(*compute("Drawing the clusters", drawing_key, draw))
     if smoothing.title == AUTOMATIC:
-        caption += " The automatic bandwidth here aims at groups, so it differs from other pages'."
-    st.caption(caption)
+        st.caption("The automatic bandwidth here aims at groups, so it differs from other pages'.")
 
-show_clusters(clusters, dataset, coloured=not look.colour)
+shown += show_blocks(*clusters_table(clusters, dataset, coloured=not look.colour))
 if look.colour:
-    show_comparison(clusters, dataset, look.colour)
-with st.expander(f"Every peak, merged or not ({peaks:,})", key="_peaks"):
+    shown += show_blocks(comparison_table(clusters, dataset, look.colour))
+with st.expander(f"Every peak, merged or not ({len(clusters.cluster_of_basin):,})", key="_peaks"):
     show_peaks(clusters, dataset)
 
-extras = smoothing.record(clusters.kde)
-if any(scale.is_timed for scale in scales_of(sample)):
-    extras["modes_as_text"] = [as_cells(sample, mode) for mode in clusters.modes]
+analysis = clusters_analysis(clusters, smoothing.options, how, smoothing.record(clusters.kde))
 offer_downloads(
     "clusters",
     dataset,
-    Analysis(
-        "mode_clusters",
-        smoothing.options,
-        clusters,
-        ("modes", "sizes", "significance"),
-        how | {"threshold": clusters.threshold},
-        extras=extras,
-        script=[
-            "print(result.to_frame().to_string())",
-            "found, peaks = len(result.modes), len(result.unmerged.modes)",
-            'print("clusters:", found, "peaks:", peaks, "merged:", peaks - found)',
-            'print("shares in percent:", 100 * result.sizes / result.kde.sample.size)',
-            'print("threshold:", result.threshold, "link distance:", result.link_distance)',
-        ],
-    ),
+    analysis,
+    section=lambda: clusters_section(dataset, analysis, shown),
     table=lambda: with_columns(dataset.frame, cluster=clusters.labels),
 )
 

@@ -12,13 +12,15 @@ import modalcore as mc
 from modalcore.arrays import Floats
 from modalcore.frames import with_columns
 from pages.common.controls.confidence import confidence_control
-from pages.common.controls.smoothing import Smoothing, smoothing_controls, widths
+from pages.common.controls.smoothing import Smoothing, smoothing_controls
 from pages.common.controls.view import zoom_control
 from pages.common.figures.view import make_view
-from pages.common.output.display import messages, show_answer, show_chart, show_formula, show_notes
+from pages.common.output.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Text
+from pages.common.output.display import messages, show_answer, show_blocks, show_formula, show_notes
 from pages.common.output.downloads import download_button, offer_downloads
 from pages.common.output.files import Analysis, as_csv
-from pages.common.output.scales import scales_of
+from pages.common.output.report.section import Section, data_settings, smoothing_settings
+from pages.common.output.scales import scales_of, widths
 from pages.common.output.text import as_code, as_plotly
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
@@ -30,6 +32,14 @@ from pages.parts.regression.source import pick_regression_data
 from pages.parts.regression.units import coefficient, slopes_of
 
 PATH_FACTORS = 2.0 ** (np.arange(-6, 10) / 3)
+GUIDE = (
+    "The **modal line** follows the densest band of rows. The **median line** has half of the "
+    "rows on each side. **Least squares** follows the mean, which far rows can pull."
+)
+DESIGN = (
+    "Simulated as y = 1 + 3x + (1 + 2x) e, with x uniform on (0, 1), and the error e from the "
+    "chosen density."
+)
 
 
 def fit_line(smoothing: Smoothing) -> mc.ModalRegression:
@@ -96,39 +106,36 @@ with summary:
     digits = partial(units.words, lower=low, upper=high)
     direction = "rises" if slope > 0 else "falls"
     change = f"{direction} by **{digits(slope, signed=False)}** for each {units.step} of"
-    show_answer(
+    answer = (
         f"The most typical {as_code(response)} {change if slope else 'does not change with'} "
         f"{as_code(predictor)}{', with the other predictors fixed' if fit.x.d > 1 else ''}."
     )
+    show_answer(answer)
     power = ""
     if x_scale.is_log and y_scale.is_log:
         power = f" The modal line is a power law with exponent {coefficient(slope, low, high)}."
-    st.markdown(
+    certainty = Text(
         f"With {percent}% confidence, that slope is between {digits(low)} and {digits(high)}"
         f"{', so it could be zero' if low <= 0 <= high else ''}. "
         f"The median's slope is {digits(slopes[figures.MEDIAN_LINE])}, and the mean's (least "
         f"squares) is {digits(slopes[figures.LEAST_SQUARES])}.{power}"
     )
+    show_blocks(certainty)
 
 line_of = {name: line[j] for name, line in lines.items()}
-tables.show_coefficients(fit, j, line_of, lower[j], upper[j], percent)
+coefficients = show_blocks(tables.coefficients_table(fit, j, line_of, lower[j], upper[j], percent))
 with side:
-    st.caption(
-        "The **modal line** follows the densest band of rows. The **median line** has half of the "
-        "rows on each side. **Least squares** follows the mean, which far rows can pull."
-    )
+    st.caption(GUIDE)
     if design:
-        st.caption(
-            "Simulated as y = 1 + 3x + (1 + 2x) e, with x uniform on (0, 1), and the error e from "
-            "the density chosen in the sidebar."
-        )
+        st.caption(DESIGN)
 with notes_area:
     if not design:
         suggested = fit.x.suggested.get("domain", {}) | fit.y.suggested.get("domain", {})
         offer_domains(
             data.dataset, {name: each for name, each in suggested.items() if each == "log"}
         )
-    show_notes(data.notes, fit.notes, intervals.notes, reading=data.dataset.notes)
+    notes = [*data.notes, *fit.notes, *intervals.notes]
+    show_notes(notes, reading=data.dataset.notes)
 
 
 def column_of(values: Floats) -> Floats:
@@ -157,7 +164,7 @@ def draw_residuals() -> go.Figure:
     values = residuals_of(j).iloc[fit.y.rows].rename(name)
     options: dict[str, Any] = {"kernel": kernel.family, "order": kernel.order, "adjust": False}
     density = mc.kde(values, bandwidth=widths(fit)[j], weights=fit.y.weights, **options)
-    return figures.residuals_figure(density)
+    return figures.residuals_figure(density, fit.y.rows)
 
 
 def rows_with_residuals() -> bytes:
@@ -198,16 +205,32 @@ def script() -> list[str]:
     ]
 
 
+def section() -> Section:
+    side_by_side = SideBySide(checks, [1] * len(checks))
+    return Section(
+        f"What is the most typical {as_code(response)} for each {as_code(predictor)}?",
+        answer,
+        [certainty, Notes(notes), *drawn, *coefficients, side_by_side],
+        f"{GUIDE} {DESIGN}" if design else GUIDE,
+        data.dataset,
+        analysis,
+        data_settings(data.dataset, fit.y, fit.x)
+        | smoothing_settings(analysis, fit.y)
+        | {"Confidence": f"{percent}%"},
+    )
+
+
 with picture, st.container(gap="xxsmall"):
     figure, caption = compute("Drawing the lines", (fit_key, i, j, percent, zoom), draw_lines)
-    show_chart(figure, "The modal, median and least-squares lines over the data")
     if fit.x.d > 1:
         caption = (
             f"Each row is moved along the modal fit to the other predictors' medians. {caption}"
         )
-    st.caption(caption)
+    chart = Chart(figure, "The modal, median and least-squares lines over the data")
+    drawn = show_blocks(chart, Caption(caption))
 
 left, right = st.columns(2)
+checks: list[list[Block]] = []  # Filled in last, as they are slow.
 with st.container():
     download_button(
         "Rows with residuals (CSV)",
@@ -217,25 +240,27 @@ with st.container():
     )
     columns = {"modal": fit.parameters, "lower": lower, "upper": upper}
     columns |= {name.lower().replace(" ", "_"): line for name, line in lines.items()}
+    analysis = Analysis(
+        "modal_regression",
+        smoothing.options,
+        fit,
+        ("intercept", "coef"),
+        inputs={"x": data.predictors, "y": data.responses},
+        extras={
+            "rule": smoothing.title,
+            "times_rule": smoothing.bandwidth.multiple,
+            "level": intervals.level,
+            "lower": intervals.lower,
+            "upper": intervals.upper,
+        },
+        script=script(),
+    )
     offer_downloads(
         "regression",
         data.dataset,
-        Analysis(
-            "modal_regression",
-            smoothing.options,
-            fit,
-            ("intercept", "coef"),
-            inputs={"x": data.predictors, "y": data.responses},
-            extras={
-                "rule": smoothing.title,
-                "times_rule": smoothing.bandwidth.multiple,
-                "level": intervals.level,
-                "lower": intervals.lower,
-                "upper": intervals.upper,
-            },
-            script=script(),
-        ),
+        analysis,
         table=lambda: tables.coefficients_frame(fit, columns, intervals.level),
+        section=section,
     )
     if design:
         with st.expander("What the theory predicts for this simulation"), messages():
@@ -255,18 +280,18 @@ with st.container():
         )
 
 with left, messages():
-    st.subheader("The residuals", anchor=False)
+    heading = show_blocks(Heading("The residuals"))
     figure = compute("Drawing the residuals", (fit_key, j), draw_residuals)
-    show_chart(figure, "The density of the residuals")
-    st.caption(
-        "How far the rows lie above or below the modal line. "
-        + ("The peak is at 0." if fit.y.d == 1 else "The responses' joint peak is at 0.")
-    )
+    caption = "How far the rows lie above or below the modal line. "
+    caption += "The peak is at 0." if fit.y.d == 1 else "The responses' joint peak is at 0."
+    chart = Chart(figure, "The density of the residuals")
+    checks.append(heading + show_blocks(chart, Caption(caption)))
 with right, messages():
-    st.subheader("The slope at other bandwidths", anchor=False)
+    heading = show_blocks(Heading("The slope at other bandwidths"))
     figure = compute("Trying other bandwidths", (fit_key, i, j), draw_path)
-    show_chart(figure, "The modal slope against the bandwidth")
-    st.caption(
+    caption = (
         "The ring marks the bandwidth in use. A narrow kernel chases a few rows, and a wide "
         "one heads for least squares."
     )
+    chart = Chart(figure, "The modal slope against the bandwidth")
+    checks.append(heading + show_blocks(chart, Caption(caption)))

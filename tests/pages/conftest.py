@@ -12,6 +12,20 @@ def offered(monkeypatch):
     monkeypatch.setattr(
         downloads,
         "offer_downloads",
-        lambda name, dataset, analysis, table: runs.append((dataset, analysis, table)),
+        lambda name, dataset, analysis, table, section=None: runs.append(
+            (dataset, analysis, table)
+        ),
     )
     return runs
+
+
+@pytest.fixture
+def files(monkeypatch):
+    """What builds each file that the last run offered, by the file's name."""
+    builders = {}
+    monkeypatch.setattr(
+        downloads.st,
+        "download_button",
+        lambda label, build, file_name, **looks: builders.update({file_name: build}),
+    )
+    return builders

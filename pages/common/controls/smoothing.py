@@ -5,18 +5,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 import modalcore as mc
-from modalcore.arrays import Floats
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.optimality import VANISHING_BIAS, error_law
 from pages.common.controls.kernel import kernel_controls
 from pages.common.output import times
 from pages.common.output.display import show_table
-from pages.common.output.scales import Scale, scales_of
+from pages.common.output.scales import Scale, scales_of, widths
 from pages.common.output.text import as_markdown
 from pages.common.shell.settings import preset, setting
 from pages.common.source.dataset import Dataset
@@ -87,12 +85,6 @@ def _smoothed_scales(result: Any) -> list[Scale]:
 
 def _smoothed_name(scale: Scale) -> str:
     return as_markdown(f"ln {scale.name}" if scale.is_log else scale.name)
-
-
-def widths(result: Any) -> Floats:
-    """A result's h along each column: for a matrix, the half-width of the kernel's shadow."""
-    h = result.bandwidth
-    return h if h.ndim == 1 else np.hypot.reduce(h, axis=1)
 
 
 def mode_oracle(dataset: Dataset) -> Oracle | None:

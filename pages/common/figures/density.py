@@ -27,6 +27,7 @@ GRID_SIDE = 72
 MOST_NAMED_GROUPS = 10
 
 _MOST_ROWS_TO_SLICE = 20_000
+_ROWS = "rows"  # The `meta` of a trace of single rows, whose `customdata` holds their numbers.
 _CONTOUR_LEVELS = {"start": 0.05, "end": 0.96}
 
 
@@ -94,6 +95,7 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
     for name, colour, members in _by_colour(groups, len(points)):
         options: dict[str, Any] = {
             "name": name,
+            "meta": _ROWS,
             "showlegend": bool(name),
             "hovertemplate": f"Row %{{customdata}}: {_coordinates(view.d)}<extra>{name}</extra>",
         }
@@ -108,6 +110,11 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
             dots["size"] = size if sizes is None else sizes[members]
             options |= {"mode": "markers", "marker": dots, "customdata": numbers[members]}
             figure.add_trace(scatter(points[members], **options))
+
+
+def drawn_rows(figure: go.Figure) -> set[int]:
+    """The numbers of the rows that `add_rows` put in a figure."""
+    return {int(row) for trace in figure.data if trace.meta == _ROWS for row in trace.customdata}
 
 
 def _are_equal(weights: Floats) -> bool:

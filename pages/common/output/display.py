@@ -8,6 +8,16 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import modalcore as mc
+from pages.common.output.blocks import (
+    Block,
+    Caption,
+    Chart,
+    Heading,
+    Notes,
+    SideBySide,
+    Table,
+    Text,
+)
 from pages.common.output.text import as_markdown
 from pages.common.shell.lessons import in_lesson
 from pages.common.shell.theme import themed_key
@@ -77,6 +87,29 @@ def show_formula(latex: str) -> None:
 def show_table(columns: Mapping[str, list[str]], description: str) -> None:
     """A small table whose headings and cells are Markdown."""
     st.table(pd.DataFrame(columns), border="horizontal", hide_index=True, alt=description)
+
+
+def show_blocks(*blocks: Block) -> list[Block]:
+    """Show the blocks, and hand them back for the page's report."""
+    for block in blocks:
+        match block:
+            case Heading(text):
+                st.subheader(text, anchor=False)
+            case Text(text):
+                st.markdown(text)
+            case Caption(text):
+                st.caption(text)
+            case Notes(notes):
+                show_notes(notes)
+            case Table(columns, description):
+                show_table(columns, description)
+            case Chart(figure, description, polar):
+                show_charts(figure, polar, description)
+            case SideBySide(panels, widths):
+                for column, panel in zip(st.columns(widths), panels, strict=True):
+                    with column:
+                        show_blocks(*panel)
+    return list(blocks)
 
 
 @contextmanager

@@ -6,10 +6,13 @@ import pandas as pd
 import streamlit as st
 
 from pages.common.output.files import Analysis, as_csv, as_record, as_script
+from pages.common.output.report.document import as_report
+from pages.common.output.report.section import Section
 from pages.common.source.dataset import Dataset
 
 _MEDIA_TYPES = {
     "csv": "text/csv",
+    "html": "text/html",
     "json": "application/json",
     "jsonl": "application/jsonl",
     "py": "text/x-python",
@@ -17,10 +20,17 @@ _MEDIA_TYPES = {
 
 
 def offer_downloads(
-    name: str, dataset: Dataset, analysis: Analysis, *, table: Callable[[], pd.DataFrame]
+    name: str,
+    dataset: Dataset,
+    analysis: Analysis,
+    *,
+    table: Callable[[], pd.DataFrame],
+    section: Callable[[], Section] | None = None,
 ) -> None:
-    """Offer `name`.csv, .json and .py. Each is built on another thread, when it is asked for."""
+    """Offer `name`.html, .csv, .json and .py. Each is built on another thread, when asked for."""
     with st.container(horizontal=True):
+        if section:
+            offer_report(name, section)
         download_button(
             "Results (CSV)",
             f"{name}.csv",
@@ -39,6 +49,16 @@ def offer_downloads(
             lambda: as_script(dataset, analysis).encode(),
             "A short program that gets the same result.",
         )
+
+
+def offer_report(name: str, section: Callable[[], Section]) -> None:
+    download_button(
+        "Report (HTML)",
+        f"{name}.html",
+        lambda: as_report([section()]).encode(),
+        "The answer, figures, settings and script in one file that opens offline, to pass on. It "
+        "holds only the rows that its figures draw.",
+    )
 
 
 def download_button(label: str, file_name: str, build: Callable[[], bytes], help: str) -> None:

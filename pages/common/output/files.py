@@ -66,15 +66,26 @@ def as_record(dataset: Dataset, analysis: Analysis) -> str:
 
 def as_script(dataset: Dataset, analysis: Analysis) -> str:
     """Python that gets the same result. Users' text enters it only through `repr`."""
-    inputs = _inputs(dataset, analysis)
-    printed = dict.fromkeys(["bandwidth", *analysis.report])
+    return as_joint_script(dataset, [(dataset, analysis)])
+
+
+def as_joint_script(source: Dataset, analyses: Sequence[tuple[Dataset, Analysis]]) -> str:
+    """Python that gets the rows of `source` once, and then each result from them."""
     lines = [
         f'"""Reproduces a result of modalcore {modalcore.__version__}."""',
         "",
         "import modalcore as mc",
-        *dataset.imports,
+        *source.imports,
         "",
-        dataset.code,
+        source.code,
+    ]
+    return "\n".join([*lines, "\n\n".join(_call(*pair) for pair in analyses)]) + "\n"
+
+
+def _call(dataset: Dataset, analysis: Analysis) -> str:
+    inputs = _inputs(dataset, analysis)
+    printed = dict.fromkeys(["bandwidth", *analysis.report])
+    lines = [
         "settings = dict(",
         *(f"    {name}={_plain(value)!r}," for name, value in _settings(analysis).items()),
         ")",
@@ -87,7 +98,7 @@ def as_script(dataset: Dataset, analysis: Analysis) -> str:
         *(f'print("{name}:", result.{name})' for name in printed),
         *analysis.script,
     ]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines)
 
 
 def _settings(analysis: Analysis) -> Mapping[str, Any]:

@@ -13,12 +13,12 @@ def coordinates(sample: mc.Sample, point: Floats) -> list[str]:
     """Each coordinate, to about the digits that this many rows can tell apart."""
     columns = zip(scales_of(sample), point, sample.constant, sample.values[0], strict=True)
     return [
-        _exactly(scale, only) if constant else scale.value(value)
+        exactly(scale, only) if constant else scale.value(value)
         for scale, value, constant, only in columns
     ]
 
 
-def _exactly(scale: Scale, value: float) -> str:
+def exactly(scale: Scale, value: float) -> str:
     return str(scale.cell(value)) if scale.is_timed else f"{value:,.15g}".replace("-", "−")
 
 

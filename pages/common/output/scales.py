@@ -4,7 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 import modalcore as mc
+from modalcore.arrays import Floats
 from pages.common.output import times
 from pages.common.output.numbers import number
 
@@ -82,3 +85,9 @@ def scales_of(sample: mc.Sample) -> list[Scale]:
         Scale(name, axis, spread, spread / sample.size**0.25)
         for name, axis, spread in zip(sample.names, sample.axes, spreads, strict=True)
     ]
+
+
+def widths(result: Any) -> Floats:
+    """A result's h along each column: for a matrix, the half-width of the kernel's shadow."""
+    h = result.bandwidth
+    return h if h.ndim == 1 else np.hypot.reduce(h, axis=1)

@@ -33,5 +33,10 @@ def as_plotly(text: object) -> str:
     return html.escape(_one_line(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
+def as_typed(text: str) -> str:
+    """Without the stand-ins that `as_markdown` and `as_code` need only for Streamlit."""
+    return text.replace(_JOINER, "").replace("∣", "|")
+
+
 def _one_line(text: object) -> str:
     return " ".join(str(text).split())

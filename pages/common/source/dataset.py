@@ -126,15 +126,18 @@ def from_file(name: str | None, content: bytes, options: Mapping[str, Any]) -> D
         "options": dict(options),
         "read_as": asdict(table.reading),
     }
-    arguments = [repr(content if name is None else name)]
-    arguments += [f"{option}={value!r}" for option, value in options.items()]
-    code = f"frame = mc.read_table({', '.join(arguments)}).frame"
+    code = reading_code(content if name is None else name, options)
     if name is not None:
         code = f"# Run this in the folder that holds the file.\n{code}"
     description = _how_read(table.reading)
     return Dataset(
         name or "Pasted text", description, table, _first_columns(table), origin, (), code
     )
+
+
+def reading_code(source: str | bytes, options: Mapping[str, Any]) -> str:
+    arguments = [repr(source), *(f"{option}={value!r}" for option, value in options.items())]
+    return f"frame = mc.read_table({', '.join(arguments)}).frame"
 
 
 def from_catalogue(name: str, d: int, n: int, seed: int) -> Dataset:

@@ -5,10 +5,20 @@ from collections.abc import Iterable
 import numpy as np
 
 import modalcore as mc
+from modalcore.arrays import Floats
 from modalcore.wording import count
-from pages.common.output.places import place, ranges, short_place
+from pages.common.output.numbers import number
+from pages.common.output.places import place, ranges, short_place, width
+from pages.common.output.scales import widths
 from pages.common.output.text import as_code
 from pages.common.source.dataset import Dataset
+
+GUIDE = (
+    "The **mode** is where the values are most crowded: the highest peak of their **density**, "
+    "which is a smoothed histogram. A long tail or a few far rows pull the mean, and to a lesser "
+    "extent the median, but hardly move the mode. The shaded **confidence range** holds the "
+    "places where the true peak could be, given the noise in these rows."
+)
 
 _NO_PEAK, _RIVALS = "no clear peak", "statistically as high"
 
@@ -47,6 +57,35 @@ def region_in_words(sample: mc.Sample, region: mc.Region) -> str:
     elif len(region.rivals):
         sentence += f" :orange[**{count(len(region.rivals), 'other peak')} may be as high.**]"
     return sentence
+
+
+def miss_in_words(mode: mc.ModeEstimate, true_mode: Floats) -> str:
+    miss = number(float(np.linalg.norm(mode.location - true_mode)))
+    h = width(mode.kde.sample, 0, widths(mode)[0])
+    return f"The estimate is **{miss}** away from the true mode, with h = {h}."
+
+
+def verdict(mode: mc.ModeEstimate, region: mc.Region | None) -> tuple[str, str | None]:
+    """Whether the marked peak is surely the estimate's highest, and any help on that."""
+    if region is not None and region.flat:
+        return (
+            "On a flat top, chance decides which point is highest, so none is marked. "
+            "Smoothing rounds off the curve's shoulders.",
+            None,
+        )
+    if mode.certified:
+        return (
+            ":green-badge[:material/verified: Certified] No point has a higher estimated density.",
+            "A bound proves that no point is higher by more than one part in a million.",
+        )
+    return (
+        ":gray-badge[Not certified] The highest peak that many climbs found.",
+        "A proof needs up to three columns and a radial Biweight, Epanechnikov or Gaussian kernel.",
+    )
+
+
+def typical_row(typical: mc.InSampleMode) -> str:
+    return f"The most typical row is **row {typical.index + 1:,}**"
 
 
 def beside_the_answer(notes: Iterable[str], region: mc.Region | None) -> list[str]:

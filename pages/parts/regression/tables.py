@@ -11,22 +11,22 @@ import modalcore as mc
 from modalcore.arrays import Floats
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.regression import RegressionDesign, regression_error
-from pages.common.controls.smoothing import widths
+from pages.common.output.blocks import Table
 from pages.common.output.display import show_table
 from pages.common.output.numbers import number, span
-from pages.common.output.scales import scales_of
+from pages.common.output.scales import scales_of, widths
 from pages.common.output.text import as_markdown
 from pages.parts.regression.units import intercept_in_words, intercept_title, slopes_of
 
 
-def show_coefficients(
+def coefficients_table(
     fit: mc.ModalRegression,
     response: int,
     lines: Mapping[str, Floats],
     lower: Floats,
     upper: Floats,
     percent: int,
-) -> None:
+) -> Table:
     """One row a term. The first of `lines` is the one that the intervals belong to."""
     slopes = slopes_of(fit, response)
     writers: list[Callable[..., str]] = [
@@ -43,7 +43,7 @@ def show_coefficients(
 
     (name, line), *others = lines.items()
     ranges = list(map(span, cells(lower), cells(upper)))
-    show_table(
+    return Table(
         {"Term": [intercept_title(fit), *terms]}
         | {name: [f"**{cell}**" for cell in cells(line)], f"{percent}% interval": ranges}
         | {other: cells(values) for other, values in others},

@@ -1,0 +1,144 @@
+"""Sections as one HTML file, with all that it needs inside it."""
+
+import base64
+import datetime
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from plotly.offline import get_plotlyjs
+
+import modalcore
+from modalcore.wording import count
+from pages.common.figures.density import drawn_rows
+from pages.common.output.blocks import Block, Notes, Text
+from pages.common.output.files import as_joint_script
+from pages.common.output.report.elements import elements, figures_in, settings_table
+from pages.common.output.report.markup import as_html, as_text
+from pages.common.output.report.section import Section
+from pages.common.output.text import as_code, as_markdown
+from pages.common.source.dataset import Dataset, reading_code
+
+_FOLDER = Path(__file__).parent
+
+
+def as_report(sections: Sequence[Section], title: str | None = None) -> str:
+    """The report on one table. The `title` is plain text, and by default the table's name."""
+    dataset = sections[0].dataset
+    title = as_text(title or dataset.title)
+    blocks = [block for section in sections for block in section.blocks]
+    scripts = [get_plotlyjs(), _read("report.js")] if any(figures_in(blocks)) else []
+    lines = [
+        "<!DOCTYPE html>",
+        '<html lang="en">',
+        "<head>",
+        '<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_policy(scripts)}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta name="generator" content="modalcore {modalcore.__version__}">',
+        '<link rel="icon" href="data:,">',
+        f"<title>{title}</title>",
+        f"<style>\n{_read('report.css')}</style>",
+        "</head>",
+        "<body>",
+        f"<header><h1>{title}</h1>",
+        f'<p class="byline">A report by modalcore {modalcore.__version__}, made on '
+        f"{datetime.date.today().isoformat()}.</p></header>",
+        "<noscript><p>The figures need JavaScript. Open this file in a browser.</p></noscript>",
+        "<main>",
+        _findings(sections) if len(sections) > 1 else "",
+        *(_section(k, section) for k, section in enumerate(sections, start=1)),
+        _about_the_data(dataset, blocks),
+        _settings(sections),
+        _script(sections),
+        "</main>",
+        *(f"<script>{script}</script>" for script in scripts),
+        "</body>",
+        "</html>\n",
+    ]
+    return "\n".join(filter(None, lines))
+
+
+def _read(name: str) -> str:
+    return (_FOLDER / name).read_text("utf-8")
+
+
+def _policy(scripts: Sequence[str]) -> str:
+    """Tells the browser to fetch nothing, and to run these scripts alone."""
+    digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()) for script in scripts)
+    allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests) or "'none'"
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data: blob:"
+    )
+
+
+def _findings(sections: Sequence[Section]) -> str:
+    entries = "\n".join(
+        f'<dt><a href="#section-{k}">{as_html(each.question)}</a></dt>'
+        f"<dd>{as_html(each.answer)}</dd>"
+        for k, each in enumerate(sections, start=1)
+    )
+    return f'<section id="findings"><h2>In short</h2><dl class="findings">{entries}</dl></section>'
+
+
+def _section(position: int, section: Section) -> str:
+    return (
+        f'<section id="section-{position}"><h2>{as_html(section.question)}</h2>\n'
+        f'<p class="answer">{as_html(section.answer)}</p>\n{elements(section.blocks)}\n'
+        f'<aside class="guide"><p><strong>How to read this.</strong> {as_html(section.guide)}</p>'
+        "</aside></section>"
+    )
+
+
+def _about_the_data(dataset: Dataset, blocks: Sequence[Block]) -> str:
+    rows, columns = dataset.frame.shape
+    size = f"{count(rows, 'row')} and {count(columns, 'column')}"
+    described: list[Block] = [
+        Text(f"{as_markdown(dataset.title)} has {size}. {as_markdown(dataset.description)}"),
+        Notes(dataset.notes),
+    ]
+    held = len({row for figure in figures_in(blocks) for row in drawn_rows(figure)})
+    contents = "It draws no single rows, and holds none."
+    if held:
+        which = f"all {count(held, 'row')}" if held == rows else f"{held:,} of the {rows:,} rows"
+        contents = f"It holds no more rows than its figures draw: {which}, in the drawn columns."
+    return (
+        f'<section id="data"><h2>The data</h2>\n{elements(described)}\n'
+        f'<p id="contents"><strong>Before you pass this file on.</strong> {contents} The '
+        "rest is results, such as peaks, which can fall on a row, and whatever names, labels and "
+        "cells you see quoted.</p></section>"
+    )
+
+
+def _settings(sections: Sequence[Section]) -> str:
+    origin = sections[0].dataset.origin
+    made = {"Version": f"modalcore {modalcore.__version__}"}
+    if "sha256" in origin:
+        made["SHA-256 of the data"] = as_code(origin["sha256"])
+    if len(sections) == 1:
+        tables = settings_table({**sections[0].settings, **made})
+    else:
+        tables = settings_table(made) + "".join(
+            f"\n<h3>{as_html(each.question)}</h3>{settings_table(each.settings)}"
+            for each in sections
+        )
+    return f'<section id="settings"><h2>Settings</h2>\n{tables}</section>'
+
+
+def _script(sections: Sequence[Section]) -> str:
+    analyses = [(each.dataset, each.analysis) for each in sections if each.analysis]
+    script = as_joint_script(_without_rows(sections[0].dataset), analyses)
+    return (
+        '<section id="script"><h2>The script</h2>\n'
+        "<p>With modalcore installed, this Python program gets the same results.</p>\n"
+        f"<pre>{as_text(script)}</pre></section>"
+    )
+
+
+def _without_rows(dataset: Dataset) -> Dataset:
+    """The downloaded script of pasted text holds all that text, which a report must not."""
+    if dataset.origin["source"] != "pasted":
+        return dataset
+    code = reading_code("pasted.txt", dataset.origin["options"])
+    return replace(dataset, code=f"# First save the pasted text in this folder.\n{code}")

@@ -1,0 +1,78 @@
+"""What one page puts in a report, and the settings behind it in words."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import modalcore as mc
+from modalcore.wording import listed, plural
+from pages.common.output.blocks import Block
+from pages.common.output.files import Analysis
+from pages.common.output.places import exactly, width
+from pages.common.output.scales import Scale, scales_of, widths
+from pages.common.output.text import as_code
+from pages.common.source.dataset import Dataset
+from pages.common.source.treatment.settings import SERIAL
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """All text is Markdown, as in the blocks."""
+
+    question: str
+    answer: str
+    blocks: Sequence[Block]
+    guide: str
+    """How to read the section, for someone who has never seen the dashboard."""
+    dataset: Dataset
+    analysis: Analysis | None = None
+    settings: Mapping[str, str] = field(default_factory=dict)
+
+
+def data_settings(dataset: Dataset, *samples: mc.Sample) -> dict[str, str]:
+    """Which rows and columns were used, and how. The samples share their rows."""
+    treatment, first = dataset.treatment, samples[0]
+    columns = [_treated(scale) for sample in samples for scale in scales_of(sample)]
+    settings = {
+        plural(len(columns), "Column"): listed(columns),
+        "Rows used": f"{len(first.rows):,} of {len(dataset.frame):,}",
+    }
+    if treatment.weights is not None:
+        settings["Weights"] = as_code(treatment.weights)
+    if treatment.weights is not None or treatment.sample_size is not None:
+        how = ", as estimated from the rows' order" if treatment.sample_size == SERIAL else ""
+        settings["Sample size"] = f"Worth {first.size:,.0f} independent rows{how}"
+    mending = "Mended where the notes say so" if treatment.adjust else "Taken at face value"
+    return settings | {"Heaps and walls": mending}
+
+
+def smoothing_settings(analysis: Analysis, sample: mc.Sample) -> dict[str, str]:
+    """The kernel and the bandwidth that smooth the columns of `sample`."""
+    used = [width(sample, j, h) for j, h in enumerate(widths(analysis.result))]
+    return kernel_settings(analysis, sample.d) | {"Bandwidth h": listed(used)}
+
+
+def kernel_settings(analysis: Analysis, d: int) -> dict[str, str]:
+    given = analysis.settings
+    rule: mc.BandwidthRule = given["bandwidth"]
+    title = rule.TITLES[rule.rule] if isinstance(rule.rule, str) else "Given as a number"
+    if rule.multiple != 1:
+        title += f", times {rule.multiple:g}"
+    kernel = f"{given['kernel'].title()} of order {given['order']}"
+    if d > 1:
+        kernel += f", {given['form']}"
+        title += {"round": ", round", "covariance": ", tilted with the data"}.get(rule.shape, "")
+    return {"Kernel": kernel, "Bandwidth rule": title}
+
+
+def _treated(scale: Scale) -> str:
+    name, domain = as_code(scale.name), scale.axis.domain
+    if scale.is_log:
+        return f"{name} (on a log scale)"
+    if period := scale.period:
+        turn = scale.width(period) if scale.is_timed else exactly(scale, period)
+        return f"{name} (circular, with a period of {turn})"
+    ends = domain.ends if isinstance(domain, mc.Bounded) else ()
+    sides = zip(("at least", "at most"), ends, strict=False)
+    bounds = [f"{side} {exactly(scale, end)}" for side, end in sides if math.isfinite(end)]
+    return f"{name} ({listed(bounds)})" if bounds else name

@@ -1,0 +1,35 @@
+"""The list of every peak, merged or not."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+import modalcore as mc
+from modalcore.frames import with_columns
+from pages.common.output.places import coordinates
+from pages.common.source.dataset import Dataset
+from pages.parts.clusters.figures import merged_peaks
+
+_MOST_PEAKS = 1_000
+
+
+def show_peaks(clusters: mc.Clusters, dataset: Dataset) -> None:
+    """Every peak of the estimate, and what became of it."""
+    basins, owners = clusters.unmerged, clusters.cluster_of_basin
+    fates = np.where(merged_peaks(clusters), "merged into cluster ", "mode of cluster ")
+    fates = np.where(owners < 0, "no cluster", np.char.add(fates, owners.astype(str)))
+    order = np.argsort(-basins.significance, kind="stable")[:_MOST_PEAKS]
+    sample = clusters.kde.sample
+    amounts = basins.sizes[order] * dataset.total(sample) / sample.size
+    is_weighted = dataset.treatment.weights is not None
+    table = with_columns(
+        pd.DataFrame(
+            [coordinates(sample, mode) for mode in basins.modes[order]], columns=sample.names
+        ),
+        **{"weight": amounts} if is_weighted else {"rows": amounts.round().astype(int)},
+        significance=basins.significance[order].round(2),
+        outcome=fates[order],
+    )
+    st.dataframe(table, hide_index=True, alt="Every peak of the estimate")
+    if len(order) < len(owners):
+        st.caption(f"The {_MOST_PEAKS:,} most significant of {len(owners):,} peaks.")
