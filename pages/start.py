@@ -57,7 +57,7 @@ with controls:
         PAGES["mode"].script, label="**Try it on your own file**", icon=":material/upload_file:"
     )
 
-st.subheader("Seven short lessons", anchor=False)
+st.subheader("Eight short lessons", anchor=False)
 with st.grid(3, min_column_width=260, border=True):
     for name, lesson in LESSONS.items():
         with st.container(gap=None):

@@ -17,6 +17,7 @@ RESULTS = {
     "InSampleMode": lambda: mc.in_sample_mode(FRAME),
     "Region": lambda: result("ModeEstimate").confidence_region(),
     "Clusters": lambda: mc.mode_clusters(FRAME, bandwidth=1.0, merge=False),
+    "ModeComparison": lambda: mc.compare_modes(FRAME, np.arange(200) % 2),
     "Modes": lambda: mc.find_modes(mc.kde(FRAME, bandwidth=1.0)),
     "ModeTree": lambda: mc.mode_tree(FRAME, multiples=[0.5, 1], critical=1),
     "SizerMap": lambda: mc.sizer(FRAME["size"]),

@@ -145,10 +145,10 @@ def prepare_columns(
         adjust=adjust,
         classes=classes,
     )
-    return _adjusted(sample, counts, predictors) if adjust else sample
+    return adjusted(sample, counts, predictors) if adjust else sample
 
 
-def _adjusted(sample: Sample, counts: Floats, predictors: int) -> Sample:
+def adjusted(sample: Sample, counts: Floats, predictors: int = 0) -> Sample:
     """With its heaps and walls. A sample that has none is returned as it is, with its sorting."""
     axes, heaps = list(sample.axes), {}
     for j, axis in enumerate(sample.axes):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import chdtri
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
@@ -20,7 +21,7 @@ from modalcore.methods.mode.slope_test import around_peak
 from modalcore.methods.results import Result
 
 _BIAS_MARGIN = 0.2  # Of the test's own reach.
-_FEW_ROWS, _MOST_COLUMNS = 20, 3
+FEW_ROWS, _MOST_COLUMNS = 20, 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,35 +114,20 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     """The region for the true mode that goes with `location`, the mode of `density`."""
     given, level = density.sample, checked_level(level)
     sample, estimate = given.spread, given.place(location)
-    dominated, automatic = dominated_columns(sample), abs(density.multiple_for("auto") - 1) < 1e-6
-    body = Ellipsoid(
-        sample.centre - estimate,
-        np.diag(1e-9 * sample.scale + _half_steps(sample, dominated)),
-    )
-    notes: list[str] = []
-    others = np.empty((0, sample.d))
-    if not dominated.all():
-        body, others, notes = around_peak(
-            sample, estimate, level, body, _design_effect(given, estimate), automatic
-        )
+    dominated, automatic = dominated_columns(sample), is_automatic(density)
+    radius = np.sqrt([chdtri(max(np.count_nonzero(~dominated), 1), 1 - level)])
+    (body,), others, notes = _tested(given, estimate, radius, automatic)
     plateau = flat_top(sample, estimate) if given.adjust else {}
-    for j, ends in plateau.items():
-        notes = [FLAT_NOTE]
-        for end in ends:
-            body = body.stretched(np.where(np.arange(sample.d) == j, end - estimate, body.centre))
-    beyond = body.distance(np.zeros(sample.d))
-    if automatic and beyond > 1:
-        # The test takes the smoothing's bias out, and the estimate keeps it: allow for both.
-        body = body.stretched(-_BIAS_MARGIN / beyond * body.centre)
-    elif beyond > 1.5:
+    notes = [FLAT_NOTE] if plateau else notes
+    body, beyond = _holding(body, estimate, plateau, automatic)
+    if beyond > 1.5 and not automatic:
         notes.append(
             "This kernel and bandwidth put the estimate outside the range that the data supports, "
             "so the region was stretched to hold it. Try the automatic bandwidth."
         )
-    body = body.stretched(np.zeros(sample.d))
-    if sample.size < _FEW_ROWS:
+    if sample.size < FEW_ROWS:
         notes.append(
-            f"With fewer than {_FEW_ROWS} rows the region is a rough guide, and may hold the true "
+            f"With fewer than {FEW_ROWS} rows the region is a rough guide, and may hold the true "
             "mode less often than its level says."
         )
     if np.count_nonzero(~dominated) > _MOST_COLUMNS:
@@ -174,6 +160,52 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     )
 
 
+def is_automatic(density: Density) -> bool:
+    return abs(density.multiple_for("auto") - 1) < 1e-6
+
+
+def nested_boxes(
+    given: Sample, peak: Floats, radii: Floats, highest: bool
+) -> tuple[Floats, Floats]:
+    """The (m, 2, d) extents of the regions of m `radii` about a peak of the automatic estimate.
+
+    Also any rival that the test itself sees. All are on the axes that are smoothed.
+    """
+    bodies, others, _ = _tested(given, peak, radii, automatic=True)
+    plateau = flat_top(given.spread, peak) if given.adjust and highest else {}
+    boxes = [_box(given, peak, _holding(body, peak, plateau, True)[0]) for body in bodies]
+    return np.array(boxes), others
+
+
+def _tested(
+    given: Sample, estimate: Floats, radii: Floats, automatic: bool
+) -> tuple[list[Ellipsoid], Floats, list[str]]:
+    """`around_peak`, with the columns that one value dominates."""
+    sample = given.spread
+    dominated = dominated_columns(sample)
+    body = Ellipsoid(
+        sample.centre - estimate, np.diag(1e-9 * sample.scale + _half_steps(sample, dominated))
+    )
+    if dominated.all():
+        return [body] * len(radii), np.empty((0, sample.d)), []
+    return around_peak(sample, estimate, radii, body, _design_effect(given, estimate), automatic)
+
+
+def _holding(
+    body: Ellipsoid, estimate: Floats, plateau: dict[int, Floats], automatic: bool
+) -> tuple[Ellipsoid, float]:
+    """Stretched over a flat top and the estimate, and how many times its reach that lay out."""
+    columns = np.arange(len(estimate))
+    for j, ends in plateau.items():
+        for end in ends:
+            body = body.stretched(np.where(columns == j, end - estimate, body.centre))
+    beyond = body.distance(np.zeros(len(columns)))
+    if automatic and beyond > 1:
+        # The test takes the smoothing's bias out, and the estimate keeps it: allow for both.
+        body = body.stretched(-_BIAS_MARGIN / beyond * body.centre)
+    return body.stretched(np.zeros(len(columns))), beyond
+
+
 def _half_steps(sample: Sample, dominated: NDArray[np.bool_]) -> Floats:
     """Half the step of each dominated column whose commonest value is no spike, only rounded."""
     halves = dominated * sample.resolution / 2
@@ -204,7 +236,7 @@ def _box(given: Sample, estimate: Floats, body: Ellipsoid) -> Floats:
     low, high = np.where(walls.periodic, [[-np.inf], [np.inf]], [walls.low, walls.high])
     for j, margin in enumerate(sample.margins):
         # Values that all keep to one side of 0 are seldom doing so by chance.
-        if given.adjust and given.counted >= _FEW_ROWS and not given.axes[j].domain:
+        if given.adjust and given.counted >= FEW_ROWS and not given.axes[j].domain:
             low[j] = max(low[j], min(estimate[j], 0)) if margin.values[0] >= 0 else low[j]
             high[j] = min(high[j], max(estimate[j], 0)) if margin.values[-1] <= 0 else high[j]
     return np.clip([lower, upper], low, high)

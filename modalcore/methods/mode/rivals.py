@@ -1,6 +1,8 @@
 """Other peaks that are statistically as high as the mode."""
 
 import math
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from scipy.special import ndtri
@@ -10,11 +12,23 @@ from modalcore.engine.search import local_peaks
 from modalcore.engine.sums import kernel_terms
 from modalcore.methods.density import Density
 
+RIVAL_NOTES = tuple(
+    f"{subject} statistically as high as this one, so the data cannot say which is the true mode."
+    for subject in ("Another peak is", "Other peaks are")
+)
+
 _MOST_RIVALS = 5
 
 
 def rival_peaks(density: Density, location: Floats, level: float = 0.95) -> Floats:
-    """The (k, d) highest other peaks of `density` that are not significantly lower than its mode.
+    """The (k, d) highest other peaks of `density` that are not significantly below its mode."""
+    critical = ndtri(0.5 + level / 2)
+    rivals = (peak for peak, lead in other_peaks(density, location) if lead < critical)
+    return np.reshape(list(islice(rivals, _MOST_RIVALS)), (-1, density.kernel.d))
+
+
+def other_peaks(density: Density, location: Floats) -> Iterator[tuple[Floats, float]]:
+    """Each other peak, highest first, with the mode's lead over it in standard errors.
 
     A ripple within two of the kernel's standard deviations of a higher peak is not another peak.
     """
@@ -22,7 +36,7 @@ def rival_peaks(density: Density, location: Floats, level: float = 0.95) -> Floa
     surface, walls = density.surface, density.surface.walls
     top_offsets, top_weights = density.neighbours(location, rough=True)
     top = kernel_terms(kernel, top_offsets)[0]
-    seen, rivals = [origin], []
+    seen = [origin]
     points, heights = local_peaks(surface, surface.rough, quick=kernel.d > 2)
     for point in points[heights > 0]:
         if (
@@ -37,19 +51,9 @@ def rival_peaks(density: Density, location: Floats, level: float = 0.95) -> Floa
         variance = (top**2 - 2 * shared) @ top_weights + own**2 @ weights
         variance *= walls.redundancy(np.array([origin, point]), surface.detail).max()
         lead = top @ top_weights - own @ weights
-        if lead < ndtri(0.5 + level / 2) * math.sqrt(abs(variance)):
-            rivals.append(density.to_data(point))
-        if len(rivals) == _MOST_RIVALS:
-            break
-    return np.reshape(rivals, (-1, kernel.d))
+        yield density.to_data(point), float(lead / (math.sqrt(abs(variance)) + 1e-300))
 
 
 def rival_notes(rivals: Floats) -> tuple[str, ...]:
     """The warning that goes with these rivals."""
-    if not len(rivals):
-        return ()
-    subject = "Another peak is" if len(rivals) == 1 else "Other peaks are"
-    return (
-        f"{subject} statistically as high as this one, so the data cannot say which is the true "
-        "mode.",
-    )
+    return (RIVAL_NOTES[len(rivals) > 1],) if len(rivals) else ()

@@ -9,7 +9,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+from numpy.typing import NDArray
+from scipy.special import chdtrc, ndtri
 
 from modalcore.arrays import Floats
 from modalcore.methods.bandwidth.ladder import PILOT_STEPS, run_ladder
@@ -31,12 +32,15 @@ _SELECTION = 0.7  # Standard errors by which a peak stands too high, for being t
 def around_peak(
     sample: Sample,
     location: Floats,
-    level: float,
+    radii: Floats,
     body: Ellipsoid,
     design_effect: float,
     automatic: bool,
-) -> tuple[Ellipsoid, Floats, list[str]]:
-    """`body` with its free columns filled in, a rival that the pilot sees, if any, and notes."""
+) -> tuple[list[Ellipsoid], Floats, list[str]]:
+    """`body` with its free columns filled in, a rival that the pilot sees, if any, and notes.
+
+    There is one body for each of the rising `radii`, which are in standard errors.
+    """
     found = sample.derived(run_ladder)
     free, pilot = found.free, found.pilot
     smoothing, caution = _TEST_WIDTHS[pilot.d > 1] * found.smoothing, _CAUTIONS[pilot.d > 1]
@@ -49,46 +53,61 @@ def around_peak(
     others = np.empty((0, sample.d))
     walls = pilot.walls.scaled(0.0, widths)
     apart = math.dist(walls.nearest(summit.point, own.point), own.point) > 1
-    if apart and (automatic or bins.falls(summit.point, own.point[None]) < ndtri(0.5 + level / 2)):
+    as_rare = -ndtri(chdtrc(pilot.d, radii**2) / 2)  # The same levels, for one column.
+    if apart and (automatic or bins.falls(summit.point, own.point[None]) < as_rare[-1]):
         others = sample.centre[None].copy()
         others[0, free] = found.origin + summit.point * units
         summit = own
 
     # Far beyond two standard errors a slope is no longer a straight line, and few rows could never
     # show so many. So the test stops near there, and the rest is in proportion.
-    radius = caution * math.sqrt(chdtri(pilot.d, 1 - level))
-    critical = min(radius, caution * max(ndtri(0.5 + level / 2), 2.0))
+    criticals = caution * np.minimum(radii, np.maximum(as_rare, 2.0))
     offsets = summit.axes.T @ (bins.points - summit.point[:, None])
     squares = (offsets**2).sum(axis=0)
-    reaches, closed = np.empty((2, pilot.d)), True
-    for (side, axis), _ in np.ndenumerate(reaches):
+    reaches, closed = np.empty((len(radii), 2, pilot.d)), True
+    for side, axis in np.ndindex(2, pilot.d):
         along = offsets[axis] * (2 * side - 1)
-        reaches[side, axis], ended = _reach(along, squares, bins.weights, pilot.d, critical)
+        reaches[:, side, axis], ended = _reach(along, squares, bins.weights, pilot.d, criticals)
         closed &= ended
-    middle = summit.point + summit.axes @ (reaches[1] - reaches[0]) / 2
-    halves = np.maximum(reaches.mean(axis=0) * radius / critical, 1e-6)
-
-    centre, axes = body.centre.copy(), body.axes.copy()
-    centre[free] = sample.walls.select(free).nearest(shift + middle * units, np.zeros(pilot.d))
-    axes[np.ix_(free, free)] = units[:, None] * summit.axes * halves
-    body = Ellipsoid(centre, axes)
-    for j in np.flatnonzero(free).tolist():
-        width = units[free[:j].sum()]
-        for place in _unresolved(sample, j, location[j] + centre[j], width):
-            point = centre.copy()
-            point[j] += place
-            body = body.stretched(point)
+    middles = summit.point + (reaches[:, 1] - reaches[:, 0]) / 2 @ summit.axes.T
+    halves = np.maximum(reaches.mean(axis=1) * (caution * radii / criticals)[:, None], 1e-6)
+    centres = sample.walls.select(free).nearest(shift + middles * units, np.zeros(pilot.d))
+    bodies = [
+        _filled(body, sample, location, free, units, centre, summit.axes * half)
+        for centre, half in zip(centres, halves, strict=True)
+    ]
     open_note = (
         "In some direction the density never falls significantly, so the region has no real end "
         "there, and its ranges can reach beyond the data."
     )
-    return body, others, [] if closed else [open_note]
+    return bodies, others, [] if closed else [open_note]
+
+
+def _filled(
+    body: Ellipsoid,
+    sample: Sample,
+    location: Floats,
+    free: NDArray[np.bool_],
+    units: Floats,
+    middle: Floats,
+    half_axes: Floats,
+) -> Ellipsoid:
+    """`body` with the test's result in its `free` columns, and what the test cannot resolve."""
+    centre, axes = body.centre.copy(), body.axes.copy()
+    centre[free], axes[np.ix_(free, free)] = middle, units[:, None] * half_axes
+    body = Ellipsoid(centre, axes)
+    for j, width in zip(np.flatnonzero(free).tolist(), units, strict=True):
+        for place in _unresolved(sample, j, location[j] + centre[j], width):
+            point = centre.copy()
+            point[j] += place
+            body = body.stretched(point)
+    return body
 
 
 def _reach(
-    along: Floats, squares: Floats, weights: Floats, d: int, critical: float
-) -> tuple[float, bool]:
-    """How far along a ray the slope is not significantly down, and whether it ever is.
+    along: Floats, squares: Floats, weights: Floats, d: int, criticals: Floats
+) -> tuple[Floats, bool]:
+    """How far along a ray the slope is not down by each of `criticals`, and whether it ever is.
 
     A long gentle slope may never be significant, so a significant fall in height also ends it.
     `along` is each bin's position on the ray and `squares` its squared distance from the start.
@@ -109,11 +128,14 @@ def _reach(
         slopes = z_scores(-u * (d + 4 - radii) * kernels, weights)
         falls = z_scores(top - kernels, weights) - _SELECTION
         scores = np.append(scores, np.maximum(slopes, falls))
-        if (scores > critical).any():
-            k = int((scores > critical).argmax())
-            pair = slice(max(k - 1, 0), k + 1)
-            return float(np.interp(critical, scores[pair], distances[pair])), True
-    return float(end), end < 1
+        if (scores > criticals[-1]).any():
+            break
+    reaches = np.full(len(criticals), float(end))
+    for i in np.flatnonzero(criticals < scores.max()):
+        k = int((scores > criticals[i]).argmax())
+        pair = slice(max(k - 1, 0), k + 1)
+        reaches[i] = np.interp(criticals[i], scores[pair], distances[pair])
+    return reaches, bool(criticals[-1] < scores.max() or end < 1)
 
 
 def _unresolved(sample: Sample, column: int, peak: float, width: float) -> Iterator[float]:

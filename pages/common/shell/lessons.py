@@ -75,6 +75,15 @@ LESSONS = {
         "A straight axis tears the north wind in two, and so finds three clusters. On a circle "
         "the halves join, and there are two: a north wind and a south wind.",
     ),
+    "groups": Lesson(
+        "Comparing groups",
+        "Which penguins typically have the longest bills?",
+        "compare",
+        {"data": "penguins", "columns": "bill_length_mm", "data_by": "species"},
+        "Change **Group by** from `species` to `sex`.",
+        "By species, each group has one peak, and the Adelie's is clearly lowest. Each sex mixes "
+        "the species, and so has rival peaks: the means differ, but no one bill is typical.",
+    ),
     "regression": Lesson(
         "Regression through outliers",
         "Can four stars turn a line around?",

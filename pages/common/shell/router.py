@@ -38,6 +38,9 @@ PAGES = {
         Page("data", "Data", "Analyse", "Was my file read correctly?"),
         Page("mode", "Mode", "Analyse", "What is the most typical value, and how sure is that?"),
         Page("clusters", "Clusters", "Analyse", "Which groups are there, and which are real?"),
+        Page(
+            "compare", "Compare", "Analyse", "Does the most typical value differ between my groups?"
+        ),
         Page("bandwidth", "Bandwidth", "Analyse", "What changes as I smooth more or less?"),
         Page("regression", "Regression", "Analyse", "What is the most typical y for each x?"),
         Page(

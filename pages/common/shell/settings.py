@@ -9,7 +9,8 @@ import streamlit as st
 from streamlit.errors import StreamlitAPIException
 
 _LISTS_THAT_MAY_BE_EMPTY = ("compare", "beside")
-_NAMES_OF_COLUMNS = ("columns", "data_weights")  # Empty for none, and a column may be called "inf".
+# Empty for none, and a column or a label may be called "inf".
+_NAMES_OF_COLUMNS = ("columns", "data_weights", "data_by", "data_versus")
 
 
 def setting(name: str) -> dict[str, Any]:

@@ -17,16 +17,19 @@ from pages.common.source.treatment.choice import has_own_treatment, undo_treatme
 from pages.common.source.treatment.controls import treatment_controls
 
 
-def pick_data(*, default: str = "old_faithful", together: bool = False) -> Dataset:
+def pick_data(
+    *, default: str = "old_faithful", together: bool = False, alone: bool = False
+) -> Dataset:
     """Draw the data controls in the sidebar, and give the data that they name.
 
     `default` is the example to show until the visitor picks something. An upload opens on its best
-    column, or on those to cluster `together`. The page stops here unless a column is chosen.
+    column, or on those to cluster `together`. With `alone`, an example too opens on one column. The
+    page stops here unless a column is chosen.
     """
     with data_controls(default) as dataset:
         if dataset.density is None:
             available = dataset.table.analysable_columns
-            first = dataset.columns
+            first = dataset.columns[:1] if alone else dataset.columns
             if together and dataset.is_upload and len(first) == 1:
                 first = dataset.table.cluster_columns
             dataset = dataset.choose(chosen_columns("columns", available, first))

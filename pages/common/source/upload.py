@@ -115,6 +115,8 @@ def _forget_what_does_not_fit(file: File, dataset: Dataset) -> None:
             choose(**{key: None})
     if chosen_one("data_weights") not in ("", *dataset.weight_columns):
         choose(data_weights=None)
+    if chosen_one("data_by") not in dataset.frame.columns:
+        choose(data_by=None, data_versus=None)
     entries = [
         entry for entry in chosen("data_treat") or () if entry.partition(":")[2] in available
     ]

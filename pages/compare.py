@@ -1,0 +1,120 @@
+"""Compare: whether the most typical value differs between groups."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+import modalcore as mc
+from pages.common.controls.confidence import confidence_control
+from pages.common.controls.smoothing import Smoothing, smoothing_controls
+from pages.common.controls.view import zoom_control
+from pages.common.output.display import show_answer, show_chart, show_notes, show_table
+from pages.common.output.downloads import offer_downloads
+from pages.common.shell.router import enter_page
+from pages.common.shell.settings import setting
+from pages.common.shell.work import compute
+from pages.common.source import choice
+from pages.common.source.picker import undoable
+from pages.common.source.treatment.suggestions import offer_treatments, unsaid
+from pages.parts.compare import figures, tables, words
+from pages.parts.compare.finding import FIRST_GROUPS, analysis_of
+from pages.parts.compare.source import grouping_control, pick_grouped_data, reference_control
+from pages.parts.compare.values import FEW_GROUPS, largest, tested_pairs
+from pages.parts.compare.view import groups_caption, groups_view
+
+GROUP_COUNTS = (2, 4, 6, 10, 20, 50, 100)
+
+
+def compare(smoothing: Smoothing) -> mc.ModeComparison:
+    options = smoothing.options | dataset.treatment.keywords(dataset.frame)
+    options |= {"level": percent / 100, "max_groups": most}
+    with undoable(dataset):
+        return compute(
+            "Comparing the groups",
+            (question, smoothing),
+            lambda: mc.compare_modes(dataset.data, dataset.frame[by], **options),
+        )
+
+
+def largest_fit(smoothing: Smoothing) -> mc.ModeEstimate:
+    result = compare(smoothing)
+    return result.estimates[largest(result)]
+
+
+def draw() -> tuple[go.Figure, str]:
+    view = groups_view(result, zoom)
+    return figures.groups_figure(result, view), groups_caption(result, view)
+
+
+enter_page()
+with st.container():
+    dataset, is_own = pick_grouped_data()
+summary = st.container(gap="xxsmall")
+notes_area = st.container()
+picture, side = st.columns([3, 1])
+with side:
+    by = grouping_control(dataset, is_own)
+    most = FIRST_GROUPS
+    if dataset.frame[by].nunique() > FEW_GROUPS:
+        most = st.selectbox(
+            "Most groups",
+            GROUP_COUNTS,
+            index=GROUP_COUNTS.index(FIRST_GROUPS),
+            help="Of more groups, only the largest are compared. Fewer give narrower intervals.",
+            **setting("groups"),
+        )
+    percent = confidence_control()
+    zoom = zoom_control()
+choice.update_url()
+question = (dataset.key, by, most, percent)
+
+with summary:
+    choice.show_refusals()
+    smoothing = smoothing_controls(dataset.columns, largest_fit)
+    result = compare(smoothing)
+    show_answer(words.answer_in_words(result))
+    st.markdown(words.details_in_words(result))
+with notes_area:
+    if is_own:
+        offer_treatments(dataset, result.sample)
+    show_notes(unsaid(result.notes, dataset), reading=dataset.notes)
+with picture:
+    figure, caption = compute("Drawing the groups", (question, smoothing, zoom), draw)
+    show_chart(figure, "Each group's estimated density, mode, median and mean")
+    st.caption(caption)
+show_table(tables.groups_table(result), "Each group's mode, beside its median and mean")
+
+if len(result.regions) > 1:
+    st.subheader("Differences between the modes", anchor=False)
+    versus = reference_control(result) if len(result.regions) > FEW_GROUPS else None
+    pairs = tested_pairs(result, versus)
+    for j, area in enumerate(st.columns(result.sample.d)):
+        with area:
+            description = f"The differences in column {j + 1}, with their intervals"
+            show_chart(figures.differences_figure(result, pairs, j), description)
+    st.caption(words.differences_caption(result))
+    show_table(tables.differences_table(result, pairs), "The differences between the modes")
+
+rule = smoothing.record(result.estimates[largest(result)].kde)
+offer_downloads(
+    "compare",
+    dataset,
+    analysis_of(result, smoothing.options, most, rule),
+    table=lambda: tables.results_table(result),
+)
+
+with st.expander("How the modes are compared"):
+    st.markdown(
+        "Each group gets its own density, mode and range, as on the Mode page. The range allows "
+        "for the bias that smoothing gives a skewed peak, so groups with the same mode and "
+        "opposite skews are not told apart by mistake."
+    )
+    st.markdown(
+        "The interval for a **difference** combines two groups' ranges, and spans any flat top or "
+        "rival peak. It is widened for the number of pairs, by Tukey's method. The **test** of "
+        "“all modes are equal” rejects just when some interval leaves out 0. Two ranges can "
+        "overlap a little although the modes differ, so judge a pair by its own interval."
+    )
+    st.markdown(
+        "The groups must be independent of one another. A mode is harder to place than a mean, so "
+        "it takes more rows to show a difference of the same size."
+    )
