@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from modalcore.methods.data.domains import Bounded, Circular
     from modalcore.methods.data.preparing import prepare
     from modalcore.methods.data.sample import Sample
+    from modalcore.methods.data.weights import as_weights
     from modalcore.methods.density import Density, kde
     from modalcore.methods.mode.estimate import (
         InSampleMode,
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from modalcore.methods.scale_space.modes import Modes, find_modes
     from modalcore.methods.scale_space.sizer import SizerMap, sizer
     from modalcore.methods.scale_space.tree import ModeTree, mode_tree
-    from modalcore.tables import Table, read_example, read_table
+    from modalcore.tables import Table, filter_rows, read_example, read_table
     from modalcore.theory.densities import NormalMixture
     from modalcore.theory.kernels import Kernel, kernel
     from modalcore.theory.optimality import AsymptoticError, asymptotic_error
@@ -44,6 +45,7 @@ _EXPORTS = {
     "methods.data.domains": ["Bounded", "Circular"],
     "methods.data.preparing": ["prepare"],
     "methods.data.sample": ["Sample"],
+    "methods.data.weights": ["as_weights"],
     "methods.density": ["Density", "kde"],
     "methods.mode.estimate": ["InSampleMode", "ModeEstimate", "estimate_mode", "in_sample_mode"],
     "methods.mode.region": ["Region"],
@@ -52,7 +54,7 @@ _EXPORTS = {
     "methods.scale_space.modes": ["Modes", "find_modes"],
     "methods.scale_space.sizer": ["SizerMap", "sizer"],
     "methods.scale_space.tree": ["ModeTree", "mode_tree"],
-    "tables": ["Table", "read_example", "read_table"],
+    "tables": ["Table", "filter_rows", "read_example", "read_table"],
     "theory.densities": ["NormalMixture"],
     "theory.kernels": ["Kernel", "kernel"],
     "theory.optimality": ["AsymptoticError", "asymptotic_error"],

@@ -31,6 +31,7 @@ from pages.common.output.scales import scales_of
 from pages.common.output.times import UNITS, unit_for
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute
+from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.bandwidth import sections
@@ -78,6 +79,7 @@ with summary:
         sentence += ". The highest is at " if len(modes.heights) > 1 else ", at "
         sentence += place(sample, modes.locations[0])
     show_answer(f"{sentence}.")
+    st.caption(basis_in_words(dataset, len(sample.rows)))
     offer_treatments(dataset, sample)
 
 with chart_area:

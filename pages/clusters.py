@@ -19,6 +19,7 @@ from pages.common.output.downloads import offer_downloads
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import one_of, setting, setting_with_default, switch
 from pages.common.shell.work import compute
+from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.clusters.figures import add_links, clusters_figure, on_plot
@@ -103,6 +104,7 @@ with summary:
     clusters = fit if threshold == fit.threshold else fit.remerge(threshold)
     show_answer(clusters_in_words(clusters, weighted=dataset.treatment.weights is not None))
     st.markdown(merging_in_words(clusters))
+    st.caption(basis_in_words(dataset, len(sample.rows)))
 with notes_area:
     offer_treatments(dataset, sample)
     show_notes(unsaid(clusters.notes, dataset), reading=dataset.notes)

@@ -13,6 +13,7 @@ from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
 from pages.common.shell.work import compute
 from pages.common.source import choice
+from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import undoable
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.compare import figures, tables, words
@@ -73,6 +74,9 @@ with summary:
     result = compare(smoothing)
     show_answer(words.answer_in_words(result))
     st.markdown(words.details_in_words(result))
+    if dataset.conditions or dataset.treatment.weights is not None:
+        used = sum(len(each.kde.sample.rows) for each in result.estimates.values())
+        st.caption(basis_in_words(dataset, used))
 with notes_area:
     if is_own:
         offer_treatments(dataset, result.sample)

@@ -11,6 +11,7 @@ from pages.common.output.files import as_csv
 from pages.common.output.text import as_markdown
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute
+from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data
 from pages.common.source.upload import adjustable_file
 from pages.parts.data.reading import paste_control, reading_controls
@@ -29,6 +30,8 @@ show_answer(
     + ("." if measured == frame.shape[1] else f", {measured:,} with measurements.")
 )
 st.markdown(as_markdown(dataset.description))
+if dataset.conditions:
+    st.caption(basis_in_words(dataset, len(frame)))
 # A place of its own, so that the tables below are not redrawn when these come and go.
 with st.container():
     if file := adjustable_file():

@@ -16,6 +16,7 @@ from pages.common.output.downloads import offer_downloads
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import switch
 from pages.common.shell.work import compute
+from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.mode import words
@@ -75,6 +76,7 @@ with summary:
         show_answer(words.mode_in_words(sample, mode, region))
     if dataset.truth is not None:
         st.markdown(words.miss_in_words(mode, dataset.truth.mode))
+    st.caption(basis_in_words(dataset, len(sample.rows)))
 
 with verdict_area:
     verdict, explanation = words.verdict(mode, region)
@@ -86,7 +88,7 @@ with verdict_area:
                 fit_key,
                 lambda: mc.in_sample_mode(sample, **smoothing.options),
             )
-            st.markdown(f"{words.typical_row(typical)}, shown below.")
+            st.markdown(f"{words.typical_row(dataset, typical)}, shown below.")
 finding = ModeFinding(dataset, mode, region, typical)
 with notes_area:
     offer_treatments(dataset, sample)
@@ -107,8 +109,8 @@ show_blocks(finding.table())
 left, right = (d - 2) * order, d + 2
 rows_are_close = left < right
 if typical:
-    st.subheader(f"The most typical row: row {typical.index + 1:,}", anchor=False)
     row = readable(dataset.frame.iloc[[typical.index]])
+    st.subheader(f"The most typical row: row {row.index[0] + 1:,}", anchor=False)
     st.dataframe(row, hide_index=True, width="content", alt="The most typical row")
     caption = words.row_in_words(dataset, sample, typical)
     if not rows_are_close:

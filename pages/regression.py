@@ -25,6 +25,7 @@ from pages.common.output.text import as_code, as_plotly
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
 from pages.common.shell.work import compute
+from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import undoable
 from pages.common.source.treatment.suggestions import offer_domains
 from pages.parts.regression import figures, tables
@@ -121,6 +122,7 @@ with summary:
         f"squares) is {digits(slopes[figures.LEAST_SQUARES])}.{power}"
     )
     show_blocks(certainty)
+    st.caption(basis_in_words(data.dataset, len(fit.y.rows)))
 
 line_of = {name: line[j] for name, line in lines.items()}
 coefficients = show_blocks(tables.coefficients_table(fit, j, line_of, lower[j], upper[j], percent))
@@ -155,7 +157,7 @@ def draw_lines() -> tuple[go.Figure, str]:
 
 def residuals_of(k: int) -> pd.Series:
     """One response's residuals: durations for a time, and differences of logs on a log scale."""
-    values = pd.Series(fit.residuals.reshape(len(frame), -1)[:, k])
+    values = pd.Series(fit.residuals.reshape(len(frame), -1)[:, k], frame.index)
     return pd.to_timedelta(values.round(6), "s") if scales_of(fit.y)[k].in_seconds else values
 
 
@@ -164,7 +166,7 @@ def draw_residuals() -> go.Figure:
     values = residuals_of(j).iloc[fit.y.rows].rename(name)
     options: dict[str, Any] = {"kernel": kernel.family, "order": kernel.order, "adjust": False}
     density = mc.kde(values, bandwidth=widths(fit)[j], weights=fit.y.weights, **options)
-    return figures.residuals_figure(density, fit.y.rows)
+    return figures.residuals_figure(density)
 
 
 def rows_with_residuals() -> bytes:

@@ -1,7 +1,9 @@
-"""Reading files, and the example data."""
+"""Reading files, filtering their rows, and the example data."""
 
 from modalcore.tables.cells import HEAD_ROWS
+from modalcore.tables.conditions import LABEL_OPERATORS, Condition, by_column, filter_in_words
 from modalcore.tables.examples import EXAMPLES, read_example
+from modalcore.tables.filtering import FORMS, filter_rows, read_duration, type_of
 from modalcore.tables.formats.encoding import ENCODINGS
 from modalcore.tables.formats.separators import SEPARATORS
 from modalcore.tables.limits import MAX_BYTES, MAX_ROWS, MEGABYTE

@@ -22,6 +22,7 @@ class Columns(NamedTuple):
     axes: tuple[Axis, ...]
     classes: Mapping[int, Floats]  # for each column of classes, their (n, 2) ends
     notes: tuple[str, ...]
+    row_labels: pd.Index | None = None
 
 
 def read_columns(data: Any) -> Columns:
@@ -146,7 +147,7 @@ def _from_frame(frame: pd.DataFrame) -> Columns:
             column = classes[j].mean(axis=1)
         values[:, j] = column
         axes.append(axis)
-    return Columns(values, names, tuple(axes), classes, tuple(notes))
+    return Columns(values, names, tuple(axes), classes, tuple(notes), frame.index)
 
 
 def _read(column: pd.Series, name: str) -> tuple[Floats, Axis]:

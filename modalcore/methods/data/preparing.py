@@ -43,7 +43,7 @@ def prepare(
         durations, which become seconds; or pandas intervals, over which the weights are spread.
     weights : array of shape (n,), optional
         One for each row, 0 or more. Whole numbers are counts, and equal repeated rows. Other
-        weights are relative.
+        weights are relative. `as_weights` says which are meant.
     domain : "log", Bounded, Circular, or a list or dict of them, optional
         Where the values can lie: one for all columns, one for each, or by column name. None is the
         whole line. With "log" the bandwidth and the density are per unit of ln x.
@@ -123,7 +123,7 @@ def prepare_columns(
     elif whole and size > 100 * len(rows) and not columns.classes:
         notes.append(
             f"The weights are whole numbers, so they were read as counts of {size:,.0f} "
-            "observations. If they only say how much each row matters, give the sample size."
+            "observations. If they only say how much each row matters, take them as relative."
         )
     # Rounding shows in how many rows tie, however little those rows are worth.
     counted = float(max(worth, len(rows)))
@@ -144,6 +144,7 @@ def prepare_columns(
         relative=not whole if sample_size is None else weights is not None and worth <= len(rows),
         adjust=adjust,
         classes=classes,
+        input_index=columns.row_labels,
     )
     return adjusted(sample, counts, predictors) if adjust else sample
 

@@ -41,6 +41,8 @@ class Sample(Result):
         weights it is Kish's effective sample size, (Σw)² / Σw².
     rows : ndarray of shape (n,)
         Where each row stood in the input.
+    index : pandas.Index
+        Their labels in the input's index, which outlast a filter. Without one, `rows`.
     names : tuple of str
         The columns' names.
     median, mean, scale, resolution, constant : ndarray of shape (d,)
@@ -84,11 +86,16 @@ class Sample(Result):
     classes: Mapping[int, Pieces] = field(default_factory=dict)
     edges: Walls | None = None  # a placed sample's walls
     steps: Mapping[int, float] = field(default_factory=dict)  # resolutions that ties do not show
+    input_index: pd.Index | None = None
     _shown = ("names", "size")
 
     @property
     def d(self) -> int:
         return self.values.shape[1]
+
+    @property
+    def index(self) -> pd.Index:
+        return pd.Index(self.rows) if self.input_index is None else self.input_index[self.rows]
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

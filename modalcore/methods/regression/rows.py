@@ -203,7 +203,7 @@ def paired(
             f"A straight line cannot keep to bounds or go round a circle, so a regression takes "
             f'only plain and "log" columns. Make {named(others)} one of those.'
         )
-    columns = Columns(values, names, left.axes + right.axes, {}, ())
+    columns = Columns(values, names, left.axes + right.axes, {}, (), right.row_labels)
     both = prepare_columns(columns, weights, domain, sample_size, adjust, len(left.names))
     return both.select(range(len(left.names))), both.select(range(len(left.names), both.d))
 

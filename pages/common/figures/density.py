@@ -85,7 +85,7 @@ def density_figure(
 
 def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> None:
     """The drawn rows: as a rug for one column, and as points for more."""
-    points, numbers = view.points, view.sample.rows[view.drawn] + 1
+    points, numbers = view.points, view.sample.index[view.drawn].to_numpy() + 1
     many = len(points) > 500
     size, weights = (4 if many else 7) / (2 if view.d == 3 else 1), view.sample.weights[view.drawn]
     # A dot's area shows its row's weight.

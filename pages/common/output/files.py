@@ -61,6 +61,8 @@ def as_record(dataset: Dataset, analysis: Analysis) -> str:
         "result": {name: getattr(result, name) for name in analysis.report} | {**analysis.extras},
         "notes": [*dataset.notes, *result.notes],
     }
+    if dataset.treatment.weights is not None:
+        record["weighting"] = dataset.treatment.weighting_of(dataset.frame)
     return json.dumps(_plain(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
@@ -83,7 +85,7 @@ def as_joint_script(source: Dataset, analyses: Sequence[tuple[Dataset, Analysis]
 
 
 def _call(dataset: Dataset, analysis: Analysis) -> str:
-    inputs = _inputs(dataset, analysis)
+    inputs = analysis.inputs or {"data": dataset.columns}
     printed = dict.fromkeys(["bandwidth", *analysis.report])
     lines = [
         "settings = dict(",

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from modalcore.tables import read_duration
 from pages.common.output.numbers import number
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86_400.0
@@ -86,9 +87,4 @@ def read_seconds(text: str, kind: str, zone: tzinfo | None = None) -> float:
     if kind == "date":
         moment = pd.Timestamp(text)
         return (moment if moment.tzinfo else moment.tz_localize(zone)).timestamp()
-    if text.lstrip("-").replace(".", "").isdigit() and float(text):
-        raise ValueError("A bare number has no unit.")
-    seconds = pd.Timedelta(f"{text}:00" if text.count(":") == 1 else text).total_seconds()
-    if math.isnan(seconds):
-        raise ValueError("That is no time.")
-    return seconds
+    return read_duration(text)

@@ -35,6 +35,14 @@ class Dataset:
     """Python that sets `frame` to the table, given `imports` and modalcore as `mc`."""
     density: KnownDensity | None = None
     treatment: Treatment = Treatment()  # noqa: RUF009
+    conditions: tuple[tables.Condition, ...] = ()
+    """The filter that `table` has passed. Its index still counts the rows of the whole."""
+    unfiltered: "Dataset | None" = None
+
+    @property
+    def whole(self) -> "Dataset":
+        """The data as it was before any filter."""
+        return self.unfiltered or self
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -95,6 +103,22 @@ class Dataset:
         if self.treatment.weights is None:
             return len(sample.rows)
         return float(self.frame[self.treatment.weights].iloc[sample.rows].sum())
+
+    def filtered(self, conditions: Iterable[str | tables.Condition]) -> "Dataset":
+        """Only the rows that meet the conditions. Raises `InputError` if there are none."""
+        if not (texts := [str(each) for each in conditions]):
+            return self
+        kept = (*self.conditions, *map(tables.Condition.parse, texts))
+        about = {"filter": list(map(str, kept)), "rows_before_filter": len(self.whole.frame)}
+        return replace(
+            self,
+            table=replace(self.table, frame=mc.filter_rows(self.whole.frame, kept)),
+            origin={**self.origin, **about},
+            code=f"{self.whole.code}\nframe = mc.filter_rows(frame, {about['filter']!r})",
+            density=None,
+            conditions=kept,
+            unfiltered=self.whole,
+        )
 
     def treated(self, treatment: Treatment) -> "Dataset":
         return replace(self, treatment=treatment)

@@ -12,6 +12,7 @@ from pages.common.output.text import as_markdown
 from pages.common.shell.work import compute
 from pages.common.source import choice, upload
 from pages.common.source.dataset import Dataset, from_example
+from pages.common.source.filter import apply_filter, filter_controls, show_filter_error
 from pages.common.source.simulation import SIMULATIONS, simulation_controls
 from pages.common.source.treatment.choice import has_own_treatment, undo_treatment
 from pages.common.source.treatment.controls import treatment_controls
@@ -31,7 +32,7 @@ def pick_data(
             available = dataset.table.analysable_columns
             first = dataset.columns[:1] if alone else dataset.columns
             if together and dataset.is_upload and len(first) == 1:
-                first = dataset.table.cluster_columns
+                first = dataset.whole.table.cluster_columns
             dataset = dataset.choose(chosen_columns("columns", available, first))
             explanation = f"The columns to analyse together, up to {MAX_COLUMNS}."
             columns_control("Columns", "columns", available, dataset.columns, explanation)
@@ -64,7 +65,7 @@ def undoable(dataset: Dataset) -> Iterator[None]:
         st.error(as_markdown(error), icon=":material/error:")
         st.button(
             "Undo the treatment",
-            help="Or change it under Treatment, in the sidebar.",
+            help="Or change it under Treatment or Weights, in the sidebar.",
             icon=":material/undo:",
             on_click=undo_treatment,
             args=(dataset,),
@@ -74,19 +75,26 @@ def undoable(dataset: Dataset) -> Iterator[None]:
 
 @contextmanager
 def data_controls(default: str) -> Iterator[Dataset]:
-    """Gives the chosen table. What the block draws goes between its name and the uploader."""
+    """Gives the chosen table, filtered. What the block draws goes between its name and filter."""
     choice.follow_url()
     with st.sidebar:
         name = _source_control(default)
         # A place of their own keeps the controls below from being redrawn when these come and go.
         with st.container():
             dataset = _dataset(name)
+            with st.container(key="filtering"):
+                dataset, problem = apply_filter(dataset)
             yield dataset
+        if dataset.density is None:
+            filter_controls(dataset, failed=problem is not None)
         upload.upload_control()
     choice.update_url()
     with st.container():
         choice.show_refusals()
         upload.show_upload_messages(dataset)
+    if problem is not None:
+        show_filter_error(problem)
+        st.stop()
 
 
 def chosen_columns(key: str, available: Sequence[str], default: Sequence[str]) -> list[str]:

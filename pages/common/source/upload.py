@@ -108,13 +108,13 @@ def load(file: File) -> None:
 
 
 def _forget_what_does_not_fit(file: File, dataset: Dataset) -> None:
-    """An edited file keeps its columns and their treatment. Another keeps at most its columns."""
+    """An edited file keeps its columns and their settings. Another keeps at most its columns."""
     available = set(dataset.table.analysable_columns)
     for key in ("columns", "data_x", "data_y"):
         if not set(chosen(key) or ()) <= available:
             choose(**{key: None})
     if chosen_one("data_weights") not in ("", *dataset.weight_columns):
-        choose(data_weights=None)
+        choose(data_weights=None, data_weighting=None)
     if chosen_one("data_by") not in dataset.frame.columns:
         choose(data_by=None, data_versus=None)
     entries = [
@@ -124,7 +124,8 @@ def _forget_what_does_not_fit(file: File, dataset: Dataset) -> None:
     earlier = st.session_state.get("_upload_file")
     if earlier is None or earlier.name != file.name:
         st.session_state["smoothing"] = 1.0  # A factor that suited other data would mislead.
-        choose(**dict.fromkeys(PARAMETERS))
+        choose(**dict.fromkeys(PARAMETERS), data_filter=None)
+        st.session_state.pop("_filter_columns", None)
 
 
 def dismiss_refusal() -> None:

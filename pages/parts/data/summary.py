@@ -30,13 +30,13 @@ def preview(frame: pd.DataFrame) -> pd.DataFrame:
     positions = np.arange(len(frame))
     if len(frame) > 2 * half:
         positions = np.concatenate([positions[:half], positions[-half:]])
-    return readable(frame.iloc[positions]).set_axis(positions + 1)
+    return readable(frame.iloc[positions]).set_axis(frame.index[positions] + 1)
 
 
 def _summary(column: Column, series: pd.Series, analysable: set[str]) -> dict[str, object]:
     present = series.dropna()
     histogram = None
-    if series.dtype.kind in "iuf":
+    if series.dtype.kind in "iuf" and len(present):
         values = present.to_numpy(float)
         words = _span(values.min(), values.max())
         histogram = _histogram(values[np.isfinite(values)]) if column.kind == "number" else None

@@ -92,9 +92,8 @@ class ModeFinding:
                 'print(sample.labelled(sample.mean[None], ["mean"]).to_string())',
             ]
         if self.typical:
-            script.append(
-                'print("most typical row:", mc.in_sample_mode(sample, **settings).index + 1)'
-            )
+            script.append("typical = mc.in_sample_mode(sample, **settings)")
+            script.append('print("most typical row:", frame.index[typical.index] + 1)')
         if self.dataset.truth:
             script.append(
                 'print("from the true mode:", sum((result.location - density.mode) ** 2) ** 0.5)'
@@ -117,7 +116,7 @@ class ModeFinding:
         sample, region, truth = self.sample, self.region, self.dataset.truth
         verdict = words.verdict(self.mode, region)[0]
         if self.typical:
-            verdict += f" {words.typical_row(self.typical)}."
+            verdict += f" {words.typical_row(self.dataset, self.typical)}."
         blocks = [
             Text(words.region_in_words(sample, region) if region else ""),
             Text(words.miss_in_words(self.mode, truth.mode) if truth else ""),

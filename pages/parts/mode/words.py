@@ -84,8 +84,8 @@ def verdict(mode: mc.ModeEstimate, region: mc.Region | None) -> tuple[str, str |
     )
 
 
-def typical_row(typical: mc.InSampleMode) -> str:
-    return f"The most typical row is **row {typical.index + 1:,}**"
+def typical_row(dataset: Dataset, typical: mc.InSampleMode) -> str:
+    return f"The most typical row is **row {dataset.frame.index[typical.index] + 1:,}**"
 
 
 def beside_the_answer(notes: Iterable[str], region: mc.Region | None) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 import modalcore as mc
-from modalcore.arrays import Floats, Ints
+from modalcore.arrays import Floats
 from pages.common.figures.axes import finish, width_ticks, write_hovers
 from pages.common.figures.density import add_rows, density_figure
 from pages.common.figures.marks import add_area, add_dots, add_line, mark_points, view_figure
@@ -56,10 +56,10 @@ def lines_figure(
     return finish(figure.update_layout(legend_traceorder="normal"), view.scales)
 
 
-def residuals_figure(density: mc.Density, rows: Ints) -> go.Figure:
-    """The density of the residuals of these rows, whose peak the modal line puts at 0."""
-    zero, sample = np.zeros(1), density.sample
-    view = make_view(replace(sample, rows=rows[sample.rows]), (0,), include=zero)
+def residuals_figure(density: mc.Density) -> go.Figure:
+    """The residuals' density, whose peak the modal line puts at 0."""
+    zero = np.zeros(1)
+    view = make_view(density.sample, (0,), include=zero)
     figure = density_figure(view, density, through=zero)
     mark_points(figure, view, zero, "On the modal line", MODE)
     return finish(figure.update_layout(height=_SMALL), view.scales)

@@ -100,7 +100,7 @@ def _example_buttons() -> None:
 
 def _likely_pair(dataset: Dataset, available: tuple[str, ...]) -> list[str]:
     """A predictor and a response, from the columns in use on the other pages if there are any."""
-    table = dataset.table
+    table = dataset.whole.table
     in_use = [name for name in chosen("columns") or () if name in available]
     if dataset.is_upload and len(in_use) < 2:
         predictor, response = table.regression_columns

@@ -11,6 +11,7 @@ from pages.common.output.files import Analysis
 from pages.common.output.places import exactly, width
 from pages.common.output.scales import Scale, scales_of, widths
 from pages.common.output.text import as_code
+from pages.common.source.basis import conditions_in_words
 from pages.common.source.dataset import Dataset
 from pages.common.source.treatment.settings import SERIAL
 
@@ -35,10 +36,14 @@ def data_settings(dataset: Dataset, *samples: mc.Sample) -> dict[str, str]:
     columns = [_treated(scale) for sample in samples for scale in scales_of(sample)]
     settings = {
         plural(len(columns), "Column"): listed(columns),
-        "Rows used": f"{len(first.rows):,} of {len(dataset.frame):,}",
+        "Rows used": f"{len(first.rows):,} of {len(dataset.whole.frame):,}",
     }
+    if dataset.conditions:
+        settings["Filter"] = conditions_in_words(dataset)
     if treatment.weights is not None:
-        settings["Weights"] = as_code(treatment.weights)
+        settings["Weights"] = (
+            f"{as_code(treatment.weights)} ({treatment.weighting_of(dataset.frame)})"
+        )
     if treatment.weights is not None or treatment.sample_size is not None:
         how = ", as estimated from the rows' order" if treatment.sample_size == SERIAL else ""
         settings["Sample size"] = f"Worth {first.size:,.0f} independent rows{how}"

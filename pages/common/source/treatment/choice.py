@@ -9,9 +9,11 @@ from pages.common.source.dataset import Dataset
 from pages.common.source.treatment.settings import (
     BOUNDED,
     CIRCULAR,
+    COUNTS,
     LOG,
     PARAMETERS,
     PLAIN,
+    RELATIVE,
     SERIAL,
     ColumnTreatment,
     Treatment,
@@ -40,7 +42,7 @@ def chosen_treatment(dataset: Dataset, columns: Iterable[str]) -> Treatment:
     if not linked:
         return Treatment(treated)
     weights = _chosen_weights(dataset, None if counts in columns else counts)
-    return Treatment(treated, weights, _chosen_size(), _chosen_adjust())
+    return Treatment(treated, weights, _chosen_size(), _chosen_adjust(), _chosen_weighting(weights))
 
 
 def treat(dataset: Dataset, columns: Mapping[str, ColumnTreatment]) -> None:
@@ -66,7 +68,7 @@ def set_parameter(name: str, value: object) -> None:
 def undo_treatment(dataset: Dataset) -> None:
     """Back to what the data itself settles."""
     treat(dataset, {name: dataset.natural_treatment(name) for name in dataset.columns})
-    choice.choose(data_weights=None, data_size=None)
+    choice.choose(data_weights=None, data_weighting=None, data_size=None)
 
 
 def has_own_treatment() -> bool:
@@ -103,6 +105,12 @@ def _chosen_weights(dataset: Dataset, default: str | None) -> str | None:
         choice.refuse("data_weights", "this data has no such column of numbers")
         return default
     return default if name is None else name or None
+
+
+def _chosen_weighting(weights: str | None) -> str | None:
+    if choice.chosen_one("data_weighting") not in (None, COUNTS, RELATIVE):
+        choice.refuse("data_weighting", f"it must be {COUNTS} or {RELATIVE}")
+    return None if weights is None else choice.chosen_one("data_weighting")
 
 
 def _chosen_size() -> int | str | None:

@@ -7,6 +7,7 @@ from functools import partial
 
 import streamlit as st
 
+from modalcore.tables import FORMS
 from pages.common.output import times
 from pages.common.output.text import as_code, as_markdown
 from pages.common.source import upload
@@ -26,10 +27,10 @@ from pages.common.source.treatment.settings import (
     ColumnTreatment,
     Treatment,
 )
+from pages.common.source.treatment.weights import weights_controls
 
 _EVERY_ROW, _A_NUMBER, _SERIAL = "Every row", "A number", "Serial"
 _BOX_WIDTH = 98
-_FORMS = {"date": "2024-03-05", "time": "08:30", "duration": "1:30:00"}
 
 
 def treatment_controls(dataset: Dataset, columns: Sequence[str]) -> Treatment:
@@ -40,8 +41,6 @@ def treatment_controls(dataset: Dataset, columns: Sequence[str]) -> Treatment:
             _column_control(dataset, name, treatment.of(name), f"treat_{position}")
         if dataset.table.reading.classes:
             _classes_control(dataset)
-        if dataset.weight_columns:
-            _weights_control(dataset, treatment.weights)
         _size_control(treatment.sample_size, len(dataset.frame))
         st.toggle(
             "Mend heaps and walls",
@@ -53,6 +52,8 @@ def treatment_controls(dataset: Dataset, columns: Sequence[str]) -> Treatment:
                 lambda on: set_parameter("data_adjust", None if on else "false"),
             ),
         )
+    if dataset.weight_columns:
+        weights_controls(dataset, treatment)
     return treatment
 
 
@@ -60,7 +61,6 @@ def _summary(dataset: Dataset, treatment: Treatment) -> str:
     size = treatment.sample_size
     others = {
         "completed units": dataset.table.reading.classes == "completed",
-        "weighted": treatment.weights is not None,
         SERIAL if size == SERIAL else f"worth {size} rows": size is not None,
         "face value": not treatment.adjust,
     }
@@ -98,7 +98,7 @@ def _column_control(dataset: Dataset, name: str, current: ColumnTreatment, key: 
 
 def _first_guess(dataset: Dataset, name: str, kind: str) -> ColumnTreatment:
     """Numbers to start from, which the column's values do not contradict."""
-    column, timed = dataset.frame[name], dataset.kind_of(name) != "number"
+    column, timed = dataset.whole.frame[name], dataset.kind_of(name) != "number"
     least, most = (column.min(), column.max()) if column.dtype.kind in "iuf" else (0, math.inf)
     if kind == CIRCULAR:
         fitting = (period for period in (2 * math.pi, 12, 24) if most - least <= period)
@@ -139,7 +139,7 @@ class _Box:
         st.text_input(
             label,
             placeholder="None",
-            help=f"{help} Write it as {_FORMS[self.kind]}.",
+            help=f"{help} Write it as {FORMS[self.kind]}.",
             width=_BOX_WIDTH,
             **showing(
                 f"{self.key}_text",
@@ -153,7 +153,7 @@ class _Box:
             text = text.strip()
             value = times.read_seconds(text, self.kind, self.zone) if text else self.if_empty
         except (ValueError, OverflowError):
-            st.toast(f"{as_code(text[:40])} was not used. Write it as {_FORMS[self.kind]}.")
+            st.toast(f"{as_code(text[:40])} was not used. Write it as {FORMS[self.kind]}.")
         else:
             change(value)
 
@@ -167,23 +167,6 @@ def _classes_control(dataset: Dataset) -> None:
             "data_classes",
             dataset.table.reading.classes == "completed",
             lambda on: upload.read_again(classes="completed" if on else None),
-        ),
-    )
-
-
-def _weights_control(dataset: Dataset, current: str | None) -> None:
-    # Positions stand in for the names, since a column can be called "None".
-    names = [None, *dataset.weight_columns]
-    unset = None if dataset.table.count_column is None else ""
-    st.selectbox(
-        "Weights",
-        range(len(names)),
-        format_func=["Each row counts once", *dataset.weight_columns].__getitem__,
-        help="A column of counts or survey weights, which says how much each row counts.",
-        **showing(
-            "data_weights",
-            names.index(current),
-            lambda position: set_parameter("data_weights", names[position] or unset),
         ),
     )
 

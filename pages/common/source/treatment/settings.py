@@ -11,7 +11,8 @@ import modalcore as mc
 
 PLAIN, LOG, BOUNDED, CIRCULAR = "plain", "log", "bounded", "circular"
 SERIAL = "serial"
-PARAMETERS = ("data_treat", "data_weights", "data_size", "data_adjust")
+COUNTS, RELATIVE = "counts", "relative"
+PARAMETERS = ("data_treat", "data_weights", "data_weighting", "data_size", "data_adjust")
 
 _NUMBERS = {PLAIN: (), LOG: (), BOUNDED: ("lower", "upper"), CIRCULAR: ("period",)}
 
@@ -79,6 +80,14 @@ class Treatment:
     """The column that says how much each row counts."""
     sample_size: float | str | None = None
     adjust: bool = True
+    weighting: str | None = None
+    """Whether the weights are `COUNTS` or `RELATIVE`. By default, whole numbers are counts."""
+
+    def weighting_of(self, frame: pd.DataFrame) -> str | None:
+        """What the weights are taken as, if there are any."""
+        if self.weights is None:
+            return None
+        return self.weighting or (RELATIVE if (frame[self.weights] % 1).any() else COUNTS)
 
     def of(self, column: str) -> ColumnTreatment:
         return dict(self.columns).get(column, ColumnTreatment())
@@ -94,7 +103,8 @@ class Treatment:
         if self.columns:
             keywords["domain"] = {name: each.domain for name, each in self.columns}
         if self.weights is not None:
-            keywords["weights"] = frame[self.weights]
+            cells = frame[self.weights]
+            keywords["weights"] = mc.as_weights(cells, self.weighting) if self.weighting else cells
         return keywords
 
     @property
@@ -105,9 +115,13 @@ class Treatment:
 
     @property
     def code(self) -> list[str]:
-        """The keywords other than the weights, as Python."""
+        """The keywords, as Python."""
         domains = ", ".join(f"{name!r}: {each.code}" for name, each in self.columns)
         options = [f"{name}={value!r}" for name, value in self._options.items()]
+        if self.weights is not None:
+            cells = f"frame[{self.weights!r}]"
+            weights = f"mc.as_weights({cells}, {self.weighting!r})" if self.weighting else cells
+            options.insert(0, f"weights={weights}")
         return [f"domain={{{domains}}}", *options] if domains else options
 
     @property
