@@ -1,4 +1,4 @@
-"""The `modalcore` command: it starts the dashboard, or runs a study."""
+"""The `modalcore` command: it starts the dashboard, writes a report, or runs a study."""
 
 import os
 import sys
@@ -10,6 +10,7 @@ from modalcore.startup import compile_in_background
 
 _USAGE = """\
 usage: modalcore [OPTIONS]        start the dashboard
+       modalcore report ...       write a report on a file (see: modalcore report --help)
        modalcore study ...        run a simulation study (see: modalcore study --help)
        modalcore --version
 
@@ -23,7 +24,15 @@ The options are Streamlit's (see: streamlit run --help). For example:
 def main(argv: Sequence[str] | None = None) -> int | None:
     """Run the command and give its exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if arguments[:1] != ["study"]:
+        # The core has its own threads. BLAS's would spin while they wait, and slow the rest.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     match arguments:
+        case ["report", *rest]:
+            sys.path.insert(0, str(_app_script().parent))
+            from pages.command.main import main as report
+
+            return report(rest)
         case ["study", *rest]:
             from modalcore.study.command import main as study
 
@@ -36,8 +45,6 @@ def main(argv: Sequence[str] | None = None) -> int | None:
             print(f"modalcore: there is no command {word!r}.\n\n{_USAGE}", end="", file=sys.stderr)
             return 2
         case _:
-            # The core has its own threads. BLAS's would spin while they wait, and slow the rest.
-            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
             from streamlit.web import cli as streamlit
 
             compile_in_background()

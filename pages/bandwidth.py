@@ -79,7 +79,7 @@ with summary:
         sentence += ". The highest is at " if len(modes.heights) > 1 else ", at "
         sentence += place(sample, modes.locations[0])
     show_answer(f"{sentence}.")
-    st.caption(basis_in_words(dataset, len(sample.rows)))
+    basis = show_blocks(Caption(basis_in_words(dataset, len(sample.rows))))
     offer_treatments(dataset, sample)
 
 with chart_area:
@@ -145,7 +145,7 @@ offer_downloads(
     section=lambda: Section(
         "How many peaks are there, and what changes with the smoothing?",
         f"{sentence}.",
-        [Notes([*density.notes, *modes.notes]), *shown],
+        [*basis, Notes([*density.notes, *modes.notes]), *shown],
         sections.GUIDE,
         dataset,
         analysis,

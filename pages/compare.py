@@ -1,13 +1,12 @@
 """Compare: whether the most typical value differs between groups."""
 
-import plotly.graph_objects as go
 import streamlit as st
 
 import modalcore as mc
 from pages.common.controls.confidence import confidence_control
 from pages.common.controls.smoothing import Smoothing, smoothing_controls
 from pages.common.controls.view import zoom_control
-from pages.common.output.display import show_answer, show_chart, show_notes, show_table
+from pages.common.output.display import show_answer, show_blocks, show_notes
 from pages.common.output.downloads import offer_downloads
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
@@ -16,11 +15,10 @@ from pages.common.source import choice
 from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import undoable
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
-from pages.parts.compare import figures, tables, words
+from pages.parts.compare import report, tables, words
 from pages.parts.compare.finding import FIRST_GROUPS, analysis_of
 from pages.parts.compare.source import grouping_control, pick_grouped_data, reference_control
-from pages.parts.compare.values import FEW_GROUPS, largest, tested_pairs
-from pages.parts.compare.view import groups_caption, groups_view
+from pages.parts.compare.values import FEW_GROUPS, largest
 
 GROUP_COUNTS = (2, 4, 6, 10, 20, 50, 100)
 
@@ -39,11 +37,6 @@ def compare(smoothing: Smoothing) -> mc.ModeComparison:
 def largest_fit(smoothing: Smoothing) -> mc.ModeEstimate:
     result = compare(smoothing)
     return result.estimates[largest(result)]
-
-
-def draw() -> tuple[go.Figure, str]:
-    view = groups_view(result, zoom)
-    return figures.groups_figure(result, view), groups_caption(result, view)
 
 
 enter_page()
@@ -82,27 +75,23 @@ with notes_area:
         offer_treatments(dataset, result.sample)
     show_notes(unsaid(result.notes, dataset), reading=dataset.notes)
 with picture:
-    figure, caption = compute("Drawing the groups", (question, smoothing, zoom), draw)
-    show_chart(figure, "Each group's estimated density, mode, median and mean")
-    st.caption(caption)
-show_table(tables.groups_table(result), "Each group's mode, beside its median and mean")
+    key = (question, smoothing, zoom)
+    drawn = compute("Drawing the groups", key, lambda: report.groups_picture(result, zoom))
+    shown = show_blocks(*drawn)
+shown += show_blocks(report.groups_summary(result))
 
 if len(result.regions) > 1:
-    st.subheader("Differences between the modes", anchor=False)
+    shown += show_blocks(report.DIFFERENCES)
     versus = reference_control(result) if len(result.regions) > FEW_GROUPS else None
-    pairs = tested_pairs(result, versus)
-    for j, area in enumerate(st.columns(result.sample.d)):
-        with area:
-            description = f"The differences in column {j + 1}, with their intervals"
-            show_chart(figures.differences_figure(result, pairs, j), description)
-    st.caption(words.differences_caption(result))
-    show_table(tables.differences_table(result, pairs), "The differences between the modes")
+    shown += show_blocks(*report.differences(result, versus))
 
 rule = smoothing.record(result.estimates[largest(result)].kde)
+analysis = analysis_of(result, smoothing.options, most, rule)
 offer_downloads(
     "compare",
     dataset,
-    analysis_of(result, smoothing.options, most, rule),
+    analysis,
+    section=lambda: report.compare_section(dataset, analysis, shown),
     table=lambda: tables.results_table(result),
 )
 

@@ -121,8 +121,7 @@ with summary:
         f"The median's slope is {digits(slopes[figures.MEDIAN_LINE])}, and the mean's (least "
         f"squares) is {digits(slopes[figures.LEAST_SQUARES])}.{power}"
     )
-    show_blocks(certainty)
-    st.caption(basis_in_words(data.dataset, len(fit.y.rows)))
+    details = show_blocks(certainty, Caption(basis_in_words(data.dataset, len(fit.y.rows))))
 
 line_of = {name: line[j] for name, line in lines.items()}
 coefficients = show_blocks(tables.coefficients_table(fit, j, line_of, lower[j], upper[j], percent))
@@ -212,7 +211,7 @@ def section() -> Section:
     return Section(
         f"What is the most typical {as_code(response)} for each {as_code(predictor)}?",
         answer,
-        [certainty, Notes(notes), *drawn, *coefficients, side_by_side],
+        [*details, Notes(notes), *drawn, *coefficients, side_by_side],
         f"{GUIDE} {DESIGN}" if design else GUIDE,
         data.dataset,
         analysis,

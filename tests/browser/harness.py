@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
-from playwright.sync_api import Browser, ConsoleMessage, Locator, Request, sync_playwright
+from playwright.sync_api import Browser, ConsoleMessage, Locator, Page, Request, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 HOST = "127.0.0.1"
@@ -84,6 +84,26 @@ def running_browser() -> Iterator[Browser]:
     ]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=find_chromium(), args=arguments)
+
+
+@contextmanager
+def offline(browser: Browser, report: Path) -> Iterator[Page]:
+    """A report, opened with no network and drawn. It must make no request, and log no error."""
+    page, requests, errors = browser.new_page(offline=True), [], []
+    page.set_default_timeout(PATIENCE_SECONDS * 1000)
+    page.on("request", lambda request: requests.append(request.url))
+    # A request that the report's own policy blocks shows here.
+    page.on("console", lambda line: errors.append(line.text) if line.type == "error" else None)
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    try:
+        page.goto(report.as_uri())
+        for plot in page.locator(".plot").all():
+            plot.locator(".main-svg").first.wait_for(state="attached")
+        yield page
+    finally:
+        page.context.close()
+    assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [report.as_uri()]
+    assert errors == []
 
 
 class Visitor:

@@ -12,9 +12,7 @@ def offered(monkeypatch):
     monkeypatch.setattr(
         downloads,
         "offer_downloads",
-        lambda name, dataset, analysis, table, section=None: runs.append(
-            (dataset, analysis, table)
-        ),
+        lambda name, dataset, analysis, table, section: runs.append((dataset, analysis, table)),
     )
     return runs
 

@@ -11,8 +11,8 @@ from pages.common.output.report.markup import as_html
 from tests.pages.report import Report, numbers_in
 from tests.pages.screen import answer, upload
 
-PAGES = ["mode", "clusters", "bandwidth", "regression"]
-PEAKS = ("Mode", "Merged peak", "Other modes", "Merges into")
+PAGES = ["mode", "clusters", "bandwidth", "regression", "compare"]
+PEAKS = ("Mode", "Merged peak", "Other modes", "Merges into", "Median")
 
 
 def plain(markdown):
@@ -24,6 +24,7 @@ def people(rows):
     x, noise, secret = np.random.default_rng(0).normal(50, 5, (3, rows))
     names = [f"Person-{k}" for k in range(rows)]
     frame = pd.DataFrame({"x": x, "y": x + noise, "secret": secret, "name": names}).round(9)
+    frame["team"] = np.resize(["a", "b"], rows)
     frame.loc[:9, "x"] = np.nan
     return frame
 
@@ -36,6 +37,7 @@ def people(rows):
         ("clusters", {"data": "penguins", "colour": "species"}),
         ("bandwidth", {"data": "galaxies", "smoothing": "0.2"}),
         ("regression", {}),
+        ("compare", {"data_filter": "sex=female"}),
     ],
 )
 def test_the_report_has_the_pages_answer_tables_figures_and_script(open_page, files, page, query):
@@ -61,6 +63,7 @@ def test_it_holds_as_many_rows_as_it_says_and_no_other_column(open_page, files, 
     held = frame.dropna().isin(numbers_in(report.figures))
     assert (held["x"] | held["y"]).sum() == 1000
     assert "its figures draw: 1,000 of the 1,500 rows" in report.text
+    assert "Based on 1,490 of 1,500 rows." in report.lines
     assert not held["secret"].any()
     assert "Person-" not in report.html
 
@@ -70,6 +73,7 @@ def test_pasted_text_stays_out_of_the_script(open_page, files, monkeypatch, tmp_
     app = open_page("data")
     app.text_area[0].set_value(text)
     next(button for button in app.sidebar.button if "Use" in button.label).click().run()
+    app.query_params["data_filter"] = "team=a"
     app.switch_page("pages/mode.py").run()
     report, ours, theirs = Report(files["mode.html"]()), {}, {}
     assert "Person-" not in report.html
@@ -77,6 +81,7 @@ def test_pasted_text_stays_out_of_the_script(open_page, files, monkeypatch, tmp_
     (tmp_path / "pasted.txt").write_text(text)
     exec(report.script, ours)
     exec(files["mode.py"](), theirs)
+    assert len(ours["frame"]) == 30
     assert ours["result"].location.tolist() == theirs["result"].location.tolist()
 
 

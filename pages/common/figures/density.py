@@ -27,7 +27,6 @@ GRID_SIDE = 72
 MOST_NAMED_GROUPS = 10
 
 _MOST_ROWS_TO_SLICE = 20_000
-_ROWS = "rows"  # The `meta` of a trace of single rows, whose `customdata` holds their numbers.
 _CONTOUR_LEVELS = {"start": 0.05, "end": 0.96}
 
 
@@ -95,7 +94,7 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
     for name, colour, members in _by_colour(groups, len(points)):
         options: dict[str, Any] = {
             "name": name,
-            "meta": _ROWS,
+            "meta": row_tag(view, view.drawn[members]),
             "showlegend": bool(name),
             "hovertemplate": f"Row %{{customdata}}: {_coordinates(view.d)}<extra>{name}</extra>",
         }
@@ -112,9 +111,13 @@ def add_rows(figure: go.Figure, view: View, groups: Groups | None = None) -> Non
             figure.add_trace(scatter(points[members], **options))
 
 
+def row_tag(view: View, positions: Ints) -> dict[str, list[int]]:
+    """The `meta` of any trace that draws single rows, by which a report counts what it holds."""
+    return {"rows": (view.sample.index[positions] + 1).tolist()}
+
+
 def drawn_rows(figure: go.Figure) -> set[int]:
-    """The numbers of the rows that `add_rows` put in a figure."""
-    return {int(row) for trace in figure.data if trace.meta == _ROWS for row in trace.customdata}
+    return {row for trace in figure.data for row in (trace.meta or {}).get("rows", ())}
 
 
 def _are_equal(weights: Floats) -> bool:

@@ -25,12 +25,11 @@ def offer_downloads(
     analysis: Analysis,
     *,
     table: Callable[[], pd.DataFrame],
-    section: Callable[[], Section] | None = None,
+    section: Callable[[], Section],
 ) -> None:
     """Offer `name`.html, .csv, .json and .py. Each is built on another thread, when asked for."""
     with st.container(horizontal=True):
-        if section:
-            offer_report(name, section)
+        offer_report(name, section)
         download_button(
             "Results (CSV)",
             f"{name}.csv",

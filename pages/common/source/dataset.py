@@ -16,9 +16,17 @@ from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.densities import KnownDensity, NormalMixture
 from modalcore.theory.regression import RegressionDesign
 from pages.common.output.times import DAY
-from pages.common.source.treatment.settings import CIRCULAR, LOG, ColumnTreatment, Treatment
+from pages.common.source.treatment.settings import (
+    BOUNDED,
+    CIRCULAR,
+    LOG,
+    PLAIN,
+    ColumnTreatment,
+    Treatment,
+)
 
 MIXTURE_TITLE = "Your own normal mixture"
+_TREATMENTS = {"date": (PLAIN, BOUNDED), "time": (PLAIN, BOUNDED, CIRCULAR)}
 _PERIODS_OF_EXAMPLES = {("wind", "direction_deg"): 360.0}
 
 
@@ -90,6 +98,16 @@ class Dataset:
             return "date" if stored == "M" else "duration"
         kind = next(each.kind for each in self.table.columns if each.name == column)
         return "time" if kind == "time" and stored == "O" else "number"
+
+    def first_columns(self, *, together: bool) -> tuple[str, ...]:
+        """The columns to open on: for an upload its best one, or those to cluster `together`."""
+        if together and self.is_upload and len(self.columns) == 1:
+            return self.whole.table.cluster_columns
+        return self.columns
+
+    def treatments_for(self, column: str) -> tuple[str, ...]:
+        """The kinds of treatment that mean something for this column."""
+        return _TREATMENTS.get(self.kind_of(column), (PLAIN, LOG, BOUNDED, CIRCULAR))
 
     def natural_treatment(self, column: str) -> ColumnTreatment:
         """A circle for a time of day and for an example's directions, and otherwise plain."""

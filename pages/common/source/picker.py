@@ -30,9 +30,7 @@ def pick_data(
     with data_controls(default) as dataset:
         if dataset.density is None:
             available = dataset.table.analysable_columns
-            first = dataset.columns[:1] if alone else dataset.columns
-            if together and dataset.is_upload and len(first) == 1:
-                first = dataset.whole.table.cluster_columns
+            first = dataset.columns[:1] if alone else dataset.first_columns(together=together)
             dataset = dataset.choose(chosen_columns("columns", available, first))
             explanation = f"The columns to analyse together, up to {MAX_COLUMNS}."
             columns_control("Columns", "columns", available, dataset.columns, explanation)

@@ -6,12 +6,15 @@ from typing import Any
 import plotly.graph_objects as go
 
 import modalcore as mc
+from modalcore.wording import listed
 from pages.common.figures.view import View, make_view
 from pages.common.output.blocks import Block, Caption, Chart, Notes, Text
 from pages.common.output.files import Analysis
 from pages.common.output.places import as_cells
 from pages.common.output.report.section import Section, data_settings, smoothing_settings
 from pages.common.output.scales import scales_of
+from pages.common.output.text import as_code
+from pages.common.source.basis import basis_in_words
 from pages.common.source.dataset import Dataset
 from pages.parts.clusters.figures import MOST_BASINS
 from pages.parts.clusters.words import clusters_in_words, merging_in_words
@@ -74,9 +77,14 @@ def clusters_section(dataset: Dataset, analysis: Analysis, shown: Sequence[Block
     clusters: mc.Clusters = analysis.result
     sample, method = clusters.kde.sample, analysis.options.get("method", "mean-shift")
     return Section(
-        "Which clusters do the rows form?",
+        f"Which clusters do the rows form in {listed(map(as_code, sample.names))}?",
         clusters_in_words(clusters, weighted=dataset.treatment.weights is not None),
-        [Text(merging_in_words(clusters)), Notes(clusters.notes), *shown],
+        [
+            Text(merging_in_words(clusters)),
+            Caption(basis_in_words(dataset, len(sample.rows))),
+            Notes(clusters.notes),
+            *shown,
+        ],
         _GUIDE,
         dataset,
         analysis,

@@ -11,7 +11,7 @@ import modalcore as mc
 from modalcore.arrays import Floats, Ints
 from pages.common.figures import style
 from pages.common.figures.axes import finish
-from pages.common.figures.density import GRID_SIDE
+from pages.common.figures.density import GRID_SIDE, row_tag
 from pages.common.figures.marks import add_dots, add_line, joined, scatter, view_figure
 from pages.common.figures.view import View
 from pages.common.output.text import as_plotly
@@ -52,9 +52,10 @@ def _lanes(result: mc.ModeComparison, view: View) -> go.Figure:
         base = -lane if stacked else 0.6
         y = base + heights * (_RIDGE / peaks[lane] if stacked else _OVERLAY / tallest)
         _add_ridge(figure, x, y, base, _name(label), colour, stacked)
-        rows = view.project(view.sample.values[_drawn(result, view, label)])
+        drawn = _drawn(result, view, label)
+        rows, tag = view.project(view.sample.values[drawn]), row_tag(view, drawn)
         x, y = np.broadcast_arrays(rows, np.array([-0.36, -0.16, np.nan]) - lane)
-        quiet = {"showlegend": False, "hoverinfo": "skip"}
+        quiet = {"showlegend": False, "hoverinfo": "skip", "meta": tag}
         add_line(figure, x.ravel(), y.ravel(), "", style.translucent(colour, 0.6), 1, **quiet)
         if region := result.regions.get(label):
             bar = np.insert(view.extent(region.lower, region.upper), 1, -lane, axis=1)
@@ -123,10 +124,11 @@ def _map(result: mc.ModeComparison, view: View) -> go.Figure:
     few = len(labels) <= FEW_GROUPS
     for k, label in enumerate(labels):
         colour, name, estimate = style.cluster_colour(k), _name(label), result.estimates[label]
-        rows = view.project(view.sample.values[_drawn(result, view, label)])
+        drawn = _drawn(result, view, label)
+        rows, tag = view.project(view.sample.values[drawn]), row_tag(view, drawn)
         own = {"legendgroup": name, "showlegend": False, "hoverinfo": "skip"}
         dots = own | {"showlegend": few, "hoverinfo": "name", "marker_opacity": 0.55}
-        add_dots(figure, rows[:, 0], rows[:, 1], name, colour, 5 if few else 3, **dots)
+        add_dots(figure, rows[:, 0], rows[:, 1], name, colour, 5 if few else 3, meta=tag, **dots)
         if (region := result.regions.get(label)) is None:
             continue
         outline = joined(view.repeated(view.unwrapped(view.place(region.outline()))))[:-1]

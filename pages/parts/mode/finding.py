@@ -17,6 +17,7 @@ from pages.common.output.places import as_cells, coordinates, ranges
 from pages.common.output.report.section import Section, data_settings, smoothing_settings
 from pages.common.output.scales import scales_of, widths
 from pages.common.output.text import as_markdown
+from pages.common.source.basis import basis_in_words
 from pages.common.source.dataset import Dataset
 from pages.parts.mode import words
 from pages.parts.mode.figures import mode_page_figure
@@ -120,6 +121,7 @@ class ModeFinding:
         blocks = [
             Text(words.region_in_words(sample, region) if region else ""),
             Text(words.miss_in_words(self.mode, truth.mode) if truth else ""),
+            Caption(basis_in_words(self.dataset, len(sample.rows))),
             Notes(self.notes),
             *picture,
             self.table(),

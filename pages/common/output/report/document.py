@@ -18,6 +18,7 @@ from pages.common.output.report.elements import elements, figures_in, settings_t
 from pages.common.output.report.markup import as_html, as_text
 from pages.common.output.report.section import Section
 from pages.common.output.text import as_code, as_markdown
+from pages.common.source.basis import conditions_in_words
 from pages.common.source.dataset import Dataset, reading_code
 
 _FOLDER = Path(__file__).parent
@@ -76,10 +77,19 @@ def _policy(scripts: Sequence[str]) -> str:
 def _findings(sections: Sequence[Section]) -> str:
     entries = "\n".join(
         f'<dt><a href="#section-{k}">{as_html(each.question)}</a></dt>'
-        f"<dd>{as_html(each.answer)}</dd>"
+        f"<dd>{as_html(each.summary)}</dd>"
         for k, each in enumerate(sections, start=1)
     )
-    return f'<section id="findings"><h2>In short</h2><dl class="findings">{entries}</dl></section>'
+    dataset = sections[0].dataset
+    scope = (
+        f"This is about the rows where {conditions_in_words(dataset)}."
+        if dataset.conditions
+        else ""
+    )
+    return (
+        f'<section id="findings"><h2>In short</h2>{elements([Text(scope)])}\n'
+        f'<dl class="findings">{entries}</dl></section>'
+    )
 
 
 def _section(position: int, section: Section) -> str:
@@ -92,7 +102,7 @@ def _section(position: int, section: Section) -> str:
 
 
 def _about_the_data(dataset: Dataset, blocks: Sequence[Block]) -> str:
-    rows, columns = dataset.frame.shape
+    rows, columns = dataset.whole.frame.shape
     size = f"{count(rows, 'row')} and {count(columns, 'column')}"
     described: list[Block] = [
         Text(f"{as_markdown(dataset.title)} has {size}. {as_markdown(dataset.description)}"),
@@ -116,13 +126,15 @@ def _settings(sections: Sequence[Section]) -> str:
     made = {"Version": f"modalcore {modalcore.__version__}"}
     if "sha256" in origin:
         made["SHA-256 of the data"] = as_code(origin["sha256"])
-    if len(sections) == 1:
-        tables = settings_table({**sections[0].settings, **made})
-    else:
-        tables = settings_table(made) + "".join(
-            f"\n<h3>{as_html(each.question)}</h3>{settings_table(each.settings)}"
-            for each in sections
-        )
+    shared = {
+        name: value
+        for name, value in sections[0].settings.items()
+        if all(each.settings.get(name) == value for each in sections)
+    }
+    tables = settings_table(shared | made)
+    for each in sections:
+        if own := {name: value for name, value in each.settings.items() if name not in shared}:
+            tables += f"\n<h3>{as_html(each.question)}</h3>{settings_table(own)}"
     return f'<section id="settings"><h2>Settings</h2>\n{tables}</section>'
 
 
@@ -141,4 +153,5 @@ def _without_rows(dataset: Dataset) -> Dataset:
     if dataset.origin["source"] != "pasted":
         return dataset
     code = reading_code("pasted.txt", dataset.origin["options"])
-    return replace(dataset, code=f"# First save the pasted text in this folder.\n{code}")
+    code = f"# First save the pasted text in this folder.\n{code}"
+    return replace(dataset, code=code + dataset.code.removeprefix(dataset.whole.code))

@@ -1,7 +1,7 @@
 """The pages' Markdown as HTML. It knows no links, images or raw HTML, so none can come of it."""
 
 import re
-from html import escape
+from html import escape, unescape
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_inline import StateInline
@@ -16,6 +16,11 @@ _COLOUR = re.compile(r'\{foreground="(#[0-9A-Fa-f]{6})"\}')
 def as_html(markdown: str) -> str:
     """One paragraph's or cell's content."""
     return as_typed(_PARSER.renderInline(markdown))
+
+
+def as_plain(markdown: str) -> str:
+    """The words alone, for a terminal."""
+    return unescape(re.sub("<.*?>", "", as_html(markdown)))
 
 
 def as_text(text: object) -> str:

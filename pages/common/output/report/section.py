@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import modalcore as mc
 from modalcore.wording import listed, plural
-from pages.common.output.blocks import Block
+from pages.common.output.blocks import Block, Text
 from pages.common.output.files import Analysis
 from pages.common.output.places import exactly, width
 from pages.common.output.scales import Scale, scales_of, widths
@@ -28,6 +28,11 @@ class Section:
     dataset: Dataset
     analysis: Analysis | None = None
     settings: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def summary(self) -> str:
+        """The answer, with the sentence after it that says how sure it is."""
+        return " ".join([self.answer, *(b.text for b in self.blocks[:1] if isinstance(b, Text))])
 
 
 def data_settings(dataset: Dataset, *samples: mc.Sample) -> dict[str, str]:

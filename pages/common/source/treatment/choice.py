@@ -7,8 +7,6 @@ import streamlit as st
 from pages.common.source import choice
 from pages.common.source.dataset import Dataset
 from pages.common.source.treatment.settings import (
-    BOUNDED,
-    CIRCULAR,
     COUNTS,
     LOG,
     PARAMETERS,
@@ -23,13 +21,6 @@ from pages.common.source.treatment.settings import (
 from pages.common.source.upload import awaits_file
 
 LARGEST_SIZE = 10**12
-
-_KINDS = {"date": (PLAIN, BOUNDED), "time": (PLAIN, BOUNDED, CIRCULAR)}
-
-
-def kinds_for(dataset: Dataset, column: str) -> tuple[str, ...]:
-    """The treatments that mean something for this column."""
-    return _KINDS.get(dataset.kind_of(column), (PLAIN, LOG, BOUNDED, CIRCULAR))
 
 
 def chosen_treatment(dataset: Dataset, columns: Iterable[str]) -> Treatment:
@@ -90,7 +81,7 @@ def _chosen_columns(dataset: Dataset) -> dict[str, ColumnTreatment]:
     usable = {
         name: each
         for name, each in given.items()
-        if name in dataset.table.analysable_columns and each.kind in kinds_for(dataset, name)
+        if name in dataset.table.analysable_columns and each.kind in dataset.treatments_for(name)
     }
     # A simulation's columns come and go with its dimension.
     if usable != given and dataset.density is None:

@@ -16,7 +16,6 @@ from pages.common.source.dataset import Dataset
 from pages.common.source.treatment.choice import (
     LARGEST_SIZE,
     chosen_treatment,
-    kinds_for,
     set_parameter,
     treat,
 )
@@ -79,7 +78,7 @@ def _column_control(dataset: Dataset, name: str, current: ColumnTreatment, key: 
 
     st.selectbox(
         as_markdown(name),
-        [kind.title() for kind in kinds_for(dataset, name)],
+        [kind.title() for kind in dataset.treatments_for(name)],
         help="Log suits values that span powers of ten. Bounded suits those that cannot pass a "
         "limit, such as shares. Circular suits directions and times of day.",
         **showing(key, current.kind.title(), change),

@@ -9,7 +9,7 @@ from modalcore.wording import listed, plural
 from pages.common.output.numbers import number
 from pages.common.output.text import as_code
 from pages.common.source.dataset import Dataset
-from pages.common.source.treatment.choice import kinds_for, set_parameter, treat
+from pages.common.source.treatment.choice import set_parameter, treat
 from pages.common.source.treatment.settings import BOUNDED, CIRCULAR, LOG, SERIAL, ColumnTreatment
 
 _MOST_NAMED = 2
@@ -31,7 +31,7 @@ def offer_treatments(dataset: Dataset, sample: mc.Sample) -> None:
 def offer_domains(dataset: Dataset, domains: Mapping[str, object], *, serial: bool = False) -> None:
     groups: dict[ColumnTreatment, list[str]] = {}
     for name, domain in domains.items():
-        if (treatment := ColumnTreatment.of(domain)).kind in kinds_for(dataset, name):
+        if (treatment := ColumnTreatment.of(domain)).kind in dataset.treatments_for(name):
             groups.setdefault(treatment, []).append(name)
     if not (groups or serial):
         return

@@ -1,0 +1,91 @@
+"""The command itself: from its arguments to a file and an exit status."""
+
+import shlex
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from typing import TextIO
+
+import modalcore as mc
+from pages.command import source
+from pages.command.destination import check_destination, write
+from pages.command.flags import parser
+from pages.command.sections import BUILDERS
+from pages.common.output.report.document import as_report
+from pages.common.output.report.markup import as_plain
+from pages.common.output.report.section import Section
+from pages.common.source.dataset import Dataset
+from pages.common.source.treatment.settings import SERIAL, ColumnTreatment
+
+
+def main(argv: Sequence[str]) -> int:
+    """Run the command with the arguments that follow `modalcore report`."""
+    flags = parser().parse_args(argv)
+    try:
+        flags.sections = _wanted(flags)
+        check_destination(flags.output, flags.file, overwrite=flags.overwrite)
+        sections, hints = _analyse(flags)
+        # A file's name need not be valid Unicode.
+        content = as_report(sections, flags.title).encode(errors="replace")
+        write(flags.output, content, overwrite=flags.overwrite)
+    except mc.InputError as error:
+        _say(f"modalcore report: {error}", sys.stderr)
+        return 2
+    except OSError as error:
+        _say(f"modalcore report: “{flags.output}” was not written: {error.strerror}.", sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        _say("Stopped. No report was written.", sys.stderr)
+        return 130
+    for section in sections:
+        _say(as_plain(section.question), sys.stdout)
+        _say(f"  {as_plain(section.summary)}", sys.stdout)
+    for hint in hints:
+        _say(f"This may suit the data: {hint}", sys.stdout)
+    _say(f"Wrote {flags.output}", sys.stdout)
+    return 0
+
+
+def _wanted(flags: Namespace) -> list[str]:
+    compared = flags.by is not None
+    usual = ["mode", "compare", "clusters"] if compared else ["mode", "clusters"]
+    wanted = list(dict.fromkeys(flags.sections or usual))
+    if not compared and ("compare" in wanted or flags.max_groups is not None):
+        raise mc.InputError("A comparison needs a column to group by. Name it with --by.")
+    if compared and "compare" not in wanted:
+        raise mc.InputError("--by is for the comparison, so add compare to --sections.")
+    return wanted
+
+
+def _analyse(flags: Namespace) -> tuple[list[Section], list[str]]:
+    """The sections, and flags that may suit the data."""
+    sections, samples = [], {}
+    hints: list[str] = []
+    for name, dataset in source.for_sections(source.read(flags), flags).items():
+        if sys.stderr.isatty():
+            _say(f"Working on: {name}", sys.stderr)
+        if dataset.key not in samples:
+            keywords = dataset.treatment.keywords(dataset.frame)
+            samples[dataset.key] = mc.prepare(dataset.data, **keywords)
+            hints += _hints(dataset, samples[dataset.key])
+        sections.append(BUILDERS[name](dataset, samples[dataset.key], flags))
+    return sections, list(dict.fromkeys(hints))
+
+
+def _hints(dataset: Dataset, sample: mc.Sample) -> Iterator[str]:
+    """As flags, the treatments for which a page has a button."""
+    suggested = sample.suggested
+    for name, domain in suggested.get("domain", {}).items():
+        each = ColumnTreatment.of(domain)
+        if each.kind in dataset.treatments_for(name):
+            numbers = ("none" if x is None else f"{x:.15g}" for x in each.arguments.values())
+            yield shlex.join([f"--{each.kind}", name, *numbers])
+    if "sample_size" in suggested:
+        yield f"--sample-size {SERIAL}"
+
+
+def _say(line: str, stream: TextIO) -> None:
+    """A name in the file may hold characters that would steer a terminal, or that it lacks."""
+    shown = "".join(each if each.isprintable() else " " for each in line)
+    encoding = stream.encoding or "utf-8"
+    print(shown.encode(encoding, "replace").decode(encoding), file=stream)

@@ -1,0 +1,77 @@
+"""Each section of the report, as its page shows it before any control is touched."""
+
+from argparse import Namespace
+from typing import Any
+
+import modalcore as mc
+from modalcore.wording import count
+from pages.common.figures.axes import finish
+from pages.common.figures.polar import polar_figure
+from pages.common.output.report.section import Section
+from pages.common.source.dataset import Dataset
+from pages.parts.clusters.figures import clusters_figure
+from pages.parts.clusters.report import (
+    clusters_analysis,
+    clusters_picture,
+    clusters_section,
+    clusters_view,
+)
+from pages.parts.clusters.tables import clusters_table
+from pages.parts.compare import report as comparison
+from pages.parts.compare.finding import FIRST_GROUPS, analysis_of
+from pages.parts.compare.values import FEW_GROUPS, largest
+from pages.parts.mode.finding import ModeFinding
+
+
+def mode(dataset: Dataset, sample: mc.Sample, flags: Namespace) -> Section:
+    settings = _settings(dataset, flags)
+    estimate = mc.estimate_mode(sample, **settings)
+    finding = ModeFinding(dataset, estimate, estimate.confidence_region(flags.level / 100))
+    picture = finding.picture(finding.view(_shown(sample)))
+    return finding.section(finding.analysis(settings, {}, {}), picture)
+
+
+def clusters(dataset: Dataset, sample: mc.Sample, flags: Namespace) -> Section:
+    settings = _settings(dataset, flags)
+    found = mc.mode_clusters(sample, **settings)
+    view, basins = clusters_view(found, _shown(sample)), sample.d <= 2
+    figure = finish(clusters_figure(view, found, basins=basins), view.scales)
+    shown = clusters_picture(view, found, figure, polar_figure(figure, view), basins=basins)
+    shown += clusters_table(found, dataset, coloured=True)
+    return clusters_section(dataset, clusters_analysis(found, settings, {}, {}), shown)
+
+
+def compare(dataset: Dataset, sample: mc.Sample, flags: Namespace) -> Section:
+    settings, by = _settings(dataset, flags), dataset.frame[flags.by]
+    most = FIRST_GROUPS if flags.max_groups is None else flags.max_groups
+    options = settings | dataset.treatment.keywords(dataset.frame)
+    result = mc.compare_modes(dataset.data, by, level=flags.level / 100, max_groups=most, **options)
+    shown = [*comparison.groups_picture(result), comparison.groups_summary(result)]
+    if len(result.regions) > 1:
+        versus = largest(result) if len(result.regions) > FEW_GROUPS else None
+        shown += [comparison.DIFFERENCES, *comparison.differences(result, versus)]
+    return comparison.compare_section(dataset, analysis_of(result, settings, most, {}), shown)
+
+
+BUILDERS = {"mode": mode, "compare": compare, "clusters": clusters}
+
+
+def _shown(sample: mc.Sample) -> tuple[int, ...]:
+    return (0, 1)[: sample.d]
+
+
+def _settings(dataset: Dataset, flags: Namespace) -> dict[str, Any]:
+    rule = mc.BandwidthRule(_rule(flags, len(dataset.columns)), flags.smoothing)
+    return {"kernel": flags.kernel, "order": flags.order, "form": "radial", "bandwidth": rule}
+
+
+def _rule(flags: Namespace, d: int) -> str | tuple[float, ...]:
+    try:
+        widths = tuple(map(float, flags.bandwidth))
+    except ValueError:
+        return " ".join(flags.bandwidth)
+    if not flags.columns:
+        raise mc.InputError("A bandwidth is in a column's units, so name it with --columns.")
+    if len(widths) != d:
+        raise mc.InputError(f"--bandwidth needs {count(d, 'number')}: one for each column.")
+    return widths
