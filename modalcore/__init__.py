@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         in_sample_mode,
     )
     from modalcore.methods.mode.region import Region
+    from modalcore.methods.overview.summaries import ColumnSummary, Overview, overview
     from modalcore.methods.regression.fit import ModalRegression, modal_regression
     from modalcore.methods.regression.intervals import Intervals
     from modalcore.methods.scale_space.modes import Modes, find_modes
@@ -49,6 +50,7 @@ _EXPORTS = {
     "methods.density": ["Density", "kde"],
     "methods.mode.estimate": ["InSampleMode", "ModeEstimate", "estimate_mode", "in_sample_mode"],
     "methods.mode.region": ["Region"],
+    "methods.overview.summaries": ["ColumnSummary", "Overview", "overview"],
     "methods.regression.fit": ["ModalRegression", "modal_regression"],
     "methods.regression.intervals": ["Intervals"],
     "methods.scale_space.modes": ["Modes", "find_modes"],

@@ -1,4 +1,4 @@
-"""Data: was my file read correctly?"""
+"""Data: what is in my file, and was it read correctly?"""
 
 import streamlit as st
 
@@ -10,27 +10,32 @@ from pages.common.output.downloads import download_button
 from pages.common.output.files import as_csv
 from pages.common.output.text import as_markdown
 from pages.common.shell.router import enter_page
-from pages.common.shell.work import compute
 from pages.common.source.basis import basis_in_words
-from pages.common.source.picker import pick_data
+from pages.common.source.picker import pick_data, undoable
 from pages.common.source.upload import adjustable_file
+from pages.parts.data.overview import (
+    overview_script,
+    overview_table,
+    show_overview,
+    with_every_treatment,
+)
 from pages.parts.data.reading import paste_control, reading_controls
-from pages.parts.data.summary import bad_cells, preview, summarise
+from pages.parts.data.rows import bad_cells, preview
 
 enter_page()
-dataset = pick_data()
+dataset = with_every_treatment(pick_data())
 table, frame = dataset.table, dataset.frame
 with st.sidebar, st.popover("Or paste a table", icon=":material/content_paste:", width="stretch"):
     paste_control()
 
-measured = len(table.measurements)
+measured = list(dataset.whole.table.roles.values()).count("measurement")
 show_answer(
     f"{as_markdown(dataset.title)}: **{count(len(frame), 'row')}** and "
     f"**{count(frame.shape[1], 'column')}**"
     + ("." if measured == frame.shape[1] else f", {measured:,} with measurements.")
 )
 st.markdown(as_markdown(dataset.description))
-if dataset.conditions:
+if dataset.conditions or dataset.treatment.weights is not None:
     st.caption(basis_in_words(dataset, len(frame)))
 # A place of its own, so that the tables below are not redrawn when these come and go.
 with st.container():
@@ -38,40 +43,21 @@ with st.container():
         reading_controls(file)
     show_notes(dataset.notes)
 
-longest_name = max(len(column.name) for column in table.columns)
-st.dataframe(
-    compute("Summarising the columns", dataset.digest, lambda: summarise(table), keep=2),
-    hide_index=True,
-    placeholder="",
-    column_config={
-        "name": st.column_config.TextColumn("Column", width=min(45 + 7 * longest_name, 260)),
-        "kind": st.column_config.TextColumn(
-            "Read as",
-            width=90,
-            help="Numbers, times, durations and classes are chosen for analysis at first.",
-        ),
-        "missing": st.column_config.NumberColumn(
-            "Missing",
-            width=80,
-            help="Cells that are empty, or marked NA or the like.",
-            format="localized",
-        ),
-        "bad": st.column_config.NumberColumn(
-            "Unreadable",
-            width=100,
-            help="Cells that are not of the column's type.",
-            format="localized",
-        ),
-        "values": st.column_config.TextColumn("Values", width=200),
-        "histogram": st.column_config.BarChartColumn(
-            "Shape",
-            help="A histogram, from the least value to the greatest.",
-            y_min=0,
-            color="blue",
-        ),
-    },
-    alt="What each column holds",
-)
+with undoable(dataset):
+    show_overview(dataset)
+with st.container(horizontal=True):
+    download_button(
+        "Overview (CSV)",
+        "overview.csv",
+        lambda: as_csv(overview_table(dataset)),
+        "A row for each column, with its mode or its commonest value.",
+    )
+    download_button(
+        "Script (Python)",
+        "overview.py",
+        lambda: overview_script(dataset).encode(),
+        "A short program that gets the same overview.",
+    )
 
 unreadable = bad_cells(table)
 if len(unreadable):

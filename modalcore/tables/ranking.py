@@ -44,7 +44,7 @@ def _flaws(column: Profile, fullest: float) -> int:
             3 * (column.present < 0.5 * fullest),
             distinct < min(20, rows / 3),
             distinct < min(6, rows / 3),
-            tied > 0.25 or column.in_runs,
+            tied > 0.25 or column.in_runs or (rows >= 10 and column.zeros > 0.1),
             2 * (tied > 0.5),
             bool(_BESIDE_THE_POINT.search(words_of(column.name))),
         ]

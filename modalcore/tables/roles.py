@@ -49,6 +49,8 @@ class Profile:
     """How often each value occurs, the commonest first."""
     in_runs: bool = False
     """Whether most rows repeat the last, as a subject's number or traits do in a panel."""
+    zeros: float = 0.0
+    """The share of the values that are 0, which often stands for "none" or "unknown"."""
 
 
 def judged_rows(frame: pd.DataFrame) -> pd.DataFrame:
@@ -65,6 +67,7 @@ def profile(name: str, kind: str, cells: pd.Series, is_whole: bool) -> Profile:
     counts = np.sort(np.bincount(codes))[::-1]
     in_runs = len(counts) > 1 and np.mean(np.diff(codes) == 0) > 0.7
     role: Role = "measurement"
+    zeros = float((present == 0).mean()) if cells.dtype.kind in "iuf" and len(present) else 0.0
     if len(counts) < 2:
         role = "constant"
     elif kind == "identifier" or words in ("rownames", "row names"):
@@ -79,7 +82,7 @@ def profile(name: str, kind: str, cells: pd.Series, is_whole: bool) -> Profile:
         values = present.to_numpy(float)
         values = values[np.isfinite(values)]
         role = _role_of_numbers(words, values, counts, is_whole)
-    return Profile(name, role, len(present) / max(len(cells), 1), counts, bool(in_runs))
+    return Profile(name, role, len(present) / max(len(cells), 1), counts, bool(in_runs), zeros)
 
 
 def _role_of_numbers(words: str, values: Floats, counts: np.ndarray, is_whole: bool) -> Role:

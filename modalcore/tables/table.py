@@ -143,7 +143,7 @@ class Table:
         """The columns of labels, without codes, dates and times."""
         return tuple(column.name for column in self.columns if column.kind == "text")
 
-    @property
+    @cached_property
     def roles(self) -> dict[str, Role]:
         """What each column seems to be for. This is a guess, from at most 5,000 rows."""
         return {each.name: each.role for each in self._profiles}

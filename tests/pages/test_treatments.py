@@ -194,7 +194,8 @@ def test_downloads_write_times_as_times_and_numbers_as_numbers(open_page, offere
 def test_the_data_page_describes_every_type_and_its_download_reads_back(open_page, name):
     content = diary() if name == "diary.csv" else (CASES / name).read_bytes()
     app, frame = upload(open_page("data"), name, content), mc.read_table(content).frame
-    assert all(" to " in text and "days" not in text for text in app.dataframe[0].value["values"])
+    assert words(app).count(" values, ") == frame.shape[1]
+    assert "days" not in words(app)
     pd.testing.assert_frame_equal(mc.read_table(as_csv(frame)).frame, frame)
 
 

@@ -26,7 +26,7 @@ class Columns(NamedTuple):
 
 
 def read_columns(data: Any) -> Columns:
-    data = _as_pandas(data)
+    data = as_pandas(data)
     if isinstance(data, pd.Series):
         data = data.to_frame("column 1" if data.name is None else data.name)
     if isinstance(data, pd.DataFrame):
@@ -46,7 +46,7 @@ def read_columns(data: Any) -> Columns:
 
 def read_points(points: Any, names: tuple[str, ...], axes: tuple[Axis, ...]) -> Floats:
     """(m, d) points for a result with these columns. Where both have names, they are matched."""
-    points, d = _as_pandas(pd.Series(points) if isinstance(points, dict) else points), len(names)
+    points, d = as_pandas(pd.Series(points) if isinstance(points, dict) else points), len(names)
     if isinstance(points, pd.Series):
         one_row = d > 1 or list(map(str, points.index)) == list(names)
         points = points.to_frame().T.infer_objects() if one_row else points.to_frame(names[0])
@@ -106,7 +106,7 @@ def in_seconds(value: Any) -> float:
     return float(_read(pd.Series([value]), "The value")[0][0])
 
 
-def _as_pandas(data: Any) -> Any:
+def as_pandas(data: Any) -> Any:
     """polars and Arrow tables, and anything else that holds times or classes, as pandas'."""
     if isinstance(data, pd.DataFrame | pd.Series):
         return data

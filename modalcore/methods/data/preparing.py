@@ -193,7 +193,7 @@ def _usable_rows(
 ) -> tuple[Floats, Floats, Ints, list[str]]:
     """The values, weights and positions of the rows that can be used, and a note on the rest."""
     values, total = columns.values, len(columns.values)
-    given = np.broadcast_to(1.0, total) if weights is None else _as_weights(weights, total)
+    given = np.broadcast_to(1.0, total) if weights is None else checked_weights(weights, total)
     if weights is None and values.min() > -_LARGEST and values.max() < _LARGEST:  # Not with a NaN.
         # A result must not change when the caller's array does.
         return values.copy(), given, np.arange(total), []
@@ -214,7 +214,7 @@ def _usable_rows(
     return values[rows], given[rows], rows, notes
 
 
-def _as_weights(weights: ArrayLike, rows: int) -> Floats:
+def checked_weights(weights: ArrayLike, rows: int) -> Floats:
     array = as_floats(weights, "The weights")
     if array.shape != (rows,):
         raise InputError(

@@ -32,6 +32,7 @@ _OTHER_LABEL = re.compile(
 )
 _MOST_SUMMARIES = 12
 _MOST_STRAYS = 3
+_FEWEST_AS_ANSWER = 3
 _MOST_SEARCHED = 10_000
 # Summaries are often rounded, or made from values that were rounded afterwards.
 _ROUNDED, _EXACT = 5e-3, 1e-4
@@ -175,7 +176,10 @@ def _is_summary(cells: Cells, values: Mapping[int, Floats], index: int, others: 
     row = cells.row(index)
     if any(is_summary_label(row[j]) for j in values) or _is_set_apart(index, others):
         return True
-    if not any(_CLEAR_LABEL.match(cell) or _WHOLE_LABEL.fullmatch(cell) for cell in row):
+    named = [j for j, c in enumerate(row) if _CLEAR_LABEL.match(c) or _WHOLE_LABEL.fullmatch(c)]
+    # "Average" is also a rating, and in a wide table some cell lies near its column's mean.
+    uses = (pc.equal(cells.columns[j], row[j]).to_numpy(False)[others].sum() for j in named)
+    if all(count >= _FEWEST_AS_ANSWER for count in uses):
         return False
     # A median is one of the values, so it could match by chance.
     is_median = "median" in "".join(row).lower()

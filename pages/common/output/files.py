@@ -73,15 +73,14 @@ def as_script(dataset: Dataset, analysis: Analysis) -> str:
 
 def as_joint_script(source: Dataset, analyses: Sequence[tuple[Dataset, Analysis]]) -> str:
     """Python that gets the rows of `source` once, and then each result from them."""
-    lines = [
-        f'"""Reproduces a result of modalcore {modalcore.__version__}."""',
-        "",
-        "import modalcore as mc",
-        *source.imports,
-        "",
-        source.code,
-    ]
-    return "\n".join([*lines, "\n\n".join(_call(*pair) for pair in analyses)]) + "\n"
+    calls = "\n\n".join(_call(*pair) for pair in analyses)
+    return "\n".join([*script_opening(source), calls]) + "\n"
+
+
+def script_opening(source: Dataset) -> list[str]:
+    """The lines that set `frame` to the rows of `source`."""
+    title = f'"""Reproduces a result of modalcore {modalcore.__version__}."""'
+    return [title, "", "import modalcore as mc", *source.imports, "", source.code]
 
 
 def _call(dataset: Dataset, analysis: Analysis) -> str:

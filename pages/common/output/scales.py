@@ -24,6 +24,10 @@ class Scale:
     precision: float
     """About what this many rows can tell apart."""
 
+    @classmethod
+    def of(cls, name: str, axis: Any, spread: float, size: float) -> "Scale":
+        return cls(name, axis, spread, spread / size**0.25)
+
     @property
     def is_log(self) -> bool:
         return self.axis.domain == "log"
@@ -82,7 +86,7 @@ class Scale:
 def scales_of(sample: mc.Sample) -> list[Scale]:
     spreads = sample.spread.scale
     return [
-        Scale(name, axis, spread, spread / sample.size**0.25)
+        Scale.of(name, axis, spread, sample.size)
         for name, axis, spread in zip(sample.names, sample.axes, spreads, strict=True)
     ]
 

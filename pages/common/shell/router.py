@@ -35,7 +35,7 @@ PAGES = {
     page.name: page
     for page in [
         Page("start", "Start", "", "Why the mode?"),
-        Page("data", "Data", "Analyse", "Was my file read correctly?"),
+        Page("data", "Data", "Analyse", "What is in my file, and was it read correctly?"),
         Page("mode", "Mode", "Analyse", "What is the most typical value, and how sure is that?"),
         Page("clusters", "Clusters", "Analyse", "Which groups are there, and which are real?"),
         Page(

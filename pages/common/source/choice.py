@@ -38,6 +38,10 @@ def chosen(name: str) -> list[str] | None:
     return _choice().get(name)
 
 
+def all_chosen() -> dict[str, list[str]]:
+    return dict(_choice())
+
+
 def chosen_one(name: str) -> str | None:
     values = chosen(name)
     return values[-1] if values else None

@@ -41,7 +41,8 @@ def chosen_filter(dataset: Dataset) -> tuple[Condition, ...]:
 
 def apply_filter(dataset: Dataset) -> tuple[Dataset, str | None]:
     """The rows that the visitor keeps, or else all of them and what is wrong with the filter."""
-    conditions = chosen_filter(dataset)
+    if not (conditions := chosen_filter(dataset)):
+        return dataset, None
     key, work = (dataset.digest, conditions), partial(dataset.filtered, conditions)
     try:
         return compute("Filtering the rows", key, work, keep=1), None

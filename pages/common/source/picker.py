@@ -78,13 +78,15 @@ def data_controls(default: str) -> Iterator[Dataset]:
     with st.sidebar:
         name = _source_control(default)
         # A place of their own keeps the controls below from being redrawn when these come and go.
-        with st.container():
+        own_area, filter_area = st.container(), st.container(gap=None)
+        with own_area:
             dataset = _dataset(name)
-            with st.container(key="filtering"):
+            with filter_area.container():
                 dataset, problem = apply_filter(dataset)
             yield dataset
         if dataset.density is None:
-            filter_controls(dataset, failed=problem is not None)
+            with filter_area:
+                filter_controls(dataset, failed=problem is not None)
         upload.upload_control()
     choice.update_url()
     with st.container():

@@ -82,6 +82,11 @@ def test_an_answer_is_no_summary_because_its_year_is_near_the_mean(answer):
     assert len(read_table(f"answer,year,x\n{rows}".encode()).frame) == 13
 
 
+def test_a_rating_that_many_rows_have_is_no_summary_even_at_the_mean():
+    rows = "".join(f"{rating},{x}\n" for rating in ("Good", "Average") for x in (10, 20, 60))
+    assert len(read_table(f"condition,x\n{rows}Average,30\n".encode()).frame) == 7
+
+
 @pytest.mark.parametrize("place", [0, 3, 6])
 def test_a_total_under_an_ordinary_name_is_pointed_out_wherever_it_stands(place):
     rows = ["Ohio,118,2.1", "Utah,34,3.0", "Iowa,32,2.4", "Texas,305,2.8", "Maine,14,1.9"]

@@ -8,7 +8,7 @@ from modalcore import InputError
 from modalcore.methods.data.preparing import prepare
 from pages.common.source.dataset import from_catalogue, from_example, from_file
 from pages.common.source.mixture_rows import mixture_parameters, parse_rows, with_dimension
-from pages.parts.data.summary import preview, summarise
+from pages.parts.data.rows import preview
 
 
 def uploaded(frame, **options):
@@ -69,15 +69,6 @@ def test_a_mixture_stays_valid_when_its_dimension_changes():
 def test_impossible_mixtures_are_refused(lines):
     with pytest.raises(InputError):
         parse_rows(lines)
-
-
-def test_the_summary_of_a_table():
-    content = b"n,x,d\na,1700000000.5,2024-01-02\nb,,2024-03-04\na,lost,\nc,1700000002.5,\nc,inf,\n"
-    summary = summarise(from_file("a.csv", content, {}).table)
-    assert summary["missing"].tolist() == [0, 1, 3]
-    assert summary["bad"].tolist() == [0, 1, 0]
-    assert summary["values"][[0, 2]].tolist() == ["a, b, c", "2024-01-02 to 2024-03-04"]
-    assert summary["histogram"][1] == [1, *[0] * 22, 1]
 
 
 def test_the_preview_shows_both_ends():

@@ -1,0 +1,116 @@
+"""Every column at a glance, a row each. The rows appear as they are ready."""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+import modalcore as mc
+from modalcore.tables import Column
+from pages.common.output.cells import readable_column
+from pages.common.output.files import script_opening
+from pages.common.output.text import as_markdown
+from pages.common.shell.router import PAGES
+from pages.common.shell.work import compute
+from pages.common.source import choice
+from pages.common.source.dataset import Dataset
+from pages.common.source.treatment.choice import chosen_treatment
+from pages.common.source.upload import awaits_file
+from pages.parts.data import words
+from pages.parts.data.figures import WIDTH, thumbnail
+
+LEVEL = 0.95
+ROWS_ON_A_PAGE = 30
+_SHARES = (4.2, 4, 7, 1.8, 3)
+_HEADINGS = ("Column", "Shape", "Mode, or commonest value", "Missing", "Open in")
+_LONGEST_NAME = 80
+
+
+def with_every_treatment(dataset: Dataset) -> Dataset:
+    """The data with the treatment of all its columns, and not only of the chosen ones."""
+    every = chosen_treatment(dataset, dataset.table.analysable_columns)
+    return dataset.treated(replace(dataset.treatment, columns=every.columns))
+
+
+def show_overview(dataset: Dataset) -> None:
+    """A wide table gets pages, so that only the rows in sight are computed and drawn."""
+    columns = list(dataset.table.columns)
+    if len(columns) > ROWS_ON_A_PAGE:
+        columns = _columns_in_sight(columns)
+    with st.container(gap="xsmall", key="overview"):
+        for cell, heading in zip(st.columns(_SHARES, wrap=False), _HEADINGS, strict=True):
+            cell.markdown(f":small[:gray[{heading}]]")
+        for column in columns:
+            own = tuple(pair for pair in dataset.treatment.columns if pair[0] == column.name)
+            alone = dataset.choose([column.name]).treated(replace(dataset.treatment, columns=own))
+            with st.container(gap=None):
+                work = partial(_overview, alone)
+                found = compute("Summarising a column", alone.key, work, keep=10 * ROWS_ON_A_PAGE)
+                _show_row(alone, column, found.columns[column.name])
+
+
+def overview_table(dataset: Dataset) -> pd.DataFrame:
+    """Every column's row, for a file."""
+    table = _overview(dataset.choose(dataset.frame.columns)).to_frame().reset_index()
+    table.insert(1, "kind", [column.kind for column in dataset.table.columns])
+    return table.map(lambda cell: readable_column(pd.Series([cell])).iloc[0])
+
+
+def overview_script(dataset: Dataset) -> str:
+    arguments = ", ".join(["frame", *dataset.treatment.code])
+    lines = [f"result = mc.overview({arguments})", "print(result.to_frame().to_string())"]
+    return "\n".join([*script_opening(dataset), *lines]) + "\n"
+
+
+def _overview(dataset: Dataset) -> mc.Overview:
+    return mc.overview(dataset.data, level=LEVEL, **dataset.treatment.keywords(dataset.frame))
+
+
+def _columns_in_sight(columns: list[Column]) -> list[Column]:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        wanted = st.text_input(
+            "Find a column",
+            placeholder=f"Find among {len(columns):,} columns",
+            icon=":material/search:",
+            label_visibility="collapsed",
+            key="overview_search",
+            width=260,
+        )
+        found = [each for each in columns if wanted.strip().casefold() in each.name.casefold()]
+        pages = -(-len(found) // ROWS_ON_A_PAGE)
+        page = st.pagination(pages, key=f"overview_page_of_{pages}") if pages > 1 else 1
+        if not found:
+            st.markdown("No column has that in its name.")
+    return found[(page - 1) * ROWS_ON_A_PAGE :][:ROWS_ON_A_PAGE]
+
+
+def _show_row(dataset: Dataset, column: Column, summary: mc.ColumnSummary) -> None:
+    role, treatment = dataset.whole.table.roles[column.name], dataset.treatment.of(column.name)
+    name, shape, typical, gaps, links = st.columns(_SHARES, vertical_alignment="center", wrap=False)
+    title = column.name if len(column.name) <= _LONGEST_NAME else f"{column.name[:_LONGEST_NAME]}…"
+    kind = words.kind_in_words(column, role, treatment.kind, summary)
+    name.markdown(f"**{as_markdown(title)}**  \n:small[:gray[{kind}]]")
+    if len(summary.chart):
+        picture = thumbnail(summary, words.chart_ends(summary), marked=role != "identifier")
+        shape.image(picture, width=WIDTH, alt=f"The shape of {title}")
+    sentence, about = words.typical_in_words(summary, role, LEVEL)
+    typical.markdown(f"{sentence}  \n:small[:gray[{about}]]" if about else sentence)
+    gaps.markdown(words.gaps_in_words(summary, column.bad_count))
+    with links.container(horizontal=True, gap=None, wrap=False):
+        if column.name in dataset.table.analysable_columns and summary.distinct > 1:
+            for page in ("mode", "clusters"):
+                _link(page, {} if dataset.density else {"columns": [column.name]})
+        elif role == "label" and summary.distinct < len(dataset.frame):
+            _link("compare", {"data_by": [column.name], "data_versus": []})
+
+
+def _link(page: str, changes: dict[str, list[str]]) -> None:
+    """Until a link's file arrives, its parameters are about other data than is shown."""
+    kept = {} if awaits_file() else choice.all_chosen()
+    query = {**kept, "data": [st.session_state["data"]], **changes}
+    st.page_link(
+        PAGES[page].script,
+        label=f":primary[{PAGES[page].title}]",
+        query_params={name: values for name, values in query.items() if values},
+    )
