@@ -11,6 +11,7 @@ from pages.command import source
 from pages.command.destination import check_destination, write
 from pages.command.flags import parser
 from pages.command.sections import BUILDERS
+from pages.common.output.blocks import Notes
 from pages.common.output.report.document import as_report
 from pages.common.output.report.markup import as_plain
 from pages.common.output.report.section import Section
@@ -37,11 +38,8 @@ def main(argv: Sequence[str]) -> int:
     except KeyboardInterrupt:
         _say("Stopped. No report was written.", sys.stderr)
         return 130
-    for section in sections:
-        _say(as_plain(section.question), sys.stdout)
-        _say(f"  {as_plain(section.summary)}", sys.stdout)
-    for hint in hints:
-        _say(f"This may suit the data: {hint}", sys.stdout)
+    for line in _summary(sections, hints):
+        _say(line, sys.stdout)
     _say(f"Wrote {flags.output}", sys.stdout)
     return 0
 
@@ -82,6 +80,16 @@ def _hints(dataset: Dataset, sample: mc.Sample) -> Iterator[str]:
             yield shlex.join([f"--{each.kind}", name, *numbers])
     if "sample_size" in suggested:
         yield f"--sample-size {SERIAL}"
+
+
+def _summary(sections: Sequence[Section], hints: Sequence[str]) -> Iterator[str]:
+    notes = [*sections[0].dataset.notes]
+    for section in sections:
+        yield as_plain(section.question)
+        yield f"  {as_plain(section.summary)}"
+        notes += [note for box in section.blocks if isinstance(box, Notes) for note in box.notes]
+    yield from (f"Note: {note}" for note in dict.fromkeys(notes))
+    yield from (f"This may suit the data: {hint}" for hint in hints)
 
 
 def _say(line: str, stream: TextIO) -> None:

@@ -29,6 +29,8 @@ def read(flags: Namespace) -> Dataset:
     """The rows that pass the filter."""
     options = {name: value for name in READING if (value := getattr(flags, name)) is not None}
     dataset = from_file(flags.file.name, _content(flags.file), options)
+    if flags.sheet is not None and not dataset.table.reading.sheets:
+        raise mc.InputError(f"“{flags.file}” is not a workbook, so it has no sheets. Drop --sheet.")
     if not dataset.table.analysable_columns:
         raise mc.InputError(
             "No column holds numbers, dates, times or classes. If one should, say how to read the "

@@ -63,6 +63,7 @@ def test_with_no_flags_it_answers_as_the_pages_do(open_page, capsys):
         expected = " ".join(as_plain(answer(app).removeprefix("#### ")).split())
         assert report.answers[k] == expected
         assert printed[2 * k + 1].startswith(f"  {expected}")
+    assert any(line.startswith("Note: 2 of 344 rows") for line in printed)
     assert report.script.count("read_table") == 1
     assert f"There are {len(result_of(report).modes)} clusters" in report.answers[2]
 
@@ -136,7 +137,7 @@ def test_a_flag_that_it_suggests_can_be_used(capsys):
     values = np.random.default_rng(0).lognormal(0, 2.5, 500)
     pd.DataFrame({"my pay": values}).to_csv("pay.csv", index=False)
     report_of("pay.csv --sections mode")
-    hint = capsys.readouterr().out.splitlines()[2].partition(": ")[2]
+    hint = capsys.readouterr().out.splitlines()[-2].partition(": ")[2]
     assert (
         "my pay (on a log scale)" in report_of(f"pay.csv --sections mode --overwrite {hint}").lines
     )
@@ -173,6 +174,7 @@ def test_a_flag_that_it_suggests_can_be_used(capsys):
         (f"{QUICK} --log body_mass_g --circular body_mass_g 9", "two treatments"),
         (f"{QUICK} --bounded body_mass_g low none", "Write it as"),
         (f"{QUICK} --encoding klingon", "klingon"),
+        (f"{QUICK} --sheet first", "not a workbook"),
         (f"{QUICK} --by species", "add compare"),
         (f"{QUICK} compare", "Name it with --by"),
         ("birds.csv -o out.html --by kind", "no column “kind”"),
