@@ -6,7 +6,7 @@ from modalcore.arrays import MAX_COLUMNS
 from modalcore.tables import MAX_BYTES, MAX_ROWS, MEGABYTE
 from modalcore.wording import count
 from pages.common.output.display import show_answer, show_notes
-from pages.common.output.downloads import download_button
+from pages.common.output.downloads import download_button, offer_report
 from pages.common.output.files import as_csv
 from pages.common.output.text import as_markdown
 from pages.common.shell.router import enter_page
@@ -20,6 +20,7 @@ from pages.parts.data.overview import (
     with_every_treatment,
 )
 from pages.parts.data.reading import paste_control, reading_controls
+from pages.parts.data.report import overview_section
 from pages.parts.data.rows import bad_cells, preview
 
 enter_page()
@@ -29,11 +30,12 @@ with st.sidebar, st.popover("Or paste a table", icon=":material/content_paste:",
     paste_control()
 
 measured = list(dataset.whole.table.roles.values()).count("measurement")
-show_answer(
+answer = (
     f"{as_markdown(dataset.title)}: **{count(len(frame), 'row')}** and "
     f"**{count(frame.shape[1], 'column')}**"
     + ("." if measured == frame.shape[1] else f", {measured:,} with measurements.")
 )
+show_answer(answer)
 st.markdown(as_markdown(dataset.description))
 if dataset.conditions or dataset.treatment.weights is not None:
     st.caption(basis_in_words(dataset, len(frame)))
@@ -44,8 +46,9 @@ with st.container():
     show_notes(dataset.notes)
 
 with undoable(dataset):
-    show_overview(dataset)
+    summaries = show_overview(dataset)
 with st.container(horizontal=True):
+    offer_report("overview", lambda: overview_section(dataset, answer, summaries))
     download_button(
         "Overview (CSV)",
         "overview.csv",

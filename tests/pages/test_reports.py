@@ -1,5 +1,6 @@
 """The report that each Analyse page offers."""
 
+import base64
 import re
 
 import numpy as np
@@ -66,6 +67,34 @@ def test_it_holds_as_many_rows_as_it_says_and_no_other_column(open_page, files, 
     assert "Based on 1,490 of 1,500 rows." in report.lines
     assert not held["secret"].any()
     assert "Person-" not in report.html
+
+
+def test_the_overview_has_every_column_of_a_wide_table_and_names_nobody(open_page, files):
+    frame = people(200).assign(**{f"<i>{k}": np.resize(["u", "u", "v"], 200) for k in range(30)})
+    app = upload(open_page("data"), "people.csv", frame.to_csv(index=False).encode())
+    report = Report(files["overview.html"]())
+    assert report.answers == [plain(answer(app))]
+    assert report.lines.count("u in 67% 2 labels") == 30
+    assert "<i>29 text" in report.lines
+    pictures = [base64.b64decode(text) for text in re.findall('base64,(.*?)"', report.html)]
+    assert len(pictures) == frame.shape[1] - 1
+    assert "Person-" not in f"{report.html} {pictures}"
+    assert report.script == files["overview.py"]().decode()
+
+
+@pytest.mark.parametrize("page", ["data", *PAGES])
+def test_names_and_labels_stay_text(open_page, files, page):
+    x, y, team = "</script><u onclick=a()>", "</pre><!-- **b** `c` |", "![d](e) :red[f] \"g'"
+    frame = people(60).set_axis([x, y, "secret", "name", team], axis=1)
+    frame[team] = np.resize(["<u>h</u>", "[i](j)"], 60)
+    app = open_page(page, data="upload", columns=[x, y], data_by=team)
+    upload(app, "<u>.csv", frame.to_csv(index=False).encode())
+    report = Report(next(build for name, build in files.items() if name.endswith(".html"))())
+    assert x in report.text and y in report.text
+    assert not report.tags["u"] and not report.tags["a"] and "onclick" not in report.attributes
+    assert report.tags["script"] == (0 if page == "data" else len(report.figures) + 2)
+    assert "<u" not in str(report.figures), "Plotly would take it for an element."
+    assert report.script == next(files[name] for name in files if name.endswith(".py"))().decode()
 
 
 def test_pasted_text_stays_out_of_the_script(open_page, files, monkeypatch, tmp_path):

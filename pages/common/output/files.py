@@ -68,13 +68,7 @@ def as_record(dataset: Dataset, analysis: Analysis) -> str:
 
 def as_script(dataset: Dataset, analysis: Analysis) -> str:
     """Python that gets the same result. Users' text enters it only through `repr`."""
-    return as_joint_script(dataset, [(dataset, analysis)])
-
-
-def as_joint_script(source: Dataset, analyses: Sequence[tuple[Dataset, Analysis]]) -> str:
-    """Python that gets the rows of `source` once, and then each result from them."""
-    calls = "\n\n".join(_call(*pair) for pair in analyses)
-    return "\n".join([*script_opening(source), calls]) + "\n"
+    return "\n".join([*script_opening(dataset), call_code(dataset, analysis)]) + "\n"
 
 
 def script_opening(source: Dataset) -> list[str]:
@@ -83,7 +77,8 @@ def script_opening(source: Dataset) -> list[str]:
     return [title, "", "import modalcore as mc", *source.imports, "", source.code]
 
 
-def _call(dataset: Dataset, analysis: Analysis) -> str:
+def call_code(dataset: Dataset, analysis: Analysis) -> str:
+    """The part of the script that follows its opening."""
     inputs = analysis.inputs or {"data": dataset.columns}
     printed = dict.fromkeys(["bandwidth", *analysis.report])
     lines = [

@@ -23,7 +23,7 @@ from pages.parts.data.figures import WIDTH, thumbnail
 LEVEL = 0.95
 ROWS_ON_A_PAGE = 30
 _SHARES = (4.2, 4, 7, 1.8, 3)
-_HEADINGS = ("Column", "Shape", "Mode, or commonest value", "Missing", "Open in")
+HEADINGS = ("Column", "Shape", "Mode, or commonest value", "Missing", "Open in")
 _LONGEST_NAME = 80
 
 
@@ -33,21 +33,25 @@ def with_every_treatment(dataset: Dataset) -> Dataset:
     return dataset.treated(replace(dataset.treatment, columns=every.columns))
 
 
-def show_overview(dataset: Dataset) -> None:
+def show_overview(dataset: Dataset) -> dict[str, mc.ColumnSummary]:
     """A wide table gets pages, so that only the rows in sight are computed and drawn."""
-    columns = list(dataset.table.columns)
+    columns, shown = list(dataset.table.columns), {}
     if len(columns) > ROWS_ON_A_PAGE:
         columns = _columns_in_sight(columns)
     with st.container(gap="xsmall", key="overview"):
-        for cell, heading in zip(st.columns(_SHARES, wrap=False), _HEADINGS, strict=True):
+        for cell, heading in zip(st.columns(_SHARES, wrap=False), HEADINGS, strict=True):
             cell.markdown(f":small[:gray[{heading}]]")
         for column in columns:
-            own = tuple(pair for pair in dataset.treatment.columns if pair[0] == column.name)
-            alone = dataset.choose([column.name]).treated(replace(dataset.treatment, columns=own))
+            alone, work = _alone(dataset, column.name), partial(overview_of, dataset, column.name)
             with st.container(gap=None):
-                work = partial(_overview, alone)
                 found = compute("Summarising a column", alone.key, work, keep=10 * ROWS_ON_A_PAGE)
-                _show_row(alone, column, found.columns[column.name])
+                _show_row(alone, column, found)
+            shown[column.name] = found
+    return shown
+
+
+def overview_of(dataset: Dataset, column: str) -> mc.ColumnSummary:
+    return _overview(_alone(dataset, column)).columns[column]
 
 
 def overview_table(dataset: Dataset) -> pd.DataFrame:
@@ -58,9 +62,17 @@ def overview_table(dataset: Dataset) -> pd.DataFrame:
 
 
 def overview_script(dataset: Dataset) -> str:
+    return "\n".join([*script_opening(dataset), *overview_code(dataset)]) + "\n"
+
+
+def overview_code(dataset: Dataset) -> list[str]:
     arguments = ", ".join(["frame", *dataset.treatment.code])
-    lines = [f"result = mc.overview({arguments})", "print(result.to_frame().to_string())"]
-    return "\n".join([*script_opening(dataset), *lines]) + "\n"
+    return [f"result = mc.overview({arguments})", "print(result.to_frame().to_string())"]
+
+
+def _alone(dataset: Dataset, column: str) -> Dataset:
+    own = tuple(pair for pair in dataset.treatment.columns if pair[0] == column)
+    return dataset.choose([column]).treated(replace(dataset.treatment, columns=own))
 
 
 def _overview(dataset: Dataset) -> mc.Overview:
@@ -90,12 +102,11 @@ def _show_row(dataset: Dataset, column: Column, summary: mc.ColumnSummary) -> No
     name, shape, typical, gaps, links = st.columns(_SHARES, vertical_alignment="center", wrap=False)
     title = column.name if len(column.name) <= _LONGEST_NAME else f"{column.name[:_LONGEST_NAME]}…"
     kind = words.kind_in_words(column, role, treatment.kind, summary)
-    name.markdown(f"**{as_markdown(title)}**  \n:small[:gray[{kind}]]")
+    name.markdown(words.with_remark(f"**{as_markdown(title)}**", kind))
     if len(summary.chart):
         picture = thumbnail(summary, words.chart_ends(summary), marked=role != "identifier")
         shape.image(picture, width=WIDTH, alt=f"The shape of {title}")
-    sentence, about = words.typical_in_words(summary, role, LEVEL)
-    typical.markdown(f"{sentence}  \n:small[:gray[{about}]]" if about else sentence)
+    typical.markdown(words.with_remark(*words.typical_in_words(summary, role, LEVEL)))
     gaps.markdown(words.gaps_in_words(summary, column.bad_count))
     with links.container(horizontal=True, gap=None, wrap=False):
         if column.name in dataset.table.analysable_columns and summary.distinct > 1:

@@ -62,6 +62,10 @@ def typical_in_words(summary: mc.ColumnSummary, role: str, level: float) -> tupl
     return sentence, about
 
 
+def with_remark(words: str, remark: str) -> str:
+    return f"{words}  \n:small[:gray[{remark}]]" if remark else words
+
+
 def gaps_in_words(summary: mc.ColumnSummary, unreadable: int) -> str:
     words = percent(summary.missing) if summary.missing else ":gray[none]"
     return f"{words}  \n:small[:red[{unreadable:,} unreadable]]" if unreadable else words

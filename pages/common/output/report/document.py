@@ -13,7 +13,7 @@ import modalcore
 from modalcore.wording import count
 from pages.common.figures.density import drawn_rows
 from pages.common.output.blocks import Block, Notes, Text
-from pages.common.output.files import as_joint_script
+from pages.common.output.files import call_code, script_opening
 from pages.common.output.report.elements import elements, figures_in, settings_table
 from pages.common.output.report.markup import as_html, as_text
 from pages.common.output.report.section import Section
@@ -109,15 +109,15 @@ def _about_the_data(dataset: Dataset, blocks: Sequence[Block]) -> str:
         Notes(dataset.notes),
     ]
     held = len({row for figure in figures_in(blocks) for row in drawn_rows(figure)})
-    contents = "It draws no single rows, and holds none."
+    contents = "It holds no more rows than its figures draw, and they draw no single rows."
     if held:
         which = f"all {count(held, 'row')}" if held == rows else f"{held:,} of the {rows:,} rows"
         contents = f"It holds no more rows than its figures draw: {which}, in the drawn columns."
     return (
         f'<section id="data"><h2>The data</h2>\n{elements(described)}\n'
         f'<p id="contents"><strong>Before you pass this file on.</strong> {contents} The '
-        "rest is results, such as peaks, which can fall on a row, and whatever names, labels and "
-        "cells you see quoted.</p></section>"
+        "rest is results, such as a peak or an extreme, which can be one row's value, and whatever "
+        "names, labels and cells you see quoted.</p></section>"
     )
 
 
@@ -139,8 +139,12 @@ def _settings(sections: Sequence[Section]) -> str:
 
 
 def _script(sections: Sequence[Section]) -> str:
-    analyses = [(each.dataset, each.analysis) for each in sections if each.analysis]
-    script = as_joint_script(_without_rows(sections[0].dataset), analyses)
+    parts = [
+        call_code(each.dataset, each.analysis) if each.analysis else "\n".join(each.script)
+        for each in sections
+    ]
+    opening = script_opening(_without_rows(sections[0].dataset))
+    script = "\n".join([*opening, "\n\n".join(parts)]) + "\n"
     return (
         '<section id="script"><h2>The script</h2>\n'
         "<p>With modalcore installed, this Python program gets the same results.</p>\n"

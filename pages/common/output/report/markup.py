@@ -1,5 +1,6 @@
-"""The pages' Markdown as HTML. It knows no links, images or raw HTML, so none can come of it."""
+"""The pages' Markdown as HTML. It knows no links or raw HTML, and no image but its own."""
 
+import base64
 import re
 from html import escape, unescape
 
@@ -11,6 +12,7 @@ from pages.common.output.text import as_typed
 # Streamlit's :orange[text], :green-badge[:material/icon: text] and :color[text]{foreground="#…"}.
 _OPENING = re.compile(r":(?P<tone>[a-z]+)(?P<badge>-badge)?\[(?::material/\w+: )?")
 _COLOUR = re.compile(r'\{foreground="(#[0-9A-Fa-f]{6})"\}')
+_PICTURE = re.compile(r"!\[\]\((data:image/svg\+xml;base64,[\w+/=]+)\)", re.ASCII)
 
 
 def as_html(markdown: str) -> str:
@@ -26,6 +28,20 @@ def as_plain(markdown: str) -> str:
 def as_text(text: object) -> str:
     """HTML that reads as `text`, in an element or in an attribute."""
     return escape(str(text).replace("\0", "\ufffd"))
+
+
+def as_picture(svg: str) -> str:
+    """Markdown for a small picture that goes with the words beside it."""
+    return f"![](data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()})"
+
+
+def _picture(state: StateInline, silent: bool) -> bool:
+    if not (found := _PICTURE.match(state.src, state.pos, state.posMax)):
+        return False
+    if not silent:
+        state.push("picture", "img", 0).attrs = {"src": found[1], "alt": ""}
+    state.pos = found.end()
+    return True
 
 
 def _coloured(state: StateInline, silent: bool) -> bool:
@@ -51,3 +67,4 @@ def _coloured(state: StateInline, silent: bool) -> bool:
 
 _PARSER = MarkdownIt("zero").enable(["backticks", "emphasis", "escape", "newline"])
 _PARSER.inline.ruler.push("coloured", _coloured)
+_PARSER.inline.ruler.push("picture", _picture)

@@ -28,6 +28,8 @@ class Section:
     dataset: Dataset
     analysis: Analysis | None = None
     settings: Mapping[str, str] = field(default_factory=dict)
+    script: Sequence[str] = ()
+    """Without an `analysis`, the lines that get the results from `frame`."""
 
     @property
     def summary(self) -> str:
@@ -43,16 +45,21 @@ def data_settings(dataset: Dataset, *samples: mc.Sample) -> dict[str, str]:
         plural(len(columns), "Column"): listed(columns),
         "Rows used": f"{len(first.rows):,} of {len(dataset.whole.frame):,}",
     }
-    if dataset.conditions:
-        settings["Filter"] = conditions_in_words(dataset)
-    if treatment.weights is not None:
-        settings["Weights"] = (
-            f"{as_code(treatment.weights)} ({treatment.weighting_of(dataset.frame)})"
-        )
     if treatment.weights is not None or treatment.sample_size is not None:
         how = ", as estimated from the rows' order" if treatment.sample_size == SERIAL else ""
         settings["Sample size"] = f"Worth {first.size:,.0f} independent rows{how}"
-    mending = "Mended where the notes say so" if treatment.adjust else "Taken at face value"
+    return settings | treatment_settings(dataset)
+
+
+def treatment_settings(dataset: Dataset) -> dict[str, str]:
+    """What applies to every column."""
+    treatment, settings = dataset.treatment, {}
+    if dataset.conditions:
+        settings["Filter"] = conditions_in_words(dataset)
+    if treatment.weights is not None:
+        kind = treatment.weighting_of(dataset.frame)
+        settings["Weights"] = f"{as_code(treatment.weights)} ({kind})"
+    mending = "Mended where this report says so" if treatment.adjust else "Taken at face value"
     return settings | {"Heaps and walls": mending}
 
 

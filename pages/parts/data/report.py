@@ -1,0 +1,64 @@
+"""The overview as a section of a report."""
+
+from collections.abc import Mapping
+
+import modalcore as mc
+from modalcore.tables import Column
+from pages.common.output.blocks import Caption, Table
+from pages.common.output.report.markup import as_picture
+from pages.common.output.report.section import Section, treatment_settings
+from pages.common.output.text import as_markdown
+from pages.common.source.basis import basis_in_words
+from pages.common.source.dataset import Dataset
+from pages.parts.data import words
+from pages.parts.data.figures import thumbnail
+from pages.parts.data.overview import HEADINGS, LEVEL, overview_code, overview_of
+
+_GUIDE = (
+    "A curve is a smoothed histogram, and the line on it marks the **mode**: the most typical "
+    "value, where the values are most crowded. In brackets is the range in which the true peak "
+    "could be. A column of labels or codes has bars, and its commonest value."
+)
+
+
+def overview_section(
+    dataset: Dataset, answer: str, ready: Mapping[str, mc.ColumnSummary]
+) -> Section:
+    """Every column, also those of a wide table that are not `ready` on the page."""
+    rows = [
+        _row(dataset, column, ready.get(column.name) or overview_of(dataset, column.name))
+        for column in dataset.table.columns
+    ]
+    cells = dict(zip(HEADINGS, map(list, zip(*rows, strict=True)), strict=False))
+    return Section(
+        "What is in the table?",
+        answer,
+        [
+            Caption(basis_in_words(dataset, len(dataset.frame))),
+            Table(cells, "Every column at a glance"),
+        ],
+        _GUIDE,
+        dataset,
+        settings=treatment_settings(dataset) | {"Confidence": f"{LEVEL:.0%}"},
+        script=overview_code(dataset),
+    )
+
+
+def _row(dataset: Dataset, column: Column, summary: mc.ColumnSummary) -> tuple[str, ...]:
+    role, treatment = dataset.whole.table.roles[column.name], dataset.treatment.of(column.name)
+    kind = words.kind_in_words(column, role, treatment.kind, summary)
+    sentence, about = words.typical_in_words(summary, role, LEVEL)
+    shape = ""
+    # Identifiers, and labels that seldom repeat, would name single rows.
+    if role == "identifier":
+        about = ""
+    elif role == "label" and summary.distinct > len(dataset.frame) * (1 - summary.missing) / 2:
+        sentence = ":gray[Its labels seldom repeat]"
+    elif len(summary.chart):
+        shape = as_picture(thumbnail(summary, words.chart_ends(summary)))
+    return (
+        words.with_remark(f"**{as_markdown(column.name)}**", kind),
+        shape,
+        words.with_remark(sentence, about),
+        words.gaps_in_words(summary, column.bad_count),
+    )
