@@ -1,7 +1,6 @@
 """The row filter and the weights: their controls, links, records and scripts."""
 
 import json
-from base64 import b64decode
 
 import numpy as np
 import pandas as pd
@@ -40,9 +39,8 @@ def test_a_filter_goes_from_the_controls_to_the_link_the_record_and_the_script(o
 
     row = kept.index[mc.in_sample_mode(kept["body_mass_g"]).index] + 1
     assert f"**row {row}**" in words(app)
-    rug = next(trace for trace in traces(app).values() if trace.get("meta") == "rows")
-    numbers = np.frombuffer(b64decode(rug["customdata"]["bdata"]), rug["customdata"]["dtype"])
-    assert set(numbers) == set(kept.index + 1)
+    rug = next(trace for trace in traces(app).values() if "rows" in trace.get("meta", ()))
+    assert sorted(rug["meta"]["rows"]) == list(kept.index + 1)
 
 
 @pytest.mark.parametrize("page", ["data", "clusters", "compare", "bandwidth", "regression"])
