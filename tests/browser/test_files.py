@@ -87,12 +87,15 @@ def test_hostile_names_and_cells_stay_text(visitor):
     for title in ("Data", "Mode", "Clusters", "Bandwidth", "Regression"):
         if title != "Data":
             visitor.go_to("Analyse", title)
+        if (folded := "2 notes on how the file was read") in visitor.text:
+            visitor.click(folded)
         text = visitor.text.replace("\u2060", "")
         assert "“![j](/picture.png)”" in text, title
         assert "“:smile: www.example.invalid”" in text, title
-        markup = "img[src*=picture], a[href*=link], a[href*=invalid], a[*|href*=link]"
+        # The overview's own links hold a column's name as a parameter.
+        markup = "img[src*=picture], a:is([*|href*=link], [href*=invalid]):not([href*='columns='])"
         assert visitor.page.evaluate("s => document.querySelectorAll(s).length", markup) == 0, title
-        if title == "Mode":
+        if title == "Clusters":
             expect(visitor.page.locator(".ytitle").first).to_contain_text(HOSTILE[1][:25])
     assert not [url for url in requested if url.endswith("/picture.png")]
 

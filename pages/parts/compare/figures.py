@@ -150,7 +150,7 @@ def _map(result: mc.ModeComparison, view: View) -> go.Figure:
         elif not few:
             texts = figure.data[-1].customdata
             figure.data[-1].update(mode="markers+text", text=texts, textposition="top center")
-    return figure.update_layout(legend_itemsizing="constant")
+    return figure.update_layout(legend_itemsizing="constant", legend_traceorder="normal")
 
 
 def _drawn(result: mc.ModeComparison, view: View, label: Hashable) -> Ints:
