@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.neighbours import best_of_each, distinct, group, nearest
+from modalcore.engine.profiles import profile_of
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import build_tree
 from modalcore.engine.work import part
@@ -19,6 +20,7 @@ _CELL = 0.1  # Of the kernel's detail.
 _WITNESSES = 6
 _LOOK = 50_000  # Coordinates that one step of a path may sum.
 _WORK = 3e10  # Coordinates summed, after which points are labelled without climbing.
+_SLAB = 50_000  # Points up to which a slab may be quicker than the tree.
 _UNKNOWN = -2
 
 
@@ -38,16 +40,28 @@ def sketch(surface: Surface) -> tuple[Surface, float]:
     """
     points, weights = surface.points, surface.tree.columns[-1]
     if len(points) ** 2 <= _EXACT_PAIRS:
-        return surface, 0.0
+        return _quickest(surface), 0.0
     grain = 2 * surface.rough
-    cost = climb(surface, points[:: len(points) // 8], grain=grain, steps=0).work.mean()
+    cost = _cost(surface, grain)
     excess = cost * points.shape[1] / _LOOK
     if excess < 6:
+        if len(points) <= _SLAB and _cost(slab := _quickest(surface), grain) < 2 * cost:
+            return slab, 0.0 if slab is not surface else grain
         return surface, grain
     count = int(len(points) / excess)
     columns = surface.tree.columns[:, evenly(weights, count)].copy()
     tree = build_tree(columns, np.broadcast_to(weights.sum() / count, count))
-    return Surface(tree, surface.kernel, surface.walls), grain
+    return _quickest(Surface(tree, surface.kernel, surface.walls)), grain
+
+
+def _quickest(surface: Surface) -> Surface:
+    return surface.as_slab() if profile_of(surface.kernel).biweight else surface
+
+
+def _cost(surface: Surface, grain: float) -> float:
+    """The sources that a typical sum takes in."""
+    some = surface.points[:: max(len(surface.points) // 8, 1)]
+    return float(climb(surface, some, grain=grain, steps=0).work.mean())
 
 
 def within_reach(surface: Surface, points: Floats) -> NDArray[np.bool_]:
@@ -105,7 +119,7 @@ class _Atlas:
         if visits:
             self.places = np.vstack([self.places, *(places for _, places in visits)])
             self.labels = np.concatenate([self.labels, *(labels[which] for which, _ in visits)])
-            self.index = KDTree(self.places, balanced_tree=False)
+            self.index = KDTree(self.places, balanced_tree=False, compact_nodes=False)
         return labels
 
     def _peak_labels(self, ends: Floats, heights: Floats) -> Ints:
@@ -121,18 +135,21 @@ class _Atlas:
         return labels
 
 
-def ascend(surface: Surface, points: Floats, share: bool = False) -> Ascent:
-    """Climb from every point. With many, or with `share`, paths share their work.
+def ascend(surface: Surface, points: Floats) -> Ascent:
+    """Climb from every point. With many, paths share their work.
 
     Then points in one tiny cell climb as one, in growing batches, and a path stops where the
     earlier paths around it all went one way. Only those near a boundary or alone climb for long.
     """
     atlas, start_of, stop = _Atlas(surface), np.arange(len(points)), len(points)
-    if share or len(points) * len(surface.points) > _EXACT_PAIRS:
+    pairs = len(points) * len(surface.points)
+    if pairs > _EXACT_PAIRS and (
+        atlas.grain or len(points) * _cost(atlas.surface, 0) > _EXACT_PAIRS / 4
+    ):
         start_of, stop = distinct(np.round(points / (_CELL * surface.detail)))[1], 32
         members = np.bincount(start_of)
         points = np.column_stack([np.bincount(start_of, axis) / members for axis in points.T])
-    thinned = 0 if atlas.surface is surface else len(atlas.surface.points)
+    thinned = len(atlas.surface.points) * (len(atlas.surface.points) < len(surface.points))
     budget = _WORK / 5 if thinned else _WORK  # Paths on a stand-in are not worth as much.
     labels, done = np.empty(len(points), int), 0
     while done < len(points) and atlas.work < budget:

@@ -64,7 +64,10 @@ def climb(
     ends = np.array(surface.walls.fold(starts), float, order="C")
     out = Climbs(ends, np.empty(m), np.empty(m, int), np.empty(m, int), np.empty((m, trail, d)))
     map_chunks(
-        lambda a, b: _climb(surface.field(), pace, out, a, b, np.empty((3, d))), m, "Climbing"
+        lambda a, b: _climb(surface.field(), pace, out, a, b, np.empty((3, d))),
+        m,
+        "Climbing",
+        max(surface.affordable // 10, 2),
     )
     return out
 

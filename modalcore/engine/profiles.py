@@ -42,6 +42,7 @@ class KernelData(NamedTuple):
     coefficients: Floats  # ascending
     reach: float  # beyond it the profile is zero, or NEGLIGIBLE
     near: float  # a shorter reach that is enough where points are pooled
+    biweight: bool = False  # whether it is (1 − r²)², the default, which has a loop of its own
 
 
 class Terms(NamedTuple):
@@ -66,7 +67,8 @@ def profile_of(kernel: Kernel) -> KernelData:
     if kind in (EVEN, ODD):
         coefficients = (polynomial(1 - _X) * base).coef.astype(float)
         coefficients[0] = 0.0
-        return KernelData(kind, product, coefficients, 1.0, 1.0)
+        biweight = kernel.family == "biweight" and kernel.order == 2 and not product
+        return KernelData(kind, product, coefficients, 1.0, 1.0, biweight)
     radii = np.arange(0, 200, 0.25)
     decay = np.exp(-(radii**2) / 2) if kind == GAUSSIAN else np.exp(-radii)
     tail = Polynomial(np.abs(polynomial.coef))(radii**2) * decay

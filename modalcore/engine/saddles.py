@@ -1,5 +1,7 @@
 """How far each peak rises above the saddle that leads to a higher one, in standard errors."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -7,59 +9,121 @@ from modalcore.arrays import Floats, Ints
 from modalcore.engine.basins import Ascent, sketch
 from modalcore.engine.climbing import climb
 from modalcore.engine.compiling import compiled
-from modalcore.engine.neighbours import best_of_each, nearest, nearest_higher, ranks
+from modalcore.engine.islands import Islands
+from modalcore.engine.landmarks import Landmarks
+from modalcore.engine.neighbours import best_of_each, nearest, ranks
 from modalcore.engine.profiles import fill_terms
 from modalcore.engine.sums import Field, Surface
 from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, gather, new_rows
-from modalcore.engine.walls import Walls
 from modalcore.engine.work import map_chunks
 
 _POINTS = 3000  # Enough to show which basins touch.
 _BEADS = 15
 _RELAXED = 60
+_HOPELESS, _CLEAR = 0.3, 4.5  # Rises that no keener test would change the verdict on.
 _HANDICAP = 0.5  # Noise reaches this much further along one line than over all saddles.
 
 
-def prominence(surface: Surface, points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
-    """Each peak's significance, and the basin across its saddle. `ascent` labels the `points`.
+class Passes(NamedTuple):
+    """Ways from one basin into another."""
+
+    pairs: Ints  # (m, 2) basins
+    ends: Floats  # (m, 2, d): a point in each
+    spots: Floats  # the lowest place that was seen between those
+    levels: Floats  # its height
+
+
+def prominence(
+    surface: Surface, points: Floats, ascent: Ascent, wide: bool
+) -> tuple[Floats, Floats, Ints]:
+    """Each peak's significance, its saddle's height, and the basin across that saddle.
 
     Lowering a water level joins the peaks' islands one saddle at a time, and each join ends the
-    lower island. An island that never joins rises from 0, and borders the nearest higher one.
-    The highest peak borders itself.
+    lower island. Islands that are still apart at 0 join across the narrowest gaps between their
+    points. The highest peak borders itself. `ascent` labels the `points`, and `wide` says
+    that they spread in so many directions that few lie under one kernel.
     """
-    peaks = ascent.peaks
-    rank, island = ranks(ascent.heights), np.arange(len(peaks))
-    across, saddles = island.copy(), np.full(peaks.shape, np.nan)
-
-    def top(peak: int) -> int:
-        while island[peak] != peak:
-            island[peak] = peak = island[island[peak]]
-        return peak
-
+    peaks, islands = ascent.peaks, Islands(ascent.heights)
     places, labels = _landmarks(points, ascent)
-    pairs, spots, levels = _saddles(surface, places, labels, ascent)
-    around = labels[nearest(KDTree(places), spots, min(16, len(places)))[1]]
-    for i in np.argsort(-levels, kind="stable")[: np.count_nonzero(levels > 0)]:
-        low, high = sorted(pairs[i], key=lambda peak: rank[top(peak)])
-        if (ending := top(low)) != top(high):
-            # The way to `high` may cross other basins of its island: take the one at the saddle.
-            across[ending] = next((b for b in around[i] if top(b) == top(high)), high)
-            island[ending], saddles[ending] = top(high), spots[i]
-    level = rank[[top(peak) for peak in range(len(peaks))]].astype(float)
-    alone = np.flatnonzero((level == rank) & (rank < rank.max()))
-    across[alone] = nearest_higher(peaks, level, peaks[alone], level[alone], np.inf)
-    rises = _rises(surface, peaks, saddles)
-    if peaks.shape[1] >= 4:
-        highest = np.argsort(-ascent.heights)[: min(20, np.count_nonzero(ascent.heights > 2))]
-        for k, peak in enumerate(highest[1:], 1):
-            # It must stand apart from every higher peak that stands, not only from its neighbour.
-            others = {across[peak], highest[0], *highest[:k][rises[highest[:k]] > 1.5]}
-            along = np.inf
-            for other in others:
-                if along > rises[peak]:
-                    along = min(along, _rise_along(surface, peaks[peak], peaks[other]) - _HANDICAP)
-            rises[peak] = max(rises[peak], along)
-    return rises, across
+    marks, (rough, grain) = Landmarks(places, np.ones(len(places)), surface.walls), sketch(surface)
+    passes = find_passes(rough, marks, labels, len(peaks), grain=grain)
+    passes = _refined(rough, passes, ascent, grain)
+    # A way between two peaks may cross other basins of the island: take the one at the saddle.
+    around = labels[nearest(KDTree(places), passes.spots, min(16, len(places)))[1]]
+    via = islands.flood(passes.pairs, passes.levels, around)
+    islands.bridge(marks, labels)
+    rises = rises_over(surface, peaks, passes.spots, via)
+    across = np.array(islands.across)
+    if wide:
+        rises = sharpened(surface, peaks, ascent.heights, rises, across, 20)
+    return rises, np.append(passes.levels, 0)[via], across
+
+
+def sharpened(
+    surface: Surface, peaks: Floats, heights: Floats, rises: Floats, across: Ints, most: int
+) -> Floats:
+    """The rises, where a test along the line to the higher peaks is keener, for at `most` peaks."""
+    rises, highest = rises.copy(), np.argsort(-heights)[: np.count_nonzero(heights > 2)]
+    doubtful = np.flatnonzero((rises[highest] > _HOPELESS) & (rises[highest] < _CLEAR))
+    for k in doubtful[doubtful > 0][:most]:
+        peak, higher, along = highest[k], highest[:k], np.inf
+        # It must stand apart from every higher peak that stands, not only from its neighbour.
+        others = np.union1d(higher[rises[higher] > 1.5], [highest[0], across[peak]])
+        others = others[others != peak]
+        distances = np.linalg.norm(peaks[others] - peaks[peak], axis=1)
+        for other in others[distances.argsort()[:4]]:
+            if along > rises[peak]:
+                along = min(along, _rise_along(surface, peaks[peak], peaks[other]) - _HANDICAP)
+        rises[peak] = max(rises[peak], along)
+    return rises
+
+
+def find_passes(
+    surface: Surface,
+    marks: Landmarks,
+    labels: Ints,
+    peaks: int,
+    heights: Floats | None = None,
+    grain: float = 0.0,
+) -> Passes:
+    """The highest crossing between each two basins that touch, among `marks` that start with the
+    peaks. `heights` are those of the marks, if they are known.
+
+    Each mark looks for the nearest in another basin, however many of its own are nearer. A list of
+    its few nearest would miss the way between two dense groups.
+    """
+    d, walls = surface.kernel.d, surface.walls
+    radius = surface.detail * np.sqrt(d + 6)  # That of a Biweight which smooths as much.
+    found = marks.nearest_foreign(labels, 1.6 * radius)
+    here = np.flatnonzero(found.others >= 0)
+    there = found.others[here]
+    # From deep inside a basin, the middle of the way would not be in the valley.
+    facing = found.distances[here] <= np.maximum(1.3 * found.distances[there], surface.detail)
+    edges = np.column_stack([here, there])[
+        facing & ((here < there) | (found.others[there] != here))
+    ]
+    ends = walls.nearest(marks.points[edges], marks.points[edges[:, :1]])
+    beads = np.concatenate([ends, ends.mean(axis=1, keepdims=True)], axis=1)
+    if heights is None:
+        levels = surface.heights(beads.reshape(-1, d), grain).reshape(-1, 3)
+    else:
+        levels = np.column_stack([heights[edges], surface.heights(beads[:, 2], grain)])
+    lowest = np.arange(len(edges)), levels.argmin(axis=1)
+    passes = Passes(labels[edges], ends, beads[lowest], levels[lowest])
+    # In many columns no point is near a saddle, and the straight way between two peaks is better.
+    tops = marks.points[:peaks]
+    if d > 2 and peaks > 1:
+        summits = surface.heights(tops, grain) if heights is None else heights[:peaks]
+        higher = Landmarks(tops, summits, walls, marks.axis).nearest_above(
+            ranks(summits), 3 * radius
+        )
+        lower = np.flatnonzero((higher.others >= 0) & (summits > 2))
+        pairs = np.column_stack([lower, higher.others[lower]])
+        ends = walls.nearest(tops[pairs], tops[pairs[:, :1]])
+        direct = pairs, ends, *_lowest(surface, _straight(ends, 9)[:, :-1], grain)
+        passes = Passes(*map(np.concatenate, zip(passes, direct, strict=True)))
+    best = best_of_each(np.sort(passes.pairs) @ [peaks, 1], passes.levels)
+    return Passes(*(part[best] for part in passes))
 
 
 def _landmarks(points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
@@ -70,51 +134,34 @@ def _landmarks(points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
     return np.vstack([ascent.peaks, points[some]]), np.append(np.arange(count), ascent.labels[some])
 
 
-def _saddles(
-    surface: Surface, places: Floats, labels: Ints, ascent: Ascent
-) -> tuple[Ints, Floats, Floats]:
-    """Pairs of basins that touch, with the place and height of the highest saddle between each."""
-    peaks, (surface, grain) = ascent.peaks, sketch(surface)
-    walls = surface.walls
-    edges = np.vstack([_edges(places, 8, walls), _edges(peaks, 4, walls)])
-    edges = np.unique(np.sort(edges[labels[edges[:, 0]] != labels[edges[:, 1]]]), axis=0)
-    if not len(edges):
-        return edges, np.empty((0, peaks.shape[1])), np.empty(0)
-    pairs, pair_of = np.unique(np.sort(labels[edges]), axis=0, return_inverse=True)
-    used, place_of = np.unique(edges, return_inverse=True)
-    crossings = walls.nearest(places[edges], places[edges[:, :1]])
-    middles = crossings.mean(axis=1)
-    heights = surface.heights(places[used], grain)[place_of].min(axis=1)
-    heights = np.minimum(heights, surface.heights(middles, grain))
-    best = best_of_each(pair_of, heights)
-    spots, levels = middles[best], heights[best]
-    # That will do beside a peak of a row or two, which can never be significant.
-    lower = ascent.heights[pairs].min(axis=1)
+def _refined(surface: Surface, passes: Passes, ascent: Ascent, grain: float) -> Passes:
+    """The passes, moved to the saddles. A peak of a row or two is never significant, and needs none."""
+    pairs, crossings, spots, levels = passes
+    peaks, lower = ascent.peaks, ascent.heights[pairs].min(axis=1)
     solid = np.argsort(-lower, kind="stable")[: np.count_nonzero(lower > 2)]
     if len(solid):
-        # Both ends of a crossing climb to their peaks, so the saddle lies between them. In many
-        # columns no row is near it, and the straight way between the peaks is better.
-        direct = walls.nearest(peaks[pairs[solid]], peaks[pairs[solid, :1]])
-        ways = np.stack([crossings[best[solid]], direct], axis=1)
+        # Both ends of a crossing climb to their peaks, so the saddle lies between them.
+        direct = surface.walls.nearest(peaks[pairs[solid]], peaks[pairs[solid, :1]])
+        ways = np.stack([crossings[solid], direct], axis=1)
         found = _low_points(surface, ways.reshape(-1, 2, peaks.shape[1]), grain)
         better = 2 * np.arange(len(solid)) + found[1].reshape(-1, 2).argmax(axis=1)
         spots[solid], levels[solid] = found[0][better], found[1][better]
-    return pairs, walls.wrap(spots), levels
+    return Passes(pairs, crossings, surface.walls.wrap(spots), levels)
+
+
+def _straight(ends: Floats, beads: int) -> Floats:
+    along = np.linspace(0, 1, beads)[:, None]
+    return ends[:, :1] * (1 - along) + ends[:, 1:] * along
 
 
 def _low_points(surface: Surface, ends: Floats, grain: float) -> tuple[Floats, Floats]:
     """The lowest place and height on the way between (m, 2, d) ends. The first ways may bend."""
-
-    def straight(ends: Floats, beads: int) -> Floats:
-        along = np.linspace(0, 1, beads)[:, None]
-        return ends[:, :1] * (1 - along) + ends[:, 1:] * along
-
-    spots, levels = _lowest(surface, straight(ends, _BEADS), grain)
+    spots, levels = _lowest(surface, _straight(ends, _BEADS), grain)
     # A long string could step over a narrow valley, so look closer at those.
     long = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) > _BEADS * surface.detail / 2
     if (long := long & (levels > 0)).any():
-        spots[long], levels[long] = _lowest(surface, straight(ends[long], 4 * _BEADS), grain)
-    strings = straight(ends[:_RELAXED], _BEADS)
+        spots[long], levels[long] = _lowest(surface, _straight(ends[long], 4 * _BEADS), grain)
+    strings = _straight(ends[:_RELAXED], _BEADS)
     for _ in range(4 if ends.shape[2] > 1 else 0):
         strings = _relax(surface, strings, grain)
         new_spots, new_levels = _lowest(surface, strings, grain)
@@ -124,21 +171,10 @@ def _low_points(surface: Surface, ends: Floats, grain: float) -> tuple[Floats, F
     return spots, levels
 
 
-def _edges(points: Floats, k: int, walls: Walls) -> Ints:
-    """(m, 2) pairs that join each point to its k nearest, across a circle's seam too."""
-    for j in np.flatnonzero(walls.periodic):
-        points = points.copy()
-        points[:, j] = (points[:, j] - walls.low[j]).clip(0, walls.periods[j] * (1 - 1e-12))
-    index = KDTree(points, boxsize=walls.periods if walls.periodic.any() else None)
-    others = nearest(index, points, min(k + 1, len(points)))[1]
-    return np.column_stack([np.arange(len(points)).repeat(others.shape[1]), others.ravel()])
-
-
 def _lowest(surface: Surface, strings: Floats, grain: float) -> tuple[Floats, Floats]:
     """The lowest bead of each (m, beads, d) string, and its height."""
-    heights = surface.heights(strings.reshape(-1, strings.shape[2]), grain).reshape(
-        len(strings), -1
-    )
+    heights = surface.heights(strings.reshape(-1, strings.shape[2]), grain)
+    heights = heights.reshape(strings.shape[:2])
     return strings[np.arange(len(strings)), heights.argmin(axis=1)], heights.min(axis=1)
 
 
@@ -147,23 +183,30 @@ def _relax(surface: Surface, strings: Floats, grain: float) -> Floats:
     beads = strings.reshape(-1, strings.shape[2])
     ends = climb(surface, beads, grain=grain, steps=2, tolerance=1e-2).ends
     strings = surface.walls.nearest(ends, beads).reshape(strings.shape)
-    for string in strings:
-        walked = np.append(0, np.linalg.norm(np.diff(string, axis=0), axis=1).cumsum())
-        even = np.linspace(0, walked[-1], len(string))
-        string[:] = np.column_stack([np.interp(even, walked, axis) for axis in string.T])
-    return strings
+    # One axis holds every string's length so far: string k runs from 2 k to 2 k + 1.
+    walked = np.linalg.norm(np.diff(strings, axis=1, prepend=strings[:, :1]), axis=2).cumsum(axis=1)
+    starts = 2.0 * np.arange(len(strings))[:, None]
+    walked = np.where(walked[:, -1:] > 0, walked, np.arange(strings.shape[1]))
+    walked, even = starts + walked / walked[:, -1:], starts + np.linspace(0, 1, strings.shape[1])
+    return np.stack([np.interp(even, walked.ravel(), x.T.ravel()) for x in strings.T], axis=2)
 
 
-def _rises(surface: Surface, peaks: Floats, saddles: Floats) -> Floats:
-    """Σ w (K_peak − K_pass) over its standard error √Σ w (K_peak − K_pass)². NaN saddles are 0."""
-    far = np.where(np.isnan(saddles), -1e152, saddles)
+def rises_over(surface: Surface, peaks: Floats, spots: Floats, via: Ints) -> Floats:
+    """Σ w (K_peak − K_pass) over its standard error √Σ w (K_peak − K_pass)².
+
+    Peak k's pass is at `spots[via[k]]`. Where `via` is −1 it rises from nothing.
+    """
+    far = np.vstack([spots, np.full(peaks.shape[1], -1e152)])[via]
     ends, sums = np.stack([peaks, far], axis=1), np.zeros((len(peaks), 2))
     map_chunks(
         lambda a, b: _contrast(surface.field(), ends[a:b], sums[a:b], new_rows(1)[0]),
         len(peaks),
         "Weighing the modes",
+        max(surface.affordable // 10, 2),
     )
-    variances = sums[:, 1] * surface.walls.redundancy(ends, surface.detail).max(axis=1)
+    variances = sums[:, 1]
+    if surface.walls.walled.any():
+        variances *= surface.walls.redundancy(ends, surface.detail).max(axis=1)
     return np.maximum(sums[:, 0], 0) / np.sqrt(np.maximum(variances, 1e-12))
 
 

@@ -1,6 +1,8 @@
 """The kernel sum S(x) = Σ w_i K(x − z_i) / K(0), which is the density up to a constant."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from threading import get_ident
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,17 @@ from modalcore.engine.profiles import (
     new_terms,
     profile_of,
 )
-from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, Block, Tree, gather, new_block
+from modalcore.engine.tree import (
+    BLOCK_SIZE,
+    WEIGHT,
+    Block,
+    Tree,
+    build_slab,
+    gather,
+    new_block,
+    position,
+    widest_axis,
+)
 from modalcore.engine.walls import Walls
 from modalcore.engine.work import map_chunks
 from modalcore.theory.kernels.families import Kernel
@@ -60,22 +72,37 @@ class Surface:
         return 0.2 * self.detail
 
     def field(self) -> Field:
-        d = self.kernel.d
-        return Field(self.tree, profile_of(self.kernel), new_block(d), new_terms(d))
+        return Field(self.tree, profile_of(self.kernel), *_memory(self.kernel.d, get_ident()))
+
+    def as_slab(self) -> "Surface":
+        """The same sum over a slab, for the Biweight. Nothing is pooled there."""
+        columns = self.tree.columns
+        axis = widest_axis(columns[:-1], self.walls.periodic)
+        slab = build_slab(columns.take(np.argsort(columns[axis], kind="stable"), axis=1), axis)
+        return Surface(slab, self.kernel, self.walls)
+
+    @property
+    def affordable(self) -> int:
+        """How many points can be summed at in a millisecond or so, at the worst."""
+        return 2 + 4_000_000 // self.tree.columns.size if self.tree.axis >= 0 else 2
 
     def evaluate(self, points: Floats, grain: float = 0.0) -> tuple[Floats, Floats]:
         """S and its gradient at (m, d) points."""
+        return self._sums(points, grain, self.kernel.d)
+
+    def heights(self, points: Floats, grain: float = 0.0) -> Floats:
+        return self._sums(points, grain, 0)[0]
+
+    def _sums(self, points: Floats, grain: float, axes: int) -> tuple[Floats, Floats]:
         points = np.array(self.walls.wrap(points), order="C")
-        heights, slopes = np.empty(len(points)), np.empty(points.shape)
+        heights, slopes = np.empty(len(points)), np.empty((len(points), axes))
         map_chunks(
             lambda a, b: _evaluate(self.field(), points[a:b], grain, heights[a:b], slopes[a:b]),
             len(points),
             "Evaluating the density",
+            self.affordable,
         )
         return heights, slopes
-
-    def heights(self, points: Floats, grain: float = 0.0) -> Floats:
-        return self.evaluate(points, grain)[0]
 
     def neighbours(self, point: Floats, grain: float = 0.0) -> tuple[Floats, Floats]:
         """Offsets (k, d) to `point` from all sources in reach and a few beyond, and weights."""
@@ -83,6 +110,11 @@ class Surface:
         out = np.empty((n, d + 1))
         count = _neighbours(self.field(), np.array(point), grain, out)
         return out[:count, :d], out[:count, d]
+
+
+@lru_cache(maxsize=256)
+def _memory(d: int, thread: int) -> tuple[Block, Terms]:
+    return new_block(d), new_terms(d)
 
 
 def kernel_terms(kernel: Kernel, offsets: Floats) -> tuple[Floats, Floats]:
@@ -94,14 +126,46 @@ def kernel_terms(kernel: Kernel, offsets: Floats) -> tuple[Floats, Floats]:
 
 
 @inner
+def _slab_sum(tree: Tree, point: Floats, spare: Floats, slope: Floats) -> tuple[float, float, int]:
+    """`sum_at` for the Biweight on a slab. It copies nothing, so a source counts as a quarter."""
+    columns, d, x = tree.columns, len(point), point[tree.axis]
+    first, last = position(columns[tree.axis], x - 1), position(columns[tree.axis], x + 1)
+    height = pull = 0.0
+    for j in range(len(slope)):
+        slope[j] = 0.0
+    for start in range(first, last, BLOCK_SIZE):
+        left = spare[: min(BLOCK_SIZE, last - start)]  # 1 − r², and then each source's pull
+        for i in range(len(left)):
+            left[i] = 1.0
+        for j in range(d):
+            values, origin = columns[j][start:], point[j]
+            for i in range(len(left)):
+                left[i] -= (values[i] - origin) ** 2
+        weights = columns[d][start:]
+        for i in range(len(left)):
+            inside = left[i] if left[i] > 0 else 0.0
+            left[i] = weights[i] * inside
+            height += left[i] * inside
+            pull += left[i]
+        for j in range(len(slope)):
+            values, origin, total = columns[j][start:], point[j], 0.0
+            for i in range(len(left)):
+                total += left[i] * (values[i] - origin)
+            slope[j] += 4 * total
+    return height, 4 * pull, (last - first + 3) // 4
+
+
+@inner
 def sum_at(field: Field, point: Floats, grain: float, slope: Floats) -> tuple[float, float, int]:
-    """S, the sources' total absolute pull, and their number. The gradient goes in `slope`."""
+    """S, the sources' total absolute pull, and their number. `slope` is empty, or gets ∇S."""
     tree, profile, block, terms = field
+    if profile.biweight and tree.axis >= 0:
+        return _slab_sum(tree, point, terms.squares, slope)
     d, weights, values = len(point), block.masses[WEIGHT], terms.values
     reach, sources = profile.near if grain > 0 else profile.reach, 0
     while True:
         height, pull, count = 0.0, 0.0, BLOCK_SIZE
-        for j in range(d):
+        for j in range(len(slope)):
             slope[j] = 0.0
         while count == BLOCK_SIZE:
             count = gather(tree, point, reach, profile.product, grain, block)
@@ -109,7 +173,7 @@ def sum_at(field: Field, point: Floats, grain: float, slope: Floats) -> tuple[fl
             sources += count
             for i in range(count):
                 height += weights[i] * values[i]
-            for j in range(d):
+            for j in range(len(slope)):
                 pulls, offsets = terms.pulls[j if profile.product else 0], block.offsets[j]
                 total = 0.0
                 for i in range(count):
@@ -117,8 +181,11 @@ def sum_at(field: Field, point: Floats, grain: float, slope: Floats) -> tuple[fl
                     pull += weights[i] * abs(pulls[i])
                 slope[j] -= total
         # Far from the data, the tails that are otherwise negligible are all that there is.
-        faint = abs(height) < 1e12 * NEGLIGIBLE * tree.masses[0, WEIGHT]
-        if profile.kind <= ODD or not faint or reach == FARTHEST:
+        if (
+            profile.kind <= ODD
+            or reach == FARTHEST
+            or abs(height) >= 1e12 * NEGLIGIBLE * tree.masses[0, WEIGHT]
+        ):
             return height, pull / d, sources
         reach = FARTHEST
 

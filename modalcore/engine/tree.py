@@ -30,6 +30,7 @@ class Tree(NamedTuple):
     links: Indices  # (nodes, 3): range of points, and the first node after the subtree
     masses: Floats  # (nodes, 3): weight, mean and greatest distance² / distance from the centroid
     boxes: Floats  # (nodes, 3, d): centroid and bounding box
+    axis: int = -1  # for a slab, which has no nodes: the axis that its points are sorted along
 
 
 class Block(NamedTuple):
@@ -77,6 +78,22 @@ def build_tree(columns: Floats, weights: Floats) -> Tree:
     tree = Tree(columns, links[:count].copy(), np.empty((count, 3)), np.empty((count, 3, d)))
     _summarise(tree)
     return tree
+
+
+def build_slab(columns: Floats, axis: int) -> Tree:
+    """A tree with no nodes, over (d + 1, n) `columns` with weights that are sorted along `axis`.
+
+    A point's sources are then one run of memory. For a few thousand points, summing the whole run
+    is quicker than walking a tree to sum fewer.
+    """
+    nodes = np.empty((0, 3), np.int32), np.empty((0, 3)), np.empty((0, 3, len(columns) - 1))
+    return Tree(columns, *nodes, axis)
+
+
+def widest_axis(columns: Floats, periodic: NDArray[np.bool_]) -> int:
+    """The axis of (d, n) `columns` along which fewest points are within 1 of one another."""
+    some = columns[:, :: 1 + columns.shape[1] // 200]
+    return int((np.minimum(np.abs(some - some[:, ::-1]), 5).sum(axis=1) - 1e9 * periodic).argmax())
 
 
 def shrunk(tree: Tree, factor: float) -> Tree:
@@ -214,7 +231,7 @@ def _split(
 @compiled
 def _summarise(tree: Tree) -> None:
     """Fill in each node's SKIP, masses and box, children before parents."""
-    columns, links, masses, boxes = tree
+    columns, links, masses, boxes, _ = tree
     d = boxes.shape[2]
     for node in range(len(links) - 1, -1, -1):
         weight = spread = radius = 0.0
@@ -255,15 +272,28 @@ def _summarise(tree: Tree) -> None:
 
 
 @inner
+def position(values: Floats, x: float) -> int:
+    """How many of the sorted `values` are below x."""
+    low, high = 0, len(values)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if values[middle] < x else (low, middle)
+    return low
+
+
+@inner
 def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, out: Block) -> int:
     """Fill `out` with the next sources that may lie within `reach` of `point`; return how many.
 
     A node whose radius is at most `grain` comes as one source. `square` measures the reach along
     each axis. The last call returns fewer than BLOCK_SIZE, and rewinds the cursor.
     """
-    columns, links, masses, boxes = tree
+    columns, links, masses, boxes, _ = tree
     d, count = len(point), 0
     node, start, stop = _wide(out.cursor[0]), _wide(out.cursor[1]), _wide(out.cursor[2])
+    if tree.axis >= 0 and stop == 0:
+        along, x = columns[tree.axis], point[tree.axis]
+        start, stop = position(along, x - reach), position(along, x + reach)
     while count < BLOCK_SIZE:
         if start < stop:
             run = min(stop - start, BLOCK_SIZE - count)

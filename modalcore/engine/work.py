@@ -84,11 +84,18 @@ def part(stage: str, start: float, stop: float) -> AbstractContextManager[None]:
     return reporting(forward if outer else None)
 
 
-def map_chunks(function: Callable[[int, int], T], count: int, stage: str) -> list[T]:
+def map_chunks(
+    function: Callable[[int, int], T], count: int, stage: str, quick: int = 2
+) -> list[T]:
     """`function(start, stop)` over consecutive chunks of `range(count)`, results in order.
 
     Chunks are sized by the clock, so an item's result must not depend on the chunk it is in.
+    As many as `quick` items are known to take little time.
     """
+    if 0 < count <= quick:
+        only = [function(0, count)]
+        report(stage, 1.0)
+        return only
 
     def timed(start: int, stop: int) -> tuple[T, int, float]:
         began = perf_counter()
@@ -98,7 +105,7 @@ def map_chunks(function: Callable[[int, int], T], count: int, stage: str) -> lis
     workers = _threads.get()
     results: list[T] = []
     running: deque[Future[tuple[T, int, float]]] = deque()
-    handed, size, shared = 0, 2, False
+    handed, size, shared = 0, max(quick // 4, 2), False
     try:
         while handed < count or running:
             while shared and handed < count and len(running) <= workers:

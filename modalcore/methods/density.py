@@ -253,17 +253,27 @@ def fit_density(
 
 
 def _without_leaning(sample: Sample, matrix: Floats) -> Sample:
-    """Ghosts need a kernel that is upright at their wall. An inferred wall gives way."""
+    """Ghosts need a kernel that is upright at their wall. An inferred wall gives way.
+
+    So it does to a kernel that is far wider than its column, where ghosts would only cost time.
+    """
     tilts = matrix != np.diag(np.maximum(np.diag(matrix), 0))
     leaning = (tilts | tilts.T).any(axis=0) & sample.walls.walled
-    if not leaning.any():
+    idle = [
+        axis.inferred and matrix[j, j] > 20 * np.ptp(sample.values[:, j])
+        for j, axis in enumerate(sample.axes)
+    ]
+    if not (leaning.any() or any(idle)):
         return sample
     if asked := [sample.names[j] for j in np.flatnonzero(leaning) if not sample.axes[j].inferred]:
         raise InputError(
             f"A bandwidth matrix cannot tilt {named(asked)}, which is bounded or circular. Give "
             "that column a positive h of its own, with 0 elsewhere in its row and column."
         )
-    axes = [replace(a, domain=None, inferred=False) if a.inferred else a for a in sample.axes]
+    axes = [
+        replace(a, domain=None, inferred=False) if a.inferred and (leaning.any() or gone) else a
+        for a, gone in zip(sample.axes, idle, strict=True)
+    ]
     return replace(sample, axes=tuple(axes))
 
 

@@ -11,6 +11,8 @@ from modalcore.engine.basins import Ascent, ascend, within_reach
 from modalcore.engine.neighbours import follow, nearest, nearest_higher
 from modalcore.engine.quick_shift import link_heights, quick_shift
 from modalcore.engine.saddles import prominence
+from modalcore.methods.clusters.noise import Noise, dimensions_of, is_wide, spreads_of
+from modalcore.methods.data.diagnostics import subsample
 from modalcore.methods.density import Density, require_positive
 
 
@@ -23,27 +25,12 @@ class Basins:
     sizes: Floats
     densities: Floats
     significance: Floats
+    threshold: float  # the significance that noise seldom reaches
     neighbours: Ints  # the basin across each mode's saddle; for the highest mode, itself
     links: Ints | None  # quick shift: the row that each row links to
     link_distance: float | None
     notes: tuple[str, ...]
     kde: Density
-
-    @property
-    def noise_modes(self) -> int:
-        """How many modes rest on several rows and yet could well be noise."""
-        return int(np.sum((self.densities >= 2.5 * self.kde.unit) & (self.significance < 3)))
-
-    @property
-    def threshold(self) -> float:
-        """The significance that noise seldom reaches, chosen by trial on unimodal samples.
-
-        It grows with the number of chances that noise had. It falls with the dimension, where a
-        peak has more saddles and so a higher one.
-        """
-        d = max(int((~self.kde.sample.constant).sum()), 1)
-        chances = np.log(max(self.noise_modes / 3, 1))
-        return round(float(1.6 + 0.9 / d + 0.25 / np.sqrt(d) * chances), 2)
 
     def heads(self, threshold: float) -> Ints:
         """The basin that each joins, when those less significant than `threshold` merge."""
@@ -74,10 +61,10 @@ class Basins:
         return self.labels[sample.rows[found]]
 
 
-def climb_basins(density: Density, share: bool = False) -> Basins:
+def climb_basins(density: Density) -> Basins:
     """Basins of attraction, by mean shift from the rows."""
     points = _starts(density)
-    return _described(density, points, ascend(density.surface, points, share), None, None)
+    return _described(density, points, ascend(density.surface, points), None, None)
 
 
 def link_basins(density: Density, distance: float | None) -> Basins:
@@ -125,7 +112,10 @@ def _described(
     }
     top = ascent.heights.argmax()
     notes = density.notes + density.doubts(density.to_data(ascent.peaks[top]), ascent.heights[top])
-    significance, neighbours = prominence(density.surface, points, ascent)
+    spreads = spreads_of(subsample(points), subsample(sample.weights)) / density.surface.detail
+    significance, saddles, neighbours = prominence(
+        density.surface, points, ascent, is_wide(spreads)
+    )
     if sample.relative:  # A mode of a few heavy rows is less sure than their weight makes it look.
         squares = np.bincount(ascent.labels[labelled], sample.weights[labelled] ** 2)
         usual = sample.weights @ sample.weights / sample.size
@@ -136,6 +126,7 @@ def _described(
         sizes[order].astype(float),
         ascent.heights * density.unit,
         significance,
+        Noise.of(ascent.heights, saddles, significance).threshold(dimensions_of(spreads)),
         neighbours,
         links,
         distance,

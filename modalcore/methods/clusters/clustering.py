@@ -1,9 +1,10 @@
 """Mode clustering: a cluster is the set of points that climb to one mode."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,30 @@ from numpy.typing import ArrayLike
 from modalcore.arrays import Floats, Ints
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
-from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth
-from modalcore.methods.clusters.bandwidth import select_for_clusters
+from modalcore.methods.bandwidth.rules import (
+    Bandwidth,
+    BandwidthRule,
+    Choice,
+    resolve_bandwidth,
+    select_bandwidth,
+)
+from modalcore.methods.clusters.bandwidth import Scales, best_scales, upright_scales
 from modalcore.methods.clusters.basins import Basins, climb_basins, link_basins
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
+from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density, fit_density
 from modalcore.methods.results import Result
+from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
+from modalcore.wording import listed
+
+
+class Split(NamedTuple):
+    """The nearest that a single cluster came to being two."""
+
+    significance: float
+    needed: float
+    bandwidth: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +54,13 @@ class Clusters(Result):
         How far each mode rises above the saddle that leads to a higher one, in standard errors.
     threshold : float
         A basin whose mode is less significant than this has joined its neighbour.
+    alternatives : tuple of Clusters
+        Where the data has groups at several scales, the clusters at the other good bandwidths, by
+        rising count. They are computed when first asked for, and only for the rule "auto".
+    closest_split : tuple or None
+        For a single cluster: the `significance` of the best split, what was `needed`, and its
+        `bandwidth`. With "auto" it is the best of all bandwidths tried, and approximate. None if
+        there are several clusters, or never a second peak.
     bandwidth, kde, names, notes
         As for `ModeEstimate`.
 
@@ -57,6 +82,8 @@ class Clusters(Result):
     notes: tuple[str, ...]
     basins: Basins
     cluster_of_basin: Ints
+    closest_split: Split | None = None
+    _tried: "_Tried | None" = None
     _shown = ("names", "sizes", "modes")
 
     @property
@@ -82,6 +109,11 @@ class Clusters(Result):
         """One cluster for every peak. `cluster_of_basin` says which of ours each has joined."""
         return self.remerge(0)
 
+    @property
+    def alternatives(self) -> tuple["Clusters", ...]:
+        found = self._tried.others if self._tried else ()
+        return tuple(other for other in found if len(other.modes) != len(self.modes))
+
     def to_frame(self) -> pd.DataFrame:
         """One row for each cluster: its mode, size, density and significance."""
         frame = self.kde.sample.labelled(self.modes).rename_axis("cluster")
@@ -95,7 +127,34 @@ class Clusters(Result):
 
     def remerge(self, threshold: float) -> "Clusters":
         """The same basins, merged at another threshold."""
-        return _merge(self.basins, _checked(threshold))
+        return _merge(self.basins, _checked(threshold), self._tried)
+
+
+@dataclass(frozen=True, eq=False)
+class _Tried:
+    """What the automatic rule saw besides its choice, and how to cluster at another bandwidth."""
+
+    scales: Scales
+    sample: Sample
+    kernel: Kernel
+    method: str
+    link_distance: float | None
+
+    @cached_property
+    def others(self) -> tuple[Clusters, ...]:
+        by_count = {}
+        for other in reversed(self.scales.others):
+            choice = other.bandwidth(self.sample.spread, self.kernel)
+            basins = _basins(self.sample, self.kernel, choice, self.method, self.link_distance)
+            clusters = _merge(basins, basins.threshold, None)
+            by_count[len(clusters.modes)] = clusters
+        return tuple(by_count[count] for count in sorted(by_count) if count > 1)
+
+    @property
+    def closest(self) -> Split | None:
+        if (best := self.scales.closest) is None:
+            return None
+        return Split(best.split, best.bar, best.bandwidth(self.sample.spread, self.kernel)[0])
 
 
 def mode_clusters(
@@ -119,7 +178,9 @@ def mode_clusters(
     Parameters
     ----------
     data, kernel, order, form, bandwidth, weights, domain, sample_size, adjust
-        As for `kde`. Here "auto" is the smoothing at which the most groups stand out.
+        As for `kde`. Here "auto" is the smoothing at which groups stand out best. It gives a
+        column that does not help a very wide bandwidth. Only where nearly collinear columns hide
+        the groups from every upright kernel does it give a matrix.
     method : {"mean-shift", "quick-shift"}, default "mean-shift"
         Mean shift follows the density's gradient. Quick shift links each row to its nearest denser
         row, and so suits kernels with cusps.
@@ -127,7 +188,7 @@ def mode_clusters(
         Whether to join each mode that noise could explain to the cluster across its saddle.
     threshold : float, optional
         The standard errors by which a mode must rise above that saddle. By default it is about 2,
-        and more where noise has made many modes.
+        and more where noise has made many modes, or large ones.
     link_distance : float, optional
         Quick shift's longest link, in bandwidths.
 
@@ -162,20 +223,33 @@ def mode_clusters(
     threshold = None if threshold is None else _checked(threshold)
     sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
     chosen = make_kernel(kernel, sample.d, order, form)
-    h, notes = resolve_bandwidth(bandwidth, sample, chosen, select_for_clusters)
-    if method == "mean-shift" and chosen.has_cusp:
+    rule = BandwidthRule(bandwidth) if isinstance(bandwidth, str) else bandwidth
+    select: Callable[[Sample, Kernel, str], Choice] = select_bandwidth
+    tried = None
+    if isinstance(rule, BandwidthRule) and isinstance(rule.rule, str) and rule.rule == "auto":
+        scales = sample.spread.derived(best_scales if rule.shape == "columns" else upright_scales)
+        select = scales.select
+        if rule.multiple == 1 and rule.shape == "columns":
+            tried = _Tried(scales, sample, chosen, method, link_distance)
+    choice = resolve_bandwidth(rule, sample, chosen, select)
+    basins = _basins(sample, chosen, choice, method, link_distance)
+    if not merge:
+        return _merge(basins, 0.0, tried)
+    return _merge(basins, basins.threshold if threshold is None else threshold, tried)
+
+
+def _basins(
+    sample: Sample, kernel: Kernel, choice: Choice, method: str, link_distance: float | None
+) -> Basins:
+    h, notes = choice
+    if method == "mean-shift" and kernel.has_cusp:
         method = "quick-shift"
         notes += (
-            f"The {chosen.family} kernel has a cusp at every row, where a climb stalls, so mean "
+            f"The {kernel.family} kernel has a cusp at every row, where a climb stalls, so mean "
             'shift means little with it. Quick shift (method="quick-shift") was used instead.',
         )
-    density = fit_density(sample, chosen, h, notes)
-    basins = (
-        climb_basins(density) if method == "mean-shift" else link_basins(density, link_distance)
-    )
-    if not merge:
-        return _merge(basins, 0.0)
-    return _merge(basins, basins.threshold if threshold is None else threshold)
+    density = fit_density(sample, kernel, h, notes)
+    return climb_basins(density) if method == "mean-shift" else link_basins(density, link_distance)
 
 
 def _checked(threshold: float) -> float:
@@ -184,7 +258,7 @@ def _checked(threshold: float) -> float:
     return float(threshold)
 
 
-def _merge(basins: Basins, threshold: float) -> Clusters:
+def _merge(basins: Basins, threshold: float, tried: _Tried | None) -> Clusters:
     heads, cluster_of = np.unique(basins.heads(threshold), return_inverse=True)
     sizes = np.bincount(cluster_of, basins.sizes)
     order = np.lexsort((heads, -sizes.round(6)))
@@ -194,6 +268,23 @@ def _merge(basins: Basins, threshold: float) -> Clusters:
         notes += (
             "No mode stands out from the noise, so all rows form one cluster. There may be too "
             "few rows, or too little smoothing, to show any groups.",
+        )
+    split = _closest_split(basins, threshold, tried) if len(heads) == 1 else None
+    if split:
+        notes += (
+            f"The best split in two has a significance of {split.significance:.1f}, where "
+            f"{split.needed:.1f} is needed."
+            + (
+                " That is close: more rows may show two groups."
+                if split.significance > 0.8 * split.needed
+                else ""
+            ),
+        )
+    others = tried.scales.others if tried else ()
+    if counts := sorted({other.count for other in others} - {len(heads)}):
+        notes += (
+            f"The data has groups at other scales too: about {listed(map(str, counts))} clusters. "
+            "The result's alternatives hold them, with their bandwidths.",
         )
     return Clusters(
         np.append(cluster_of, -1)[basins.labels],
@@ -206,4 +297,15 @@ def _merge(basins: Basins, threshold: float) -> Clusters:
         notes,
         basins,
         cluster_of,
+        split,
+        tried,
     )
+
+
+def _closest_split(basins: Basins, threshold: float, tried: _Tried | None) -> Split | None:
+    """The nearer miss: at this bandwidth or, at the default threshold, at any that was tried."""
+    lower = basins.significance[basins.neighbours != np.arange(len(basins.neighbours))]
+    splits = [Split(float(lower.max()), threshold, basins.kde.bandwidth)] if len(lower) else []
+    if tried and threshold == basins.threshold and (closest := tried.closest):
+        splits.append(closest)
+    return max(splits, key=lambda split: split.significance / split.needed, default=None)

@@ -155,7 +155,7 @@ def at_edge(inward: Floats, weights: Floats) -> bool:
         return False
     kept = inward >= -3
     inward, weights = inward[kept], weights[kept]
-    if weights.sum() < 15 or inward.min() == inward.max():
+    if weights.sum() < 15 or np.ptp(inward) < 0.2:  # To so wide a kernel it is a point.
         return False
     # The stretch from the end to the mode, and as much again: a cliff fills its outermost third
     # at least as well as the mode's surroundings, and a tail does not.

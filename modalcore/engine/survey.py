@@ -1,0 +1,93 @@
+"""A rough look at the peaks and passes of a Biweight sum, at a small share of the cost of climbing."""
+
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from modalcore.arrays import Floats, Ints, evenly
+from modalcore.engine.climbing import climb
+from modalcore.engine.islands import Islands
+from modalcore.engine.landmarks import Landmarks, pool
+from modalcore.engine.neighbours import follow
+from modalcore.engine.saddles import find_passes, rises_over, sharpened
+from modalcore.engine.sums import Surface
+from modalcore.engine.tree import build_slab, widest_axis
+from modalcore.engine.walls import Walls
+from modalcore.theory.kernels.families import kernel
+
+# All lengths are in units of the kernel's radius.
+_HOP = 0.42  # A shorter link crosses no valley.
+_CROWD = 5  # Nor does one with fewer rows than this nearer at hand.
+_SAME_PEAK = 0.2
+
+_biweight = cache(partial(kernel, "biweight"))
+
+
+class Survey(NamedTuple):
+    points: Floats  # (m, d): these stand for the rows
+    weights: Floats
+    levels: Floats  # the sum at each
+    labels: Ints  # its basin
+    peaks: Floats
+    heights: Floats
+    saddles: Floats  # the height of the pass from each peak to a higher one
+    across: Ints  # the basin beyond that pass. A peak that has none borders itself.
+    rises: Floats  # in standard errors
+
+
+def survey(columns: Floats, weights: Floats, walls: Walls, most: int, wide: bool) -> Survey:
+    """Survey the sum over (d, n) `columns`, looking from at most `most` points.
+
+    Rows are pooled in cells, and each cell is linked to its nearest higher one. Only cells with no
+    short link climb.
+    """
+    d = len(columns)
+    cells = pool(columns, weights, min(0.05 + 0.12 * d, 0.3))
+    axis = widest_axis(cells[:-1], walls.periodic)
+    sources = cells = cells.take(cells[axis].argsort(), axis=1)
+    if walls.walled.any():
+        sources = np.vstack(walls.with_ghosts(cells[:-1], cells[-1], 1.0))
+        sources = sources.take(sources[axis].argsort(), axis=1)
+    surface = Surface(build_slab(sources, axis), _biweight(d), walls)
+    points, weights = cells[:-1].T, cells[-1]
+    if len(weights) > most:
+        some, counts = np.unique(evenly(weights, most), return_counts=True)
+        points, weights = points[some], counts * (weights.sum() / most)
+    levels = surface.heights(points)
+    up = Landmarks(points, weights, walls, axis).nearest_above(_untied(levels), 1.0)
+    crowd = (
+        _CROWD * min(weights.min(), 1.0)
+        if len(points) == cells.shape[1]
+        else _CROWD * weights.min()
+    )
+    roots, labels = _trees(up.others, (up.distances < _HOP) | (up.nearer < crowd))
+    climbs = climb(surface, points[roots], steps=200, tolerance=0.02)
+    up = Landmarks(climbs.ends, climbs.heights, walls, axis).nearest_above(
+        _untied(climbs.heights), _SAME_PEAK
+    )
+    distinct, same = _trees(up.others, True)
+    peaks, heights, labels = climbs.ends[distinct], climbs.heights[distinct], same[labels]
+    count = len(peaks)
+    marks = Landmarks(np.vstack([peaks, points]), np.append(heights, weights), walls, axis)
+    passes = find_passes(
+        surface, marks, np.append(np.arange(count), labels), count, np.append(heights, levels)
+    )
+    islands = Islands(heights)
+    via = islands.flood(passes.pairs, passes.levels)
+    rises = rises_over(surface, peaks, walls.wrap(passes.spots), via)
+    saddles, across = np.append(passes.levels, 0)[via], np.array(islands.across)
+    if wide:
+        rises = sharpened(surface, peaks, heights, rises, across, 3)
+    return Survey(points, weights, levels, labels, peaks, heights, saddles, across, rises)
+
+
+def _trees(links: Ints, kept: np.ndarray | bool) -> tuple[Ints, Ints]:
+    """The roots that the links which are `kept` lead to, and the number of each point's root."""
+    ends = follow(np.where(kept & (links >= 0), links, np.arange(len(links))))
+    is_root = ends == np.arange(len(links))
+    return np.flatnonzero(is_root), (is_root.cumsum() - 1)[ends]
+
+
+def _untied(levels: Floats) -> Floats:
+    return levels * (1 + 1e-13 * np.arange(len(levels)))

@@ -1,0 +1,56 @@
+"""How significant a mode must be to count as a group.
+
+The constants were chosen on the tuning sets and the unimodal samples of benchmarks/clusters.py.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from modalcore.arrays import Floats
+
+_USUAL_RISE = 0.6  # Of the noise's modes, where rows are scattered at random over a plane.
+
+
+class Noise(NamedTuple):
+    """What the modes that chance could have made say about chance."""
+
+    chances: int  # how many there are
+    excess: float  # how much more than usual they rise: above 0 on ridges, below for even rows
+
+    @classmethod
+    def of(cls, heights: Floats, saddles: Floats, rises: Floats) -> "Noise":
+        """From all modes' heights and saddles, as kernel sums, and their significance."""
+        ripples = rises[(heights >= 2.5) & (saddles > 0) & (rises > 0.05) & (rises < 3)]
+        clumps = np.count_nonzero((heights > 1.5) & (saddles <= 0) & (rises < 2))
+        small = ripples[ripples < 2]
+        excess = (small - _USUAL_RISE).sum() / max(len(small) + 3, 13)  # A few say little.
+        return cls(len(ripples) + int(clumps), float(excess))
+
+    def threshold(self, dimensions: float) -> float:
+        """The significance that noise seldom reaches.
+
+        It grows with the number of chances, and most along a line or a ridge: there any one dip
+        parts two peaks, while in more dimensions the way leads around it.
+        """
+        many = (0.37 + 0.35 / dimensions) * np.log(max(self.chances / 2, 1))
+        return round(float(max(1.35 + 0.9 / dimensions + many + 1.7 * self.excess, 1.7)), 2)
+
+
+def spreads_of(points: Floats, weights: Floats) -> Floats:
+    """The spread of (m, d) points along each of their principal axes. Far points count less."""
+    offsets = (points - np.median(points, axis=0)).clip(-1e100, 1e100)
+    lengths = np.linalg.norm(offsets, axis=1, keepdims=True)
+    offsets *= np.minimum(2 * np.quantile(lengths, 0.9) / np.maximum(lengths, 1e-100), 1)
+    offsets -= np.average(offsets, axis=0, weights=weights)
+    return np.sqrt(np.linalg.eigvalsh((offsets.T * weights) @ offsets / weights.sum()).clip(0))
+
+
+def dimensions_of(spreads: Floats) -> float:
+    """In how many directions a kernel has room to move, from spreads in its standard deviations."""
+    return max(float((np.minimum(spreads / 1.5, 1) ** 2).sum()), 1.0)
+
+
+def is_wide(spreads: Floats) -> bool:
+    """Whether rows spread in so many directions that few of them lie under one kernel."""
+    return bool(np.count_nonzero(spreads > 0.5) >= 4)

@@ -1,0 +1,203 @@
+"""The search for the kernel's shape and width at which groups stand out best.
+
+No one multiple of the data's spread suits both two half-moons and fifty blobs, and no one shape
+suits both a map and a table of unlike measurements. So each of a few shapes gets a ladder of
+widths, with the Biweight, on a bounded number of rows.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modalcore.arrays import Floats, Ints, evenly
+from modalcore.engine.neighbours import distinct
+from modalcore.engine.survey import survey
+from modalcore.engine.walls import Walls
+from modalcore.engine.work import report
+from modalcore.methods.clusters.columns import related, with_dips
+from modalcore.methods.clusters.noise import is_wide, spreads_of
+from modalcore.methods.clusters.trials import Trial, best_of
+from modalcore.methods.data.margins import Margin
+
+_SHARED_UNIT = 12  # Columns whose spreads differ by more are not tried on one scale.
+_LIKELY_SHARED = 3
+_ALIKE = 1.15  # Shapes that differ by less are one shape.
+_TESTED_ROWS = 4000
+_PROBES = 800
+
+
+class Search:
+    """Trials on (n, d) points, which are centred, scaled, and in an order to thin them evenly by.
+
+    `steps` are what each column is rounded to, and `needed` marks those that cannot be ignored.
+    """
+
+    def __init__(
+        self, points: Floats, weights: Floats, steps: Floats, walls: Walls, needed: Ints
+    ) -> None:
+        self.points, self.weights, self.steps = points, weights, steps
+        self.walls, self.needed, self.d = walls, needed, points.shape[1]
+        self.trials: list[Trial] = []
+        self._thinned: dict[int, tuple[Floats, Floats]] = {}
+        self._ladders: list[tuple[Ints, Floats, list[Trial]]] = []
+
+    @property
+    def best(self) -> Trial:
+        return best_of(self.trials)
+
+    @property
+    def found(self) -> bool:
+        return any(trial.splits for trial in self.trials)
+
+    @property
+    def ladder_of_all(self) -> list[Trial]:
+        """The trials with every column on its own scale, widest first."""
+        return next(
+            rungs
+            for axes, units, rungs in self._ladders
+            if len(axes) == self.d and np.ptp(np.log(units)) < np.log(_ALIKE)
+        )
+
+    def run(self, common: Floats | None, everything: bool) -> None:
+        """Try the columns that show signs of groups, and with `everything` all of them too.
+
+        Columns are tried on their own scales, and on the `common` one if that is plausible.
+        """
+        points, weights = self._rows(_TESTED_ROWS)
+        dips = with_dips(points, weights, self.steps) if self.d > 1 else np.ones(1, bool)
+        telling = dips | related(points, weights) if not dips.all() else dips
+        if few := self.d > 2 and dips.sum() <= telling.sum() / 2:
+            self._try_axes(dips, common)
+        self._try_axes(telling, common)
+        if not (few or self.found):
+            self._try_axes(dips, common)
+        if everything and (self.d <= 2 or not self.found):
+            self._try_axes(np.ones(self.d, bool), common)
+        if self.found:
+            self._refine()
+
+    def _try_axes(self, chosen: NDArray[np.bool_], common: Floats | None) -> None:
+        if not chosen.any():
+            return
+        axes = np.union1d(np.flatnonzero(chosen), self.needed)
+        shapes = [np.ones(len(axes))]
+        if common is not None and (ratio := np.ptp(np.log(common[axes]))) < np.log(_SHARED_UNIT):
+            shapes.insert(0 if ratio < np.log(_LIKELY_SHARED) else 1, common[axes])
+        for units in shapes:
+            self._descend(axes, units, self._near_best(axes, units))
+
+    def _near_best(self, axes: Ints, units: Floats) -> Floats | None:
+        """Radii of another shape a little wider than the best, if that has the same columns."""
+        if not (self.found and np.array_equal((best := self.best).axes, axes)):
+            return None
+        return units * np.exp(np.log(best.radii / units).mean()) / _step(len(axes)) ** 2
+
+    def _refine(self) -> None:
+        """Try the shape of the groups that were found, and then widths close to the best."""
+        for _ in range(2):
+            best = self.best
+            if self.d > 1:
+                axes, units = self._shape_within(best)
+                near = self._near_best(axes, units)
+                usual = units * np.sqrt(len(axes) + 6)
+                self._descend(axes, units, usual if near is None else near * _step(len(axes)))
+            if self.best is best:
+                break
+        best = self.best
+        for power in -0.5, 0.5:
+            factor = _step(len(best.axes)) ** power
+            self._try(best.axes, best.radii * factor, best.spreads / factor)
+
+    def _rows(self, count: int) -> tuple[Floats, Floats]:
+        """At most `count` rows, worth no more than that."""
+        if len(self.points) <= count:
+            return self.points, self.weights
+        if count not in self._thinned:
+            rows, repeats = np.unique(evenly(self.weights, count), return_counts=True)
+            self._thinned[count] = self.points[rows], repeats * min(self.weights.sum() / count, 1)
+        return self._thinned[count]
+
+    def _budget(self, k: int) -> tuple[int, int]:
+        """How many rows to sum, and from how many to look. Only in few columns do rows pool."""
+        if k <= 2:
+            return 20_000, 5000
+        rows = int(np.clip(len(self.points) / 3, 1000, 3000))
+        return (2 * rows, rows) if k == 3 else (rows, rows // 3)
+
+    def _try(self, axes: Ints, radii: Floats, spreads: Floats) -> Trial:
+        report("Choosing the bandwidth", len(self.trials) / (len(self.trials) + 15))
+        rows, most = self._budget(len(axes))
+        points, weights = self._rows(rows)
+        # A narrower kernel would put a peak on each rounded value.
+        radii = np.maximum(radii, _floors(self.steps[axes]))
+        walls = self.walls.select(axes).scaled(0.0, radii)
+        if len(axes) > 3:  # Each mirror doubles the rows, and hardly changes which groups stand.
+            ends = np.where(walls.periodic, walls[:2], [[-np.inf], [np.inf]])
+            walls = Walls(*ends, walls.periodic)
+        columns = np.ascontiguousarray(points.T[axes] / radii[:, None])
+        found = survey(columns, weights, walls, most, is_wide(spreads))
+        self.trials.append(Trial(axes, radii, spreads, found, self._rows(_PROBES)[0]))
+        return self.trials[-1]
+
+    def _descend(self, axes: Ints, units: Floats, start: Floats | None) -> None:
+        """Try ever narrower kernels of one shape, until few rows are left under them.
+
+        With radii to `start` from, the best width is known to be near.
+        """
+        k = len(axes)
+        if any(
+            np.array_equal(axes, tried) and np.ptp(np.log(units / theirs)) < np.log(_ALIKE)
+            for tried, theirs, _ in self._ladders
+        ):
+            return
+        rungs: list[Trial] = []
+        self._ladders.append((axes, units, rungs))
+        places = len(distinct(self._rows(self._budget(k)[0])[0][:, axes])[0])
+        probes, shares = self._rows(_PROBES)
+        probes = probes[:, axes]
+        if (radii := start) is None:
+            lengths = np.linalg.norm(probes / units, axis=1)
+            radii = (
+                units * (1.0 if k > 3 else 0.85) * max(np.quantile(lengths, 0.7), 1 / units.max())
+            )
+        spreads = spreads_of(probes / radii, shares) * np.sqrt(k + 6)
+        best, worse = 0.0, 0
+        for _ in range(60):
+            rungs.append(trial := self._try(axes, radii, spreads))
+            found = trial.found
+            crowded = found.weights @ (found.levels >= (6 if k <= 3 else 2.5))
+            best, worse = max(best, trial.clarity), worse + 1 if trial.clarity <= best else 0
+            if (
+                crowded < 0.3 * found.weights.sum()
+                or len(found.peaks) >= min(3 + places / 4, places, 600)
+                or (radii <= _floors(self.steps[axes])).all()
+                or (start is not None and worse >= (2 if best else 4))
+            ):
+                return
+            radii, spreads = radii * _step(k), spreads / _step(k)
+
+    def _shape_within(self, trial: Trial) -> tuple[Ints, Floats]:
+        """The columns in which a trial's groups differ, and their spreads within the groups.
+
+        The gaps between groups inflate a column's own spread, and most where it matters most.
+        """
+        kept = trial.groups >= 0
+        points, weights = (part[kept] for part in self._rows(_PROBES))
+        _, first, groups = np.unique(trial.groups[kept], return_index=True, return_inverse=True)
+        points = self.walls.nearest(points, points[first][groups]).clip(-8, 8)
+        sizes = np.bincount(groups, weights)
+        means = np.column_stack([np.bincount(groups, weights * x) / sizes for x in points.T])
+        offsets = points - means[groups]
+        spreads = np.array([Margin.of(x, weights).scale() if np.ptp(x) else 0 for x in offsets.T])
+        between = sizes @ (means - sizes @ means / sizes.sum()) ** 2
+        differ = between > (0.05 + 3 * len(sizes) / sizes.sum()) * (weights @ offsets**2)
+        axes = np.union1d(np.flatnonzero(differ), self.needed) if differ.any() else trial.axes
+        return axes, np.maximum(spreads, spreads.max() / 30 or 1)[axes]
+
+
+def _step(k: int) -> float:
+    """The ratio of neighbouring widths. The rows under a kernel fall as its width to the k."""
+    return 2 ** (-1 / min(max(k, 2), 4))
+
+
+def _floors(steps: Floats) -> Floats:
+    return steps * 2 * np.sqrt((len(steps) + 6) / 7)

@@ -1,0 +1,166 @@
+"""One bandwidth, tried roughly: which groups stand out, and how well. And the best of many trials.
+
+The constants were chosen on the tuning sets and the unimodal samples of benchmarks/clusters.py.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from modalcore.arrays import Floats, Ints
+from modalcore.engine.neighbours import follow
+from modalcore.engine.survey import Survey
+from modalcore.methods.clusters.noise import Noise, dimensions_of
+
+_RIDGES = 0.12  # The noise's excess, above which the groups are curves.
+_NESTED = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A Biweight with these `radii` along some `axes`, which ignores the others."""
+
+    axes: Ints
+    radii: Floats
+    spreads: Floats  # the rows', along their principal axes, in the kernel's standard deviations
+    found: Survey
+    probes: Floats  # rows in all columns, the same for all trials, by which to compare them
+
+    @cached_property
+    def noise(self) -> Noise:
+        return Noise.of(self.found.heights, self.found.saddles, self.found.rises)
+
+    @cached_property
+    def threshold(self) -> float:
+        return self.noise.threshold(dimensions_of(self.spreads))
+
+    @property
+    def _crowding(self) -> float:
+        return float(np.log(max(self.noise.chances / 5, 1)))
+
+    @property
+    def bar(self) -> float:
+        """What the first split must reach. Trying many bandwidths gives noise more chances."""
+        return self.threshold + 0.3 + 0.1 * self._crowding
+
+    @cached_property
+    def split(self) -> float:
+        """The significance of the best split: that of any mode but the highest."""
+        return float(np.delete(self.found.rises, self.found.heights.argmax()).max(initial=0))
+
+    @cached_property
+    def modes(self) -> Ints:
+        """The peaks that stand, highest first."""
+        standing = np.flatnonzero(self.found.rises >= self.threshold)
+        return standing[np.argsort(-self.found.heights[standing], kind="stable")]
+
+    @property
+    def splits(self) -> bool:
+        return len(self.modes) > 1 and self.split >= self.bar
+
+    @cached_property
+    def _group_of_basin(self) -> Ints:
+        """Each basin's place among the `modes`, or −1 for stray rows that reach none."""
+        number = np.full(len(self.found.peaks), -1)
+        number[self.modes] = np.arange(len(self.modes))
+        return number[follow(np.where(number >= 0, np.arange(len(number)), self.found.across))]
+
+    @cached_property
+    def groups(self) -> Ints:
+        """The group of each of the `probes`."""
+        nearest = KDTree(self.found.points).query(self.probes[:, self.axes] / self.radii)[1]
+        return self._group_of_basin[self.found.labels[nearest]]
+
+    @cached_property
+    def depths(self) -> Floats:
+        """The share of each mode's height that is above its highest pass to another."""
+        found, modes = self.found, self.modes
+        shores = np.append(found.saddles[modes], 0)
+        np.maximum.at(shores, self._group_of_basin[found.across[modes]], found.saddles[modes])
+        return (1 - shores[:-1] / found.heights[modes]).clip(1e-3, 1)
+
+    @cached_property
+    def _rises(self) -> Floats:
+        """The highest mode is a group only as surely as some other is."""
+        return np.append(self.split, self.found.rises[self.modes[1:]])
+
+    @cached_property
+    def _worths(self) -> Floats:
+        """Each group's sureness times its share to a low power, which rewards finding more.
+
+        Many modes of noise cost a little, so that of two widths that agree the wider wins.
+        """
+        found, count = self.found, len(self.modes)
+        sizes = np.bincount(self._group_of_basin[found.labels] + 1, found.weights, count + 1)[1:]
+        sureness = np.minimum((self._rises - self.threshold + 0.4) / 1.4, 1)
+        worths = (sureness + 0.05 * np.log(self._rises)) * (sizes / found.weights.sum()) ** 0.35
+        # With few columns, pictures show more if none is ignored.
+        ignoring = 0.9 if len(self.axes) < self.probes.shape[1] <= 3 else 1
+        return worths * ignoring / (1 + self.noise.chances / count) ** 0.1
+
+    @cached_property
+    def clarity(self) -> float:
+        """How many groups are how deeply parted."""
+        return float(self._worths @ self.depths**2.3) if self.splits else 0.0
+
+    @cached_property
+    def richness(self) -> float:
+        """How many groups there are, almost whatever their depth."""
+        return float(self._worths @ self.depths**0.15) if self.splits else 0.0
+
+    @property
+    def sure(self) -> int:
+        """How many of the groups are beyond what a search among many trials finds by chance."""
+        margin = 0.05 + 0.35 * self._crowding
+        return int(np.count_nonzero((self._rises >= self.threshold + margin) & (self.depths > 0.1)))
+
+    def divides(self, other: "Trial") -> bool:
+        """Whether each of these groups lies within one of the other's."""
+        both = (self.groups >= 0) & (other.groups >= 0)
+        table = np.zeros((len(self.modes), len(other.modes)))
+        np.add.at(table, (self.groups[both], other.groups[both]), 1)
+        return bool(table.max(axis=1).sum() >= _NESTED * max(both.sum(), 1))
+
+
+def best_of(trials: Sequence[Trial]) -> Trial:
+    """The trial with the clearest groups, or the richest that surely divides those further.
+
+    Counting significant modes alone would favour a kernel that smooths rings or waves into lumps.
+    Depth alone would favour two far towns over their five districts, if those touch. Curves are
+    not divided further, as every bend makes a true mode for some kernel.
+    """
+    clearest = max(trials, key=lambda trial: trial.clarity)
+    if not clearest.splits or clearest.noise.excess >= _RIDGES:
+        return clearest
+    finer = (
+        trial
+        for trial in sorted(trials, key=lambda trial: -trial.richness)
+        if trial.richness > 0.65 * clearest.richness
+        and trial.sure > len(clearest.modes)
+        and trial.divides(clearest)
+    )
+    return next(finer, clearest)
+
+
+def others_than(best: Trial, trials: Sequence[Trial]) -> list[Trial]:
+    """The clearest trial for each other number of groups that is worth a look.
+
+    Its groups are sure, and are the best's joined or divided. Too much smoothing runs any groups
+    together, so fewer groups must also be parted deeply, and at more than one width.
+    """
+    by_count = dict[int, list[Trial]]()
+    for trial in sorted(trials, key=lambda trial: -trial.clarity):
+        if trial.splits and len(best.modes) != len(trial.modes) == trial.sure:
+            by_count.setdefault(trial.sure, []).append(trial)
+    return [
+        trial
+        for trial, *agreeing in by_count.values()
+        if (
+            trial.divides(best) and best.noise.excess < _RIDGES
+            if trial.sure > len(best.modes)
+            else agreeing and trial.depths.min() > 0.8 and best.divides(trial)
+        )
+    ]
