@@ -21,7 +21,7 @@ from scipy.spatial import KDTree
 from sklearn.cluster import MeanShift
 
 import modalcore as mc
-from benchmarks.cluster_cases import unequal_blobs
+from benchmarks.cluster_shapes import unequal_blobs
 from modalcore.arrays import Floats, Ints
 from modalcore.methods.warm_up import warm_up
 from modalcore.theory.catalogue import known_density

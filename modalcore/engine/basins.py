@@ -144,7 +144,7 @@ def ascend(surface: Surface, points: Floats) -> Ascent:
     atlas, start_of, stop = _Atlas(surface), np.arange(len(points)), len(points)
     pairs = len(points) * len(surface.points)
     if pairs > _EXACT_PAIRS and (
-        atlas.grain or len(points) * _cost(atlas.surface, 0) > _EXACT_PAIRS / 4
+        atlas.grain or len(points) * _cost(atlas.surface, 0.0) > _EXACT_PAIRS / 4
     ):
         start_of, stop = distinct(np.round(points / (_CELL * surface.detail)))[1], 32
         members = np.bincount(start_of)

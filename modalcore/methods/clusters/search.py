@@ -15,7 +15,7 @@ from modalcore.engine.walls import Walls
 from modalcore.engine.work import report
 from modalcore.methods.clusters.columns import related, with_dips
 from modalcore.methods.clusters.noise import is_wide, spreads_of
-from modalcore.methods.clusters.trials import Trial, best_of
+from modalcore.methods.clusters.trials import RIDGES, Trial, best_of
 from modalcore.methods.data.margins import Margin
 
 _SHARED_UNIT = 12  # Columns whose spreads differ by more are not tried on one scale.
@@ -102,10 +102,25 @@ class Search:
                 self._descend(axes, units, usual if near is None else near * _step(len(axes)))
             if self.best is best:
                 break
+        if self.d > 1 and self.best.noise.excess < RIDGES:
+            self._focus(max(self.trials, key=lambda trial: trial.doubt[0] * (len(trial.axes) > 1)))
         best = self.best
         for power in -0.5, 0.5:
             factor = _step(len(best.axes)) ** power
             self._try(best.axes, best.radii * factor, best.spreads / factor)
+
+    def _focus(self, trial: Trial) -> None:
+        """Look closer at a near miss: narrower across its valley, and wider along it."""
+        nearness, way = trial.doubt
+        if nearness > 0.75 and len(way) > 1:
+            across = way**2 / (way @ way)
+            factors = 1.3 * 0.5**across
+            for radii in trial.radii * factors, trial.radii * factors * _step(len(way)):
+                self._try(trial.axes, radii, self._spreads(trial.axes, radii))
+
+    def _spreads(self, axes: Ints, radii: Floats) -> Floats:
+        probes, weights = self._rows(_PROBES)
+        return spreads_of(probes[:, axes] / radii, weights) * np.sqrt(len(axes) + 6)
 
     def _rows(self, count: int) -> tuple[Floats, Floats]:
         """At most `count` rows, worth no more than that."""
@@ -152,14 +167,12 @@ class Search:
         rungs: list[Trial] = []
         self._ladders.append((axes, units, rungs))
         places = len(distinct(self._rows(self._budget(k)[0])[0][:, axes])[0])
-        probes, shares = self._rows(_PROBES)
-        probes = probes[:, axes]
         if (radii := start) is None:
-            lengths = np.linalg.norm(probes / units, axis=1)
+            lengths = np.linalg.norm(self._rows(_PROBES)[0][:, axes] / units, axis=1)
             radii = (
                 units * (1.0 if k > 3 else 0.85) * max(np.quantile(lengths, 0.7), 1 / units.max())
             )
-        spreads = spreads_of(probes / radii, shares) * np.sqrt(k + 6)
+        spreads = self._spreads(axes, radii)
         best, worse = 0.0, 0
         for _ in range(60):
             rungs.append(trial := self._try(axes, radii, spreads))

@@ -15,7 +15,7 @@ from modalcore.engine.neighbours import follow
 from modalcore.engine.survey import Survey
 from modalcore.methods.clusters.noise import Noise, dimensions_of
 
-_RIDGES = 0.12  # The noise's excess, above which the groups are curves.
+RIDGES = 0.12  # The noise's excess, above which the groups are curves.
 _NESTED = 0.95
 
 
@@ -114,8 +114,18 @@ class Trial:
     @property
     def sure(self) -> int:
         """How many of the groups are beyond what a search among many trials finds by chance."""
-        margin = 0.05 + 0.35 * self._crowding
+        margin = 0.25 + 0.35 * self._crowding
         return int(np.count_nonzero((self._rises >= self.threshold + margin) & (self.depths > 0.1)))
+
+    @cached_property
+    def doubt(self) -> tuple[float, Floats]:
+        """The best rise of a sizeable mode that is not plainly a group, over the threshold, and
+        the way from that mode to its neighbour, in radii."""
+        found = self.found
+        sizes = np.bincount(found.labels, found.weights, len(found.peaks))
+        doubtful = (found.saddles > 0) & (sizes > 0.02 * sizes.sum()) & (found.rises < self.threshold + 0.7)
+        peak = np.where(doubtful, found.rises, -1).argmax()
+        return doubtful[peak] * found.rises[peak] / self.threshold, found.peaks[peak] - found.peaks[found.across[peak]]
 
     def divides(self, other: "Trial") -> bool:
         """Whether each of these groups lies within one of the other's."""
@@ -133,7 +143,7 @@ def best_of(trials: Sequence[Trial]) -> Trial:
     not divided further, as every bend makes a true mode for some kernel.
     """
     clearest = max(trials, key=lambda trial: trial.clarity)
-    if not clearest.splits or clearest.noise.excess >= _RIDGES:
+    if not clearest.splits or clearest.noise.excess >= RIDGES:
         return clearest
     finer = (
         trial
@@ -159,7 +169,7 @@ def others_than(best: Trial, trials: Sequence[Trial]) -> list[Trial]:
         trial
         for trial, *agreeing in by_count.values()
         if (
-            trial.divides(best) and best.noise.excess < _RIDGES
+            trial.divides(best) and best.noise.excess < RIDGES
             if trial.sure > len(best.modes)
             else agreeing and trial.depths.min() > 0.8 and best.divides(trial)
         )

@@ -105,7 +105,8 @@ def _collinear(correlation: Floats, names: Sequence[str]) -> Iterator[str]:
     if involved.any():
         yield (
             f"{named(np.compress(involved, names))} are "
-            "collinear, or nearly: one follows from the rest. It adds nothing, so leave one out."
+            "collinear, or nearly: one follows from the rest. Unless the small differences "
+            "matter, leave one out."
         )
 
 
