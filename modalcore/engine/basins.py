@@ -3,24 +3,20 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from modalcore.arrays import Floats, Ints, evenly
+from modalcore.arrays import Floats, Ints
 from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.neighbours import best_of_each, distinct, group, nearest
-from modalcore.engine.profiles import profile_of
+from modalcore.engine.sketches import EXACT_PAIRS, cost, sketch, without_flat_axes
 from modalcore.engine.sums import Surface
-from modalcore.engine.tree import build_tree
+from modalcore.engine.tree import CENTROID
 from modalcore.engine.work import part
 
 SAME_PEAK = 0.02  # Ends closer than this share of the kernel's detail are one peak.
-_EXACT_PAIRS = 10_000_000  # Up to this many points times sources, every point climbs on its own.
 _CELL = 0.1  # Of the kernel's detail.
 _WITNESSES = 6
-_LOOK = 50_000  # Coordinates that one step of a path may sum.
 _WORK = 3e10  # Coordinates summed, after which points are labelled without climbing.
-_SLAB = 50_000  # Points up to which a slab may be quicker than the tree.
 _UNKNOWN = -2
 
 
@@ -33,51 +29,12 @@ class Ascent(NamedTuple):
     thinned: int = 0  # how many points stood in for the rest along the paths, if any did
 
 
-def sketch(surface: Surface) -> tuple[Surface, float]:
-    """A surface and a grain at which many paths can be afforded. Small samples stay exact.
-
-    In many columns points are too far apart to pool, so there an even share of them stands in.
-    """
-    points, weights = surface.points, surface.tree.columns[-1]
-    if len(points) ** 2 <= _EXACT_PAIRS:
-        return _quickest(surface), 0.0
-    grain = 2 * surface.rough
-    cost = _cost(surface, grain)
-    excess = cost * points.shape[1] / _LOOK
-    if excess < 6:
-        if len(points) <= _SLAB and _cost(slab := _quickest(surface), grain) < 2 * cost:
-            return slab, 0.0 if slab is not surface else grain
-        return surface, grain
-    count = int(len(points) / excess)
-    columns = surface.tree.columns[:, evenly(weights, count)].copy()
-    tree = build_tree(columns, np.broadcast_to(weights.sum() / count, count))
-    return _quickest(Surface(tree, surface.kernel, surface.walls)), grain
-
-
-def _quickest(surface: Surface) -> Surface:
-    return surface.as_slab() if profile_of(surface.kernel).biweight else surface
-
-
-def _cost(surface: Surface, grain: float) -> float:
-    """The sources that a typical sum takes in."""
-    some = surface.points[:: max(len(surface.points) // 8, 1)]
-    return float(climb(surface, some, grain=grain, steps=0).work.mean())
-
-
-def within_reach(surface: Surface, points: Floats) -> NDArray[np.bool_]:
-    """Where S is not 0. A sketch settles most points, and the exact sum the rest."""
-    stand_in, grain = sketch(surface)
-    reached = np.abs(stand_in.heights(points, grain)) > stand_in.tree.columns[-1].max()
-    reached[~reached] = surface.heights(points[~reached]) != 0
-    return reached
-
-
 class _Atlas:
     """Places that finished paths went through, each with the peak that its path reached."""
 
     def __init__(self, surface: Surface) -> None:
         d = surface.kernel.d
-        self.surface, self.grain = sketch(surface)
+        self.surface, self.grain, self.exact, self.thinned = sketch(surface)
         self.radius = surface.detail * min(0.3 + 0.3 * d, 2.0)
         self.places, self.labels = np.empty((0, d)), np.empty(0, int)
         self.peaks = np.empty((0, d))
@@ -89,7 +46,7 @@ class _Atlas:
         if self.index is None:
             return np.full(len(points), _UNKNOWN)
         found = np.append(self.labels, _UNKNOWN)[
-            nearest(self.index, points, _WITNESSES, self.radius)[1]
+            nearest(self.index, points, _WITNESSES, self.radius, 2.0 if self.thinned else 0.0)[1]
         ]
         return np.where((found == found[:, :1]).all(axis=1), found[:, 0], _UNKNOWN)
 
@@ -141,15 +98,28 @@ def ascend(surface: Surface, points: Floats) -> Ascent:
     Then points in one tiny cell climb as one, in growing batches, and a path stops where the
     earlier paths around it all went one way. Only those near a boundary or alone climb for long.
     """
+    fewer, kept = without_flat_axes(surface)
+    ascent = _follow(fewer, points[:, kept] if fewer is not surface else points)
+    if not len(ascent.peaks):
+        return Ascent(ascent.labels, np.empty((0, len(kept))), np.empty(0))
+    ends = np.tile(surface.tree.boxes[0, CENTROID], (len(ascent.peaks), 1))
+    ends[:, kept] = ascent.peaks
+    peaks, heights = _settle(surface, ends)
+    groups = group(peaks, SAME_PEAK * surface.detail)
+    best = best_of_each(groups, heights)
+    labels = np.append(np.where(heights[best][groups] > 0, groups, -1), -1)[ascent.labels]
+    return ascent._replace(labels=labels, peaks=peaks[best], heights=heights[best])
+
+
+def _follow(surface: Surface, points: Floats) -> Ascent:
+    """The paths, whose ends are yet to be settled and measured."""
     atlas, start_of, stop = _Atlas(surface), np.arange(len(points)), len(points)
-    pairs = len(points) * len(surface.points)
-    if pairs > _EXACT_PAIRS and (
-        atlas.grain or len(points) * _cost(atlas.surface, 0.0) > _EXACT_PAIRS / 4
-    ):
+    sources = cost(atlas.surface) if atlas.exact and len(points) > 1000 else len(surface.points)
+    if len(points) * sources > EXACT_PAIRS:
         start_of, stop = distinct(np.round(points / (_CELL * surface.detail)))[1], 32
         members = np.bincount(start_of)
         points = np.column_stack([np.bincount(start_of, axis) / members for axis in points.T])
-    thinned = len(atlas.surface.points) * (len(atlas.surface.points) < len(surface.points))
+    thinned = atlas.thinned
     budget = _WORK / 5 if thinned else _WORK  # Paths on a stand-in are not worth as much.
     labels, done = np.empty(len(points), int), 0
     while done < len(points) and atlas.work < budget:
@@ -161,13 +131,7 @@ def ascend(surface: Surface, points: Floats) -> Ascent:
     if thinned:  # A point in a tail may be out of reach of all that stand in.
         labels[labels < 0] = atlas.guess(points[labels < 0])
     labels, guessed = labels[start_of], int(np.count_nonzero(start_of >= done))
-    if not len(atlas.peaks):
-        return Ascent(labels, atlas.peaks, np.empty(0))
-    peaks, heights = _settle(surface, atlas.peaks)
-    groups = group(peaks, SAME_PEAK * surface.detail)
-    best = best_of_each(groups, heights)
-    labels = np.append(np.where(heights[best][groups] > 0, groups, -1), -1)[labels]
-    return Ascent(labels, peaks[best], heights[best], atlas.unfinished, guessed, thinned)
+    return Ascent(labels, atlas.peaks, np.empty(0), atlas.unfinished, guessed, thinned)
 
 
 def _settle(surface: Surface, ends: Floats) -> tuple[Floats, Floats]:

@@ -63,6 +63,7 @@ def pool(columns: Floats, weights: Floats, side: float) -> Floats:
     n = len(weights)
     sums = np.zeros((n, len(columns) + 1))
     table = np.full(1 << (2 * n).bit_length(), -1, np.int32)
+    columns, weights = np.ascontiguousarray(columns), np.require(weights, float, ["C", "W"])
     cells = np.floor(columns / side) + 0.0  # Adding zero turns −0 into 0.
     keys = np.empty(n, np.uint64)
     sums = sums[: _pool(columns, cells.view(np.uint64), weights, table, keys, sums)]

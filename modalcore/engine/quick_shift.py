@@ -3,8 +3,9 @@
 import numpy as np
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.basins import Ascent, sketch
+from modalcore.engine.basins import Ascent
 from modalcore.engine.neighbours import distinct, follow, nearest_higher, ranks
+from modalcore.engine.sketches import sketch
 from modalcore.engine.sums import Surface
 
 
@@ -12,7 +13,8 @@ def link_heights(surface: Surface, points: Floats) -> Floats:
     """The heights that quick shift compares: exact, unless there are very many points."""
     if len(surface.points) <= 20_000:
         return surface.heights(points)
-    return sketch(surface)[0].heights(points, surface.rough)
+    rough = sketch(surface)
+    return (rough.surface if rough.thinned else surface).heights(points, surface.rough)
 
 
 def quick_shift(surface: Surface, points: Floats, within: float) -> tuple[Ascent, Ints]:

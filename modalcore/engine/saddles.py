@@ -6,13 +6,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.basins import Ascent, sketch
+from modalcore.engine.basins import Ascent
 from modalcore.engine.climbing import climb
 from modalcore.engine.compiling import compiled
 from modalcore.engine.islands import Islands
 from modalcore.engine.landmarks import Landmarks
 from modalcore.engine.neighbours import best_of_each, nearest, ranks
 from modalcore.engine.profiles import fill_terms
+from modalcore.engine.sketches import sketch
 from modalcore.engine.sums import Field, Surface
 from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, gather, new_rows
 from modalcore.engine.work import map_chunks
@@ -45,7 +46,10 @@ def prominence(
     """
     peaks, islands = ascent.peaks, Islands(ascent.heights)
     places, labels = _landmarks(points, ascent)
-    marks, (rough, grain) = Landmarks(places, np.ones(len(places)), surface.walls), sketch(surface)
+    marks, (rough, grain, *_) = (
+        Landmarks(places, np.ones(len(places)), surface.walls),
+        sketch(surface),
+    )
     passes = find_passes(rough, marks, labels, len(peaks), grain=grain)
     passes = _refined(rough, passes, ascent, grain)
     # A way between two peaks may cross other basins of the island: take the one at the saddle.
@@ -135,7 +139,7 @@ def _landmarks(points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
 
 
 def _refined(surface: Surface, passes: Passes, ascent: Ascent, grain: float) -> Passes:
-    """The passes, moved to the saddles. A peak of a row or two is never significant, and needs none."""
+    """The passes, moved to the saddles. Beside a peak of a row or two, a rough one will do."""
     pairs, crossings, spots, levels = passes
     peaks, lower = ascent.peaks, ascent.heights[pairs].min(axis=1)
     solid = np.argsort(-lower, kind="stable")[: np.count_nonzero(lower > 2)]

@@ -19,17 +19,7 @@ from modalcore.engine.profiles import (
     new_terms,
     profile_of,
 )
-from modalcore.engine.tree import (
-    BLOCK_SIZE,
-    WEIGHT,
-    Block,
-    Tree,
-    build_slab,
-    gather,
-    new_block,
-    position,
-    widest_axis,
-)
+from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, Block, Tree, gather, new_block, position
 from modalcore.engine.walls import Walls
 from modalcore.engine.work import map_chunks
 from modalcore.theory.kernels.families import Kernel
@@ -73,13 +63,6 @@ class Surface:
 
     def field(self) -> Field:
         return Field(self.tree, profile_of(self.kernel), *_memory(self.kernel.d, get_ident()))
-
-    def as_slab(self) -> "Surface":
-        """The same sum over a slab, for the Biweight. Nothing is pooled there."""
-        columns = self.tree.columns
-        axis = widest_axis(columns[:-1], self.walls.periodic)
-        slab = build_slab(columns.take(np.argsort(columns[axis], kind="stable"), axis=1), axis)
-        return Surface(slab, self.kernel, self.walls)
 
     @property
     def affordable(self) -> int:
@@ -127,7 +110,7 @@ def kernel_terms(kernel: Kernel, offsets: Floats) -> tuple[Floats, Floats]:
 
 @inner
 def _slab_sum(tree: Tree, point: Floats, spare: Floats, slope: Floats) -> tuple[float, float, int]:
-    """`sum_at` for the Biweight on a slab. It copies nothing, so a source counts as a quarter."""
+    """`sum_at` for the Biweight on a slab. It copies nothing."""
     columns, d, x = tree.columns, len(point), point[tree.axis]
     first, last = position(columns[tree.axis], x - 1), position(columns[tree.axis], x + 1)
     height = pull = 0.0
@@ -152,7 +135,7 @@ def _slab_sum(tree: Tree, point: Floats, spare: Floats, slope: Floats) -> tuple[
             for i in range(len(left)):
                 total += left[i] * (values[i] - origin)
             slope[j] += 4 * total
-    return height, 4 * pull, (last - first + 3) // 4
+    return height, 4 * pull, last - first
 
 
 @inner

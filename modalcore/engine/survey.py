@@ -1,4 +1,4 @@
-"""A rough look at the peaks and passes of a Biweight sum, at a small share of the cost of climbing."""
+"""A rough look at the peaks and passes of a Biweight sum, far cheaper than climbing from all."""
 
 from functools import cache, partial
 from typing import NamedTuple

@@ -7,10 +7,11 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.basins import Ascent, ascend, within_reach
+from modalcore.engine.basins import Ascent, ascend
 from modalcore.engine.neighbours import follow, nearest, nearest_higher
 from modalcore.engine.quick_shift import link_heights, quick_shift
 from modalcore.engine.saddles import prominence
+from modalcore.engine.sketches import within_reach
 from modalcore.methods.clusters.noise import Noise, dimensions_of, is_wide, spreads_of
 from modalcore.methods.data.diagnostics import subsample
 from modalcore.methods.density import Density, require_positive

@@ -8,36 +8,30 @@ widths, with the Biweight, on a bounded number of rows.
 import numpy as np
 from numpy.typing import NDArray
 
-from modalcore.arrays import Floats, Ints, evenly
+from modalcore.arrays import Floats, Ints
 from modalcore.engine.neighbours import distinct
 from modalcore.engine.survey import survey
 from modalcore.engine.walls import Walls
 from modalcore.engine.work import report
 from modalcore.methods.clusters.columns import related, with_dips
+from modalcore.methods.clusters.frames import MOST_ROWS, Frame
 from modalcore.methods.clusters.noise import is_wide, spreads_of
 from modalcore.methods.clusters.trials import RIDGES, Trial, best_of
 from modalcore.methods.data.margins import Margin
 
 _SHARED_UNIT = 12  # Columns whose spreads differ by more are not tried on one scale.
-_LIKELY_SHARED = 3
+_LIKELY_SHARED = 3  # Below this, one scale is tried first and more fully.
 _ALIKE = 1.15  # Shapes that differ by less are one shape.
 _TESTED_ROWS = 4000
 _PROBES = 800
 
 
 class Search:
-    """Trials on (n, d) points, which are centred, scaled, and in an order to thin them evenly by.
+    """Trials on a frame's rows. The `needed` axes are never ignored."""
 
-    `steps` are what each column is rounded to, and `needed` marks those that cannot be ignored.
-    """
-
-    def __init__(
-        self, points: Floats, weights: Floats, steps: Floats, walls: Walls, needed: Ints
-    ) -> None:
-        self.points, self.weights, self.steps = points, weights, steps
-        self.walls, self.needed, self.d = walls, needed, points.shape[1]
+    def __init__(self, frame: Frame, needed: Ints) -> None:
+        self.frame, self.needed, self.d = frame, needed, len(frame.columns)
         self.trials: list[Trial] = []
-        self._thinned: dict[int, tuple[Floats, Floats]] = {}
         self._ladders: list[tuple[Ints, Floats, list[Trial]]] = []
 
     @property
@@ -57,31 +51,31 @@ class Search:
             if len(axes) == self.d and np.ptp(np.log(units)) < np.log(_ALIKE)
         )
 
-    def run(self, common: Floats | None, everything: bool) -> None:
-        """Try the columns that show signs of groups, and with `everything` all of them too.
-
-        Columns are tried on their own scales, and on the `common` one if that is plausible.
-        """
-        points, weights = self._rows(_TESTED_ROWS)
-        dips = with_dips(points, weights, self.steps) if self.d > 1 else np.ones(1, bool)
+    def run(self, everything: bool) -> None:
+        """Try the columns that show signs of groups, and with `everything` all of them too."""
+        points, weights = self.frame.rows(_TESTED_ROWS)
+        dips = with_dips(points, weights, self.frame.steps) if self.d > 1 else np.ones(1, bool)
         telling = dips | related(points, weights) if not dips.all() else dips
         if few := self.d > 2 and dips.sum() <= telling.sum() / 2:
-            self._try_axes(dips, common)
-        self._try_axes(telling, common)
+            self._try_axes(dips)
+        self._try_axes(telling)
         if not (few or self.found):
-            self._try_axes(dips, common)
+            self._try_axes(dips)
         if everything and (self.d <= 2 or not self.found):
-            self._try_axes(np.ones(self.d, bool), common)
+            self._try_axes(np.ones(self.d, bool))
         if self.found:
             self._refine()
 
-    def _try_axes(self, chosen: NDArray[np.bool_], common: Floats | None) -> None:
+    def _try_axes(self, chosen: NDArray[np.bool_]) -> None:
+        """Try columns on their own scales, and on one scale if they may share a unit."""
         if not chosen.any():
             return
         axes = np.union1d(np.flatnonzero(chosen), self.needed)
         shapes = [np.ones(len(axes))]
-        if common is not None and (ratio := np.ptp(np.log(common[axes]))) < np.log(_SHARED_UNIT):
-            shapes.insert(0 if ratio < np.log(_LIKELY_SHARED) else 1, common[axes])
+        if not self.frame.tilted:
+            scales = np.diag(self.frame.basis)[axes]
+            if (ratio := scales.max() / scales.min()) < _SHARED_UNIT:
+                shapes.insert(0 if ratio < _LIKELY_SHARED else 1, scales.min() / scales)
         for units in shapes:
             self._descend(axes, units, self._near_best(axes, units))
 
@@ -119,38 +113,29 @@ class Search:
                 self._try(trial.axes, radii, self._spreads(trial.axes, radii))
 
     def _spreads(self, axes: Ints, radii: Floats) -> Floats:
-        probes, weights = self._rows(_PROBES)
+        probes, weights = self.frame.rows(_PROBES)
         return spreads_of(probes[:, axes] / radii, weights) * np.sqrt(len(axes) + 6)
-
-    def _rows(self, count: int) -> tuple[Floats, Floats]:
-        """At most `count` rows, worth no more than that."""
-        if len(self.points) <= count:
-            return self.points, self.weights
-        if count not in self._thinned:
-            rows, repeats = np.unique(evenly(self.weights, count), return_counts=True)
-            self._thinned[count] = self.points[rows], repeats * min(self.weights.sum() / count, 1)
-        return self._thinned[count]
 
     def _budget(self, k: int) -> tuple[int, int]:
         """How many rows to sum, and from how many to look. Only in few columns do rows pool."""
         if k <= 2:
-            return 20_000, 5000
-        rows = int(np.clip(len(self.points) / 3, 1000, 3000))
+            return MOST_ROWS, 5000
+        rows = int(np.clip(len(self.frame.points) / 3, 1000, 3000))
         return (2 * rows, rows) if k == 3 else (rows, rows // 3)
 
     def _try(self, axes: Ints, radii: Floats, spreads: Floats) -> Trial:
         report("Choosing the bandwidth", len(self.trials) / (len(self.trials) + 15))
         rows, most = self._budget(len(axes))
-        points, weights = self._rows(rows)
+        points, weights = self.frame.rows(rows)
         # A narrower kernel would put a peak on each rounded value.
-        radii = np.maximum(radii, _floors(self.steps[axes]))
-        walls = self.walls.select(axes).scaled(0.0, radii)
+        radii = np.maximum(radii, _floors(self.frame.steps[axes]))
+        walls = self.frame.walls.select(axes).scaled(0.0, radii)
         if len(axes) > 3:  # Each mirror doubles the rows, and hardly changes which groups stand.
             ends = np.where(walls.periodic, walls[:2], [[-np.inf], [np.inf]])
             walls = Walls(*ends, walls.periodic)
         columns = np.ascontiguousarray(points.T[axes] / radii[:, None])
         found = survey(columns, weights, walls, most, is_wide(spreads))
-        self.trials.append(Trial(axes, radii, spreads, found, self._rows(_PROBES)[0]))
+        self.trials.append(Trial(axes, radii, spreads, found, self.frame.rows(_PROBES)[0]))
         return self.trials[-1]
 
     def _descend(self, axes: Ints, units: Floats, start: Floats | None) -> None:
@@ -166,9 +151,9 @@ class Search:
             return
         rungs: list[Trial] = []
         self._ladders.append((axes, units, rungs))
-        places = len(distinct(self._rows(self._budget(k)[0])[0][:, axes])[0])
+        places = len(distinct(self.frame.rows(self._budget(k)[0])[0][:, axes])[0])
         if (radii := start) is None:
-            lengths = np.linalg.norm(self._rows(_PROBES)[0][:, axes] / units, axis=1)
+            lengths = np.linalg.norm(self.frame.rows(_PROBES)[0][:, axes] / units, axis=1)
             radii = (
                 units * (1.0 if k > 3 else 0.85) * max(np.quantile(lengths, 0.7), 1 / units.max())
             )
@@ -182,7 +167,7 @@ class Search:
             if (
                 crowded < 0.3 * found.weights.sum()
                 or len(found.peaks) >= min(3 + places / 4, places, 600)
-                or (radii <= _floors(self.steps[axes])).all()
+                or (radii <= _floors(self.frame.steps[axes])).all()
                 or (start is not None and worse >= (2 if best else 4))
             ):
                 return
@@ -194,9 +179,9 @@ class Search:
         The gaps between groups inflate a column's own spread, and most where it matters most.
         """
         kept = trial.groups >= 0
-        points, weights = (part[kept] for part in self._rows(_PROBES))
+        points, weights = (part[kept] for part in self.frame.rows(_PROBES))
         _, first, groups = np.unique(trial.groups[kept], return_index=True, return_inverse=True)
-        points = self.walls.nearest(points, points[first][groups]).clip(-8, 8)
+        points = self.frame.walls.nearest(points, points[first][groups]).clip(-8, 8)
         sizes = np.bincount(groups, weights)
         means = np.column_stack([np.bincount(groups, weights * x) / sizes for x in points.T])
         offsets = points - means[groups]

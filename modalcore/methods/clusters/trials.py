@@ -16,7 +16,6 @@ from modalcore.engine.survey import Survey
 from modalcore.methods.clusters.noise import Noise, dimensions_of
 
 RIDGES = 0.12  # The noise's excess, above which the groups are curves.
-_NESTED = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,16 +122,22 @@ class Trial:
         the way from that mode to its neighbour, in radii."""
         found = self.found
         sizes = np.bincount(found.labels, found.weights, len(found.peaks))
-        doubtful = (found.saddles > 0) & (sizes > 0.02 * sizes.sum()) & (found.rises < self.threshold + 0.7)
+        doubtful = (
+            (found.saddles > 0)
+            & (sizes > 0.02 * sizes.sum())
+            & (found.rises < self.threshold + 0.7)
+        )
         peak = np.where(doubtful, found.rises, -1).argmax()
-        return doubtful[peak] * found.rises[peak] / self.threshold, found.peaks[peak] - found.peaks[found.across[peak]]
+        return doubtful[peak] * found.rises[peak] / self.threshold, found.peaks[peak] - found.peaks[
+            found.across[peak]
+        ]
 
-    def divides(self, other: "Trial") -> bool:
-        """Whether each of these groups lies within one of the other's."""
+    def divides(self, other: "Trial", share: float = 0.95) -> bool:
+        """Whether each of these groups lies within one of the other's, for a `share` of rows."""
         both = (self.groups >= 0) & (other.groups >= 0)
         table = np.zeros((len(self.modes), len(other.modes)))
         np.add.at(table, (self.groups[both], other.groups[both]), 1)
-        return bool(table.max(axis=1).sum() >= _NESTED * max(both.sum(), 1))
+        return bool(table.max(axis=1).sum() >= share * max(both.sum(), 1))
 
 
 def best_of(trials: Sequence[Trial]) -> Trial:
@@ -153,6 +158,24 @@ def best_of(trials: Sequence[Trial]) -> Trial:
         and trial.divides(clearest)
     )
     return next(finer, clearest)
+
+
+def smoothest_like(best: Trial, trials: Sequence[Trial]) -> Trial:
+    """The trial with the fewest peaks that has the same groups, as surely and nearly as deeply.
+
+    Its modes are steadier, and its paths shorter.
+    """
+    alike = (
+        trial
+        for trial in sorted(trials, key=lambda trial: len(trial.found.peaks))
+        if np.array_equal(trial.axes, best.axes)
+        and trial.splits
+        and trial.sure == len(trial.modes) == len(best.modes)
+        and trial.depths.min() > 0.6 * best.depths.min()
+        and trial.divides(best, 0.985)
+    )
+    smoothest = next(alike, best)
+    return smoothest if len(smoothest.found.peaks) < len(best.found.peaks) else best
 
 
 def others_than(best: Trial, trials: Sequence[Trial]) -> list[Trial]:
