@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 import modalcore as mc
+from modalcore.wording import plural
 from pages.common.controls.smoothing import (
     FACTORS,
     ORACLE,
@@ -41,6 +42,7 @@ HEAD_START_SECONDS = 0.4
 SCRIPT = (
     "modes = mc.find_modes(result)",
     'print("modes:", len(modes.heights), "on just a few rows:", modes.strays)',
+    'print("modes that barely stand out:", modes.slight)',
     "print(modes.to_frame().to_string())",
 )
 
@@ -73,7 +75,11 @@ with summary:
     smoothing.show_widths(density)
     sentence = f"With h = {width(sample, columns[0], scene.h_in_use)}"
     sentence += f", the estimate has **{sections.modes_in_words(modes)}**"
-    if modes.strays:
+    if modes.slight > modes.strays:
+        sentence += (
+            f" ({modes.slight:,} of them barely {plural(modes.slight, 'stands', 'stand')} out)"
+        )
+    elif modes.strays:
         sentence += f" ({modes.strays:,} on just a few rows)"
     if len(modes.heights):
         sentence += ". The highest is at " if len(modes.heights) > 1 else ", at "

@@ -102,8 +102,8 @@ def _role_of_numbers(words: str, values: Floats, counts: np.ndarray, is_whole: b
     is_designed = is_whole and repeats >= 2 and np.mean(counts == np.median(counts)) >= 0.9
     is_named = is_integer and _CODE.search(words.split(" ")[-1]) and not _AMOUNT.search(words)
     is_few = distinct <= (_MOST_CODES + 1 if is_integer else _MOST_CODES // 2) and repeats >= 3
-    if is_few or (is_named and repeats >= 1.5) or (is_designed and counts[-1] > 1):
-        return "code" if distinct <= 60 else "identifier"
+    if is_few or is_named or (is_designed and counts[-1] > 1):
+        return "code" if distinct <= 60 and repeats >= 1.5 else "identifier"
     return "identifier" if is_ordered or (is_integer and _is_numbering(values)) else "measurement"
 
 

@@ -23,9 +23,8 @@ def test_from_upload_to_download(visitor):
     assert rows.drop(columns="cluster").equals(pd.read_csv(example_path("old_faithful")))
     assert (rows.cluster == (rows.eruption_min < 3)).mean() > 0.98
 
-    eruption, waiting = re.findall(r"=\s([\d.]*\d)", visitor.go_to("Analyse", "Mode").answer)
+    (eruption,) = re.findall(r"=\s([\d.]*\d)", visitor.go_to("Analyse", "Mode").answer)
     assert float(eruption) == pytest.approx(4.4, abs=0.15)
-    assert float(waiting) == pytest.approx(80, abs=2)
 
 
 def test_settings_survive_a_page_change_and_a_link_carries_them_to_a_fresh_server(

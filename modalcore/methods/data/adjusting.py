@@ -31,7 +31,9 @@ def column_heaps(margin: Margin, axis: Axis) -> Heaps | None:
     value, low, high, weight, layer = pieces = heaps.pieces
     fine = heaps.fine
     if len(heaps.steps) == 1 and heaps.share > 0.9 and heaps.steps[0] > 8 * fine:
-        heaps = heaps._replace(steps=())  # One step, written with a few more digits.
+        # One step, written with a few more digits, unless some rows do use the finer one.
+        is_used = 0 < margin.resolution() < heaps.steps[0] / 2
+        heaps = heaps if is_used else heaps._replace(steps=())
     peak_width = min(margin.scale(), 2.4 * np.ptp(margin.shortest_quarter()))
     # Two close steps make a long one.
     beats = [fine * step / (step - fine) for step in heaps.steps]

@@ -1,5 +1,7 @@
 """One column's shape: a small picture of its density, and whether it has several peaks."""
 
+from typing import Any
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
@@ -10,6 +12,7 @@ from modalcore.methods.density import Density
 from modalcore.methods.scale_space.sizer import SizerMap, sizer
 
 _PLACES = 200
+_LEVEL = 0.7  # Low, as a mark needs both a fall and a rise: see benchmarks/peak_marks.py.
 _LEAST_SHARE = 0.03  # Of the rows, on each side of a valley.
 _HIGHEST_VALLEY = 0.8  # Of the lower of the peaks beside it.
 _WIDTHS = 2.0 ** np.arange(1, 5, 0.5)  # Gaussian deviations, in steps of the grid.
@@ -51,13 +54,14 @@ def has_several_peaks(sample: Sample, places: Floats) -> bool:
     if not len(widths):
         return False
     grid = sample.axes[0].restore(places)
-    signs = sizer(sample, kernel="gaussian", bandwidth=step, multiples=widths, grid=grid).signs
+    how: dict[str, Any] = {"kernel": "gaussian", "bandwidth": step, "level": _LEVEL}
+    signs = sizer(sample, multiples=widths, grid=grid, **how).signs
     values, weights = rows.margins[0]
     below = np.r_[0, np.cumsum(weights)] / weights.sum()
     shares = below[np.searchsorted(values, np.r_[places - step / 2, places[-1] + step / 2])]
     is_inner = np.abs(shares[1:] - 0.5) <= 0.5 - _LEAST_SHARE
     for width, row in zip(widths, signs, strict=True):
-        heights = gaussian_filter1d(np.diff(shares), width)
+        heights = gaussian_filter1d(np.diff(shares), width, mode="constant")
         left, right = np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1]
         is_deep = heights <= _HIGHEST_VALLEY * np.minimum(left, right)
         after_fall = np.logical_or.accumulate(row == SizerMap.DOWN)

@@ -18,6 +18,7 @@ from modalcore.methods.results import Result
 
 _MOST_STARTS = 400
 _EXACT_ROWS = 3000
+_VALLEY_STEPS = 32
 _FEW_STARTS = (
     f"Modes are found by climbing from {_MOST_STARTS} rows, so one that rests on a few stray rows "
     "may go uncounted."
@@ -35,6 +36,9 @@ class Modes(Result):
         In units of the peak that a lone row makes.
     complete : bool
         False if so many climbs ended apart that more climbs would find more modes.
+    slight : int
+        How many barely stand out: they rise by under a twentieth of the highest mode's height,
+        from the valley on the way to a higher mode or, in several columns, from 0.
     names, notes : tuple of str
 
     Examples
@@ -48,6 +52,7 @@ class Modes(Result):
     locations: Floats
     heights: Floats
     complete: bool
+    slight: int
     notes: tuple[str, ...]
     _sample: Sample
     _shown = ("names", "locations")
@@ -109,7 +114,31 @@ def find_modes(density: Density, *, quick: bool = False) -> Modes:
     order = np.argsort(-heights)[: np.count_nonzero(heights > 1e-6)]
     complete = not few or len(order) < _MOST_STARTS / 20
     notes = (_FEW_STARTS,) if few else ()
-    return Modes(density.to_data(peaks[order]), heights[order], complete, notes, sample)
+    peaks, heights = peaks[order], heights[order]
+    slight = _count_slight(surface, peaks, heights)
+    return Modes(density.to_data(peaks), heights, complete, slight, notes, sample)
+
+
+def _count_slight(surface: Surface, peaks: Floats, heights: Floats) -> int:
+    """`peaks` are in the engine's units, the highest first."""
+    least_rise = heights.max(initial=0) / 20
+    if surface.kernel.d > 1 or len(peaks) < 2:
+        return int(np.count_nonzero(heights < least_rise))
+    places, walls = np.sort(peaks[:, 0]), surface.walls
+    if is_circle := bool(walls.periodic[0]):  # From the highest mode, round to itself.
+        places = peaks[0] + np.append(np.sort((places - peaks[0]) % walls.periods), walls.periods)
+    line = np.linspace(places[:-1], places[1:], _VALLEY_STEPS, endpoint=False).T
+    curve = surface.heights(
+        walls.wrap(np.append(line, places[-1])[:, None]), counting_grain(surface)
+    )
+    clear, low, high = -is_circle, 0.0, 0.0
+    for height in [*curve.tolist(), 0.0]:
+        if high - max(low, height) >= least_rise:
+            clear, low, high = clear + 1, height, height
+        elif height < low:
+            low = high = height
+        high = max(high, height)
+    return len(peaks) - max(clear, 1)
 
 
 def counting_grain(surface: Surface) -> float:

@@ -9,6 +9,7 @@ import streamlit as st
 import modalcore as mc
 from modalcore.tables import Column
 from pages.common.output.cells import readable_column
+from pages.common.output.display import on_phone
 from pages.common.output.files import script_opening
 from pages.common.output.text import as_markdown
 from pages.common.shell.router import PAGES
@@ -39,11 +40,12 @@ def show_overview(dataset: Dataset) -> dict[str, mc.ColumnSummary]:
     if len(columns) > ROWS_ON_A_PAGE:
         columns = _columns_in_sight(columns)
     with st.container(gap="xsmall", key="overview"):
-        for cell, heading in zip(st.columns(_SHARES, wrap=False), HEADINGS, strict=True):
-            cell.markdown(f":small[:gray[{heading}]]")
+        if not on_phone():  # There, a row's cells stand one above the other.
+            for cell, heading in zip(st.columns(_SHARES), HEADINGS, strict=True):
+                cell.markdown(f":small[:gray[{heading}]]")
         for column in columns:
             alone, work = _alone(dataset, column.name), partial(overview_of, dataset, column.name)
-            with st.container(gap=None):
+            with st.container(gap=None, border=on_phone()):
                 found = compute("Summarising a column", alone.key, work, keep=10 * ROWS_ON_A_PAGE)
                 _show_row(alone, column, found)
             shown[column.name] = found
@@ -91,7 +93,7 @@ def _columns_in_sight(columns: list[Column]) -> list[Column]:
         )
         found = [each for each in columns if wanted.strip().casefold() in each.name.casefold()]
         pages = -(-len(found) // ROWS_ON_A_PAGE)
-        page = st.pagination(pages, key=f"overview_page_of_{pages}") if pages > 1 else 1
+        page = st.pagination(pages, width=400, key=f"overview_pages_{pages}") if pages > 1 else 1
         if not found:
             st.markdown("No column has that in its name.")
     return found[(page - 1) * ROWS_ON_A_PAGE :][:ROWS_ON_A_PAGE]
@@ -99,7 +101,7 @@ def _columns_in_sight(columns: list[Column]) -> list[Column]:
 
 def _show_row(dataset: Dataset, column: Column, summary: mc.ColumnSummary) -> None:
     role, treatment = dataset.whole.table.roles[column.name], dataset.treatment.of(column.name)
-    name, shape, typical, gaps, links = st.columns(_SHARES, vertical_alignment="center", wrap=False)
+    name, shape, typical, gaps, links = st.columns(_SHARES, vertical_alignment="center")
     title = column.name if len(column.name) <= _LONGEST_NAME else f"{column.name[:_LONGEST_NAME]}…"
     kind = words.kind_in_words(column, role, treatment.kind, summary)
     name.markdown(words.with_remark(f"**{as_markdown(title)}**", kind))
@@ -107,7 +109,8 @@ def _show_row(dataset: Dataset, column: Column, summary: mc.ColumnSummary) -> No
         picture = thumbnail(summary, words.chart_ends(summary), marked=role != "identifier")
         shape.image(picture, width=WIDTH, alt=f"The shape of {title}")
     typical.markdown(words.with_remark(*words.typical_in_words(summary, role, LEVEL)))
-    gaps.markdown(words.gaps_in_words(summary, column.bad_count))
+    missing = words.gaps_in_words(summary, column.bad_count)
+    gaps.markdown(f"Missing: {missing}" if on_phone() else missing)
     with links.container(horizontal=True, gap=None, wrap=False):
         if column.name in dataset.table.analysable_columns and summary.distinct > 1:
             for page in ("mode", "clusters"):

@@ -147,3 +147,11 @@ def test_small_counts_keep_their_commonest_value():
     mode = mc.estimate_mode(np.arange(16), weights=counts)
     assert mode.confidence_region().contains(2)
     assert not any("spike" in note for note in mode.notes)
+
+
+def test_whole_numbers_are_heaps_even_if_only_a_few_rows_have_a_decimal():
+    rng = np.random.default_rng(0)
+    x = rng.normal(57.4, 2.2, 20_000)
+    mode = mc.estimate_mode(np.where(rng.random(len(x)) < 0.98, x.round(), x.round(1)))
+    assert "steps of 1" in mode.notes[0]
+    assert mode.confidence_region().contains(57.4)

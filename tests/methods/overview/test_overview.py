@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import modalcore as mc
+from benchmarks.peak_marks import SHAPES
 
 
 def one(values, **options):
@@ -28,19 +29,6 @@ def test_the_figures_are_those_of_pandas_and_of_the_estimator():
 def test_the_chart_follows_the_true_density():
     chart = one(stats.gamma(4).rvs(20_000, random_state=0)).chart
     assert np.abs(chart - stats.gamma(4).pdf(chart.index)).max() < 0.02
-
-
-SHAPES = {
-    "normal": (False, lambda r, n: r.normal(size=n)),
-    "lognormal": (False, lambda r, n: r.lognormal(0, 1.5, n)),
-    "uniform": (False, lambda r, n: r.random(n)),
-    "counts": (False, lambda r, n: r.poisson(30, n)),
-    "heaped": (False, lambda r, n: np.round(r.normal(70, 12, n) / (k := r.choice([1, 5], n))) * k),
-    "a few strays": (False, lambda r, n: r.normal(size=n) + 9 * (r.random(n) < 0.01)),
-    "two groups": (True, lambda r, n: r.normal(size=n) + 4 * (r.random(n) < 0.4)),
-    "a far tenth": (True, lambda r, n: r.normal(size=n) + 500 * (r.random(n) < 0.1)),
-    "both ends": (True, lambda r, n: r.beta(0.4, 0.4, n)),
-}
 
 
 @pytest.mark.parametrize("rows", [600, 30_000])

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 from scipy.stats import norm
 
 import modalcore as mc
@@ -131,3 +132,22 @@ def test_a_higher_level_finds_fewer_slopes():
     loose, strict = (np.isin(mc.sizer(x, level=p).signs, [UP, DOWN]) for p in (0.8, 0.99))
     assert (loose >= strict).all()
     assert loose.sum() > strict.sum()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_slight_modes_are_those_of_low_prominence_on_a_dense_grid(seed):
+    density = mc.kde(np.random.default_rng(seed).lognormal(size=2000), bandwidth=0.12)
+    curve = density(np.linspace(-1, 60, 60_000))
+    modes = mc.find_modes(density)
+    assert len(modes.heights) - modes.slight == len(
+        find_peaks(curve, prominence=curve.max() / 20)[0]
+    )
+    assert modes.slight > 10
+
+
+def test_a_ripple_on_a_circle_is_slight_wherever_it_lies():
+    for turn in (0, 100, 250):
+        angles, weights = (np.array([0, 21, 120, 240]) + turn) % 360, [50, 50, 30, 1]
+        options = {"kernel": "gaussian", "domain": mc.Circular(360), "adjust": False}
+        modes = mc.find_modes(mc.kde(angles, weights=weights, bandwidth=10, **options))
+        assert (len(modes.heights), modes.slight) == (4, 2)
