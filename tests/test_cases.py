@@ -60,3 +60,9 @@ def test_there_are_six_brightnesses_on_a_log_scale():
     sample = sample_of("six_brightnesses.csv", **sample_of("six_brightnesses.csv").suggested)
     modes = np.sort(mc.mode_clusters(sample).modes[:, 0])
     assert modes == pytest.approx(100 * 3.5 ** np.arange(6), rel=0.05)
+
+
+def test_there_are_five_stops_in_two_towns():
+    clusters = mc.mode_clusters(sample_of("five_stops.csv"))
+    assert clusters.sizes.tolist() == [150] * 5
+    assert [towns.sizes.tolist() for towns in clusters.alternatives] == [[450, 300]]

@@ -50,7 +50,7 @@ def prominence(
         Landmarks(places, np.ones(len(places)), surface.walls),
         sketch(surface),
     )
-    passes = find_passes(rough, marks, labels, len(peaks), grain=grain)
+    passes = find_passes(rough, marks, labels, len(peaks), np.inf, grain=grain)
     passes = _refined(rough, passes, ascent, grain)
     # A way between two peaks may cross other basins of the island: take the one at the saddle.
     around = labels[nearest(KDTree(places), passes.spots, min(16, len(places)))[1]]
@@ -87,18 +87,19 @@ def find_passes(
     marks: Landmarks,
     labels: Ints,
     peaks: int,
+    within: float,
     heights: Floats | None = None,
     grain: float = 0.0,
 ) -> Passes:
-    """The highest crossing between each two basins that touch, among `marks` that start with the
-    peaks. `heights` are those of the marks, if they are known.
+    """The highest crossing between each two basins that touch.
 
-    Each mark looks for the nearest in another basin, however many of its own are nearer. A list of
-    its few nearest would miss the way between two dense groups.
+    The `marks` start with the peaks, and `heights` are theirs if known. Each looks `within` a
+    distance for the nearest in another basin, however many of its own are nearer: a list of its
+    few nearest would miss the way between two dense groups.
     """
     d, walls = surface.kernel.d, surface.walls
     radius = surface.detail * np.sqrt(d + 6)  # That of a Biweight which smooths as much.
-    found = marks.nearest_foreign(labels, 1.6 * radius)
+    found = marks.nearest_foreign(labels, within)
     here = np.flatnonzero(found.others >= 0)
     there = found.others[here]
     # From deep inside a basin, the middle of the way would not be in the valley.
@@ -146,7 +147,9 @@ def _refined(surface: Surface, passes: Passes, ascent: Ascent, grain: float) -> 
     if len(solid):
         # Both ends of a crossing climb to their peaks, so the saddle lies between them.
         direct = surface.walls.nearest(peaks[pairs[solid]], peaks[pairs[solid, :1]])
-        ways = np.stack([crossings[solid], direct], axis=1)
+        # A point whose label was guessed may lie high on the wrong side.
+        sure = not (ascent.guessed or ascent.thinned)
+        ways = np.stack([crossings[solid] if sure else direct, direct], axis=1)
         found = _low_points(surface, ways.reshape(-1, 2, peaks.shape[1]), grain)
         better = 2 * np.arange(len(solid)) + found[1].reshape(-1, 2).argmax(axis=1)
         spots[solid], levels[solid] = found[0][better], found[1][better]

@@ -203,7 +203,7 @@ def _halve(boxes: Floats) -> Floats:
 
 def highest_of(surface: Surface, tree: Tree) -> Peak:
     """The highest of the tree's points, exactly. Nodes that cannot hold it are skipped."""
-    (columns, links, masses, boxes), guess = tree, first_guess(surface).point
+    (columns, links, masses, boxes, _), guess = tree, first_guess(surface).point
     candidates = columns[:-1].T
     gaps = candidates - guess
     nearest = candidates[[np.einsum("ij,ij->i", gaps, gaps).argmin()]]

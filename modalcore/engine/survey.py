@@ -20,6 +20,7 @@ from modalcore.theory.kernels.families import kernel
 _HOP = 0.42  # A shorter link crosses no valley.
 _CROWD = 5  # Nor does one with fewer rows than this nearer at hand.
 _SAME_PEAK = 0.2
+_ACROSS = 1.6  # Between cells that are farther apart, the sum all but vanishes.
 
 _biweight = cache(partial(kernel, "biweight"))
 
@@ -56,11 +57,7 @@ def survey(columns: Floats, weights: Floats, walls: Walls, most: int, wide: bool
         points, weights = points[some], counts * (weights.sum() / most)
     levels = surface.heights(points)
     up = Landmarks(points, weights, walls, axis).nearest_above(_untied(levels), 1.0)
-    crowd = (
-        _CROWD * min(weights.min(), 1.0)
-        if len(points) == cells.shape[1]
-        else _CROWD * weights.min()
-    )
+    crowd = _CROWD * (weights.min() if len(points) < cells.shape[1] else min(weights.min(), 1.0))
     roots, labels = _trees(up.others, (up.distances < _HOP) | (up.nearer < crowd))
     climbs = climb(surface, points[roots], steps=200, tolerance=0.02)
     up = Landmarks(climbs.ends, climbs.heights, walls, axis).nearest_above(
@@ -71,7 +68,12 @@ def survey(columns: Floats, weights: Floats, walls: Walls, most: int, wide: bool
     count = len(peaks)
     marks = Landmarks(np.vstack([peaks, points]), np.append(heights, weights), walls, axis)
     passes = find_passes(
-        surface, marks, np.append(np.arange(count), labels), count, np.append(heights, levels)
+        surface,
+        marks,
+        np.append(np.arange(count), labels),
+        count,
+        _ACROSS,
+        np.append(heights, levels),
     )
     islands = Islands(heights)
     via = islands.flood(passes.pairs, passes.levels)

@@ -11,7 +11,7 @@ from modalcore.engine.basins import Ascent, ascend
 from modalcore.engine.neighbours import follow, nearest, nearest_higher
 from modalcore.engine.quick_shift import link_heights, quick_shift
 from modalcore.engine.saddles import prominence
-from modalcore.engine.sketches import within_reach
+from modalcore.engine.sketches import within_reach, without_flat_axes
 from modalcore.methods.clusters.noise import Noise, dimensions_of, is_wide, spreads_of
 from modalcore.methods.data.diagnostics import subsample
 from modalcore.methods.density import Density, require_positive
@@ -73,7 +73,8 @@ def link_basins(density: Density, distance: float | None) -> Basins:
     sample = density.sample
     if distance is None:
         # About the distance between two rows under one kernel.
-        distance = float(density.kernel.standard_deviation * np.sqrt(2 * sample.d))
+        kernel = without_flat_axes(density.surface)[0].kernel
+        distance = float(kernel.standard_deviation * np.sqrt(2 * kernel.d))
     points = _starts(density)
     ascent, links = quick_shift(density.surface, points, distance)
     return _described(density, points, ascent, sample.in_input_order(sample.rows[links]), distance)

@@ -170,9 +170,11 @@ def smoothest_like(best: Trial, trials: Sequence[Trial]) -> Trial:
         for trial in sorted(trials, key=lambda trial: len(trial.found.peaks))
         if np.array_equal(trial.axes, best.axes)
         and trial.splits
-        and trial.sure == len(trial.modes) == len(best.modes)
+        and trial.sure == len(trial.modes)
+        and best.sure <= trial.sure <= len(best.modes)
         and trial.depths.min() > 0.6 * best.depths.min()
         and trial.divides(best, 0.985)
+        and best.divides(trial, 0.985)
     )
     smoothest = next(alike, best)
     return smoothest if len(smoothest.found.peaks) < len(best.found.peaks) else best

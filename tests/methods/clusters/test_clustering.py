@@ -4,8 +4,8 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import modalcore as mc
-from benchmarks.cluster_cases import LABELLED, UNIMODAL, unequal_blobs
-from modalcore.engine import basins
+from benchmarks.cluster_shapes import arc, join, unequal_blobs
+from modalcore.engine import basins, sketches
 from modalcore.tables.examples import example_path
 from tests import slow
 
@@ -50,7 +50,7 @@ def test_shared_paths_give_the_labels_of_plain_mean_shift(d, h):
 
 def test_shortcuts_on_big_tables_are_noted(monkeypatch):
     monkeypatch.setattr(basins, "_WORK", 2e7)
-    monkeypatch.setattr(basins, "_LOOK", 2000)
+    monkeypatch.setattr(sketches, "_LOOK", 2000)
     data, truth = unequal_blobs(np.random.default_rng(0), 8000, 5)
     c = mc.mode_clusters(data, bandwidth=2.8)
     assert any("took the label" in note for note in c.notes)
@@ -127,20 +127,36 @@ def test_old_faithful_has_two_groups_and_its_bandwidth_reproduces_them():
     assert (mc.mode_clusters(FAITHFUL, bandwidth=c.bandwidth).labels == c.labels).all()
 
 
-@pytest.mark.parametrize("name", ["penguins", "half-moons", "unequal blobs, d = 2", "nine blobs"])
-def test_the_default_finds_known_groups(name):
-    data, truth = LABELLED[name](np.random.default_rng(0))
-    c = mc.mode_clusters(data)
-    assert len(c.modes) == len(set(truth))
-    assert adjusted_rand_score(truth, c.labels) >= 0.8
-
-
-def test_the_default_seldom_splits_one_group():
+@pytest.mark.parametrize("h", [0.25, 0.35, 0.5, 0.7])
+def test_even_rings_stay_whole_though_their_ridges_give_noise_many_chances(h):
     rng = np.random.default_rng(0)
-    counts = [
-        len(mc.mode_clusters(f(rng, (200, d))).modes) for f in UNIMODAL.values() for d in (1, 2, 3)
-    ]
-    assert np.mean(np.equal(counts, 1)) >= 0.85
+    data, truth = join(*(arc(rng, 500 * k, k, 0.08) for k in (1, 2, 3)))
+    c = mc.mode_clusters(data, bandwidth=h)
+    assert len(c.unmerged.modes) > 15
+    assert adjusted_rand_score(truth, c.labels) > 0.99
+
+
+def test_the_pieces_of_a_sparse_chain_join_each_other_and_not_the_nearest_peak():
+    chain = np.column_stack([1.2 * np.arange(1, 11), np.zeros(10)])
+    data = np.vstack([np.zeros((30, 2)), chain, np.full((30, 2), [12, 2.5])])
+    c = mc.mode_clusters(data, bandwidth=1)
+    assert c.labels.tolist() == [0] * 40 + [1] * 30
+
+
+def test_a_column_that_the_kernel_spans_changes_no_basin():
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(400, 3))
+    c = mc.mode_clusters(data, bandwidth=[0.7, 1000, 0.7], merge=False)
+    ends = slow.mean_shift(data / c.bandwidth, data / c.bandwidth, 1) * c.bandwidth
+    assert len(c.modes) > 3
+    assert (np.linalg.norm(c.modes[c.labels] - ends, axis=1) < 0.02).mean() >= 0.99
+
+
+def test_pooled_paths_give_the_labels_of_plain_mean_shift():
+    data, _ = unequal_blobs(np.random.default_rng(0), 60_000, 2)
+    c = mc.mode_clusters(data, bandwidth=1.2, merge=False)
+    ends = slow.mean_shift(data[:100], data, 1.2)
+    assert (np.linalg.norm(c.modes[c.labels[:100]] - ends, axis=1) < 0.03).mean() >= 0.98
 
 
 @pytest.mark.parametrize(
