@@ -92,14 +92,14 @@ class _Atlas:
         return labels
 
 
-def ascend(surface: Surface, points: Floats) -> Ascent:
-    """Climb from every point. With many, paths share their work.
+def ascend(surface: Surface, points: Floats, share: bool = False) -> Ascent:
+    """Climb from every point. With many, or with `share`, paths share their work.
 
     Then points in one tiny cell climb as one, in growing batches, and a path stops where the
     earlier paths around it all went one way. Only those near a boundary or alone climb for long.
     """
     fewer, kept = without_flat_axes(surface)
-    ascent = _follow(fewer, points[:, kept] if fewer is not surface else points)
+    ascent = _follow(fewer, points[:, kept] if fewer is not surface else points, share)
     if not len(ascent.peaks):
         return Ascent(ascent.labels, np.empty((0, len(kept))), np.empty(0))
     ends = np.tile(surface.tree.boxes[0, CENTROID], (len(ascent.peaks), 1))
@@ -111,11 +111,11 @@ def ascend(surface: Surface, points: Floats) -> Ascent:
     return ascent._replace(labels=labels, peaks=peaks[best], heights=heights[best])
 
 
-def _follow(surface: Surface, points: Floats) -> Ascent:
+def _follow(surface: Surface, points: Floats, share: bool) -> Ascent:
     """The paths, whose ends are yet to be settled and measured."""
     atlas, start_of, stop = _Atlas(surface), np.arange(len(points)), len(points)
     sources = cost(atlas.surface) if atlas.exact and len(points) > 1000 else len(surface.points)
-    if len(points) * sources > EXACT_PAIRS:
+    if share or len(points) * sources > EXACT_PAIRS:
         start_of, stop = distinct(np.round(points / (_CELL * surface.detail)))[1], 32
         members = np.bincount(start_of)
         points = np.column_stack([np.bincount(start_of, axis) / members for axis in points.T])

@@ -98,7 +98,6 @@ def find_passes(
     few nearest would miss the way between two dense groups.
     """
     d, walls = surface.kernel.d, surface.walls
-    radius = surface.detail * np.sqrt(d + 6)  # That of a Biweight which smooths as much.
     found = marks.nearest_foreign(labels, within)
     here = np.flatnonzero(found.others >= 0)
     there = found.others[here]
@@ -116,11 +115,12 @@ def find_passes(
     lowest = np.arange(len(edges)), levels.argmin(axis=1)
     passes = Passes(labels[edges], ends, beads[lowest], levels[lowest])
     # In many columns no point is near a saddle, and the straight way between two peaks is better.
+    # It also leads out of a run of tiny basins, whose marks see only one another.
     tops = marks.points[:peaks]
-    if d > 2 and peaks > 1:
+    if (d > 2 or within == np.inf) and peaks > 1:
         summits = surface.heights(tops, grain) if heights is None else heights[:peaks]
         higher = Landmarks(tops, summits, walls, marks.axis).nearest_above(
-            ranks(summits), 3 * radius
+            ranks(summits), 2 * within
         )
         lower = np.flatnonzero((higher.others >= 0) & (summits > 2))
         pairs = np.column_stack([lower, higher.others[lower]])

@@ -19,7 +19,7 @@ _LOOK = 50_000  # Coordinates that one step of a path may sum.
 _STEPS = 1e10  # Coordinates that one step of every path may sum.
 _SLAB_POINTS = 50_000
 _SLAB_GAIN = 6  # A slab sums this many sources in the time that a tree takes for one.
-_FLAT = 0.02
+_FLAT = 0.08  # Of the kernel's detail.
 
 
 class Sketch(NamedTuple):
@@ -96,7 +96,7 @@ def without_flat_axes(surface: Surface) -> tuple[Surface, NDArray[np.bool_]]:
     """The surface without the axes along which its points are as one to the kernel, and a mask of
     those that are left. A kernel of higher order has another shape in fewer dimensions."""
     (low, high), columns, own = surface.tree.boxes[0, 1:], surface.tree.columns, surface.kernel
-    kept = (high - low > _FLAT) | surface.walls.walled
+    kept = (high - low > _FLAT * surface.detail) | surface.walls.walled
     if kept.all() or not kept.any() or own.order > 2:
         return surface, np.ones(own.d, bool)
     tree = build_tree(columns[np.append(kept, True)], columns[-1])

@@ -12,5 +12,5 @@ def warm_up() -> None:
     data = np.array([[0.0, 0.0], [0.5, 0.2], [3.0, 3.0]])
     with threads(1):  # At exit the pool closes before a background thread does.
         estimate_mode(data, bandwidth=1.0)
-        mode_clusters(data, bandwidth=1.0)
+        mode_clusters(data)
         estimate_mode(data, kernel="triweight", bandwidth=1.0)

@@ -65,18 +65,18 @@ class Scales(NamedTuple):
 
 def best_scales(sample: Sample) -> Scales:
     """The smoothing at which groups stand out best. It may ignore columns, or tilt."""
-    return _scales(sample, free=True)
+    return _scales(sample.spread, sample.adjust, free=True)
 
 
 def upright_scales(sample: Sample) -> Scales:
     """The same with one h for every column, for a kernel whose shape is set afterwards."""
-    return _scales(sample, free=False)
+    return _scales(sample.spread, sample.adjust, free=False)
 
 
-def _scales(sample: Sample, free: bool) -> Scales:
+def _scales(sample: Sample, adjust: bool, free: bool) -> Scales:
     if sample.constant.all():
         return Scales(Smoothing(sample.scale, sample.d, ~sample.constant, 1, 0.0, 0.0))
-    frame = upright_frame(sample)
+    frame = upright_frame(sample, adjust)
     asked = frame.walls.walled & [not sample.axes[j].inferred for j in frame.columns]
     # A kernel cannot be far wider than a domain that was asked for, nor lean on its walls.
     search = Search(frame, np.flatnonzero(asked | (not free)))
@@ -87,8 +87,8 @@ def _scales(sample: Sample, free: bool) -> Scales:
         if tilted.found and tilted.best.richness > _TILT_GAIN * search.best.richness:
             search = tilted
     if not search.found:
-        closest = max(search.trials, key=lambda trial: trial.split / trial.bar)
-        nearest = _smoothing(sample, frame, closest) if closest.split > 0 else None
+        closest = max(search.trials, key=lambda trial: trial.split / trial.bar * (not trial.combed))
+        nearest = _smoothing(sample, frame, closest) if 0 < closest.split < closest.bar else None
         return Scales(_usual(sample, search), (), nearest)
     good = search.best, *others_than(search.best, search.trials)[:_MOST_OTHERS]
     chosen, *others = (

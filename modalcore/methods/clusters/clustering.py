@@ -30,6 +30,8 @@ from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
 from modalcore.wording import listed
 
+_NEAR_MISS = 0.65  # Of the significance that is needed. Stray rows alone reach less.
+
 
 class Split(NamedTuple):
     """The nearest that a single cluster came to being two."""
@@ -85,6 +87,12 @@ class Clusters(Result):
     closest_split: Split | None = None
     _tried: "_Tried | None" = None
     _shown = ("names", "sizes", "modes")
+
+    def __repr__(self) -> str:
+        if (split := self.closest_split) is None:
+            return super().__repr__()
+        miss = f"{split.significance:.1f} of {split.needed:.1f}"
+        return f"{super().__repr__()[:-1]}, closest_split={miss})"
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -227,7 +235,7 @@ def mode_clusters(
     select: Callable[[Sample, Kernel, str], Choice] = select_bandwidth
     tried = None
     if isinstance(rule, BandwidthRule) and isinstance(rule.rule, str) and rule.rule == "auto":
-        scales = sample.spread.derived(best_scales if rule.shape == "columns" else upright_scales)
+        scales = sample.derived(best_scales if rule.shape == "columns" else upright_scales)
         select = scales.select
         if rule.multiple == 1 and rule.shape == "columns":
             tried = _Tried(scales, sample, chosen, method, link_distance)
@@ -270,15 +278,11 @@ def _merge(basins: Basins, threshold: float, tried: _Tried | None) -> Clusters:
             "few rows, or too little smoothing, to show any groups.",
         )
     split = _closest_split(basins, threshold, tried) if len(heads) == 1 else None
-    if split:
+    if split and split.significance > _NEAR_MISS * split.needed:
         notes += (
             f"The best split in two has a significance of {split.significance:.1f}, where "
-            f"{split.needed:.1f} is needed."
-            + (
-                " That is close: more rows may show two groups."
-                if split.significance > 0.8 * split.needed
-                else ""
-            ),
+            f"{split.needed:.1f} is needed. Chance can do as much, but so can two groups that "
+            "overlap or have too few rows.",
         )
     others = tried.scales.others if tried else ()
     if counts := sorted({other.count for other in others} - {len(heads)}):

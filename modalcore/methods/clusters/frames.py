@@ -26,6 +26,7 @@ class Frame:
     walls: Walls
     columns: Ints  # the sample's columns that vary
     basis: Floats  # column j is one unit of axis j, in those columns' units
+    adjust: bool  # whether ties may be put down to how the rows were recorded
     tilted: bool = False
     _thinned: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
 
@@ -39,7 +40,7 @@ class Frame:
         return self._thinned[count]
 
 
-def upright_frame(sample: Sample) -> Frame:
+def upright_frame(sample: Sample, adjust: bool) -> Frame:
     """Rows at even steps along a slanted line: unlike a random draw, blind to order and units."""
     columns = np.flatnonzero(~sample.constant)
     centre, scale = sample.centre[columns], sample.scale[columns]
@@ -54,11 +55,11 @@ def upright_frame(sample: Sample) -> Frame:
     points = points[order]
     first = np.flatnonzero(np.append(True, (points[1:] != points[:-1]).any(axis=1)))
     points, weights = points[first], np.add.reduceat(weights, first)
-    if _are_copies(points, weights):
+    if adjust and _are_copies(points, weights):
         weights *= weights.sum() / (weights @ weights)
     steps, walls = sample.resolution[columns] / scale, sample.walls.select(columns)
     return Frame(
-        points, weights, steps, ranges, walls.scaled(centre, scale), columns, np.diag(scale)
+        points, weights, steps, ranges, walls.scaled(centre, scale), columns, np.diag(scale), adjust
     )
 
 
@@ -85,4 +86,6 @@ def principal_frame(upright: Frame) -> Frame | None:
     points = (points - [margin.quantiles(0.5)[0] for margin in margins]) / units
     steps = np.maximum(np.sqrt(upright.steps**2 @ directions**2), 1e-5) / units
     ranges, basis = np.maximum(np.ptp(points, axis=0), 1), upright.basis @ directions * units
-    return Frame(points, weights, steps, ranges, Walls.none(d), upright.columns, basis, True)
+    return Frame(
+        points, weights, steps, ranges, Walls.none(d), upright.columns, basis, upright.adjust, True
+    )

@@ -7,10 +7,11 @@ widths, with the Biweight, on a bounded number of rows.
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.neighbours import distinct
-from modalcore.engine.survey import survey
+from modalcore.engine.survey import Survey, survey
 from modalcore.engine.walls import Walls
 from modalcore.engine.work import report
 from modalcore.methods.clusters.columns import related, with_dips
@@ -24,6 +25,7 @@ _LIKELY_SHARED = 3  # Below this, one scale is tried first and more fully.
 _ALIKE = 1.15  # Shapes that differ by less are one shape.
 _TESTED_ROWS = 4000
 _PROBES = 800
+_HANDFUL = 12  # Distinct values for each column.
 
 
 class Search:
@@ -32,6 +34,7 @@ class Search:
     def __init__(self, frame: Frame, needed: Ints) -> None:
         self.frame, self.needed, self.d = frame, needed, len(frame.columns)
         self.trials: list[Trial] = []
+        self._tallies: dict[tuple[int, ...], tuple[Floats, Floats]] = {}
         self._ladders: list[tuple[Ints, Floats, list[Trial]]] = []
 
     @property
@@ -74,7 +77,7 @@ class Search:
         shapes = [np.ones(len(axes))]
         if not self.frame.tilted:
             scales = np.diag(self.frame.basis)[axes]
-            if (ratio := scales.max() / scales.min()) < _SHARED_UNIT:
+            if _ALIKE < (ratio := scales.max() / scales.min()) < _SHARED_UNIT:
                 shapes.insert(0 if ratio < _LIKELY_SHARED else 1, scales.min() / scales)
         for units in shapes:
             self._descend(axes, units, self._near_best(axes, units))
@@ -123,6 +126,30 @@ class Search:
         rows = int(np.clip(len(self.frame.points) / 3, 1000, 3000))
         return (2 * rows, rows) if k == 3 else (rows, rows // 3)
 
+    def _places(self, axes: Ints) -> tuple[Floats, Floats]:
+        """The rows that are summed, as distinct places along these axes, with their weights."""
+        if (key := tuple(axes.tolist())) not in self._tallies:
+            points, weights = self.frame.rows(self._budget(len(axes))[0])
+            first, place_of = distinct(points[:, axes])
+            self._tallies[key] = points[first][:, axes], np.bincount(place_of, weights)
+        return self._tallies[key]
+
+    def _is_comb(self, found: Survey, axes: Ints, radii: Floats) -> bool:
+        """Whether several peaks are each mostly one value that many rows tie on.
+
+        That shows how values were recorded, and not their groups, unless there are only a handful.
+        """
+        places, weights = self._places(axes)
+        heavy, peaks = (
+            weights > 4,
+            np.flatnonzero((found.rises > 2) & (found.heights < 2 * weights.max())),
+        )
+        if len(places) <= _HANDFUL * len(axes) or min(heavy.sum(), len(peaks)) < 3:
+            return False
+        distances, nearest = KDTree(places[heavy] / radii).query(found.peaks[peaks], [1, 2, 3])
+        own = weights[heavy][nearest] * np.maximum(1 - distances**2, 0) ** 2
+        return np.count_nonzero(own.max(axis=1) > found.heights[peaks] / 2) >= 3
+
     def _try(self, axes: Ints, radii: Floats, spreads: Floats) -> Trial:
         report("Choosing the bandwidth", len(self.trials) / (len(self.trials) + 15))
         rows, most = self._budget(len(axes))
@@ -135,7 +162,8 @@ class Search:
             walls = Walls(*ends, walls.periodic)
         columns = np.ascontiguousarray(points.T[axes] / radii[:, None])
         found = survey(columns, weights, walls, most, is_wide(spreads))
-        self.trials.append(Trial(axes, radii, spreads, found, self.frame.rows(_PROBES)[0]))
+        combed = self.frame.adjust and self._is_comb(found, axes, radii)
+        self.trials.append(Trial(axes, radii, spreads, found, self.frame.rows(_PROBES)[0], combed))
         return self.trials[-1]
 
     def _descend(self, axes: Ints, units: Floats, start: Floats | None) -> None:
@@ -151,7 +179,7 @@ class Search:
             return
         rungs: list[Trial] = []
         self._ladders.append((axes, units, rungs))
-        places = len(distinct(self.frame.rows(self._budget(k)[0])[0][:, axes])[0])
+        places = len(self._places(axes)[0])
         if (radii := start) is None:
             lengths = np.linalg.norm(self.frame.rows(_PROBES)[0][:, axes] / units, axis=1)
             radii = (
@@ -162,10 +190,11 @@ class Search:
         for _ in range(60):
             rungs.append(trial := self._try(axes, radii, spreads))
             found = trial.found
-            crowded = found.weights @ (found.levels >= (6 if k <= 3 else 2.5))
             best, worse = max(best, trial.clarity), worse + 1 if trial.clarity <= best else 0
+            crowded = found.weights @ (found.levels >= (6 if k <= 3 else 2.5))
             if (
-                crowded < 0.3 * found.weights.sum()
+                trial.combed
+                or crowded < 0.3 * found.weights.sum()
                 or len(found.peaks) >= min(3 + places / 4, places, 600)
                 or (radii <= _floors(self.frame.steps[axes])).all()
                 or (start is not None and worse >= (2 if best else 4))

@@ -27,6 +27,7 @@ class Trial:
     spreads: Floats  # the rows', along their principal axes, in the kernel's standard deviations
     found: Survey
     probes: Floats  # rows in all columns, the same for all trials, by which to compare them
+    combed: bool  # whether its peaks are single values that many rows tie on
 
     @cached_property
     def noise(self) -> Noise:
@@ -58,7 +59,7 @@ class Trial:
 
     @property
     def splits(self) -> bool:
-        return len(self.modes) > 1 and self.split >= self.bar
+        return len(self.modes) > 1 and self.split >= self.bar and not self.combed
 
     @cached_property
     def _group_of_basin(self) -> Ints:

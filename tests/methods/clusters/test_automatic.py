@@ -23,7 +23,7 @@ def case(name):
         "penguins",
         "half-moons",
         "unequal blobs",
-        "25 on a grid",
+        "20 groups that touch",
         "50 groups",
         "three rings",
         "three spirals",
@@ -79,7 +79,7 @@ def test_evenly_spaced_groups_have_no_other_scale():
 
 
 def test_one_cluster_says_how_close_the_best_split_came():
-    data, _ = blobs(np.random.default_rng(3), 150, [[0], [2.9]], 1)
+    data, _ = blobs(np.random.default_rng(3), 150, [[0], [3.2]], 1)
     c = mc.mode_clusters(data)
     significance, needed, bandwidth = c.closest_split
     assert len(c.modes) == 1 and 1 < significance < needed
@@ -121,6 +121,20 @@ def test_copies_of_rows_do_not_become_groups():
     data, truth = blobs(np.random.default_rng(0), 200, [[0, 0], [7, 0]], 1)
     c = mc.mode_clusters(data, weights=np.full(200, 40))
     assert adjusted_rand_score(truth, c.labels) > 0.9
+
+
+def test_heaps_that_were_not_spread_do_not_become_groups():
+    rng = np.random.default_rng(0)
+    data, truth = blobs(rng, 3000, [[70], [200]], 12)
+    favourites = np.cumsum(rng.uniform(2, 5, 100))  # On no grid.
+    nearest = favourites[np.abs(data - favourites).argmin(axis=1)]
+    heaped = np.where(rng.random(3000) < 0.5, nearest, data[:, 0])
+    assert adjusted_rand_score(truth, mc.mode_clusters(heaped).labels) == 1
+    assert len(mc.mode_clusters(heaped, adjust=False).modes) > 10
+
+
+def test_evenly_spaced_values_are_one_group():
+    assert len(mc.mode_clusters(np.arange(1750, 2015)).modes) == 1
 
 
 def test_groups_are_found_across_the_seam_of_a_circle():
