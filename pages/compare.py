@@ -14,7 +14,7 @@ from pages.common.shell.work import compute
 from pages.common.source import choice
 from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import undoable
-from pages.common.source.treatment.suggestions import offer_treatments, unsaid
+from pages.common.source.treatment.suggestions import offer_domains, unsaid
 from pages.parts.compare import report, tables, words
 from pages.parts.compare.finding import FIRST_GROUPS, analysis_of
 from pages.parts.compare.source import grouping_control, pick_grouped_data, reference_control
@@ -71,9 +71,11 @@ with summary:
         used = sum(len(each.kde.sample.rows) for each in result.estimates.values())
         st.caption(basis_in_words(dataset, used))
 with notes_area:
-    if is_own:
-        offer_treatments(dataset, result.sample)
-    show_notes(unsaid(result.notes, dataset), reading=dataset.notes)
+    notes = unsaid(result.notes, dataset)
+    if is_own:  # Rows sorted by group look serial as a whole, so that is left to the comparison.
+        domains = result.sample.suggested.get("domain", {})
+        offer_domains(dataset, domains, serial=len(notes) < len(result.notes))
+    show_notes(notes, reading=dataset.notes)
 with picture:
     key = (question, smoothing, zoom)
     drawn = compute("Drawing the groups", key, lambda: report.groups_picture(result, zoom))
@@ -97,15 +99,16 @@ offer_downloads(
 
 with st.expander("How the modes are compared"):
     st.markdown(
-        "Each group gets its own density, mode and range, as on the Mode page. The range allows "
-        "for the bias that smoothing gives a skewed peak, so groups with the same mode and "
-        "opposite skews are not told apart by mistake."
+        "Each group gets its own density, mode and range, as on the Mode page. Smoothing pulls a "
+        "skewed peak towards its long tail. The range allows for that, so groups with the same "
+        "mode and opposite skews are not told apart by mistake."
     )
     st.markdown(
-        "The interval for a **difference** combines two groups' ranges, and spans any flat top or "
-        "rival peak. It is widened for the number of pairs, by Tukey's method. The **test** of "
-        "“all modes are equal” rejects just when some interval leaves out 0. Two ranges can "
-        "overlap a little although the modes differ, so judge a pair by its own interval."
+        "The interval for a **difference** combines two groups' ranges. It spans any flat top or "
+        "rival peak, allows for more bias on a peak's steep side, and is widened for the number "
+        "of pairs, by Tukey's method. So judge a pair by its own interval, and not by whether two "
+        "ranges overlap. The **test** of “all modes are equal” rejects just when some interval "
+        "leaves out 0."
     )
     st.markdown(
         "The groups must be independent of one another. A mode is harder to place than a mean, so "

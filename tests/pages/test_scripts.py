@@ -29,6 +29,11 @@ def answer_lines(app):
         ("mode", {"data": "gamma", "rule": "Oracle", "kernel": "Gaussian"}),
         ("clusters", {"data": "galaxies", "smoothing": "0.5", "method": "Quick shift"}),
         ("clusters", {"data": "old_faithful", "smoothing": "0.4", "threshold": "3.5"}),
+        (
+            "compare",
+            {"data": "penguins", "columns": "body_mass_g", "data_by": "sex", "level": "80"},
+        ),
+        ("compare", {"columns": "bill_depth_mm", "data_size": "200", "smoothing": "0.8"}),
         ("bandwidth", {"data": "galaxies", "smoothing": "0.2"}),
         ("regression", {"data": "cygnus_stars", "level": "90"}),
         ("mode", {"data": "wind", "data_size": "200", "data_adjust": "false"}),
@@ -63,7 +68,9 @@ def test_so_does_that_of_an_upload(
 
 
 def check_script(app, offered, capsys):
-    shown = re.sub(r"\d+% confidence|`.*?`|\(across 0\)", "", " ".join(answer_lines(app)))
+    shown = re.sub(
+        r"\d+% confidence|p\s<\s0.001|`.*?`|\(across 0\)", "", " ".join(answer_lines(app))
+    )
     exec(as_script(*offered[-1][:2]), {})
     output = capsys.readouterr().out
     printed = [float(text.replace(",", "")) for text in NUMBER.findall(output)]

@@ -57,7 +57,7 @@ def test_no_setting_shows_a_traceback(open_page, page):
     walk(app, rng, controls)
 
 
-@pytest.mark.parametrize("page", ["mode", "clusters", "bandwidth", "regression"])
+@pytest.mark.parametrize("page", ["mode", "clusters", "compare", "bandwidth", "regression"])
 def test_no_treatment_of_any_type_of_column_shows_a_traceback(open_page, page):
     rng = random.Random(f"{page} {SEED}")
     columns = rng.sample(["day", "clock", "lap", "price", "change"], rng.choice([1, 1, 2]))

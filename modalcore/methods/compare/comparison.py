@@ -17,10 +17,9 @@ from modalcore.methods.compare import notes as wording
 from modalcore.methods.compare.differences import differences_table
 from modalcore.methods.compare.groups import group_sample
 from modalcore.methods.compare.labels import Labels, require_one_each, split_off_labels
-from modalcore.methods.compare.ranges import nested_ranges
+from modalcore.methods.compare.ranges import is_loose, nested_ranges
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
-from modalcore.methods.data.serial import SERIAL_NOTE, looks_serial
 from modalcore.methods.mode.estimate import ModeEstimate, estimate_mode
 from modalcore.methods.mode.region import FEW_ROWS, Region, checked_level
 from modalcore.methods.results import Result
@@ -42,7 +41,8 @@ class ModeComparison(Result):
         A row for each pair of groups and each `column`: the mode of `group` less that of `versus`
         as `difference`, its interval from `lower` to `upper`, a `p_value`, and whether the pair
         `differs`. All allow for the number of comparisons. They are in the data's units: for times,
-        durations, and round a circle, the short way. A group that is too small has open intervals.
+        durations, and round a circle, the short way. A pair with a group that is too small has an
+        infinite interval and no p-value.
     estimates : dict
         Each label's `ModeEstimate`. Its `kde.sample` has the group's rows, median and mean.
     regions : dict
@@ -164,9 +164,10 @@ def compare_modes(
     Notes
     -----
     The groups must be independent, but may differ in size, spread and shape. The intervals combine
-    the groups' confidence regions, and so allow for each estimate's bias. They span a flat top or
-    rival peaks, and a group worth fewer than 20 rows is not tested. A poor kernel or bandwidth can
-    only widen them. With several columns, each coordinate of the joint mode is compared.
+    the groups' confidence regions, and so allow for each estimate's bias. They allow for more on a
+    skewed peak's steep side, in case it has a corner. They span a flat top or rival peaks, and a
+    group worth fewer than 20 rows is not tested. A poor kernel or bandwidth can only widen them.
+    With several columns, each coordinate of the joint mode is compared.
 
     References
     ----------
@@ -205,15 +206,15 @@ def compare_modes(
                 ranges[label] = nested_ranges(estimate, regions[label])
     differences = differences_table(whole, estimates, ranges, level)
     caveats = {label: c for label in estimates if (c := wording.caveat(regions.get(label)))}
-
-    shared = [note for note in whole.input_notes if note != SERIAL_NOTE] + [*whole.adjustments]
-    # Rows that are sorted by group follow one another too, so look within a group.
-    largest = whole.values[max(members.values(), key=len)]
-    if sample_size is None and whole.size == len(whole.values) and looks_serial(largest):
-        shared.append(SERIAL_NOTE)
-    notes += [*wording.caveat_notes(caveats, len(regions)), *shared]
-    notes += wording.own_notes(estimates, regions, shared)
     p_value = float(differences["p_value"].fillna(1.0).min())
+
+    shared = wording.column_notes(whole, max(members.values(), key=len), sample_size is not None)
+    notes += wording.caveat_notes(caveats, len(regions))
+    clear = [label for label in regions if label not in caveats]
+    if loose := [g for g in clear if is_loose(ranges[g], estimates[g], regions[g])]:
+        notes.append(wording.loose_note(loose))
+    notes += wording.combination_notes(whole, regions) if p_value >= 1 - level else ()
+    notes += [*shared, *wording.own_notes(whole, estimates, regions, shared)]
     about = labels.ordered, labels.name, whole, level, tuple(notes)
     return ModeComparison(p_value, differences, estimates, regions, caveats, *about)
 
@@ -243,7 +244,7 @@ def _largest_groups(
     if unlabelled := int(np.count_nonzero(codes < 0)):
         notes.append(wording.unlabelled_note(unlabelled))
     emptied = (np.bincount(labels.codes + 1, minlength=known + 1)[1:] > 0) & (sizes == 0)
-    if emptied.any():
+    if emptied.any() and len(kept) == len(present):
         notes.append(wording.emptied_note([labels.labels[k] for k in np.flatnonzero(emptied)]))
     return {labels.labels[k]: np.flatnonzero(codes == k) for k in kept}, notes
 

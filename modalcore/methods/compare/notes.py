@@ -1,7 +1,15 @@
 """What a comparison must own up to."""
 
+import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations
 
+import numpy as np
+
+from modalcore.arrays import Ints
+from modalcore.methods.data.adjusting import heaps_note
+from modalcore.methods.data.sample import Sample
+from modalcore.methods.data.serial import SERIAL_NOTE, looks_serial
 from modalcore.methods.mode.estimate import ModeEstimate
 from modalcore.methods.mode.plateau import FLAT_NOTE
 from modalcore.methods.mode.region import FEW_ROWS, Region
@@ -10,7 +18,8 @@ from modalcore.wording import count, listed, plural
 
 TOO_SMALL, FLAT, RIVALS = "too small", "flat", "rival peaks"
 
-_MOST_NAMED, _MOST_OWN_NOTES = 8, 3
+_MOST_NAMED, _FEW_VALUES = 8, 12
+_FIGURES = re.compile(r"-?\d[\d.,:]*(?![^“]*”)")  # Outside a column's name.
 
 
 def caveat(region: Region | None) -> str | None:
@@ -37,6 +46,14 @@ def caveat_notes(caveats: Mapping[Hashable, str], tested: int) -> Iterator[str]:
         yield "Fewer than two groups are large enough, so nothing was tested."
 
 
+def loose_note(labels: Sequence[Hashable]) -> str:
+    ranges = plural(len(labels), "its range suggests", "their ranges suggest")
+    return (
+        f"In {_some(labels)} the density may be as high well to one side of the peak, so the "
+        f"intervals are wider than {ranges}."
+    )
+
+
 def unlabelled_note(rows: int) -> str:
     return f"{count(rows, 'row')} with no label {plural(rows, 'was', 'were')} left out."
 
@@ -54,23 +71,68 @@ def largest_note(name: str | None, labels: int, kept: int, share: float) -> str:
     )
 
 
+def column_notes(whole: Sample, largest: Ints, sized: bool) -> list[str]:
+    """On all the rows. `largest` are one group's, and `sized` says if a size was given."""
+    notes = [note for note in whole.input_notes if note != SERIAL_NOTE]
+    # Rows that are sorted by group follow one another too, so look within a group.
+    if not sized and whole.size == len(whole.values) and looks_serial(whole.values[largest]):
+        notes.append(SERIAL_NOTE)
+    return [*notes, *whole.adjustments, *_few_values(whole)]
+
+
+def _few_values(whole: Sample) -> Iterator[str]:
+    for name, margin, step in zip(whole.names, whole.margins, whole.resolution, strict=True):
+        if step and len(margin.values) <= _FEW_VALUES and not whole.classes:
+            yield (
+                f"“{name}” takes only {len(margin.values)} values. They are taken as rounded, so "
+                "a mode can fall between them, and modes one step apart may not be told apart."
+            )
+
+
+def combination_notes(whole: Sample, regions: Mapping[Hashable, Region]) -> Iterator[str]:
+    """Two slanted regions can lie apart although they overlap in each column by itself."""
+    if whole.d != 2 or whole.walls.periodic.any():
+        return
+    turns = np.linspace(0, np.pi, 90, endpoint=False)
+    directions = np.array([np.cos(turns), np.sin(turns)]) / whole.spread.scale[:, None]
+    shadows = {
+        label: np.quantile(whole.place(region.outline()) @ directions, [0, 1], axis=0)
+        for label, region in regions.items()
+        if not caveat(region)
+    }
+    for (a, first), (b, second) in combinations(shadows.items(), 2):
+        apart = (first[0] > second[1]) | (second[0] > first[1])
+        if apart.any() and not apart[[0, len(turns) // 2]].any():
+            yield (
+                f"The regions of {_some([a, b])} lie apart, but in neither column alone, which is "
+                "what is tested. They may differ in a ratio or a difference of the two columns."
+            )
+            return
+
+
 def own_notes(
+    whole: Sample,
     estimates: Mapping[Hashable, ModeEstimate],
     regions: Mapping[Hashable, Region],
     said: Iterable[str],
 ) -> Iterator[str]:
-    """The tested groups' notes that are not `said` yet, each once, the commonest first."""
-    known, owners = {*said, FLAT_NOTE, *RIVAL_NOTES}, dict[str, list[Hashable]]()
+    """The tested groups' notes that are not `said` yet. Those alike but for figures come once."""
+    known = {*said, FLAT_NOTE, *RIVAL_NOTES}
+    kinds: dict[str, dict[Hashable, str]] = {}
     for label, region in regions.items():
-        for note in dict.fromkeys([*estimates[label].notes, *region.notes]):
-            if note not in known:
-                owners.setdefault(note, []).append(label)
-    notes = sorted(owners, key=lambda note: -len(owners[note]))
-    for note in notes[:_MOST_OWN_NOTES]:
-        everyone = len(owners[note]) == len(estimates)
-        yield note if everyone else f"In {_some(owners[note])}: {note[0].lower()}{note[1:]}"
-    if rest := {label: None for note in notes[_MOST_OWN_NOTES:] for label in owners[note]}:
-        yield f"There are further notes on {_some(list(rest))}: see each group's own estimate."
+        sample = estimates[label].kde.sample
+        heaps = {j: sample.heaps[j] for j in sample.heaps if j in whole.heaps}
+        repeats = {heaps_note(each, sample.axes[j], sample.names[j]) for j, each in heaps.items()}
+        for note in (*estimates[label].notes, *region.notes):
+            if note not in known and note not in repeats:
+                kinds.setdefault(_FIGURES.sub("", note), {})[label] = note
+    for owners in kinds.values():
+        note = next(iter(owners.values()))
+        same = [label for label in owners if owners[label] == note]
+        alike = [label for label in owners if owners[label] != note]
+        others = f" (and much the same in {_some(alike)})" if alike else ""
+        everyone = len(same) == len(estimates)
+        yield note if everyone else f"In {_some(same)}{others}: {note[0].lower()}{note[1:]}"
 
 
 def _some(labels: Sequence[Hashable]) -> str:

@@ -165,14 +165,14 @@ def is_automatic(density: Density) -> bool:
 
 
 def nested_boxes(
-    given: Sample, peak: Floats, radii: Floats, highest: bool
+    given: Sample, peak: Floats, radii: Floats, may_be_flat: bool
 ) -> tuple[Floats, Floats]:
     """The (m, 2, d) extents of the regions of m `radii` about a peak of the automatic estimate.
 
     Also any rival that the test itself sees. All are on the axes that are smoothed.
     """
     bodies, others, _ = _tested(given, peak, radii, automatic=True)
-    plateau = flat_top(given.spread, peak) if given.adjust and highest else {}
+    plateau = flat_top(given.spread, peak) if given.adjust and may_be_flat else {}
     boxes = [_box(given, peak, _holding(body, peak, plateau, True)[0]) for body in bodies]
     return np.array(boxes), others
 

@@ -26,7 +26,7 @@ from modalcore.methods.mode.ellipsoid import Ellipsoid
 # widening that pays for choosing it from the same data and for the bias that is left. Both were
 # chosen by trial, on the tuning densities of benchmarks/coverage.py.
 _TEST_WIDTHS, _CAUTIONS = (0.9, 0.82), (1.06, 1.15)
-_SELECTION = 0.7  # Standard errors by which a peak stands too high, for being the highest.
+SELECTION = 0.7  # Standard errors by which a peak stands too high, for being the highest.
 
 
 def around_peak(
@@ -126,7 +126,7 @@ def _reach(
         radii = np.minimum(u * u + across, 200)
         kernels = np.exp(-radii / 2)
         slopes = z_scores(-u * (d + 4 - radii) * kernels, weights)
-        falls = z_scores(top - kernels, weights) - _SELECTION
+        falls = z_scores(top - kernels, weights) - SELECTION
         scores = np.append(scores, np.maximum(slopes, falls))
         if (scores > criticals[-1]).any():
             break

@@ -30,9 +30,9 @@ def analysis_of(
         [
             "print(result.to_frame().to_string())",
             "print(result.differences.to_string())",
-            'print("rows tested:", sum(len(result.estimates[g].kde.sample.rows) '
-            "for g in result.regions))",
-            'print("groups tested:", len(result.regions))',
+            "tested = [result.estimates[group].kde.sample for group in result.regions]",
+            'print("groups tested:", len(tested), "rows:", sum(len(each.rows) for each in tested))',
+            'print("worth:", sum(each.size for each in tested))',
             'pairs = result.differences.dropna(subset="p_value").groupby(["group", "versus"])',
             'print("pairs that differ:", pairs["differs"].any().sum(), "of", len(pairs))',
             'print(*result.notes, sep="\\n")',

@@ -52,7 +52,11 @@ def grouping_control(dataset: Dataset, is_own: bool) -> str:
     if name is not None and name not in options:
         if name not in dataset.frame.columns:
             choice.refuse("data_by", "this data has no such column")
-        name = None
+            name = None
+        elif name in dataset.columns:  # It has become a measurement, perhaps on another page.
+            name = None
+        else:
+            options.append(name)
     name = name or first_grouping(dataset)
 
     def change(new: str) -> None:

@@ -1,6 +1,5 @@
 """A comparison's labels, differences and p-values, as the page writes and orders them."""
 
-import math
 from collections.abc import Hashable
 from typing import Any
 
@@ -87,8 +86,8 @@ class GapWriter:
 
 def p_text(p_value: float, prefix: str = "") -> str:
     """Such as "0.03" or "< 0.001", and with the prefix "p", "p = 0.03"."""
-    if p_value < 0.001:
-        return f"{prefix}\u00a0<\u00a00.001".lstrip("\u00a0")
-    # Rounded down, so that one just under a threshold does not read as on it.
-    text = f"{math.floor(p_value * 1000) / 1000:.3f}" if p_value < 0.2 else f"{p_value:.2f}"
-    return f"{prefix}\u00a0=\u00a0{text}" if prefix else text
+    if not 0.001 <= p_value <= 0.99:
+        sign, text = ("<", "0.001") if p_value < 0.001 else (">", "0.99")
+    else:
+        sign, text = "=" if prefix else "", f"{p_value:.{3 if p_value < 0.2 else 2}f}"
+    return "\u00a0".join(filter(None, [prefix, sign, text]))

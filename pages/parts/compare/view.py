@@ -10,7 +10,7 @@ from modalcore.wording import count, plural
 from pages.common.figures.view import MOST_POINTS, View, make_view, thinned
 from pages.parts.compare.values import FEW_GROUPS
 
-_ZOOM_SCALES = 6.0
+_ZOOM_SCALES = 4.0
 
 
 def groups_view(result: mc.ModeComparison, zoom: bool = True) -> View:

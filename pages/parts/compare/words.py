@@ -16,7 +16,8 @@ _IN_PLACE_OF_A_MODE = {"flat": "a flat top", "rival peaks": "rival peaks"}
 
 
 def answer_in_words(result: mc.ModeComparison) -> str:
-    subject = f"most typical {listed(map(as_code, result.names))}"
+    subject = f"most typical {'mix of ' if result.sample.d > 1 else ''}"
+    subject += listed(map(as_code, result.names))
     by = "between the groups" if result.by is None else f"by {as_code(result.by)}"
     pairs, p = tested_pairs(result), p_text(result.p_value, "p")
     if pairs.empty:
@@ -31,8 +32,7 @@ def answer_in_words(result: mc.ModeComparison) -> str:
 def details_in_words(result: mc.ModeComparison) -> str:
     """How large the difference is or may be, and what the answer rests on."""
     pairs, sure = tested_pairs(result), f"{result.level:.0%} confidence"
-    rows = sum(len(result.estimates[label].kde.sample.rows) for label in result.regions)
-    basis = f"The test rests on {count(rows, 'row')} in {count(len(result.regions), 'group')}."
+    basis = _basis(result)
     if pairs.empty:
         return "Their modes, medians and means are below, as a rough guide."
     if not pairs["differs"].any():
@@ -42,8 +42,8 @@ def details_in_words(result: mc.ModeComparison) -> str:
             for j, reach in enumerate(reaches)
         ]
         return (
-            f"That does not show that the modes are equal: with {sure}, two of them may be up to "
-            f"{listed(gaps)} apart. {basis}"
+            f"That does not show that the modes are equal: with {sure}, two of them may differ by "
+            f"up to {listed(gaps)}. {basis}"
         )
     pair = _clearest(result, pairs)
     write = GapWriter(result, pair.j)
@@ -52,10 +52,17 @@ def details_in_words(result: mc.ModeComparison) -> str:
     sentence += f"{upper}."
     if (total := len(pairs) // result.sample.d) > 1:
         found = int(pairs["differs"].to_numpy().reshape(total, -1).any(axis=1).sum())
-        share = "all" if found == total else f"{found:,}"
-        sentence += f" It is the clearest of {total:,} pairs, of which {share} "
+        share = "and all" if found == total else f"of which {found:,}"
+        sentence += f" It is the clearest of {total:,} pairs, {share} "
         sentence += f"{plural(found, 'differs', 'differ')}."
     return f"{sentence} {basis}"
+
+
+def _basis(result: mc.ModeComparison) -> str:
+    samples = [result.estimates[label].kde.sample for label in result.regions]
+    rows, size = sum(len(each.rows) for each in samples), sum(each.size for each in samples)
+    worth = "" if round(size) == rows else f", worth {size:,.0f} independent ones,"
+    return f"The test rests on {count(rows, 'row')}{worth} in {count(len(samples), 'group')}."
 
 
 def _clearest(result: mc.ModeComparison, pairs: pd.DataFrame) -> Any:
