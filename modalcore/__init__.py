@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from modalcore.errors import InputError
     from modalcore.methods.bandwidth.rules import BandwidthRule
     from modalcore.methods.clusters.clustering import Clusters, mode_clusters
+    from modalcore.methods.clusters.separation import ClusterContrasts, ClusterDirections
     from modalcore.methods.compare.comparison import ModeComparison, compare_modes
     from modalcore.methods.data.domains import Bounded, Circular
     from modalcore.methods.data.preparing import prepare
@@ -42,6 +43,7 @@ _EXPORTS = {
     "errors": ["InputError"],
     "methods.bandwidth.rules": ["BandwidthRule"],
     "methods.clusters.clustering": ["Clusters", "mode_clusters"],
+    "methods.clusters.separation": ["ClusterContrasts", "ClusterDirections"],
     "methods.compare.comparison": ["ModeComparison", "compare_modes"],
     "methods.data.domains": ["Bounded", "Circular"],
     "methods.data.preparing": ["prepare"],

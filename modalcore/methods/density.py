@@ -1,11 +1,12 @@
 """The kernel density estimate: the bridge between the data's units and the engine's."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from modalcore.arrays import Floats
 from modalcore.engine.climbing import MAX_STEPS, climb
@@ -26,6 +27,7 @@ from modalcore.theory.kernels.families import kernel as make_kernel
 from modalcore.wording import named
 
 _BATCH = 50_000  # Rows that stay in the cache between passes.
+_IDLE = 2  # In spans of a column. A wider kernel weighs all its rows about alike.
 _FARTHEST = 1e150  # In bandwidths. Squares must not overflow.
 
 
@@ -37,6 +39,8 @@ class Density(Result):
     ----------
     bandwidth : ndarray of shape (d,) or (d, d)
         One h for each column, or the matrix H. `matrix` is always the (d, d) H.
+    ignored : ndarray of shape (d,)
+        Whether the kernel is so wide in a column, and not in all, that the column plays no part.
     kernel : Kernel
     sample : Sample
         The rows that it was fitted to. `names` holds their columns' names.
@@ -71,6 +75,17 @@ class Density(Result):
     @property
     def names(self) -> tuple[str, ...]:
         return self.sample.names
+
+    @cached_property
+    def ignored(self) -> NDArray[np.bool_]:
+        rows = self.sample.spread
+        spans = np.array([np.ptp(margin.quantiles([0.01, 0.99])) for margin in rows.margins])
+        # The kernel's deviation along each column, with the others held still.
+        with np.errstate(all="ignore"):
+            slopes = np.hypot.reduce(np.linalg.inv(self.matrix), axis=0, initial=0)
+            wide = self.kernel.standard_deviation / slopes > _IDLE * np.maximum(spans, rows.scale)
+        wide &= ~rows.constant
+        return wide & (~wide & ~rows.constant).any()
 
     def __call__(self, points: ArrayLike, *, rough: bool = False) -> Floats:
         return self._evaluate(points, rough)[0] * self.unit

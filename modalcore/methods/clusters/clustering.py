@@ -22,6 +22,12 @@ from modalcore.methods.bandwidth.rules import (
 )
 from modalcore.methods.clusters.bandwidth import Scales, best_scales, upright_scales
 from modalcore.methods.clusters.basins import Basins, climb_basins, link_basins
+from modalcore.methods.clusters.separation import (
+    ClusterContrasts,
+    ClusterDirections,
+    contrasts_of,
+    directions_of,
+)
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density, fit_density
@@ -124,6 +130,16 @@ class Clusters(Result):
     def predict(self, points: ArrayLike) -> Ints:
         """The cluster that each point climbs to, or −1 where there is no density to climb."""
         return np.append(self.cluster_of_basin, -1)[self.basins.predict(points)]
+
+    def contrasts(self, largest: int | None = None) -> ClusterContrasts:
+        """What sets each cluster, or each of the `largest` so many, apart from the other rows."""
+        sample = self.kde.sample
+        return contrasts_of(sample, self.labels[sample.rows], len(self.modes), largest)
+
+    def directions(self) -> ClusterDirections:
+        """The two directions that best part the clusters, to project rows and modes on."""
+        sample = self.kde.sample
+        return directions_of(sample, self.labels[sample.rows], self.modes)
 
     def remerge(self, threshold: float) -> "Clusters":
         """The same basins, merged at another threshold."""
