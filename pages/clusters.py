@@ -1,5 +1,6 @@
 """Clusters: which groups there are, and which of them are real."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,11 +9,12 @@ import streamlit as st
 import modalcore as mc
 from modalcore.frames import with_columns
 from pages.common.controls.smoothing import AUTOMATIC, Smoothing, smoothing_controls
-from pages.common.controls.view import text_groups, view_controls
+from pages.common.controls.view import colour_control, text_groups
 from pages.common.figures.axes import finish
+from pages.common.figures.density import Groups
 from pages.common.figures.mode import add_truth
 from pages.common.figures.polar import polar_figure
-from pages.common.figures.view import thinned
+from pages.common.figures.view import View, thinned
 from pages.common.output.blocks import Block
 from pages.common.output.display import messages, show_answer, show_blocks, show_notes
 from pages.common.output.downloads import offer_downloads
@@ -22,17 +24,13 @@ from pages.common.shell.work import compute
 from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
+from pages.parts.clusters.directions import suit_directions
 from pages.parts.clusters.figures import add_links, clusters_figure, on_plot
 from pages.parts.clusters.paths import add_paths
 from pages.parts.clusters.peaks import show_peaks
-from pages.parts.clusters.report import (
-    clusters_analysis,
-    clusters_picture,
-    clusters_section,
-    clusters_view,
-)
-from pages.parts.clusters.tables import clusters_table, comparison_table
-from pages.parts.clusters.words import clusters_in_words, merging_in_words
+from pages.parts.clusters.report import ClustersFinding, clusters_picture, clusters_view
+from pages.parts.clusters.scales import keep_in_link, offer_scales, wanted_count
+from pages.parts.clusters.view import plot_controls
 
 METHODS = ("mean-shift", "quick-shift")
 CLIMBERS = 40
@@ -44,18 +42,34 @@ def find_clusters(smoothing: Smoothing, **how: Any) -> mc.Clusters:
     return compute("Finding the clusters", (dataset.key, smoothing, *how.values()), find, keep=3)
 
 
+def find_others(automatic: mc.Clusters) -> tuple[mc.Clusters, ...]:
+    return compute("Looking at other scales", automatic, lambda: automatic.alternatives, keep=3)
+
+
+def find_scale(smoothing: Smoothing, **how: Any) -> tuple[mc.Clusters, mc.Clusters]:
+    """The automatic clusters, and those at the scale that is wanted if it is another."""
+    automatic = find_clusters(Smoothing(smoothing.kernel, mc.BandwidthRule()), **how)
+    others = find_others(automatic) if wanted else ()
+    return automatic, next((each for each in others if len(each.modes) == wanted), automatic)
+
+
+def start_by_hand(smoothing: Smoothing) -> mc.Clusters:
+    is_default = smoothing.bandwidth.shape == "columns"
+    return find_scale(smoothing)[1] if is_default else find_clusters(smoothing)
+
+
 enter_page()
 dataset = pick_data(together=True)
 sample = prepared(dataset)
-smoothing = smoothing_controls(sample.names, find_clusters)
+wanted = wanted_count(dataset)
+smoothing = smoothing_controls(sample.names, start_by_hand)
 
 summary = st.container(gap="xxsmall")
 notes_area = st.container()
 picture, side = st.columns([3, 1])
 chart_area = picture.container(gap="xxsmall")
-with picture:
-    look = view_controls(dataset, sample, uncoloured="Cluster")
 with side:
+    colour = colour_control(dataset, "Compare with labels", "Choose a column", "stretch")
     threshold_area = st.container()
     method = one_of(
         "Method",
@@ -81,17 +95,24 @@ with side:
         show_paths = switch(
             "Draw climbing paths", "paths", f"Follow {CLIMBERS} rows uphill, step by step."
         )
-    show_basins = sample.d <= 2 and switch(
-        "Draw the basins",
-        "basins",
-        "A basin holds every point that ends on one cluster's peak.",
-        on=True,
-    )
 
 how = {"method": method, "link_distance": link_distance}
-fit_key = (dataset.key, smoothing, method, link_distance)
+rule = smoothing.bandwidth
+has_scales = smoothing.title == AUTOMATIC and rule.shape == "columns"
 with summary:
-    fit = find_clusters(smoothing, **how)
+    automatic = scale = None
+    if has_scales and (wanted or rule.multiple == 1):
+        automatic, scale = find_scale(smoothing, **how)
+    is_other = scale is not automatic
+    keep_in_link(wanted if is_other else None)
+    if scale and rule.multiple == 1:
+        fit = scale
+    elif scale and is_other:
+        widths = scale.bandwidth.tolist()
+        held = tuple(map(tuple, widths)) if scale.bandwidth.ndim == 2 else tuple(widths)
+        fit = find_clusters(replace(smoothing, bandwidth=replace(rule, rule=held)), **how)
+    else:
+        fit = find_clusters(smoothing, **how)
     smoothing.show_widths(fit)
     threshold = threshold_area.slider(
         "Least significance",
@@ -101,20 +122,40 @@ with summary:
         help="A peak that rises fewer standard errors than this is merged. 0 keeps every peak.",
         **setting_with_default("threshold", fit.threshold),
     )
-    clusters = fit if threshold == fit.threshold else fit.remerge(threshold)
-    show_answer(clusters_in_words(clusters, weighted=dataset.treatment.weights is not None))
-    st.markdown(merging_in_words(clusters))
+
+    def describe() -> tuple[ClustersFinding, str]:
+        merged = fit if threshold == fit.threshold else fit.remerge(threshold)
+        found = ClustersFinding(dataset, merged, colour, automatic if is_other else None)
+        return found, found.answer
+
+    finding, answer = compute("Checking the clusters", (fit, threshold, colour), describe, keep=2)
+    clusters = finding.clusters
+    show_answer(answer)
+    st.markdown(finding.support)
     st.caption(basis_in_words(dataset, len(sample.rows)))
+    scales_area = st.container(horizontal=True)
 with notes_area:
     offer_treatments(dataset, sample)
-    show_notes(unsaid(clusters.notes, dataset), reading=dataset.notes)
+    show_notes(unsaid(finding.notes, dataset), reading=dataset.notes)
+with picture:
+    columns, zoom = plot_controls(sample, suit_directions(clusters, rule))
+with side:
+    show_basins = (sample.d <= 2 and columns is not None) and switch(
+        "Draw the basins",
+        "basins",
+        "A basin holds every point that ends on one cluster's peak.",
+        on=True,
+    )
+
+
+def groups_in(view: View) -> Groups | None:
+    return text_groups(dataset, colour, view) if colour else None
 
 
 def draw() -> list[Block]:
-    view = clusters_view(clusters, look.columns, look.zoom)
-    groups = text_groups(dataset, look.colour, view) if look.colour else None
-    figure = clusters_figure(view, clusters, groups, basins=show_basins)
-    if dataset.truth is not None:
+    view = clusters_view(clusters, columns, zoom)
+    figure = clusters_figure(view, clusters, groups_in(view), basins=show_basins)
+    if dataset.truth is not None and (columns or sample.d > 2):
         add_truth(figure, view, dataset.truth, dataset.truth.modes)
     if show_links:
         add_links(figure, view, clusters)
@@ -122,28 +163,27 @@ def draw() -> list[Block]:
     if show_paths:
         paths = clusters.kde.paths(sample.values[thinned(view.drawn, CLIMBERS)])
         add_paths(figure, [view.unwrapped(on_plot(view, clusters, path)) for path in paths])
-    return clusters_picture(view, clusters, figure, polar, basins=show_basins)
+    return clusters_picture(view, clusters, figure, polar, basins=show_basins, groups=groups_in)
 
 
 shown: list[Block] = []
 with chart_area, messages():
-    drawing_key = (fit_key, threshold, look, show_basins, show_links, show_paths)
-    shown += show_blocks(*compute("Drawing the clusters", drawing_key, draw))
+    drawing_key = (finding, columns, zoom, show_basins, show_links, show_paths)
+    shown += show_blocks(*compute("Drawing the clusters", drawing_key, draw, keep=2))
     if smoothing.title == AUTOMATIC:
         st.caption("The automatic bandwidth here aims at groups, so it differs from other pages'.")
 
-shown += show_blocks(*clusters_table(clusters, dataset, coloured=not look.colour))
-if look.colour:
-    shown += show_blocks(comparison_table(clusters, dataset, look.colour))
+with messages():
+    shown += show_blocks(*compute("Describing the clusters", finding, finding.tables, keep=2))
 with st.expander(f"Every peak, merged or not ({len(clusters.cluster_of_basin):,})", key="_peaks"):
     show_peaks(clusters, dataset)
 
-analysis = clusters_analysis(clusters, smoothing.options, how, smoothing.record(clusters.kde))
+analysis = finding.analysis(smoothing.options, how, smoothing.record(clusters.kde))
 offer_downloads(
     "clusters",
     dataset,
     analysis,
-    section=lambda: clusters_section(dataset, analysis, shown),
+    section=lambda: finding.section(analysis, shown),
     table=lambda: with_columns(dataset.frame, cluster=clusters.labels),
 )
 
@@ -157,3 +197,8 @@ with st.expander("How the clusters are found"):
         "triangle kernels.\n\n"
         "In the downloaded table, the label −1 marks a row that is in no cluster."
     )
+
+# Last, as each other scale takes about as long as the first.
+if automatic and scale and (is_other or rule.multiple == 1):
+    with scales_area, messages():
+        offer_scales(dataset, automatic, scale, find_others(automatic))

@@ -44,7 +44,7 @@ notes_area = st.container()
 picture, side = st.columns([3, 1])
 chart_area, verdict_area = picture.container(gap="xxsmall"), side.container()
 with picture:
-    look = view_controls(dataset, sample, uncoloured="Nothing")
+    look = view_controls(dataset, sample)
 with side:
     prove = d == 3 and switch(
         "Prove that it is the highest",

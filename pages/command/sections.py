@@ -9,14 +9,9 @@ from pages.common.figures.axes import finish
 from pages.common.figures.polar import polar_figure
 from pages.common.output.report.section import Section
 from pages.common.source.dataset import Dataset
+from pages.parts.clusters.directions import suit_directions
 from pages.parts.clusters.figures import clusters_figure
-from pages.parts.clusters.report import (
-    clusters_analysis,
-    clusters_picture,
-    clusters_section,
-    clusters_view,
-)
-from pages.parts.clusters.tables import clusters_table
+from pages.parts.clusters.report import ClustersFinding, clusters_picture, clusters_view
 from pages.parts.compare import report as comparison
 from pages.parts.compare.finding import FIRST_GROUPS, analysis_of
 from pages.parts.compare.values import FEW_GROUPS, largest
@@ -34,11 +29,12 @@ def mode(dataset: Dataset, sample: mc.Sample, flags: Namespace) -> Section:
 def clusters(dataset: Dataset, sample: mc.Sample, flags: Namespace) -> Section:
     settings = _settings(dataset, flags)
     found = mc.mode_clusters(sample, **settings)
-    view, basins = clusters_view(found, _shown(sample)), sample.d <= 2
+    best = suit_directions(found, settings["bandwidth"])
+    view = clusters_view(found, None if best else _shown(sample))
+    finding, basins = ClustersFinding(dataset, found), sample.d <= 2 and not best
     figure = finish(clusters_figure(view, found, basins=basins), view.scales)
     shown = clusters_picture(view, found, figure, polar_figure(figure, view), basins=basins)
-    shown += clusters_table(found, dataset, coloured=True)
-    return clusters_section(dataset, clusters_analysis(found, settings, {}, {}), shown)
+    return finding.section(finding.analysis(settings, {}, {}), shown + finding.tables())
 
 
 def compare(dataset: Dataset, sample: mc.Sample, flags: Namespace) -> Section:

@@ -90,7 +90,7 @@ def test_quick_shift_draws_links_and_obeys_the_link_distance(open_page):
 def test_a_text_column_colours_the_rows_and_is_counted_by_cluster(open_page):
     app = open_page("clusters", data="penguins", colour="species")
     assert {"Adelie", "Chinstrap", "Gentoo"} <= set(traces(app))
-    counts = app.main.table[1].value
+    counts = app.main.table[0].value
     totals = counts.set_index(counts.columns[0]).astype(int).sum(axis=1)
     assert totals.to_dict() == {"Adelie": 151, "Gentoo": 123, "Chinstrap": 68}
 

@@ -68,12 +68,18 @@ class Smoothing:
             "h": [scale.width(h) for scale, h in pairs],
             "Std. dev.": [scale.width(h * self.kernel.standard_deviation) for scale, h in pairs],
         }
+        caption = (
+            "The bandwidth in use, in the data's units. Kernels with equal standard deviations "
+            "smooth equally."
+        )
+        if result.bandwidth.ndim == 2:
+            caption += " The kernel is tilted, and these measure its shadow on each column."
+        if isinstance(result, mc.Clusters):
+            for j in result.kde.ignored.nonzero()[0]:
+                columns["h"][j], columns["Std. dev."][j] = "not used", ""
         with st.sidebar:
             show_table(columns, "The bandwidth in use")
-            st.caption(
-                "The bandwidth in use, in the data's units. Kernels with equal standard deviations "
-                "smooth equally."
-            )
+            st.caption(caption)
 
 
 def _smoothed_scales(result: Any) -> list[Scale]:
@@ -123,7 +129,9 @@ def smoothing_controls(
 
     if title == BY_HAND:
         automatic = fit(Smoothing(kernel, mc.BandwidthRule()))
-        start = automatic.bandwidth * st.session_state.get("smoothing", 1.0)
+        if isinstance(automatic, mc.Clusters):
+            automatic = _start_for_clusters(automatic, fit, kernel, shape)
+        start = widths(automatic) * st.session_state.get("smoothing", 1.0)
         columns = zip(_smoothed_scales(automatic), start, strict=True)
         with hand_area:
             h = tuple(_by_hand(*column, kernel) for column in columns)
@@ -140,6 +148,16 @@ def smoothing_controls(
     if rule is None:
         raise mc.InputError(f"{VANISHING_BIAS} Choose another rule than the oracle.")
     return Smoothing(kernel, mc.BandwidthRule(rule, factor, shape), title)
+
+
+def _start_for_clusters(
+    automatic: mc.Clusters, fit: Callable[[Smoothing], Any], kernel: Kernel, shape: str
+) -> mc.Clusters:
+    """A tilted kernel has no h for each column, and a very wide h would swamp a round kernel."""
+    if automatic.bandwidth.ndim == 2 or (shape == "round" and automatic.kde.ignored.any()):
+        other = "round" if shape == "round" else "covariance"
+        return fit(Smoothing(kernel, mc.BandwidthRule(shape=other)))
+    return automatic
 
 
 def _shape_control() -> str:

@@ -1,6 +1,7 @@
 """The controls that say how to look at the data, and not what to compute."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -22,24 +23,26 @@ class ViewChoice:
     """The text column to colour the rows by."""
 
 
-def view_controls(dataset: Dataset, sample: mc.Sample, *, uncoloured: str) -> ViewChoice:
-    """A row of controls for under the chart. `uncoloured` names the page's own colouring."""
-    columns, colour = tuple(range(sample.d)), None
+def view_controls(dataset: Dataset, sample: mc.Sample) -> ViewChoice:
+    """A row of controls for under the chart."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if sample.d > 2:
-            columns = _column_controls(sample.names)
-        if dataset.table.text_columns:
-            colour = st.selectbox(
-                "Colour by",
-                dataset.table.text_columns,
-                index=None,
-                placeholder=uncoloured,
-                help="Colour the rows by a text column, to compare it with the result.",
-                width=150,
-                **setting("colour"),
-            )
-        zoom = zoom_control()
-    return ViewChoice(columns, zoom, colour)
+        columns = column_controls(sample.names)
+        colour = colour_control(dataset, "Colour by", "Nothing", 150)
+        return ViewChoice(columns, zoom_control(), colour)
+
+
+def colour_control(dataset: Dataset, label: str, placeholder: str, width: Any) -> str | None:
+    if not dataset.table.text_columns:
+        return None
+    return st.selectbox(
+        label,
+        dataset.table.text_columns,
+        index=None,
+        placeholder=placeholder,
+        help="Colour the rows by a text column, to compare it with the result.",
+        width=width,
+        **setting("colour"),
+    )
 
 
 def zoom_control() -> bool:
@@ -65,7 +68,9 @@ def axis_controls(names: tuple[str, ...], count: int) -> tuple[int, ...]:
     return tuple(map(names.index, chosen))
 
 
-def _column_controls(names: tuple[str, ...]) -> tuple[int, ...]:
+def column_controls(names: tuple[str, ...]) -> tuple[int, ...]:
+    if len(names) <= 2:
+        return tuple(range(len(names)))
     view = one_of(
         "View",
         "view",

@@ -9,9 +9,11 @@ from pages.common.output.text import as_code
 _MOST_NAMED = 4
 
 
-def coordinates(sample: mc.Sample, point: Floats) -> list[str]:
+def coordinates(sample: mc.Sample, point: Floats, scales: list[Scale] | None = None) -> list[str]:
     """Each coordinate, to about the digits that this many rows can tell apart."""
-    columns = zip(scales_of(sample), point, sample.constant, sample.values[0], strict=True)
+    columns = zip(
+        scales or scales_of(sample), point, sample.constant, sample.values[0], strict=True
+    )
     return [
         exactly(scale, only) if constant else scale.value(value)
         for scale, value, constant, only in columns

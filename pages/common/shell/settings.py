@@ -41,6 +41,11 @@ def setting_with_default(name: str, default: float) -> dict[str, Any]:
     return {**setting(name), "value": default}
 
 
+def follow_default(name: str) -> None:
+    """Let a `setting_with_default` follow its default again. Call it from a callback."""
+    st.session_state[name] = st.session_state[f"_default {name}"]
+
+
 def preset(name: str, value: float) -> None:
     """Give a setting a value, unless the link has one, and put it in the URL."""
     st.session_state[name] = value

@@ -18,10 +18,20 @@ from pages.common.figures.density import (
 from pages.common.figures.marks import add_area, joined, mark_points, scatter, view_figure
 from pages.common.figures.style import GREY, INK, PAPER, cluster_colour, translucent
 from pages.common.figures.view import View
+from pages.parts.clusters.directions import DirectionsView
 
-MOST_BASINS = 40
+MOST_BASINS = 60
 
 _MOST_NUMBERED_MODES = 20
+_MOST_MERGED = 5
+_NEAR = 2 / 3  # Of the threshold.
+_PLOT_SIZE = (30, 17)  # About, in the distance from a mode to its number.
+_SIDES = {
+    "top center": (0, 1),
+    "middle right": (1, 0),
+    "middle left": (-1, 0),
+    "bottom center": (0, -1),
+}
 _HALO = ", ".join([f"0 0 3px {PAPER}"] * 4)
 
 
@@ -47,13 +57,15 @@ def clusters_figure(
         _add_basins(figure, view, clusters.predict(view.grid(GRID_SIDE)), tinted)
     add_rows(figure, view, groups or cluster_groups(view, clusters))
 
-    merged = merged_peaks(clusters)
-    if merged.any():
-        places = on_plot(view, clusters, clusters.unmerged.modes[merged][: 10 * MOST_BASINS])
+    if len(merged := near_misses(clusters)):
+        places = on_plot(view, clusters, clusters.unmerged.modes[merged])
         marker = {"symbol": "diamond-open", "size": 5 if view.d == 3 else 10, "color": INK}
         figure.add_trace(scatter(places, mode="markers", name="Merged peak", marker=marker))
     _add_modes(figure, view, clusters)
-    add_kernel(figure, view, density, clusters.modes[0])
+    if isinstance(view, DirectionsView):
+        view.name_axes(figure)
+    elif not density.ignored[list(view.columns)].all():
+        add_kernel(figure, view, density, clusters.modes[0])
     return figure
 
 
@@ -63,11 +75,32 @@ def merged_peaks(clusters: mc.Clusters) -> np.ndarray:
     return (owners < 0) | (clusters.unmerged.modes != clusters.modes[owners]).any(axis=1)
 
 
+def near_misses(clusters: mc.Clusters) -> Ints:
+    """The merged peaks to draw: those nearest to being clusters, or on a curve all of a few."""
+    merged, significance = np.flatnonzero(merged_peaks(clusters)), clusters.unmerged.significance
+    if len(merged) > _MOST_MERGED or clusters.kde.sample.d > 1:
+        merged = merged[significance[merged] >= _NEAR * clusters.threshold]
+    return merged[np.argsort(-significance[merged], kind="stable")[:_MOST_MERGED]]
+
+
 def on_plot(view: View, clusters: mc.Clusters, points: Floats) -> Floats:
     """Where points are drawn: on the density's curve if the view has one column."""
     if view.d > 1:
         return view.project(points)
     return np.column_stack([view.project(points), clusters.kde(points, rough=True)])
+
+
+def _free_sides(view: View, modes: Floats) -> list[str]:
+    """For each mode, the side on which its number is clearest of other modes and numbers."""
+    places = view.project(modes) / (view.upper - view.lower) * _PLOT_SIZE
+    taken, sides = list(places), []
+    for place in places:
+        spots = place + np.array(list(_SIDES.values()))
+        room = np.linalg.norm(spots[:, None] - np.array(taken), axis=2).min(axis=1)
+        best = room.clip(max=0.99).argmax()
+        taken.append(spots[best])
+        sides.append(list(_SIDES)[best])
+    return sides
 
 
 def _add_modes(figure: go.Figure, view: View, clusters: mc.Clusters) -> None:
@@ -80,8 +113,8 @@ def _add_modes(figure: go.Figure, view: View, clusters: mc.Clusters) -> None:
             mode="markers+text" if few else "markers",
             name="Mode",
             text=[f"<b>{label}</b>" for label in range(len(modes))],
-            textposition="top center",
-            **({"cliponaxis": False} if view.d == 1 else {}),
+            textposition=_free_sides(view, modes) if few and view.d == 2 else "top center",
+            **({"cliponaxis": False} if view.d < 3 else {}),
             textfont={"size": 18, "color": INK, **({} if view.d == 3 else {"shadow": _HALO})},
             marker={
                 "symbol": "diamond",

@@ -9,6 +9,7 @@ from modalcore.frames import with_columns
 from pages.common.output.places import coordinates
 from pages.common.source.dataset import Dataset
 from pages.parts.clusters.figures import merged_peaks
+from pages.parts.clusters.words import fine_scales
 
 _MOST_PEAKS = 1_000
 
@@ -19,13 +20,14 @@ def show_peaks(clusters: mc.Clusters, dataset: Dataset) -> None:
     fates = np.where(merged_peaks(clusters), "merged into cluster ", "mode of cluster ")
     fates = np.where(owners < 0, "no cluster", np.char.add(fates, owners.astype(str)))
     order = np.argsort(-basins.significance, kind="stable")[:_MOST_PEAKS]
-    sample = clusters.kde.sample
+    sample, scales = clusters.kde.sample, fine_scales(clusters)
     amounts = basins.sizes[order] * dataset.total(sample) / sample.size
     is_weighted = dataset.treatment.weights is not None
     table = with_columns(
         pd.DataFrame(
-            [coordinates(sample, mode) for mode in basins.modes[order]], columns=sample.names
-        ),
+            [coordinates(sample, mode, scales) for mode in basins.modes[order]],
+            columns=sample.names,
+        ).loc[:, ~clusters.kde.ignored],
         **{"weight": amounts} if is_weighted else {"rows": amounts.round().astype(int)},
         significance=basins.significance[order].round(2),
         outcome=fates[order],
