@@ -182,7 +182,7 @@ TUNING: dict[str, dict[str, Maker]] = {
             shell(r, 60, (0, 4.8), 1.1),
             box(r, 200, (3.5, 3), (8, 5.5)),
         ),
-        "two that overlap": lambda r: blobs(r, 4000, [[0, 0], [2.3, 2]], [1, 0.9]),
+        "two that overlap": lambda r: blobs(r, 4000, [[0.0, 0], [2.3, 2]], [1, 0.9]),
         "joined by bridges": lambda r: _bridged(r, 800),
         "two blobs, 40 rows": lambda r: blobs(r, 40, [[0, 0], [5, 3]], 1),
     },

@@ -76,7 +76,7 @@ def arc(
 ) -> Floats:
     """A ring, a part of one, or with two radii a spiral."""
     angles = 2 * np.pi * np.linspace(*turns, 200)
-    lengths = np.linspace(*np.broadcast_to(radii, 2), 200)[:, None]
+    lengths = np.linspace(np.min(radii), np.max(radii), 200)[:, None]
     return chain(
         rng, n, lengths * np.column_stack([np.cos(angles), np.sin(angles)]) + centre, noise
     )

@@ -37,7 +37,7 @@ def _fast_hdbscan(points: Floats) -> Any:
 
 
 def _index(truth: Any, labels: Any) -> float:
-    """Background rows belong to no group, so they are left out. A peer's noise is one more group."""
+    """Background rows belong to no group, so they are left out. The peer's noise is one label."""
     return float(adjusted_rand_score(truth[truth >= 0], labels[truth >= 0]))
 
 
@@ -97,7 +97,7 @@ def speed(repeats: int) -> None:
         for where, make in ("two columns", unequal_blobs), ("all columns", _apart_in_all):
             points = make(np.random.default_rng(2026), n, d)[0]
             peer = _hdbscan if n < 100_000 else _fast_hdbscan
-            ours, theirs = [], []
+            ours, theirs = [], list[float]()
             for run in range(repeats):
                 ours.append(_timed(mc.mode_clusters, points))
                 if run == 0 or theirs[0] < 3:

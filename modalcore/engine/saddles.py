@@ -1,6 +1,6 @@
 """How far each peak rises above the saddle that leads to a higher one, in standard errors."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -32,6 +32,11 @@ class Passes(NamedTuple):
     ends: Floats  # (m, 2, d): a point in each
     spots: Floats  # the lowest place that was seen between those
     levels: Floats  # its height
+
+    def best(self, basins: int) -> "Passes":
+        """The highest between each two basins."""
+        i = best_of_each(self.pairs.min(axis=1) * basins + self.pairs.max(axis=1), self.levels)
+        return Passes(self.pairs[i], self.ends[i], self.spots[i], self.levels[i])
 
 
 def prominence(
@@ -126,9 +131,9 @@ def find_passes(
         pairs = np.column_stack([lower, higher.others[lower]])
         ends = walls.nearest(tops[pairs], tops[pairs[:, :1]])
         direct = pairs, ends, *_lowest(surface, _straight(ends, 9)[:, :-1], grain)
-        passes = Passes(*map(np.concatenate, zip(passes, direct, strict=True)))
-    best = best_of_each(np.sort(passes.pairs) @ [peaks, 1], passes.levels)
-    return Passes(*(part[best] for part in passes))
+        both: list[Any] = [np.concatenate(parts) for parts in zip(passes, direct, strict=True)]
+        passes = Passes(*both)
+    return passes.best(peaks)
 
 
 def _landmarks(points: Floats, ascent: Ascent) -> tuple[Floats, Ints]:
@@ -189,12 +194,13 @@ def _relax(surface: Surface, strings: Floats, grain: float) -> Floats:
     """Let each bead climb a little, then space them evenly: the string moves to the saddle."""
     beads = strings.reshape(-1, strings.shape[2])
     ends = climb(surface, beads, grain=grain, steps=2, tolerance=1e-2).ends
-    strings = surface.walls.nearest(ends, beads).reshape(strings.shape)
+    shape = strings.shape
+    strings = surface.walls.nearest(ends, beads).reshape(shape)
     # One axis holds every string's length so far: string k runs from 2 k to 2 k + 1.
     walked = np.linalg.norm(np.diff(strings, axis=1, prepend=strings[:, :1]), axis=2).cumsum(axis=1)
     starts = 2.0 * np.arange(len(strings))[:, None]
-    walked = np.where(walked[:, -1:] > 0, walked, np.arange(strings.shape[1]))
-    walked, even = starts + walked / walked[:, -1:], starts + np.linspace(0, 1, strings.shape[1])
+    walked = np.where(walked[:, -1:] > 0, walked, np.arange(shape[1]))
+    walked, even = starts + walked / walked[:, -1:], starts + np.linspace(0, 1, shape[1])
     return np.stack([np.interp(even, walked.ravel(), x.T.ravel()) for x in strings.T], axis=2)
 
 

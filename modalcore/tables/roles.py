@@ -33,6 +33,7 @@ _CODE = any_word(
     *("trial", "run", "rep", "wave", "inst", "centre", "center", "industry", "occupation"),
     *("hospital", "clinic", "litter", "flight", "rank", "version", "[a-z]+code"),
     "(?![a-z]*(?:paid|acid|valid|fluid|liquid|solid|lipid|covid|humid))[a-z]{3,}id",
+    "[cgpsu]id",
 )
 _ERROR = any_word("se", "stderr", "std err(?:or)?", "standard error", "moe")
 

@@ -131,7 +131,10 @@ class Search:
         if (key := tuple(axes.tolist())) not in self._tallies:
             points, weights = self.frame.rows(self._budget(len(axes))[0])
             first, place_of = distinct(points[:, axes])
-            self._tallies[key] = points[first][:, axes], np.bincount(place_of, weights)
+            self._tallies[key] = (
+                points[first][:, axes],
+                np.bincount(place_of, weights).astype(float),
+            )
         return self._tallies[key]
 
     def _is_comb(self, found: Survey, axes: Ints, radii: Floats) -> bool:
@@ -148,7 +151,7 @@ class Search:
             return False
         distances, nearest = KDTree(places[heavy] / radii).query(found.peaks[peaks], [1, 2, 3])
         own = weights[heavy][nearest] * np.maximum(1 - distances**2, 0) ** 2
-        return np.count_nonzero(own.max(axis=1) > found.heights[peaks] / 2) >= 3
+        return bool(np.count_nonzero(own.max(axis=1) > found.heights[peaks] / 2) >= 3)
 
     def _try(self, axes: Ints, radii: Floats, spreads: Floats) -> Trial:
         report("Choosing the bandwidth", len(self.trials) / (len(self.trials) + 15))
@@ -158,8 +161,8 @@ class Search:
         radii = np.maximum(radii, _floors(self.frame.steps[axes]))
         walls = self.frame.walls.select(axes).scaled(0.0, radii)
         if len(axes) > 3:  # Each mirror doubles the rows, and hardly changes which groups stand.
-            ends = np.where(walls.periodic, walls[:2], [[-np.inf], [np.inf]])
-            walls = Walls(*ends, walls.periodic)
+            open_ = np.where(walls.periodic, 0, np.inf)
+            walls = Walls(walls.low - open_, walls.high + open_, walls.periodic)
         columns = np.ascontiguousarray(points.T[axes] / radii[:, None])
         found = survey(columns, weights, walls, most, is_wide(spreads))
         combed = self.frame.adjust and self._is_comb(found, axes, radii)

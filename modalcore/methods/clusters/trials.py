@@ -164,21 +164,22 @@ def best_of(trials: Sequence[Trial]) -> Trial:
 def smoothest_like(best: Trial, trials: Sequence[Trial]) -> Trial:
     """The trial with the fewest peaks that has the same groups, as surely and nearly as deeply.
 
-    Its modes are steadier, and its paths shorter.
+    Its modes are steadier, and its paths shorter. Of several, the narrowest shifts them least.
     """
     alike = (
         trial
-        for trial in sorted(trials, key=lambda trial: len(trial.found.peaks))
-        if np.array_equal(trial.axes, best.axes)
-        and trial.splits
-        and trial.sure == len(trial.modes)
-        and best.sure <= trial.sure <= len(best.modes)
-        and trial.depths.min() > 0.6 * best.depths.min()
-        and trial.divides(best, 0.985)
-        and best.divides(trial, 0.985)
+        for trial in sorted(trials, key=lambda trial: (len(trial.found.peaks), trial.radii.prod()))
+        if trial is best
+        or (
+            np.array_equal(trial.axes, best.axes)
+            and trial.splits
+            and best.sure <= trial.sure == len(trial.modes) <= len(best.modes)
+            and trial.depths.min() > 0.5 * best.depths.min()
+            and trial.divides(best, 0.97)
+            and best.divides(trial, 0.97)
+        )
     )
-    smoothest = next(alike, best)
-    return smoothest if len(smoothest.found.peaks) < len(best.found.peaks) else best
+    return next(alike)
 
 
 def others_than(best: Trial, trials: Sequence[Trial]) -> list[Trial]:
@@ -197,6 +198,6 @@ def others_than(best: Trial, trials: Sequence[Trial]) -> list[Trial]:
         if (
             trial.divides(best) and best.noise.excess < RIDGES
             if trial.sure > len(best.modes)
-            else agreeing and trial.depths.min() > 0.8 and best.divides(trial)
+            else agreeing and trial.depths.min() > 0.6 and best.divides(trial)
         )
     ]

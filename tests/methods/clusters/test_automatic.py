@@ -79,7 +79,7 @@ def test_evenly_spaced_groups_have_no_other_scale():
 
 
 def test_one_cluster_says_how_close_the_best_split_came():
-    data, _ = blobs(np.random.default_rng(3), 150, [[0], [3.2]], 1)
+    data, _ = blobs(np.random.default_rng(3), 150, [[0], [3.3]], 1)
     c = mc.mode_clusters(data)
     significance, needed, bandwidth = c.closest_split
     assert len(c.modes) == 1 and 1 < significance < needed
