@@ -81,8 +81,8 @@ LESSONS = {
         "compare",
         {"data": "penguins", "columns": "bill_length_mm", "data_by": "species"},
         "Change **Group by** from `species` to `sex`.",
-        "By species, each group has one peak, and the Adelie's is clearly lowest. Each sex mixes "
-        "the species, and so has rival peaks: the means differ, but no one bill is typical.",
+        "Each species has one peak, and the Adelie's is clearly the lowest. Each sex mixes the "
+        "species, and so has rival peaks: the means differ, but no one length is typical.",
     ),
     "regression": Lesson(
         "Regression through outliers",

@@ -20,7 +20,7 @@ from pages.parts.compare.values import FEW_GROUPS, GapWriter, label_text, shown_
 
 _CURVE_POINTS = 301
 _LONGEST_LABEL = 26
-_OVERLAY, _RIDGE = 5.5, 0.8  # The curves' heights, in lanes.
+_OVERLAY, _RIDGE = 5.5, 0.65  # The curves' heights, in lanes.
 _MARKS = {
     "Median": (style.MEDIAN, "square", 8),
     "Mean": (style.MEAN, "x", 9),
@@ -39,7 +39,7 @@ def groups_figure(result: mc.ModeComparison, view: View) -> go.Figure:
 def _lanes(result: mc.ModeComparison, view: View) -> go.Figure:
     labels = shown_order(result)
     stacked = len(labels) > FEW_GROUPS
-    figure = view_figure(view, height=max(130 + 34 * len(labels), 440))
+    figure = view_figure(view, height=max(130 + 38 * len(labels), 440))
     curves = [_curve(result.estimates[label], view) for label in labels]
     # The spike of a tiny or constant group must not flatten the others.
     peaks = np.array([heights.max() or 1.0 for _, heights in curves])

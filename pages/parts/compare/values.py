@@ -79,8 +79,9 @@ class GapWriter:
             text = number(gap, self.precision)
         elif self.scale.axis.kind == "date" or self.precision > times.HOUR:
             text = times.length(gap, self.precision)
-        else:
-            text = times.duration(gap, self.precision)
+        else:  # As for a time of day, to the minute where seconds cannot be told apart.
+            step = times.MINUTE if self.precision >= 10 * times.MINUTE else 0
+            text = times.duration(np.round(gap / step) * step if step else gap, self.precision)
         return f"+{text}" if signed and gap > 0 and text.strip("0:.") else text
 
 
@@ -89,5 +90,5 @@ def p_text(p_value: float, prefix: str = "") -> str:
     if not 0.001 <= p_value <= 0.99:
         sign, text = ("<", "0.001") if p_value < 0.001 else (">", "0.99")
     else:
-        sign, text = "=" if prefix else "", f"{p_value:.{3 if p_value < 0.2 else 2}f}"
+        sign, text = "=" if prefix else "", f"{p_value:.{3 if p_value < 0.1 else 2}f}"
     return "\u00a0".join(filter(None, [prefix, sign, text]))

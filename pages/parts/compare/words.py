@@ -41,8 +41,9 @@ def details_in_words(result: mc.ModeComparison) -> str:
             GapWriter(result, j)(reach, signed=False) + for_column(result.sample, j)
             for j, reach in enumerate(reaches)
         ]
+        they = "they" if len(result.regions) == 2 else "two of them"
         return (
-            f"That does not show that the modes are equal: with {sure}, two of them may differ by "
+            f"That does not show that the modes are equal: with {sure}, {they} may differ by "
             f"up to {listed(gaps)}. {basis}"
         )
     pair = _clearest(result, pairs)
