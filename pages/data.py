@@ -5,8 +5,9 @@ import streamlit as st
 from modalcore.arrays import MAX_COLUMNS
 from modalcore.tables import MAX_BYTES, MAX_ROWS, MEGABYTE
 from modalcore.wording import count
+from pages.common.output.button import download_button
 from pages.common.output.display import show_answer, show_notes
-from pages.common.output.downloads import download_button, offer_report
+from pages.common.output.downloads import offer_report
 from pages.common.output.files import as_csv
 from pages.common.output.text import as_markdown
 from pages.common.shell.router import enter_page

@@ -16,8 +16,9 @@ from pages.common.controls.smoothing import Smoothing, smoothing_controls
 from pages.common.controls.view import zoom_control
 from pages.common.figures.view import make_view
 from pages.common.output.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Text
+from pages.common.output.button import download_button
 from pages.common.output.display import messages, show_answer, show_blocks, show_formula, show_notes
-from pages.common.output.downloads import download_button, offer_downloads
+from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import Analysis, as_csv
 from pages.common.output.report.section import Section, data_settings, smoothing_settings
 from pages.common.output.scales import scales_of, widths

@@ -13,6 +13,7 @@ from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import Browser, ConsoleMessage, Locator, Page, Request, sync_playwright
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 
 ROOT = Path(__file__).parents[2]
 HOST = "127.0.0.1"
@@ -146,9 +147,21 @@ class Visitor:
 
     def choose(self, key: str, option: str) -> "Visitor":
         """Pick an option in the select box with this key."""
-        self.control(key).get_by_role("combobox").click()
-        self.page.get_by_role("option", name=option, exact=True).click()
-        return self.settle()
+        return self.pick(key, option).settle()
+
+    def pick(self, key: str, option: str) -> "Visitor":
+        """Scrolling to a box can close its list again, so open it until the option is there."""
+        box = self.control(key).get_by_role("combobox")
+        wanted = self.page.get_by_role("option", name=option, exact=True)
+        for _ in range(4):
+            box.scroll_into_view_if_needed()
+            box.click()
+            try:
+                wanted.click(timeout=5000)
+                return self
+            except PlaywrightTimeout:
+                self.page.keyboard.press("Escape")
+        raise AssertionError(f"The box {key} does not offer {option!r}.")
 
     def click(self, text: str) -> "Visitor":
         self.page.get_by_text(text, exact=True).filter(visible=True).first.click()

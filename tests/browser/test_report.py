@@ -31,8 +31,7 @@ def table():
 
 
 def pick(visitor, key, option):
-    visitor.control(key).get_by_role("combobox").click()
-    visitor.page.get_by_role("option", name=option, exact=True).click()
+    visitor.pick(key, option)
     visitor.page.keyboard.press("Escape")
     visitor.settle()
 

@@ -28,6 +28,7 @@ def decoys():
         ("constant", "g", np.full(ROWS, 9.81)),
         ("identifier", "who", np.sort(rng.choice(10**5, ROWS, replace=False))),
         ("identifier", "t", np.arange(ROWS) / 8),
+        ("identifier", "PID", rng.integers(5 * 10**8, 10**9, ROWS)),
     ]
 
 

@@ -238,7 +238,7 @@ def mode_clusters(
              waiting_min   size
     cluster
     0               80.0  175.0
-    1               54.0   97.0
+    1               53.0   97.0
     """
     if method not in ("mean-shift", "quick-shift"):
         raise InputError(f'There is no method {method!r}. Use "mean-shift" or "quick-shift".')

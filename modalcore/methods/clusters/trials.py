@@ -6,6 +6,7 @@ The constants were chosen on the tuning sets and the unimodal samples of benchma
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice, takewhile
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -164,7 +165,8 @@ def best_of(trials: Sequence[Trial]) -> Trial:
 def smoothest_like(best: Trial, trials: Sequence[Trial]) -> Trial:
     """The trial with the fewest peaks that has the same groups, as surely and nearly as deeply.
 
-    Its modes are steadier, and its paths shorter. Of several, the narrowest shifts them least.
+    Its modes are steadier, and its paths shorter. Of several, a narrow one shifts them least,
+    but the narrowest is on the brink of showing more.
     """
     alike = (
         trial
@@ -179,7 +181,10 @@ def smoothest_like(best: Trial, trials: Sequence[Trial]) -> Trial:
             and best.divides(trial, 0.97)
         )
     )
-    return next(alike)
+    first = next(alike)
+    as_few = takewhile(lambda trial: len(trial.found.peaks) == len(first.found.peaks), alike)
+    narrow = [first, *islice(as_few, 6)]
+    return narrow[(len(narrow) - 1) // 2]
 
 
 def others_than(best: Trial, trials: Sequence[Trial]) -> list[Trial]:

@@ -5,18 +5,11 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
+from pages.common.output.button import download_button
 from pages.common.output.files import Analysis, as_csv, as_record, as_script
 from pages.common.output.report.document import as_report
 from pages.common.output.report.section import Section
 from pages.common.source.dataset import Dataset
-
-_MEDIA_TYPES = {
-    "csv": "text/csv",
-    "html": "text/html",
-    "json": "application/json",
-    "jsonl": "application/jsonl",
-    "py": "text/x-python",
-}
 
 
 def offer_downloads(
@@ -57,16 +50,4 @@ def offer_report(name: str, section: Callable[[], Section]) -> None:
         lambda: as_report([section()]).encode(),
         "The answer, figures, settings and script in one file that opens offline, to pass on. It "
         "holds only the rows that its figures draw.",
-    )
-
-
-def download_button(label: str, file_name: str, build: Callable[[], bytes], help: str) -> None:
-    st.download_button(
-        label,
-        build,
-        file_name,
-        mime=_MEDIA_TYPES[file_name.rpartition(".")[2]],
-        help=help,
-        on_click="ignore",
-        icon=":material/download:",
     )

@@ -7,8 +7,8 @@ import pandas as pd
 
 from modalcore.theory.optimality import Standing
 from pages.common.controls.theory import from_log
+from pages.common.output.button import download_button
 from pages.common.output.display import show_table
-from pages.common.output.downloads import download_button
 from pages.common.output.files import as_csv
 
 

@@ -10,8 +10,8 @@ from modalcore import study
 from modalcore.theory.kernels import Kernel, kernel
 from modalcore.wording import count
 from pages.common.figures.style import FAMILY_COLOURS
+from pages.common.output.button import download_button
 from pages.common.output.display import show_answer, show_chart, show_notes
-from pages.common.output.downloads import download_button
 from pages.common.output.files import as_csv
 from pages.common.shell.settings import setting
 from pages.parts.simulation.figures import MOST_DOTS, cloud_figure, error_figure, valley_figure
