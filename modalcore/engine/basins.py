@@ -14,6 +14,7 @@ from modalcore.engine.tree import CENTROID
 from modalcore.engine.work import part
 
 SAME_PEAK = 0.02  # Ends closer than this share of the kernel's detail are one peak.
+_QUICK = 3_000_000  # Up to this many sources a step, climbing from all beats sharing paths.
 _CELL = 0.1  # Of the kernel's detail.
 _WITNESSES = 6
 _WORK = 3e10  # Coordinates summed, after which points are labelled without climbing.
@@ -63,7 +64,7 @@ class _Atlas:
         steps, left = MAX_STEPS if self.index is None and len(points) > 32 else 2, MAX_STEPS
         while len(moving):
             visits.append((moving, points))
-            climbs = climb(self.surface, points, grain=self.grain, steps=steps, tolerance=1e-4)
+            climbs = climb(self.surface, points, grain=self.grain, steps=steps, tolerance=1e-3)
             self.work += climbs.work.sum() * points.shape[1]
             left -= steps
             ended = (climbs.steps < steps) | (left == 0)
@@ -114,8 +115,8 @@ def ascend(surface: Surface, points: Floats, share: bool = False) -> Ascent:
 def _follow(surface: Surface, points: Floats, share: bool) -> Ascent:
     """The paths, whose ends are yet to be settled and measured."""
     atlas, start_of, stop = _Atlas(surface), np.arange(len(points)), len(points)
-    sources = cost(atlas.surface) if atlas.exact and len(points) > 1000 else len(surface.points)
-    if share or len(points) * sources > EXACT_PAIRS:
+    many = len(points) * len(surface.points) > EXACT_PAIRS
+    if share or (many and not (atlas.exact and len(points) * cost(atlas.surface) < _QUICK)):
         start_of, stop = distinct(np.round(points / (_CELL * surface.detail)))[1], 32
         members = np.bincount(start_of)
         points = np.column_stack([np.bincount(start_of, axis) / members for axis in points.T])

@@ -20,7 +20,7 @@ from modalcore.engine.work import map_chunks
 
 _POINTS = 3000  # Enough to show which basins touch.
 _BEADS = 15
-_RELAXED = 60
+_RELAXED = 40
 _HOPELESS, _CLEAR = 0.3, 4.5  # Rises that no keener test would change the verdict on.
 _HANDICAP = 0.5  # Noise reaches this much further along one line than over all saddles.
 
@@ -174,7 +174,7 @@ def _low_points(surface: Surface, ends: Floats, grain: float) -> tuple[Floats, F
     if (long := long & (levels > 0)).any():
         spots[long], levels[long] = _lowest(surface, _straight(ends[long], 4 * _BEADS), grain)
     strings = _straight(ends[:_RELAXED], _BEADS)
-    for _ in range(4 if ends.shape[2] > 1 else 0):
+    for _ in range(3 if ends.shape[2] > 1 else 0):
         strings = _relax(surface, strings, grain)
         new_spots, new_levels = _lowest(surface, strings, grain)
         fine = np.linalg.norm(strings[:, 1] - strings[:, 0], axis=1) < surface.detail

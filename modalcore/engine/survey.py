@@ -44,7 +44,7 @@ def survey(columns: Floats, weights: Floats, walls: Walls, most: int, wide: bool
     short link climb.
     """
     d = len(columns)
-    cells = pool(columns, weights, min(0.05 + 0.12 * d, 0.3))
+    cells = pool(columns, weights, min(0.17 * d, 0.34))
     axis = widest_axis(cells[:-1], walls.periodic)
     sources = cells = cells.take(cells[axis].argsort(), axis=1)
     if walls.walled.any():

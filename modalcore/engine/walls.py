@@ -46,6 +46,8 @@ class Walls(NamedTuple):
 
     def wrap(self, points: Floats) -> Floats:
         """(..., d) points with each periodic coordinate brought between its seams."""
+        if not self.periodic.any():
+            return points
         return self.nearest(points, np.where(self.periodic, self.low, 0) + self.periods / 2)
 
     def fold(self, points: Floats) -> Floats:

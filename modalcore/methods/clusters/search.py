@@ -100,16 +100,19 @@ class Search:
             if self.best is best:
                 break
         if self.d > 1 and self.best.noise.excess < RIDGES:
-            self._focus(max(self.trials, key=lambda trial: trial.doubt[0] * (len(trial.axes) > 1)))
+            calm = [t for t in self.trials if len(t.axes) > 1 and t.noise.chances <= 10]
+            if calm:
+                self._focus(max(calm, key=lambda trial: trial.doubt[0]))
         best = self.best
-        for power in -0.5, 0.5:
+        agreeing = sum(trial.splits and trial.sure == len(best.modes) for trial in self.trials)
+        for power in (-0.5, 0.5) if agreeing < 3 else ():
             factor = _step(len(best.axes)) ** power
             self._try(best.axes, best.radii * factor, best.spreads / factor)
 
     def _focus(self, trial: Trial) -> None:
         """Look closer at a near miss: narrower across its valley, and wider along it."""
         nearness, way = trial.doubt
-        if nearness > 0.75 and len(way) > 1:
+        if nearness > 0.75:
             across = way**2 / (way @ way)
             factors = 1.3 * 0.5**across
             for radii in trial.radii * factors, trial.radii * factors * _step(len(way)):
@@ -172,6 +175,7 @@ class Search:
     def _descend(self, axes: Ints, units: Floats, start: Floats | None) -> None:
         """Try ever narrower kernels of one shape, until few rows are left under them.
 
+        It also stops where clear groups have been found, and only noise has grown since.
         With radii to `start` from, the best width is known to be near.
         """
         k = len(axes)
@@ -189,17 +193,20 @@ class Search:
                 units * (1.0 if k > 3 else 0.85) * max(np.quantile(lengths, 0.7), 1 / units.max())
             )
         spreads = self._spreads(axes, radii)
-        best, worse = 0.0, 0
+        best, worse, is_clear = 0.0, 0, False
         for _ in range(60):
             rungs.append(trial := self._try(axes, radii, spreads))
             found = trial.found
-            best, worse = max(best, trial.clarity), worse + 1 if trial.clarity <= best else 0
+            worse = worse + 1 if trial.clarity <= 1.02 * best else 0
+            if trial.clarity > best:
+                best, is_clear = trial.clarity, trial.depths.min() > 0.8
             crowded = found.weights @ (found.levels >= (6 if k <= 3 else 2.5))
             if (
                 trial.combed
                 or crowded < 0.3 * found.weights.sum()
                 or len(found.peaks) >= min(3 + places / 4, places, 600)
                 or (radii <= _floors(self.frame.steps[axes])).all()
+                or (is_clear and worse and trial.noise.chances > (30 if worse > 1 else 100))
                 or (start is not None and worse >= (2 if best else 4))
             ):
                 return

@@ -17,6 +17,7 @@ from modalcore.engine.survey import Survey
 from modalcore.methods.clusters.noise import Noise, dimensions_of
 
 RIDGES = 0.12  # The noise's excess, above which the groups are curves.
+_SAFE = 1.0  # The exact method sees a rise a little differently, but not by this much.
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,8 @@ class Trial:
     @cached_property
     def groups(self) -> Ints:
         """The group of each of the `probes`."""
-        nearest = KDTree(self.found.points).query(self.probes[:, self.axes] / self.radii)[1]
+        index = KDTree(self.found.points, balanced_tree=False, compact_nodes=False)
+        nearest = index.query(self.probes[:, self.axes] / self.radii)[1]
         return self._group_of_basin[self.found.labels[nearest]]
 
     @cached_property
@@ -134,6 +136,11 @@ class Trial:
             found.across[peak]
         ]
 
+    @property
+    def margin(self) -> float:
+        """By how much the weakest group clears the threshold, as far as that matters."""
+        return min(float(self._rises.min()) - self.threshold, _SAFE)
+
     def divides(self, other: "Trial", share: float = 0.95) -> bool:
         """Whether each of these groups lies within one of the other's, for a `share` of rows."""
         both = (self.groups >= 0) & (other.groups >= 0)
@@ -163,18 +170,17 @@ def best_of(trials: Sequence[Trial]) -> Trial:
 
 
 def smoothest_like(best: Trial, trials: Sequence[Trial]) -> Trial:
-    """The trial with the fewest peaks that has the same groups, as surely and nearly as deeply.
+    """Of the trials with the same groups, the surest, and then the one with the fewest peaks.
 
     Its modes are steadier, and its paths shorter. Of several, a narrow one shifts them least,
     but the narrowest is on the brink of showing more.
     """
     alike = (
         trial
-        for trial in sorted(trials, key=lambda trial: (len(trial.found.peaks), trial.radii.prod()))
+        for trial in sorted((trial for trial in trials if trial.splits), key=_roughness)
         if trial is best
         or (
             np.array_equal(trial.axes, best.axes)
-            and trial.splits
             and best.sure <= trial.sure == len(trial.modes) <= len(best.modes)
             and trial.depths.min() > 0.5 * best.depths.min()
             and trial.divides(best, 0.97)
@@ -182,9 +188,13 @@ def smoothest_like(best: Trial, trials: Sequence[Trial]) -> Trial:
         )
     )
     first = next(alike)
-    as_few = takewhile(lambda trial: len(trial.found.peaks) == len(first.found.peaks), alike)
+    as_few = takewhile(lambda trial: _roughness(trial)[:2] == _roughness(first)[:2], alike)
     narrow = [first, *islice(as_few, 6)]
     return narrow[(len(narrow) - 1) // 2]
+
+
+def _roughness(trial: Trial) -> tuple[float, int, float]:
+    return -trial.margin, len(trial.found.peaks), float(trial.radii.prod())
 
 
 def others_than(best: Trial, trials: Sequence[Trial]) -> list[Trial]:
