@@ -71,6 +71,12 @@ def _links(rng: Generator, n: int, count: int, noise: float) -> Labelled:
     )
 
 
+def _helices(rng: Generator, n: int) -> Labelled:
+    t = np.linspace(0, 5 * np.pi, 300)
+    paths = (np.column_stack([np.cos(t + a), np.sin(t + a), t / 2.5]) for a in (0, np.pi))
+    return join(*(chain(rng, n // 2, path, 0.1) for path in paths))
+
+
 def _waves(rng: Generator, n: int, count: int, noise: float) -> Labelled:
     x = np.linspace(0, 12, 100)
     paths = (np.column_stack([x, np.sin(x) + 1.6 * k]) for k in range(count))
@@ -167,6 +173,10 @@ TUNING: dict[str, dict[str, Maker]] = {
         "a core in a shell, d = 3": lambda r: join(
             shell(r, 400, (0, 0, 0), 1), shell(r, 400, (0, 0, 0), 5, 4.6)
         ),
+        "scikit-learn's circles": lambda r: datasets.make_circles(
+            800, noise=0.06, factor=0.5, random_state=_seed(r)
+        ),
+        "two long spirals": lambda r: _spirals(r, 3000, 2, 2.5, 0.1),
         "four tiles": lambda r: _tiles(r, 3000, 0.35),
     },
     "unequal size or spread": {
@@ -232,10 +242,14 @@ HELD_OUT: dict[str, dict[str, Maker]] = {
         "18 groups, d = 3": lambda r: _many(r, 900, 18, 3, 6),
     },
     "thin and curved": {
-        "scikit-learn's circles": lambda r: datasets.make_circles(
-            800, noise=0.06, factor=0.5, random_state=_seed(r)
+        "four rings": lambda r: join(*(arc(r, 500, k, 0.09) for k in (1, 2, 3, 4))),
+        "two hooks": lambda r: join(
+            arc(r, 250, 2, 0.12, (0.1, 0.9)), arc(r, 250, 2, 0.12, (0.6, 1.4), (4.4, 0))
         ),
-        "two long spirals": lambda r: _spirals(r, 3000, 2, 2.5, 0.1),
+        "three nested corners": lambda r: join(
+            *(chain(r, 250, [(k, 8), (k, k), (8, k)], 0.12) for k in (0, 1.2, 2.4))
+        ),
+        "a double helix, d = 3": lambda r: _helices(r, 1500),
         "a chain of four, d = 3": lambda r: _links(r, 2400, 4, 0.06),
         "a face": lambda r: join(
             arc(r, 600, 5, 0.1),

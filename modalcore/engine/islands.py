@@ -17,6 +17,8 @@ class Islands:
         self.rank: list[int] = ranks(heights).tolist()
         self.parent = list(range(len(heights)))
         self.across = self.parent.copy()
+        self.sizes = [1] * len(heights)  # in basins
+        self.joins: list[tuple[int, int]] = []  # in order: the top that ended, and the other
 
     def flood(self, pairs: Ints, levels: Floats, around: Ints | None = None) -> Ints:
         """Join `pairs` of basins, from the highest level down to 0. Returns the pair that ended
@@ -44,6 +46,22 @@ class Islands:
             for mark in near[np.argsort(found.distances[near], kind="stable")]:
                 self._join(labels[mark], labels[found.others[mark]], [])
 
+    def shore(self, peak: int, marks: Landmarks, labels: Ints, within: float) -> int:
+        """How many basins face one another `within` a distance, on the side that has fewer,
+        between this peak's island and the one that it joined, or else the nearest."""
+        lows, highs = np.reshape(np.array(self.joins, int), (-1, 2)).T
+        turn, links = np.append(lows, peak).tolist().index(peak), np.arange(len(self.rank))
+        links[lows[:turn]] = highs[:turn]
+        island = follow(links)[labels]
+        found = marks.nearest_foreign(island, within, island == peak)
+        here = np.flatnonzero(found.others >= 0)
+        if not len(here):
+            return 0
+        there = found.others[here]
+        other = highs[turn] if turn < len(lows) else island[there[found.distances[here].argmin()]]
+        facing = island[there] == other
+        return min(len(np.unique(labels[side[facing]])) for side in (here, there))
+
     def _join(self, a: int, b: int, around: list[int]) -> int:
         low, high = self._top(a), self._top(b)
         if low == high:
@@ -52,6 +70,8 @@ class Islands:
             low, high, b = high, low, a
         self.across[low] = next((basin for basin in around if self._top(basin) == high), b)
         self.parent[low] = high
+        self.sizes[high] += self.sizes[low]
+        self.joins.append((low, high))
         return low
 
     def _top(self, peak: int) -> int:

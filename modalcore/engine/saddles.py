@@ -22,6 +22,7 @@ _POINTS = 3000  # Enough to show which basins touch.
 _BEADS = 15
 _RELAXED = 40
 _HOPELESS, _CLEAR = 0.3, 4.5  # Rises that no keener test would change the verdict on.
+_LENGTH = 0.35  # Chosen on the tuning sets and unimodal samples of benchmarks/clusters.py.
 _HANDICAP = 0.5  # Noise reaches this much further along one line than over all saddles.
 
 
@@ -62,10 +63,28 @@ def prominence(
     via = islands.flood(passes.pairs, passes.levels, around)
     islands.bridge(marks, labels)
     rises = rises_over(surface, peaks, passes.spots, via)
-    across = np.array(islands.across)
+    across, saddles = np.array(islands.across), np.append(passes.levels, 0)[via]
+    radius = surface.detail * np.sqrt(peaks.shape[1] + 6)  # Of a Biweight that smooths as much.
+    rises = lengthened(rises, 1 - saddles / ascent.heights, islands, marks, labels, radius)
     if wide:
         rises = sharpened(surface, peaks, ascent.heights, rises, across, 20)
-    return rises, np.append(passes.levels, 0)[via], across
+    return rises, saddles, across
+
+
+def lengthened(
+    rises: Floats, depths: Floats, islands: Islands, marks: Landmarks, labels: Ints, radius: float
+) -> Floats:
+    """The rises, with credit for a deep valley that runs past many basins.
+
+    Chance cuts a curve in one place. It does not dig a valley all along two curves, and yet the
+    saddle, as that valley's highest point, shows none of its length.
+    """
+    rises, large = rises.copy(), np.array(islands.sizes) > 3
+    large[np.argmax(islands.rank)] = False
+    for peak in np.flatnonzero(large & (depths > 0.4) & (rises > 2) & (rises < _CLEAR + 1)):
+        length = np.log(max(islands.shore(peak, marks, labels, 2.5 * radius) / 2, 1))
+        rises[peak] *= 1 + _LENGTH * depths[peak] * length
+    return rises
 
 
 def sharpened(

@@ -10,7 +10,7 @@ from modalcore.engine.climbing import climb
 from modalcore.engine.islands import Islands
 from modalcore.engine.landmarks import Landmarks, pool
 from modalcore.engine.neighbours import follow
-from modalcore.engine.saddles import find_passes, rises_over, sharpened
+from modalcore.engine.saddles import find_passes, lengthened, rises_over, sharpened
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import build_slab, widest_axis
 from modalcore.engine.walls import Walls
@@ -67,10 +67,11 @@ def survey(columns: Floats, weights: Floats, walls: Walls, most: int, wide: bool
     peaks, heights, labels = climbs.ends[distinct], climbs.heights[distinct], same[labels]
     count = len(peaks)
     marks = Landmarks(np.vstack([peaks, points]), np.append(heights, weights), walls, axis)
+    basins = np.append(np.arange(count), labels)
     passes = find_passes(
         surface,
         marks,
-        np.append(np.arange(count), labels),
+        basins,
         count,
         _ACROSS,
         np.append(heights, levels),
@@ -79,6 +80,7 @@ def survey(columns: Floats, weights: Floats, walls: Walls, most: int, wide: bool
     via = islands.flood(passes.pairs, passes.levels)
     rises = rises_over(surface, peaks, walls.wrap(passes.spots), via)
     saddles, across = np.append(passes.levels, 0)[via], np.array(islands.across)
+    rises = lengthened(rises, 1 - saddles / heights, islands, marks, basins, 1.0)
     if wide:
         rises = sharpened(surface, peaks, heights, rises, across, 3)
     return Survey(points, weights, levels, labels, peaks, heights, saddles, across, rises)

@@ -27,6 +27,7 @@ def case(name):
         "50 groups",
         "three rings",
         "three spirals",
+        "scikit-learn's circles",
         "two linked rings, d = 3",
         "a group of 3%",
         "five blobs in 40% noise",

@@ -136,6 +136,15 @@ def test_even_rings_stay_whole_though_their_ridges_give_noise_many_chances(h):
     assert adjusted_rand_score(truth, c.labels) > 0.99
 
 
+def test_a_long_valley_counts_for_more_than_a_cut_of_the_same_depth():
+    line = np.column_stack([np.random.default_rng(0).uniform(0, 30, 200), np.zeros(200)])
+    alongside, end_to_end = (
+        mc.mode_clusters(np.vstack([line, line + shift]), bandwidth=1, threshold=0)
+        for shift in ([0, 2.1], [32.1, 0])
+    )
+    assert np.sort(alongside.significance)[-2] > 1.3 * np.sort(end_to_end.significance)[-2]
+
+
 def test_the_pieces_of_a_sparse_chain_join_each_other_and_not_the_nearest_peak():
     chain = np.column_stack([1.2 * np.arange(1, 11), np.zeros(10)])
     data = np.vstack([np.zeros((30, 2)), chain, np.full((30, 2), [12, 2.5])])
