@@ -80,10 +80,12 @@ def lengthened(
     saddle, as that valley's highest point, shows none of its length.
     """
     rises, large = rises.copy(), np.array(islands.sizes) > 3
-    large[np.argmax(islands.rank)] = False
+    large[highest := np.argmax(islands.rank)] = False
     for peak in np.flatnonzero(large & (depths > 0.4) & (rises > 2) & (rises < _CLEAR + 1)):
         length = np.log(max(islands.shore(peak, marks, labels, 2.5 * radius) / 2, 1))
         rises[peak] *= 1 + _LENGTH * depths[peak] * length
+        if length:  # What makes one side a group makes the other side one too.
+            rises[highest] = max(rises[highest], rises[peak])
     return rises
 
 
