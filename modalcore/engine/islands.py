@@ -1,5 +1,7 @@
 """Peaks as islands, which join as the water falls."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from modalcore.arrays import Floats, Ints
@@ -28,9 +30,12 @@ class Islands:
         """
         via, order = np.full(len(self.rank), -1), np.argsort(-levels, kind="stable")
         order = order[levels[order] > 0]
+        left = len(via) - 1
         for i, (a, b) in zip(order.tolist(), pairs[order].tolist(), strict=True):
-            if (ended := self._join(a, b, [] if around is None else around[i].tolist())) >= 0:
-                via[ended] = i
+            if (ended := self._join(a, b, () if around is None else around[i])) >= 0:
+                via[ended], left = i, left - 1
+                if not left:
+                    break
         return via
 
     def bridge(self, marks: Landmarks, labels: Ints) -> None:
@@ -44,7 +49,7 @@ class Islands:
             near = best_of_each(island, -found.distances)
             near = near[found.others[near] >= 0]
             for mark in near[np.argsort(found.distances[near], kind="stable")]:
-                self._join(labels[mark], labels[found.others[mark]], [])
+                self._join(labels[mark], labels[found.others[mark]], ())
 
     def shore(self, peak: int, marks: Landmarks, labels: Ints, within: float) -> int:
         """How many basins face one another `within` a distance, on the side that has fewer,
@@ -62,7 +67,7 @@ class Islands:
         facing = island[there] == other
         return min(len(np.unique(labels[side[facing]])) for side in (here, there))
 
-    def _join(self, a: int, b: int, around: list[int]) -> int:
+    def _join(self, a: int, b: int, around: Iterable[int]) -> int:
         low, high = self._top(a), self._top(b)
         if low == high:
             return -1

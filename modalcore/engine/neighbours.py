@@ -57,7 +57,9 @@ def group(points: Floats, distance: float) -> Ints:
 def best_of_each(groups: Ints, scores: Floats) -> Ints:
     """The position of the highest score in each group, in the order of the groups."""
     order = np.lexsort((-scores, groups))
-    return order[np.unique(groups[order], return_index=True)[1]]
+    ordered, first = groups[order], np.ones(len(order), bool)
+    first[1:] = ordered[1:] != ordered[:-1]
+    return order[first]
 
 
 def nearest_higher(
@@ -88,4 +90,4 @@ def follow(links: Ints) -> Ints:
 
 def ranks(heights: Floats) -> Ints:
     """0 for the lowest and upwards, with ties broken by position."""
-    return np.argsort(np.argsort(heights, kind="stable"))
+    return heights.argsort(kind="stable").argsort()

@@ -257,7 +257,11 @@ def _rise_along(surface: Surface, peak: Floats, other: Floats) -> float:
     aside = np.maximum(np.einsum("ij,ij->i", offsets, offsets) - along**2, 0)
     width = max(length / 8, surface.detail / 2)
     stations = np.linspace(0, length, 17)[:, None]
-    terms = np.exp(-(((along - stations) / width) ** 2 + aside / (3 * surface.detail) ** 2) / 2)
+    near = (aside < 25 * (wide := (3 * surface.detail) ** 2)) & (
+        np.abs(along - length / 2) < length / 2 + 5 * width
+    )
+    terms = np.exp(-(((along[near] - stations) / width) ** 2 + aside[near] / wide) / 2)
+    weights = weights[near]
     heights = terms @ weights
     dip = 2 + heights[2:-2].argmin()
     contrasts = terms[[heights[:dip].argmax(), dip + heights[dip:].argmax()]] - terms[dip]

@@ -81,7 +81,8 @@ def _scales(sample: Sample, adjust: bool, free: bool) -> Scales:
     # A kernel cannot be far wider than a domain that was asked for, nor lean on its walls.
     search = Search(frame, np.flatnonzero(asked | (not free)))
     search.run(everything=True)
-    if free and not asked.any() and (principal := principal_frame(frame)):
+    settled = search.found and search.best.depths.min() > 0.9
+    if free and not (settled or asked.any()) and (principal := principal_frame(frame)):
         tilted = Search(principal, np.empty(0, int))
         tilted.run(everything=False)
         if tilted.found and tilted.best.richness > _TILT_GAIN * search.best.richness:

@@ -39,10 +39,12 @@ class Noise(NamedTuple):
 
 def spreads_of(points: Floats, weights: Floats) -> Floats:
     """The spread of (m, d) points along each of their principal axes. Far points count less."""
-    offsets = (points - np.median(points, axis=0)).clip(-1e100, 1e100)
+    offsets = (points - np.sort(points, axis=0)[len(points) // 2]).clip(-1e100, 1e100)
     lengths = np.linalg.norm(offsets, axis=1, keepdims=True)
-    offsets *= np.minimum(2 * np.quantile(lengths, 0.9) / np.maximum(lengths, 1e-100), 1)
-    offsets -= np.average(offsets, axis=0, weights=weights)
+    offsets *= np.minimum(
+        2 * np.sort(lengths[:, 0])[len(points) * 9 // 10] / np.maximum(lengths, 1e-100), 1
+    )
+    offsets -= weights @ offsets / weights.sum()
     return np.sqrt(np.linalg.eigvalsh((offsets.T * weights) @ offsets / weights.sum()).clip(0))
 
 

@@ -34,12 +34,15 @@ class Search:
     def __init__(self, frame: Frame, needed: Ints) -> None:
         self.frame, self.needed, self.d = frame, needed, len(frame.columns)
         self.trials: list[Trial] = []
+        self._best: dict[int, Trial] = {}  # by the number of trials so far
         self._tallies: dict[tuple[int, ...], tuple[Floats, Floats]] = {}
         self._ladders: list[tuple[Ints, Floats, list[Trial]]] = []
 
     @property
     def best(self) -> Trial:
-        return best_of(self.trials)
+        if (count := len(self.trials)) not in self._best:
+            self._best[count] = best_of(self.trials)
+        return self._best[count]
 
     @property
     def found(self) -> bool:
@@ -75,7 +78,7 @@ class Search:
             return
         axes = np.union1d(np.flatnonzero(chosen), self.needed)
         shapes = [np.ones(len(axes))]
-        if not self.frame.tilted:
+        if len(axes) <= 3 and not self.frame.tilted:  # In more, the spreads within groups do.
             scales = np.diag(self.frame.basis)[axes]
             if _ALIKE < (ratio := scales.max() / scales.min()) < _SHARED_UNIT:
                 shapes.insert(0 if ratio < _LIKELY_SHARED else 1, scales.min() / scales)
@@ -97,7 +100,7 @@ class Search:
                 near = self._near_best(axes, units)
                 usual = units * np.sqrt(len(axes) + 6)
                 self._descend(axes, units, usual if near is None else near * _step(len(axes)))
-            if self.best is best:
+            if len(self.best.modes) == len(best.modes):
                 break
         if self.d > 1 and self.best.noise.excess < RIDGES:
             calm = [t for t in self.trials if len(t.axes) > 1 and t.noise.chances <= 10]
@@ -127,7 +130,7 @@ class Search:
         if k <= 2:
             return MOST_ROWS, 5000
         rows = int(np.clip(len(self.frame.points) / 3, 1000, 3000))
-        return (2 * rows, rows) if k == 3 else (rows, rows // 3)
+        return (2 * rows, rows) if k == 3 else (rows, rows // 4)
 
     def _places(self, axes: Ints) -> tuple[Floats, Floats]:
         """The rows that are summed, as distinct places along these axes, with their weights."""
@@ -204,10 +207,10 @@ class Search:
             if (
                 trial.combed
                 or crowded < 0.3 * found.weights.sum()
-                or len(found.peaks) >= min(3 + places / 4, places, 600)
+                or len(found.peaks) >= min(3 + places / 4, places, 600 if k <= 3 else 100)
                 or (radii <= _floors(self.frame.steps[axes])).all()
                 or (is_clear and worse and trial.noise.chances > (30 if worse > 1 else 100))
-                or (start is not None and worse >= (2 if best else 4))
+                or (start is not None and worse >= (2 - is_clear if best else 4))
             ):
                 return
             radii, spreads = radii * _step(k), spreads / _step(k)
