@@ -130,7 +130,9 @@ class Search:
         if k <= 2:
             return MOST_ROWS, 5000
         rows = int(np.clip(len(self.frame.points) / 3, 1000, 3000))
-        return (2 * rows, rows) if k == 3 else (rows, rows // 4)
+        if k == 3:
+            return 2 * rows, rows
+        return rows, rows // 4 if len(self.frame.points) > 400 else rows
 
     def _places(self, axes: Ints) -> tuple[Floats, Floats]:
         """The rows that are summed, as distinct places along these axes, with their weights."""
