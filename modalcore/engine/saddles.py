@@ -81,7 +81,8 @@ def lengthened(
     """
     rises, large = rises.copy(), np.array(islands.sizes) > 3
     large[highest := np.argmax(islands.rank)] = False
-    for peak in np.flatnonzero(large & (depths > 0.4) & (rises > 2) & (rises < _CLEAR + 1)):
+    doubtful = large & (depths > 0.4) & (rises > 2) & (rises < _CLEAR + 1)
+    for peak in np.flatnonzero(doubtful).tolist():
         length = np.log(max(islands.shore(peak, marks, labels, 2.5 * radius) / 2, 1))
         rises[peak] *= 1 + _LENGTH * depths[peak] * length
         if length:  # What makes one side a group makes the other side one too.
