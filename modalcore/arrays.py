@@ -1,6 +1,7 @@
 """Array types, the checks that turn a caller's input into them, and even picks from them."""
 
 import numbers
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,10 +21,48 @@ def is_whole(value: object) -> bool:
     return isinstance(value, numbers.Integral) or float(value).is_integer()
 
 
+def familiar(values: Any) -> Any:
+    """A caller's table or array as pandas' or plain NumPy's, so that no later step misses a gap.
+
+    Every argument that takes an array passes through here.
+    """
+    if type(values) is np.ndarray or isinstance(values, int | float):
+        return values
+    if isinstance(values, list | tuple):
+        is_masked = any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, values)))
+        return [familiar(item) for item in values] if is_masked else values
+    if isinstance(values, np.ma.MaskedArray):
+        return _unmasked(values)
+    if isinstance(values, np.ndarray | np.generic | range):
+        return values
+    from modalcore.frames import from_any_library  # The theory does not wait for pandas.
+
+    return from_any_library(values)
+
+
+def _unmasked(values: np.ma.MaskedArray) -> Any:
+    """With each masked entry as its type's missing value."""
+    if values is np.ma.masked:
+        return None
+    if fields := values.dtype.names:  # NumPy reads one field as numbers, and refuses several.
+        return _unmasked(values[fields[0]]) if len(fields) == 1 else values.data
+    if not np.ma.is_masked(values):
+        return values.data
+    if values.dtype.kind in "mM":
+        return values.filled(values.dtype.type("NaT"))
+    exact = values.dtype.kind in "fc" or (values.dtype.kind in "iu" and abs(values).max() < 2**53)
+    return np.where(values.mask, np.nan if exact else np.array(None), values.data)
+
+
 def as_floats(values: ArrayLike, what: str) -> Floats:
-    """`values` as a float array, or an error that calls them `what`."""
+    """`values` as a float array, with NaN for gaps, or an error that calls them `what`."""
+    values = familiar(values)
     try:
         array = np.asarray(values)
+        if array.dtype == object:
+            import pandas as pd
+
+            array = np.where(pd.isna(array), np.nan, array)
         if array.dtype.kind not in "cmM":
             return array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError) as error:

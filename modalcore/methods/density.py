@@ -147,12 +147,16 @@ class Density(Result):
         return wider
 
     def climb(self, points: ArrayLike) -> Floats:
-        """Where the climb from each point ends."""
-        return self.to_data(climb(self.surface, self.to_engine(points)).ends)
+        """Where the climb from each point ends: at NaN, if the point has a missing value."""
+        points = self.sample.match(points)
+        ends = self.to_data(climb(self.surface, self.to_engine(points)).ends)
+        return np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, ends)
 
     def paths(self, points: ArrayLike) -> list[Floats]:
         """The (steps, d) path of the climb from each point."""
+        points = self.sample.match(points)
         climbs = climb(self.surface, self.to_engine(points), tolerance=1e-3, trail=MAX_STEPS + 1)
+        climbs.trails[np.isnan(points).any(axis=1)] = np.nan
         trails = zip(climbs.trails, climbs.steps, strict=True)
         return [self.to_data(trail[: steps + 1]) for trail, steps in trails]
 

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from modalcore.arrays import familiar
 from modalcore.errors import InputError
 from modalcore.tables.conditions import LABEL_OPERATORS, Condition, by_column, filter_in_words
 from modalcore.tables.wording import quoted, some_names
@@ -32,7 +33,8 @@ def filter_rows(frame: pd.DataFrame, conditions: str | Iterable[str | Condition]
 
     Parameters
     ----------
-    frame : pandas.DataFrame
+    frame : DataFrame
+        Of pandas or polars, or an Arrow table.
     conditions : str or list of str
         Each is a column, one of =, !=, >=, >, <= and <, and a value: "origin=JFK", "delay<=60",
         "day>=2024-03-05", "start<08:30" or "lap<1:30:00". Several = on one column mean any of
@@ -63,8 +65,9 @@ def filter_rows(frame: pd.DataFrame, conditions: str | Iterable[str | Condition]
     >>> len(mc.filter_rows(penguins, ["island=Dream", "island=Biscoe", "body_mass_g>=4000"]))
     163
     """
+    frame = familiar(frame)
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"Give a pandas table to filter, not {type(frame).__name__}.")
+        raise InputError(f"Give a table to filter, not {type(frame).__name__}.")
     given = [conditions] if isinstance(conditions, str) else conditions
     parsed = [each if isinstance(each, Condition) else Condition.parse(each) for each in given]
     names, kept = [str(name) for name in frame.columns], np.ones(len(frame), bool)

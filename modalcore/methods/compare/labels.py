@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from modalcore.arrays import Ints
+from modalcore.arrays import Ints, familiar
 from modalcore.errors import InputError
 from modalcore.methods.data.sample import Sample
 from modalcore.wording import count, named
@@ -24,7 +24,7 @@ class Labels(NamedTuple):
 
 def split_off_labels(data: Any, by: Any) -> tuple[Any, Labels]:
     """The measurements, and the labels that `by` gives or names."""
-    data, by = (x.to_pandas() if hasattr(x, "to_pandas") else x for x in (data, by))
+    data, by = familiar(data), familiar(by)
     if isinstance(by, list) and len(by) == 1 and isinstance(data, pd.DataFrame):
         by = by[0] if isinstance(by[0], str) and by[0] in data.columns else by
     if pd.api.types.is_scalar(by):

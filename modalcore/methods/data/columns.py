@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from modalcore.arrays import MAX_COLUMNS, Floats, as_floats, as_points
+from modalcore.arrays import MAX_COLUMNS, Floats, as_floats, as_points, familiar
 from modalcore.errors import InputError
 from modalcore.methods.data.domains import DAY, Axis, Bounded, Circular, Domain
 from modalcore.wording import count, named
@@ -31,8 +31,6 @@ def read_columns(data: Any) -> Columns:
         data = data.to_frame("column 1" if data.name is None else data.name)
     if isinstance(data, pd.DataFrame):
         return _from_frame(data)
-    if isinstance(data, np.ma.MaskedArray):
-        data = np.where(np.ma.getmaskarray(data), np.nan, as_floats(data.data, "The data"))
     values = as_floats(data, "The data")
     if values.ndim not in (1, 2):
         raise InputError(
@@ -109,11 +107,10 @@ def in_seconds(value: Any) -> float:
 
 
 def as_pandas(data: Any) -> Any:
-    """polars and Arrow tables, and anything else that holds times or classes, as pandas'."""
+    """Any library's table, and anything else that holds times or classes, as pandas'."""
+    data = familiar(data)
     if isinstance(data, pd.DataFrame | pd.Series):
         return data
-    if hasattr(data, "to_pandas"):
-        return data.to_pandas()
     if isinstance(data, pd.Index | pd.api.extensions.ExtensionArray):
         return pd.Series(data)
     try:
@@ -125,7 +122,7 @@ def as_pandas(data: Any) -> Any:
         array.dtype == object and any(isinstance(item, kinds) for item in array.flat)
     )
     if not special or array.ndim > 2:
-        return data if isinstance(data, np.ma.MaskedArray) else array
+        return array
     if array.ndim < 2:
         return pd.Series(array.ravel())
     return pd.DataFrame(array, columns=_unnamed(array.shape[1])).infer_objects()

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, as_floats
+from modalcore.arrays import Floats, as_floats, familiar
 from modalcore.errors import InputError
 
 
@@ -42,6 +42,7 @@ def as_weights(values: ArrayLike, kind: str) -> Floats:
     """
     if not isinstance(kind, str) or kind not in ("counts", "relative"):
         raise InputError(f'The kind of weights must be "counts" or "relative", not {kind!r}.')
+    values = familiar(values)
     name = getattr(values, "name", None)
     subject = f"“{name}”" if name else "The column of weights"
     weights = as_floats(values, "The weights")

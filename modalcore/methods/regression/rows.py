@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, evenly
+from modalcore.arrays import Floats, evenly, familiar
 from modalcore.errors import InputError
 from modalcore.methods.data.columns import Columns, check_shape, read_columns
 from modalcore.methods.data.domains import domain_of_each
@@ -191,6 +191,7 @@ def prepare_pair(
     x: Data, y: Data, weights: ArrayLike | None, domain: Any, sample_size: SampleSize, adjust: bool
 ) -> tuple[Sample, int]:
     """x and y as one sample, and how many of its first columns are x."""
+    x, y = familiar(x), familiar(y)
     right, shape = read_columns(y), list(getattr(x, "shape", ()))
     total, d = right.values.shape
     if len(shape) == 2 and shape[0] == total:
