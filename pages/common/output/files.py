@@ -1,7 +1,9 @@
 """Results as files: a CSV table, a JSON record, and a script that gets them again."""
 
+import csv
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +16,14 @@ from pages.common.output.cells import readable_column
 from pages.common.source.dataset import Dataset
 
 RECORD_VERSION = 1
+
+_SIGN = r"[=+\-@＝＋－＠]"
+_SPACES = " \x0b\x0c\u00a0\u3000"
+# A spreadsheet that expects another separator starts a new cell after each, and a new row after
+# each line break, even inside quotes.
+_FORMULA = rf'^([{_SPACES}]*{_SIGN})|([;|\t\r\n])([{_SPACES}"]*{_SIGN})'
+_CALL = re.compile(r"[(|!]")  # Of a function, another program or another file.
+_NEGATIVE_NUMBER = r"-[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?"
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,12 @@ def as_csv(frame: pd.DataFrame) -> bytes:
     """A CSV file in which no text is a formula: an apostrophe goes before any that could be."""
     safe = pd.DataFrame({j: _for_spreadsheets(frame.iloc[:, j]) for j in range(frame.shape[1])})
     header = _for_spreadsheets(pd.Series([str(name) for name in frame.columns], dtype="str"))
-    text = safe.to_csv(index=False, header=list(header), lineterminator="\r\n")
+    text = safe.to_csv(
+        index=False,
+        header=list(header),
+        lineterminator="\r\n",
+        quoting=csv.QUOTE_NONNUMERIC if _could_run_together(safe, header) else csv.QUOTE_MINIMAL,
+    )
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
@@ -117,12 +132,22 @@ def _for_spreadsheets(column: pd.Series) -> pd.Series:
     if column.dtype.kind != "O":
         return column
     text = column.astype("str")
-    text = text.str.replace(r"^(\s*[=+\-@＝＋－＠])", r"'\1", regex=True)
-    # A spreadsheet that expects semicolons starts a new cell after each, even inside quotes.
-    text = text.str.replace(r";(\s*[=+@])", r";'\1", regex=True)
+    if (suspects := text.str.contains(_SIGN, na=False)).any():
+        suspects &= ~text.str.fullmatch(_NEGATIVE_NUMBER, na=False)
+        text = text.mask(suspects, text.str.replace(_FORMULA, r"\2'\1\3", regex=True))
     if column.dtype == object:  # Numbers among dates or durations stay numbers.
         return column.where([isinstance(cell, float) for cell in column], text)
     return text
+
+
+def _could_run_together(cells: pd.DataFrame, header: pd.Series) -> bool:
+    """Where the comma is the decimal mark, the cells -1 and 5+f() are one formula unless quoted."""
+    if cells.shape[1] < 2:
+        return False
+    pairs = [tuple(header[:2])]
+    if cells[1].dtype.kind == "O":
+        pairs += zip(cells[0].tolist(), cells[1].tolist(), strict=True)
+    return any(_CALL.search(str(second)) and str(first)[:1] == "-" for first, second in pairs)
 
 
 def _plain(value: Any) -> Any:

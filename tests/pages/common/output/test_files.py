@@ -131,8 +131,33 @@ def test_no_text_in_a_csv_file_is_a_formula_and_numbers_stay_numbers():
     header, *rows = csv.reader(io.StringIO(content.decode("utf-8-sig")))
     assert content.startswith(b"\xef\xbb\xbf")
     assert header == ["'=name", "x", "n"]
-    assert [row[0] for row in rows] == [*(f"'{t}" for t in texts[:5]), "a;'=1", "größer", ""]
+    guarded = [*(f"'{t}" for t in texts[:4]), " \t'=A1", "a;'=1", "größer", ""]
+    assert [row[0] for row in rows] == guarded
     assert rows[0][1:] == ["-1.5", "181"]
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+@pytest.mark.parametrize("dtype", ["str", object, "category"])
+def test_no_cell_or_name_is_a_formula_under_any_list_separator(separator, dtype):
+    rng = np.random.default_rng(0)
+    pieces = [*',;\t|\r\n "=+-@x', "-1+2"]
+    texts = ["x;-1+2", *("".join(rng.choice(pieces, rng.integers(1, 6))) for _ in range(1500))]
+    column = pd.Series(texts, dtype=dtype)
+    for frame in pd.DataFrame({"a": column, "b": 1.5, "c": column}), pd.DataFrame(columns=texts):
+        rows = csv.reader(io.StringIO(as_csv(frame).decode(), newline=""), delimiter=separator)
+        assert not [cell for row in rows for cell in row if cell.lstrip().startswith((*"=+-@",))]
+
+
+def test_ordinary_text_and_negative_numbers_are_written_as_they_are():
+    texts = ["-5", "-1.5e-3", "a - b", "well-known; cheap", "me@x.org", "1,-2", '"-ish"', "a\nb"]
+    frame = pd.DataFrame({"x": -np.arange(1.0, 9), "-1": texts})
+    rows = list(csv.reader(io.StringIO(as_csv(frame).decode())))
+    assert rows == [["x", "-1"], *([f"-{i}.0", text] for i, text in enumerate(texts, 1))]
+
+
+def test_a_negative_number_and_the_next_cell_do_not_make_a_formula_with_a_decimal_comma():
+    assert as_csv(pd.DataFrame({"x": [-1], "y": ["5+SUM(A1)"]})).endswith(b'-1,"5+SUM(A1)"\r\n')
+    assert as_csv(pd.DataFrame({"-1": [1], "5+SUM(A1)": [2]})).startswith(b'"-1","5+SUM(A1)"')
 
 
 def test_labels_never_overwrite_a_column_of_the_user():
