@@ -8,9 +8,11 @@ import pytest
 
 import modalcore as mc
 
+CASES = Path(__file__).with_name("cases")
+
 
 def sample_of(name, **options):
-    table = mc.read_table(Path(__file__).with_name("cases") / name)
+    table = mc.read_table(CASES / name)
     weights = table.frame[table.count_column] if table.count_column else None
     return mc.prepare(table.frame[list(table.measurements)], weights, **options)
 
@@ -41,6 +43,12 @@ def test_one_group_around_the_true_mode(name, options, truth, tolerance):
 def test_a_finishing_time_is_shown_as_a_duration():
     shown = mc.estimate_mode(sample_of("finish_times.csv")).to_frame().loc["mode", "Time"]
     assert shown.round("10min") == pd.Timedelta(hours=4)
+
+
+def test_a_quoted_line_break_after_a_separator_stays_in_its_cell():
+    table = mc.read_table(CASES / "quoted_line_break.csv")
+    assert len(table.frame) == 300 and table.notes == ()
+    pd.testing.assert_frame_equal(table.frame, pd.read_csv(CASES / "quoted_line_break.csv"))
 
 
 def test_flat_data_has_no_clear_peak():

@@ -9,6 +9,12 @@ MAX_ROWS = 10_000_000
 MAX_FILE_COLUMNS = 2_000
 MAX_CELLS = 150_000_000
 MAX_SHEET_CELLS = 25_000_000
+CELL_BYTES = 8
+"""The least that a cell takes once it is read, even an empty one."""
+
+# Real tables seldom unpack to over a hundred times their size, and small ones do no harm.
+_MAX_EXPANSION = 250
+_ALWAYS_ALLOWED = 128 * MEGABYTE
 
 
 def check_size(size: int) -> None:
@@ -24,6 +30,20 @@ def check_unpacked_size(size: int) -> None:
         raise InputError(
             f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES // MEGABYTE:,} MB. "
             "Save only the rows and columns that you need, as CSV."
+        )
+
+
+def most_unpacked(file_size: int) -> int:
+    """What a file may unpack to, so that a small one cannot cost what the largest does."""
+    return max(_ALWAYS_ALLOWED, _MAX_EXPANSION * file_size)
+
+
+def check_expansion(size: int, file_size: int) -> None:
+    if size > most_unpacked(file_size):
+        raise InputError(
+            f"The file unpacks to more than {most_unpacked(file_size) // MEGABYTE:,} MB, the limit "
+            "for one of its size: nearly all of it is repeated or empty cells. Save only the rows "
+            "and columns that you need, as CSV with every cell written out."
         )
 
 

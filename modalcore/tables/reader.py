@@ -4,10 +4,10 @@ import os
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, cast
 
 from modalcore.errors import InputError
-from modalcore.tables.cells import Cells
+from modalcore.tables.cells import Cells, sample_cells
 from modalcore.tables.formats.delimited import read_text
 from modalcore.tables.formats.parquet import read_parquet
 from modalcore.tables.formats.workbook import COMPOUND_FILE, ZIP, read_workbook
@@ -47,7 +47,8 @@ def read_table(
     Parameters
     ----------
     source : path, bytes, file or str
-        A path, the file's bytes, an open file, or pasted text of several lines.
+        A path, the file's bytes, an open file, or pasted text of several lines. A seekable file
+        keeps its position, so it gives the same table each time.
     sheet : str, optional
         The name of a workbook's sheet. By default, the first visible one that holds a table.
     header_row : int, optional
@@ -136,7 +137,7 @@ def _content(source: Source) -> bytes:
             with open(source, "rb") as file:
                 content = file.read(MAX_BYTES + 1)
         elif hasattr(source, "read"):
-            content = source.read(MAX_BYTES + 1)
+            content = _read_open_file(cast(IO[Any], source))
     except InputError:
         raise
     except (OSError, ValueError) as error:
@@ -152,6 +153,25 @@ def _content(source: Source) -> bytes:
     return bytes(content)
 
 
+def _read_open_file(file: IO[Any]) -> str | bytes:
+    """All of a file, but for whole lines that the caller has read past. It keeps its position."""
+    try:
+        position = file.tell()
+        file.seek(0)
+    except (AttributeError, OSError):  # A pipe or a download can be read only once.
+        return file.read(MAX_BYTES + 1)
+    try:
+        whole = file.read(MAX_BYTES + 1)
+        if not position:
+            return whole
+        file.seek(position)
+        rest = file.read(MAX_BYTES + 1)
+    finally:
+        file.seek(position)
+    starts_a_line = whole[-len(rest) - 1 :][:1] in ("\n", "\r", b"\n", b"\r")
+    return rest if rest and (starts_a_line or len(whole) > MAX_BYTES) else whole
+
+
 def _is_pasted(source: str) -> bool:
     return ("\n" in source or "\r" in source) and not os.path.isfile(source)
 
@@ -160,7 +180,7 @@ def _split_again(
     cells: Cells, header_row: int | None, decimal: str | None, classes: str | None
 ) -> Table | None:
     """A CSV file that a spreadsheet put in one column and saved again, split as it was meant."""
-    if len(cells.columns) > 1:
+    if len(cells.columns) > 1 or any("\n" in cell for cell in sample_cells(cells.columns[0])):
         return None
     lines = [""] * (int(cells.rows[0]) - 1) + cells.columns[0].to_pylist()
     if cells.reading.header_row:

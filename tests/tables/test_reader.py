@@ -1,5 +1,8 @@
 """The reader's sources and options, and what it refuses."""
 
+import io
+import os
+
 import pytest
 
 from modalcore import InputError, read_table
@@ -16,6 +19,33 @@ def test_every_kind_of_source(tmp_path):
     for source in (tmp_path / "absent.csv", tmp_path, None, 3):
         with pytest.raises(InputError):
             read_table(source)
+
+
+@pytest.mark.parametrize("mode", ["r", "rb"])
+@pytest.mark.parametrize("already_read", [0, 2, 8, -1])
+def test_a_seekable_file_gives_the_same_table_each_time(mode, already_read, tmp_path):
+    (tmp_path / "a.csv").write_bytes(b"x,y\n1.5,2\n3.5,7\n")
+    with (tmp_path / "a.csv").open(mode) as file:
+        file.read(already_read)
+        position = file.tell()
+        for _ in range(2):
+            assert_holds(read_table(file), {"x": [1.5, 3.5], "y": [2, 7]})
+            assert file.tell() == position
+
+
+def test_lines_that_the_caller_has_read_past_stay_skipped():
+    file = io.BytesIO(b"9,9\nx,y\n1.5,2\n3.5,7\n")
+    file.readline()
+    for _ in range(2):
+        assert_holds(read_table(file, header_row=1), {"x": [1.5, 3.5], "y": [2, 7]})
+
+
+def test_a_pipe_is_read():
+    reading, writing = os.pipe()
+    os.write(writing, b"x\n1.5\n3.5\n")
+    os.close(writing)
+    with open(reading, "rb") as pipe:
+        assert_holds(read_table(pipe), {"x": [1.5, 3.5]})
 
 
 def test_options_override_what_would_be_detected():
@@ -109,8 +139,9 @@ def test_the_header_may_be_as_far_down_as_promised():
         (lambda: b",".join([b"1"] * 3000) + b"\n" + b",".join([b"2"] * 3000), "3,000 columns"),
         (lambda: b",".join([b"x"] * 1000) + b"\n" * 1_000_000, "cells"),
         (lambda: b"x" * 2_000_000, "characters long"),
+        (lambda: b"x," * 999 + b"x\n" + b"1," * 999 + b"1" + b"\n" * 100_000, "unpacks to more"),
     ],
-    ids=["rows", "columns", "cells", "line"],
+    ids=["rows", "columns", "cells", "line", "empty cells"],
 )
 def test_files_beyond_a_limit(content, cause):
     with pytest.raises(InputError, match=cause):

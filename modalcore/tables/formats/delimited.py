@@ -12,9 +12,10 @@ from modalcore.errors import InputError
 from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, in_parallel, trimmed
 from modalcore.tables.formats.encoding import as_utf8
 from modalcore.tables.formats.joining import joined
-from modalcore.tables.formats.separators import Dialect, aligned_edges, find_separator
-from modalcore.tables.formats.splitting import Body, Splitter, count_lines
-from modalcore.tables.limits import MAX_FILE_COLUMNS, check_shape
+from modalcore.tables.formats.quoting import requoted
+from modalcore.tables.formats.separators import SEPARATORS, Dialect, aligned_edges, find_separator
+from modalcore.tables.formats.splitting import Body, Splitter, count_lines, unclosed_quote
+from modalcore.tables.limits import CELL_BYTES, MAX_FILE_COLUMNS, check_expansion, check_shape
 from modalcore.tables.structure.layout import Layout, find_layout
 from modalcore.tables.structure.totals import is_summary_label
 from modalcore.tables.table import Reading
@@ -47,15 +48,14 @@ def read_text(
     line_count = count_lines(text)
     check_shape(line_count - 1, 1)
     try:
-        lines = _first_lines(text)
-        if separator is None:
-            separator, doubts = find_separator(lines)
-            notes += doubts
+        text, lines, separator, doubts = _with_separator(text, separator)
+        notes += doubts
         if whole := joined(text, lines, separator):
             text, lines = whole, _first_lines(whole)
         dialect = Dialect(separator, aligned_edges(lines) if separator == " " else ())
         layout, width, lines_above = _lay_out(lines, dialect, header_row)
         check_shape(line_count - lines_above, width)
+        check_expansion((line_count - lines_above) * width * CELL_BYTES, len(content))
         start = len("".join(lines[:lines_above]).encode())
         body = Body(dialect, width, layout.start)
         body.add(text, start)
@@ -65,7 +65,7 @@ def read_text(
             "A cell is longer than 130,000 characters, so a quotation mark is probably never "
             "closed. Remove it or close it."
         ) from error
-    notes += layout.notes + _body_notes(body)
+    notes += layout.notes + _body_notes(body) + _quote_notes(text, body)
     reading = Reading("text", header_row=layout.header_row, separator=separator, encoding=encoding)
     names = (layout.names + [""] * width)[:width]
     columns = body.columns()
@@ -73,6 +73,19 @@ def read_text(
         columns = in_parallel(trimmed, columns, rows=body.last_row)
     rows = np.arange(layout.start + 1, body.last_row + 1)
     return Cells(names, columns, rows, reading, notes, short_rows=body.short)
+
+
+def _with_separator(text: bytes, given: str | None) -> tuple[bytes, list[str], str, list[str]]:
+    """The text with the usual quoting, its first lines, its separator, and notes on any guess."""
+    lines = _first_lines(text)
+    head = "".join(lines)
+    marks = [mark for mark in SEPARATORS if mark in head] if given is None else [given]
+    for usual, mark, note in requoted(text, marks):
+        usual_lines = _first_lines(usual)
+        if given or find_separator(usual_lines)[0] == mark:
+            return usual, usual_lines, mark, [note]
+    separator, doubts = find_separator(lines) if given is None else (given, [])
+    return text, lines, separator, doubts
 
 
 def _list_as_column(text: bytes) -> bytes | None:
@@ -159,3 +172,16 @@ def _body_notes(body: Body) -> list[str]:
             )
         notes.append(f"{fault}, and were left out.")
     return notes
+
+
+def _quote_notes(text: bytes, body: Body) -> list[str]:
+    """Marks that seem to enclose whole rows are strays, unless the file quotes other cells too."""
+    if not body.doubts:
+        return []
+    strong = [doubt.row for doubt in body.doubts if doubt.is_strong]
+    if strong and sum(doubt.marks for doubt in body.doubts) == text.count(b'"'):
+        raise unclosed_quote(strong[0])
+    return [
+        f"In {some_rows([doubt.row for doubt in body.doubts])}, quotation marks join lines that "
+        "look like rows into one cell. If they are rows, remove the marks."
+    ]

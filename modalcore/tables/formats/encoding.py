@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 
 from modalcore.errors import InputError
 
@@ -65,7 +66,9 @@ def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]
         text = text.replace(b"\r\n", b"\n")
         # What is left is the old Mac ending, or a Windows ending that was translated twice.
         if b"\r" in text:
-            text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            if text.count(b"\r\n") > text.count(b"\n") / 2:
+                text = text.replace(b"\r\n", b"\n")
+            text = text.replace(b"\r", b"\n")
     elif b"\n" not in text:
         text = text.replace("\u2028".encode(), b"\n").replace("\x85".encode(), b"\n")
     return text, encoding, notes
@@ -136,7 +139,10 @@ def _code_page(content: bytes) -> str:
 
 def _refuse_binary(content: bytes) -> None:
     head = content[:_SAMPLE_BYTES]
-    if b"\0" in content or len(_CONTROLS.findall(head)) > len(head) / 100:
+    controls = Counter(_CONTROLS.findall(head))
+    # A program may have put one such character for each that it could not convert.
+    others = controls.total() - max(controls.values(), default=0)
+    if b"\0" in content or others > len(head) / 100 or controls.total() > len(head) / 10:
         raise InputError(
             "The file holds binary data, not a table: it is of another kind, or damaged. "
             "Save the table as CSV, xlsx, ods or Parquet."

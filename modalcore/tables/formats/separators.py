@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from modalcore.tables.formats.quoting import outside_quotes, unfolded
 from modalcore.tables.structure.layout import are_row_names
 from modalcore.tables.values.class_labels import is_class
 from modalcore.tables.values.spelling import (
@@ -61,10 +62,11 @@ class Dialect:
 
 def find_separator(lines: list[str]) -> tuple[str, list[str]]:
     """The separator that gives even rows of readable values under a header, and any doubt."""
+    lines = unfolded(lines)
     # The first lines may hold the header, and the last are surely data.
     lines = lines[:_JUDGED_LINES] + lines[_JUDGED_LINES:][-_JUDGED_LINES:]
     # Runs of tabs may line columns up, as runs of spaces do.
-    text = "".join(lines).replace("\t\t", "\t ")
+    text = outside_quotes("".join(lines)).replace("\t\t", "\t ")
     candidates = [separator for separator in SEPARATORS if separator in text]
     if " " in candidates and _are_spaces_inside_cells(lines, candidates):
         candidates.remove(" ")
@@ -182,7 +184,7 @@ def aligned_edges(lines: list[str]) -> tuple[float, ...]:
 
     Counting words cannot tell which cell of a row is empty, or that "New York" is one cell.
     """
-    rows = map(Dialect(" ").split_one, lines)
+    rows = map(Dialect(" ").split_one, unfolded(lines))
     if len({len(row) for row in rows if not is_blank(row) and not is_comment(row)}) < 2:
         return ()
     body = [

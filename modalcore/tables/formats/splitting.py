@@ -8,6 +8,7 @@ import io
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,7 @@ from pyarrow import csv as arrow_csv
 
 from modalcore.errors import InputError
 from modalcore.tables.cells import SPACES, in_parallel
+from modalcore.tables.formats.quoting import is_well_quoted
 from modalcore.tables.formats.separators import NO_SEPARATOR, Dialect
 from modalcore.tables.values.spelling import COMMENT_MARKS, VALUES, is_blank, is_comment, look
 
@@ -23,11 +25,21 @@ _PIECES = 16
 _BATCH_CELLS = 20_000
 
 
+class Doubt(NamedTuple):
+    """A row that is valid CSV, though the lines of its quoted cell could be rows themselves."""
+
+    row: int
+    marks: int
+    """How many quotation marks it has."""
+    is_strong: bool
+
+
 class Splitter:
     """Splits lines into rows, and refuses a stray quotation mark that would swallow rows."""
 
     def __init__(self, lines: Iterable[str], dialect: Dialect) -> None:
         self.lines_read = 0
+        self.doubts: list[Doubt] = []
         self._separator = dialect.separator
         self._held: list[str] = []
         self._ran_out = False
@@ -36,21 +48,32 @@ class Splitter:
     def rows(self, first_row: int, *, complete: bool) -> Iterator[list[str]]:
         """`complete` says that the last line must end a row."""
         for number, row in enumerate(self._rows, first_row):
-            if (self._ran_out and complete) or (len(self._held) > 1 and self._holds_rows(row)):
-                raise InputError(
-                    f"A quotation mark in row {number} is not closed in that row. If the file is "
-                    "cut short, save or download it again; otherwise remove the mark."
-                )
+            if self._ran_out and complete:
+                raise unclosed_quote(number)
+            if len(self._held) > 1 and not self._ran_out:
+                self._check_lines(number, row)
             self._held.clear()
             yield row
 
-    def _holds_rows(self, row: list[str]) -> bool:
-        """Whether the lines that one quoted cell ran over are rows in their own right."""
+    def _check_lines(self, number: int, row: list[str]) -> None:
+        """Judge whether the lines that a quoted cell ran over are rows in their own right."""
+        text, most = "".join(self._held), 0.75 * len(self._held)
         if self._separator == NO_SEPARATOR:
-            return all(look(line.strip('"\n ')) in VALUES for line in self._held[1:])
-        counts = Counter(len(line.split(self._separator.strip() or None)) for line in self._held)
-        width, count = counts.most_common(1)[0]
-        return width >= max(len(row), 2) and count > 0.75 * len(self._held)
+            lines = [[line.strip('"\n ')] for line in self._held]
+            are_even = all(look(line[0]) in VALUES for line in lines[1:])
+        else:
+            lines = [line.split(self._separator.strip(" ") or None) for line in self._held]
+            width, count = Counter(map(len, lines)).most_common(1)[0]
+            lines = [line for line in lines if len(line) == width]
+            are_even = width >= max(len(row), 2) and count > most
+        if not are_even:
+            return
+        if not is_well_quoted(text, self._separator):
+            raise unclosed_quote(number)
+        columns = [[cell.strip() for cell in column] for column in zip(*lines, strict=True)]
+        if any(sum(look(cell) in VALUES for cell in column) > most for column in columns):
+            are_dittos = ['"', '"'] in columns
+            self.doubts.append(Doubt(number, text.count('"'), len(lines) > 2 or are_dittos))
 
     def _counted(self, lines: Iterable[str]) -> Iterator[str]:
         for line in lines:
@@ -58,6 +81,13 @@ class Splitter:
             self._held.append(line)
             yield line
         self._ran_out = True
+
+
+def unclosed_quote(row: int) -> InputError:
+    return InputError(
+        f"A quotation mark in row {row} is not closed in that row. If the file is cut short, "
+        "save or download it again; otherwise remove the mark."
+    )
 
 
 class Body:
@@ -69,6 +99,7 @@ class Body:
         self.last_row = rows_above
         self.comments: list[int] = []
         self.short: list[int] = []
+        self.doubts: list[Doubt] = []
         self.misfits: list[int] = []
         """Rows whose cells cannot be given to columns, as there are too many or no separators."""
         self._chunks: list[list[pa.Array]] = [[] for _ in range(width)]
@@ -133,6 +164,7 @@ class Body:
                 self._store(batch)
                 batch = []
         self._store(batch)
+        self.doubts += splitter.doubts
 
     def _store(self, rows: list[list[str]]) -> None:
         columns = zip_longest(*rows, [""] * self.width, fillvalue="")

@@ -241,9 +241,10 @@ class _Rows:
         return over_numbers - {spelling.Look.EMPTY} == {spelling.Look.DATETIME}
 
     def _is_header_of_years(self, i: int, later: list[int]) -> bool:
-        """Whether row i is a word and then years in order, over numbers of another size."""
+        """Whether row i is years in order, many or after a word, over numbers of another size."""
         cells = [cell for cell in self._in_columns(i) if cell]
-        if spelling.Look.TEXT not in self.looks[i] or not all(map(_YEAR.fullmatch, cells)):
+        is_marked = spelling.Look.TEXT in self.looks[i] or len(cells) > 3
+        if not is_marked or not all(map(_YEAR.fullmatch, cells)):
             return False
         rising = sorted(set(cells))
         below = [
@@ -296,7 +297,8 @@ class _Rows:
         return (
             kinds.count(spelling.Look.TEXT) >= max(1, len(numbers))
             and kinds.count(spelling.Look.EMPTY) < len(cells) / 2 + (self._fill(i) > 1) / 4
-            and all(map(spelling.is_digits, numbers))
+            # "inf" is also short for inflation.
+            and all(spelling.is_digits(cell) or cell.isalpha() for cell in numbers)
         )
 
     def _in_columns(self, i: int) -> list[str]:
