@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from modalcore.theory.kernels import Kernel, kernel
     from modalcore.theory.optimality import AsymptoticError, asymptotic_error
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _EXPORTS = {
     "engine.work": ["reporting"],
