@@ -36,8 +36,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             where = {"workers": options.workers, "scheduler": options.scheduler}
             with _progress_bar():
                 results = run_study(_design(options), options.file, **where)
-        text = summarise(results).table.to_csv(index=False) if options.csv else _report(results)
-        print(text, end="")
+        if options.csv:
+            _print_csv(results)
+        else:
+            _print_report(results)
     except InputError as error:
         print(f"modalcore study: {error}", file=sys.stderr)
         return 2
@@ -104,7 +106,15 @@ def _design(options: argparse.Namespace) -> Design:
     return base.changed(**given)
 
 
-def _report(results: Results) -> str:
+def _print_csv(results: Results) -> None:
+    summary = summarise(results)
+    if summary.mixed:
+        print(summary.mixed, file=sys.stderr)
+    # The stream turns each "\n" into the system's line ending, so pandas must not do so too.
+    print(summary.table.to_csv(index=False, lineterminator="\n"), end="")
+
+
+def _print_report(results: Results) -> None:
     design, summary = results.design, summarise(results)
     table = summary.table
     parts = [_text(table.drop(columns=["bandwidth", "ratio_se", "paired_p"])), *summary.notes]
@@ -116,7 +126,9 @@ def _report(results: Results) -> str:
         if len(misses):
             shown = [*table.columns[:6], "mse", "se", "paper_mse", "paper_se", "paper_z"]
             parts.append(f"The others:\n{_text(misses[shown])}")
-    return "\n\n".join(parts) + "\n"
+    # On Windows, output to a file is in a code page that lacks even the minus sign.
+    text, encoding = "\n\n".join(parts).replace("−", "-"), sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding))
 
 
 def _text(table: pd.DataFrame) -> str:

@@ -1,11 +1,13 @@
 """The trials of a study that have ended so far."""
 
+from collections import Counter
 from collections.abc import Iterator
 from heapq import merge
 from typing import NamedTuple
 
 import numpy as np
 
+import modalcore
 from modalcore.arrays import Floats
 from modalcore.study.design import Design
 
@@ -26,15 +28,24 @@ class Results:
         self._fits: dict[tuple[int, int], dict[int, Floats]] = {
             (d, n): {} for d in design.dimensions for n in design.sizes
         }
+        self._versions: dict[Trial, str] = {}
 
-    def add(self, trial: Trial, fits: Floats) -> None:
-        """`fits` has one row a kernel."""
+    def add(self, trial: Trial, fits: Floats, version: str | None = None) -> None:
+        """`fits` has one row a kernel. `version` is the modalcore that ran it, if not this one."""
+        self._versions[trial] = version or modalcore.__version__
         self._fits[trial.d, trial.n][trial.number] = fits
 
     def ended(self, d: int, n: int) -> dict[Trial, Floats]:
         """In an order that does not depend on which worker ran what."""
         fits = self._fits[d, n].copy()
         return {Trial(d, n, number): fits[number] for number in sorted(fits)}
+
+    def version_of(self, trial: Trial) -> str:
+        return self._versions[trial]
+
+    def versions(self, d: int, n: int) -> Counter[str]:
+        """How many of these trials each version of modalcore ran."""
+        return Counter(map(self.version_of, self.ended(d, n)))
 
     def __iter__(self) -> Iterator[tuple[Trial, Floats]]:
         for d, n in self._fits:

@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import partial
 from itertools import islice
 from threading import Event
 from time import perf_counter
@@ -16,6 +15,7 @@ import numpy as np
 from modalcore.arrays import Floats, is_whole
 from modalcore.engine.work import CORES, report, reporting, threads
 from modalcore.errors import InputError
+from modalcore.study.dask_cluster import cluster
 from modalcore.study.design import Design
 from modalcore.study.results import Results, Trial
 from modalcore.study.storage import ResultFile
@@ -24,7 +24,6 @@ Submit = Callable[[Design, Trial], Future[Floats]]
 
 _QUEUED_A_WORKER = 4
 _REPORT_SECONDS = 0.2
-_CONNECT_SECONDS = 10
 _FIRST_TIMED_SIZE = 400
 _TIMED_TRIALS = min(max(CORES, 2), 8)
 _ENOUGH_SECONDS = 0.15
@@ -60,7 +59,8 @@ def finish(
         return results
     design, pending = results.design, results.pending()
     running: dict[Future[Floats], Trial] = {}
-    with _threads(workers) if scheduler is None else _cluster(scheduler) as (submit, capacity):
+    place = _threads(workers) if scheduler is None else cluster(scheduler, run_trial)
+    with place as (submit, capacity):
         while True:
             report("Running trials", results.done / design.total_trials)
             for trial in islice(pending, _QUEUED_A_WORKER * capacity - len(running)):
@@ -140,32 +140,3 @@ def _threads(workers: int | None) -> Iterator[tuple[Submit, int]]:
     finally:
         stopped.set()
         pool.shutdown(wait=False, cancel_futures=True)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise InputError(
-            "Running on a cluster needs Dask. Install it with: pip install 'modalcore[dask]'."
-        ) from error
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address}. Check the address, as in "
-            "tcp://127.0.0.1:8786, and that the scheduler is running."
-        ) from error
-    with client:  # Closing it cancels what is still queued.
-        submit = partial(client.get_executor(pure=False).submit, run_trial)
-        try:
-            yield submit, max(sum(client.nthreads().values()), 16)  # More workers may join later.
-        except InputError:
-            raise
-        # When a worker is lost just as its result arrives, Dask's executor raises any type.
-        except Exception as error:
-            raise InputError(
-                f"The cluster at {address} did not finish a trial ({type(error).__name__}). Check "
-                "that it is running with this modalcore installed, and run the study again."
-            ) from error

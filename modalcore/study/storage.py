@@ -3,47 +3,63 @@
 The file is only ever appended to, so no fault can cost a trial that was saved. A kill can
 tear the last line. No proper prefix of a JSON object is valid JSON, so a torn line is always
 recognised: it is skipped, and its trial runs again.
+
+The header names the version of modalcore that began the file, and a trial that another version
+ran names its own.
 """
 
 import json
 import os
+import re
 from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 
+import modalcore
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.study.design import Design
 from modalcore.study.results import Results, Trial
 
 FORMAT = "modalcore-study"
-VERSION = 1
+VERSION = 2
+
+_FIRST_RELEASE = "0.1.0"  # It wrote format version 1, whose header names no version of modalcore.
+_RELEASE = re.compile(r"[\w.+!-]{1,60}", re.ASCII)
 
 
 def read_study(source: str | os.PathLike[str] | bytes) -> Results:
     """The trials saved in a result file, finished or not, from its path or its bytes."""
-    content = source if isinstance(source, bytes) else _read(Path(source))
+    return _parsed(source if isinstance(source, bytes) else _read(Path(source)))[0]
+
+
+def _parsed(content: bytes) -> tuple[Results, str]:
+    """The trials, and the version of modalcore that began the file."""
     header, *lines = content.split(b"\n")
-    results = Results(_design_in(header))
+    design, begun_by = _header_in(header)
+    results = Results(design)
     for number, line in enumerate(lines, start=2):
         try:
             record = json.loads(line)
         except (ValueError, RecursionError):
             continue
         try:
-            results.add(*_trial_in(record, results.design))
+            results.add(*_trial_in(record, design), _release(record.get("modalcore", begun_by)))
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise InputError(
                 f"Line {number} of the result file is not a trial of its study. "
                 "Remove that line, and its trial will run again."
             ) from error
-    return results
+    return results, begun_by
 
 
 def study_bytes(results: Results) -> bytes:
     """The whole result file of these trials."""
-    return _header(results.design) + b"".join(_line(*entry) for entry in results)
+    entries = [(trial, fits, results.version_of(trial)) for trial, fits in results]
+    begun_by = entries[0][2] if entries else modalcore.__version__
+    lines = (_line(*entry, begun_by) for entry in entries)
+    return _header(results.design, begun_by) + b"".join(lines)
 
 
 class ResultFile:
@@ -52,14 +68,15 @@ class ResultFile:
     def __init__(self, path: str | os.PathLike[str], design: Design) -> None:
         self._path = Path(path)
         content = _read(self._path) if self._path.exists() else b""
-        header = _header(design)
+        headers = {by: _header(design, by) for by in (modalcore.__version__, _FIRST_RELEASE)}
+        torn = [by for by, header in headers.items() if header.startswith(content)]
         # What the file lacks before a new line can follow. It is written with the first trial,
         # so that a study which cannot run leaves no file to stand in the way of the next.
-        if header.startswith(content):
-            self.results = Results(design)
-            self._prefix = header[len(content) :]
+        if torn:
+            self.results, self._begun_by = Results(design), torn[0]
+            self._prefix = headers[self._begun_by][len(content) :]
         else:
-            self.results = read_study(content)
+            self.results, self._begun_by = _parsed(content)
             self._prefix = b"" if content.endswith(b"\n") else b"\n"
         if differences := self.results.design.differences(design):
             raise InputError(
@@ -68,9 +85,10 @@ class ResultFile:
             )
 
     def append(self, trial: Trial, fits: Floats) -> None:
+        line = _line(trial, fits, modalcore.__version__, self._begun_by)
         try:
             with self._path.open("ab") as file:
-                file.write(self._prefix + _line(trial, fits))
+                file.write(self._prefix + line)
         except OSError as error:
             raise InputError(
                 f"Cannot write {self._path}: {error.strerror}. Fix that, or name another file."
@@ -89,16 +107,25 @@ def _encode(record: object) -> bytes:
     return json.dumps(record, separators=(",", ":"), allow_nan=False).encode() + b"\n"
 
 
-def _header(design: Design) -> bytes:
-    return _encode({"format": FORMAT, "version": VERSION, "design": asdict(design)})
+def _header(design: Design, begun_by: str) -> bytes:
+    header = {"format": FORMAT, "version": 1, "design": asdict(design)}
+    later = {} if begun_by == _FIRST_RELEASE else {"version": VERSION, "modalcore": begun_by}
+    return _encode(header | later)
 
 
-def _line(trial: Trial, fits: Floats) -> bytes:
+def _line(trial: Trial, fits: Floats, run_by: str, begun_by: str) -> bytes:
     rows = [[None if np.isnan(value) else value for value in row] for row in fits.tolist()]
-    return _encode({"d": trial.d, "n": trial.n, "trial": trial.number, "fits": rows})
+    mark = {} if run_by == begun_by else {"modalcore": run_by}
+    return _encode({"d": trial.d, "n": trial.n, "trial": trial.number, "fits": rows} | mark)
 
 
-def _design_in(line: bytes) -> Design:
+def _release(text: str) -> str:
+    if not _RELEASE.fullmatch(text):
+        raise ValueError(text)
+    return text
+
+
+def _header_in(line: bytes) -> tuple[Design, str]:
     try:
         header = json.loads(line)
     except (ValueError, RecursionError):
@@ -108,15 +135,19 @@ def _design_in(line: bytes) -> Design:
             "This is not a result file of `modalcore study`, or its first line is incomplete. "
             "Choose a file that the command wrote, or a new name for a new study."
         )
-    if header.get("version") != VERSION:
+    is_first = header.get("version") == 1
+    if not is_first and (header.get("version") != VERSION or "modalcore" not in header):
         raise InputError(
-            f"This result file is not in format version {VERSION}, the one that this modalcore "
-            "reads. Upgrade modalcore."
+            f"This result file is not in format version 1 or {VERSION}, the ones that this "
+            "modalcore reads. Upgrade modalcore."
         )
     try:
-        return Design(**header["design"])
-    except (KeyError, TypeError) as error:
-        raise InputError("The result file's design is damaged. Run the study again.") from error
+        design = Design(**header["design"])
+        return design, _FIRST_RELEASE if is_first else _release(header["modalcore"])
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError("The result file's header is damaged. Run the study again.") from error
 
 
 def _trial_in(record: dict, design: Design) -> tuple[Trial, Floats]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+import modalcore
 from modalcore.arrays import Floats
 from modalcore.study.design import Design
 from modalcore.study.paper import beside_paper
@@ -17,6 +18,7 @@ from modalcore.study.problems import ORACLE, Prediction, Problem
 from modalcore.study.results import Results
 from modalcore.theory.kernels import HIERARCHIES, Kernel
 from modalcore.theory.kernels import kernel as make_kernel
+from modalcore.wording import count, listed
 
 SIGNIFICANCE = 0.05
 
@@ -27,10 +29,15 @@ _ENOUGH_TRIALS = 50
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """`table` has one row a cell, and NaN where a figure does not exist, or not yet."""
+    """`table` has one row a cell, and NaN where a figure does not exist, or not yet.
+
+    If several versions of modalcore ran the trials, the table names them in its column `versions`,
+    and `mixed` is the note that says so.
+    """
 
     table: pd.DataFrame
     notes: tuple[str, ...]
+    mixed: str | None = None
 
 
 def summarise(results: Results) -> Summary:
@@ -47,9 +54,18 @@ def summarise(results: Results) -> Summary:
         for row in _rows(design, d, order, n, results.fits(d, n))
     ]
     counts = Counter(note for row in rows for note in row.pop("notes"))
-    notes = [f"In {count} of {len(rows)} cells: {note}" for note, count in counts.items()]
+    notes = [f"In {cells} of {len(rows)} cells: {note}" for note, cells in counts.items()]
+    notes = [*dict.fromkeys([*_design_notes(design), *notes])]
     table = beside_paper(pd.DataFrame(rows), design)
-    return Summary(table, tuple(dict.fromkeys([*_design_notes(design), *notes])))
+    by_cell = {(d, n): results.versions(d, n) for d in design.dimensions for n in design.sizes}
+    versions = sum(by_cell.values(), Counter[str]())
+    if len(versions) > 1:
+        named = [" ".join(sorted(by_cell[row["d"], row["n"]])) for row in rows]
+        mixed = _mixed_note(versions)
+        return Summary(table.assign(versions=named), (mixed, *notes), mixed)
+    for other in set(versions) - {modalcore.__version__}:
+        notes.append(f"modalcore {other} ran these trials. This is {modalcore.__version__}.")
+    return Summary(table, tuple(notes))
 
 
 def prediction(design: Design, kernel: Kernel, n: int, fits: Floats) -> Prediction | None:
@@ -144,6 +160,15 @@ def _ratio(loss: Floats, reference: Floats) -> dict[str, float]:
     ratio = loss.mean() / reference.mean()
     error = _standard_error(loss - ratio * reference) / reference.mean()
     return {"ratio": ratio, "ratio_se": error}
+
+
+def _mixed_note(versions: Counter[str]) -> str:
+    shares = (f"{count(trials, 'trial')} from {name}" for name, trials in sorted(versions.items()))
+    return (
+        f"These results are mixed from several versions of modalcore: {listed(shares)}. An "
+        "estimate can change between versions. For one version's figures, run the study in a new "
+        "file."
+    )
 
 
 def _design_notes(design: Design) -> Iterator[str]:

@@ -1,11 +1,12 @@
 """The Simulation page, without a browser."""
 
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from modalcore.study import Design, run_study, summarise
+from modalcore.study import Design, read_study, run_study, summarise
 from modalcore.study.presets import PRESETS
 from modalcore.study.results import Results
 from pages.parts.simulation.figures import error_figure
@@ -34,6 +35,15 @@ def test_a_study_is_timed_and_then_shows_the_cores_numbers(open_page, name):
     assert shown.se.tolist() == expected.table.se.tolist()
     assert set(shown) - set(COLUMNS) <= {"paper_se"}
     assert len(app.get("plotly_chart")) == (4 if name == "clusters-1d" else 2)
+
+
+def test_a_file_of_mixed_versions_says_so(open_page):
+    app = open_page("simulation", **QUICK)
+    sample = Path(__file__).parents[1] / "study" / "version_2.jsonl"
+    app.session_state["_study_file"] = sample.name, read_study(sample)
+    app.run()
+    assert "mixed from several versions" in app.warning[0].value
+    assert app.dataframe[0].value.versions[0] == "0.2.0 0.2.1"
 
 
 def test_the_whole_paper_is_refused_with_its_command_and_its_printed_values(open_page):

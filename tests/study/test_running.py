@@ -1,5 +1,6 @@
 """The same numbers on any workers and after any kill, and the result file's promises."""
 
+import io
 import json
 import subprocess
 import sys
@@ -124,7 +125,7 @@ def test_the_stored_sample_still_opens_and_its_seed_still_gives_its_numbers():
     ("content", "cause"),
     [
         (SAMPLE.read_bytes().replace(b'"seed":5', b'"seed":6'), "differs in: seed"),
-        (SAMPLE.read_bytes().replace(b'"version":1', b'"version":2'), "Upgrade"),
+        (SAMPLE.read_bytes().replace(b'"version":1', b'"version":3'), "Upgrade"),
         (b"height,weight\n170,65\n", "not a result file"),
         (b"\xff\x00\x01", "not a result file"),
     ],
@@ -140,7 +141,10 @@ def test_another_file_is_never_touched(tmp_path, content, cause):
 
 @pytest.mark.parametrize(
     "change",
-    [{"n": 31}, {"trial": 3}, {"d": 1.0}, {"fits": [[1, 0]]}, {"fits": [[1, None], [1, 0]]}],
+    [
+        *({"n": 31}, {"trial": 3}, {"d": 1.0}, {"fits": [[1, 0]]}, {"fits": [[1, None], [1, 0]]}),
+        *({"modalcore": 2}, {"modalcore": "![a](b)"}),
+    ],
 )
 def test_a_line_that_is_no_trial_of_the_study_is_named(change):
     line = {"d": 1, "n": 30, "trial": 0, "fits": [[1, 0], [1, 0]]}
@@ -163,4 +167,31 @@ def test_the_report_runs_nothing_and_says_what_is_missing(tmp_path, capsys):
     assert main([str(path), "--csv"]) == 0
     printed = capsys.readouterr()
     assert "100.0%" in printed.err
-    assert printed.out == summarise(read_study(path)).table.to_csv(index=False)
+    assert printed.out == summarise(read_study(path)).table.to_csv(index=False, lineterminator="\n")
+
+
+def printed_on_windows(monkeypatch, *arguments):
+    """The bytes that `modalcore study ... > file` writes there."""
+    stream = io.TextIOWrapper(io.BytesIO(), "cp1252", newline="\r\n", write_through=True)
+    with monkeypatch.context() as patch:
+        patch.setattr("os.linesep", "\r\n")
+        patch.setattr("sys.stdout", stream)
+        assert main([*map(str, arguments), "--report"]) == 0
+    return stream.buffer.getvalue()
+
+
+@pytest.mark.parametrize("flags", [["--csv"], []])
+def test_on_windows_each_line_ends_once(monkeypatch, flags):
+    printed = printed_on_windows(monkeypatch, SAMPLE, *flags)
+    assert printed.count(b"\r") == printed.count(b"\r\n") == printed.count(b"\n") >= 5
+
+
+def test_on_windows_a_note_fits_the_code_page(monkeypatch, tmp_path):
+    path = tmp_path / "a.jsonl"
+    design = TINY.changed(estimator="in-sample-mode", dimensions=[6])
+    path.write_bytes(study_bytes(Results(design)))
+    assert b"(d - 2) q < d + 2" in printed_on_windows(monkeypatch, path)
+
+
+def test_a_file_that_a_windows_editor_saved_opens():
+    assert read_study(b"\xef\xbb\xbf" + SAMPLE.read_bytes().replace(b"\n", b"\r\n")).complete

@@ -13,6 +13,7 @@ from pages.common.figures.style import FAMILY_COLOURS
 from pages.common.output.button import download_button
 from pages.common.output.display import show_answer, show_chart, show_notes
 from pages.common.output.files import as_csv
+from pages.common.output.text import as_markdown
 from pages.common.shell.settings import setting
 from pages.parts.simulation.figures import MOST_DOTS, cloud_figure, error_figure, valley_figure
 from pages.parts.simulation.words import COLUMNS, answer, kernel_names
@@ -33,6 +34,8 @@ def show_results(results: study.Results, answer_area: DeltaGenerator) -> None:
     problem = results.design.problem(chosen.d)
     with answer_area:
         show_answer(answer(cells.loc[cells.n == n], problem, summary.table))
+        if summary.mixed:
+            st.warning(as_markdown(summary.mixed), icon=":material/warning:")
     if cells[[problem.loss_name, problem.theory_name]].notna().any(axis=None):
         with left:
             show_chart(error_figure(cells, problem), "Error against sample size")
@@ -41,7 +44,7 @@ def show_results(results: study.Results, answer_area: DeltaGenerator) -> None:
             _show_cloud(results, chosen, n, cells)
     if problem.loss_name == "error_rate" and chosen.d == 1:
         _show_valleys(results, chosen, n, pickers)
-    show_notes(summary.notes)
+    show_notes(note for note in summary.notes if note != summary.mixed)
     _show_table(summary.table, results)
 
 

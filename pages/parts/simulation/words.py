@@ -34,6 +34,7 @@ COLUMNS = {
     "error_rate_if_right": ("Rate if right", "%.3g", "The error rate in those trials alone."),
     "bandwidth": ("h", "%.3g", "The bandwidth. For a rule that sees the data, its median choice."),
     "trials": ("Trials", "%d", "The trials that have ended."),
+    "versions": ("Versions", None, "The versions of modalcore that ran the trials."),
 }
 
 
