@@ -1,27 +1,36 @@
 """Long work in chunks, on a shared thread pool, with progress and cancelling."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from functools import cache
 from time import perf_counter
 from typing import TypeVar
 
 from modalcore.arrays import Floats
+from modalcore.engine.cores import usable_cores
+from modalcore.forking import at_fork
 
 T = TypeVar("T")
 Progress = Callable[[str, float], None]
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = usable_cores()
 _CHUNK_SECONDS = 0.05  # Short enough for Cancel to feel immediate.
 _HANDOVER_SECONDS = 0.002  # Less work than this is not worth waking a thread for.
 
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 _threads: ContextVar[int] = ContextVar("threads", default=CORES)
-# A pool thread that waited on the pool could deadlock it, so nested work stays in its thread.
-_pool = ThreadPoolExecutor(CORES, "modalcore", initializer=_threads.set, initargs=(1,))
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    # A pool thread that waited on the pool could deadlock it, so nested work stays in its thread.
+    return ThreadPoolExecutor(CORES, "modalcore", initializer=_threads.set, initargs=(1,))
+
+
+at_fork(after_in_child=_pool.cache_clear)
 
 
 @contextmanager
@@ -117,7 +126,7 @@ def map_chunks(
         while handed < count or running:
             while shared and handed < count and len(running) <= workers:
                 stop = min(handed + size, count)
-                running.append(_pool.submit(timed, handed, stop))
+                running.append(_pool().submit(timed, handed, stop))
                 handed = stop
             if running:
                 result, done, pace = running.popleft().result()

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
+from modalcore.engine.work import CORES
 from modalcore.tables.table import Reading
 
 Result = TypeVar("Result")
@@ -49,7 +50,7 @@ def in_parallel(function: Callable[..., Result], *arguments: Iterable, rows: int
     """`map` over columns on several threads. Arrow and NumPy release the interpreter's lock."""
     if rows < _ROWS_WORTH_THREADS:
         return list(map(function, *arguments))
-    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+    with ThreadPoolExecutor(CORES) as pool:
         return list(pool.map(function, *arguments))
 
 

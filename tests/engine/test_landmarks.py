@@ -31,7 +31,7 @@ def test_searches_find_what_looking_at_every_pair_finds(periodic, within):
 def test_pooling_gives_each_cell_its_weight_and_centroid():
     rng = np.random.default_rng(0)
     columns, weights = rng.normal(size=(2, 2000)), rng.random(2000)
-    cell = np.unique(np.floor(columns / 0.3), axis=1, return_inverse=True)[1]
+    cell = np.unique(np.floor(columns / 0.3), axis=1, return_inverse=True)[1].ravel()
     totals = np.bincount(cell, weights)
     expected = np.array([*(np.bincount(cell, weights * x) / totals for x in columns), totals])
     pooled = pool(columns, weights, 0.3)
