@@ -224,12 +224,13 @@ def _highest_distinct(
 ) -> tuple[Floats, Floats]:
     """The `count` highest lines that are `apart` kernel widths from every higher one kept."""
     order = np.argsort(-heights, kind="stable")[: 20 * count]
-    flat = lines[order].reshape(len(order), -1) / objective.kernel.standard_deviation
+    # One column a line: NumPy is slow to reduce along a short last axis.
+    flat = lines[order].reshape(len(order), -1).T.copy() / objective.kernel.standard_deviation
     kept: list[int] = []
     while len(order) and len(kept) < count:
         kept.append(order[0])
-        far = np.abs(flat - flat[0]).max(axis=1) > apart
-        order, flat = order[far], flat[far]
+        far = np.abs(flat - flat[:, :1]).max(axis=0) > apart
+        order, flat = order[far], flat.compress(far, axis=1)
     return lines[kept], heights[kept]
 
 
