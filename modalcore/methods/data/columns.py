@@ -128,6 +128,18 @@ def as_pandas(data: Any) -> Any:
     return pd.DataFrame(array, columns=_unnamed(array.shape[1])).infer_objects()
 
 
+def as_numbers(data: Any) -> Any:
+    """A `familiar` table or array with its times in seconds, and the same shape and names."""
+    if isinstance(data, pd.DataFrame) and any(dtype.kind in "mMO" for dtype in data.dtypes):
+        columns = [as_numbers(column) for _, column in data.items()]
+        return pd.concat(columns, axis="columns").set_axis(data.columns, axis="columns")
+    if isinstance(data, pd.Series) and data.dtype.kind in "mMO":
+        return pd.Series(read_columns(data).values[:, 0], data.index, name=data.name)
+    if isinstance(data, np.ndarray) and data.dtype.kind in "mM":
+        return read_columns(data.ravel()).values.reshape(data.shape)
+    return data
+
+
 def _unnamed(d: int) -> tuple[str, ...]:
     return tuple(f"column {j + 1}" for j in range(d))
 
