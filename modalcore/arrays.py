@@ -93,12 +93,12 @@ def evenly(weights: Floats, count: int, offsets: float | Floats = 0.5) -> Ints:
     return np.searchsorted(below[:-1], (np.arange(count) + offsets) * below[-1] / count)
 
 
-def seed_of(rng: np.random.Generator | int) -> int:
+def seed_of(rng: np.random.Generator | int, what: str = "rng") -> int:
     """A caller's `rng` as a seed. A generator gives a new one each time."""
     if isinstance(rng, np.random.Generator):
         return int(rng.integers(2**63))
     if not is_whole(rng) or rng < 0:
         raise InputError(
-            f"rng must be a NumPy generator or a whole number, 0 or more, not {rng!r}."
+            f"{what} must be a NumPy generator or a whole number, 0 or more, not {rng!r}."
         )
     return int(rng)

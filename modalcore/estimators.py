@@ -362,4 +362,4 @@ def _settings(estimator: BaseEstimator, names: tuple[str, ...]) -> dict[str, Any
 def _rng(random_state: Any) -> int:
     if random_state is None or isinstance(random_state, np.random.RandomState):
         return int(check_random_state(random_state).randint(2**31 - 1))
-    return seed_of(random_state)
+    return seed_of(random_state, "random_state")

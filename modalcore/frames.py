@@ -87,9 +87,12 @@ def _plain(column: "pa.ChunkedArray") -> "pa.ChunkedArray":
         return column.cast(pa.string()).cast(pa.float64())
     if pa.types.is_time64(kind):  # Python's times have no nanoseconds.
         return column.cast(pa.time64("us"), safe=False)
-    if pa.types.is_dictionary(kind):  # Older releases convert only signed codes.
-        return column.cast(pa.dictionary(pa.int32(), kind.value_type, kind.ordered))
-    return column
+    if not pa.types.is_dictionary(kind):
+        return column
+    if any(chunk.dictionary.is_null(nan_is_null=True).true_count for chunk in column.chunks):
+        return column.cast(kind.value_type)  # To pandas, a gap cannot be a category.
+    # Older releases of Arrow convert only signed codes.
+    return column.cast(pa.dictionary(pa.int32(), kind.value_type, kind.ordered))
 
 
 def with_columns(frame: pd.DataFrame, /, **columns: ArrayLike) -> pd.DataFrame:

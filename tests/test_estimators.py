@@ -144,6 +144,8 @@ def test_a_masked_value_is_refused(argument):
 def test_a_bad_setting_is_named_at_the_fit():
     with pytest.raises(mc.InputError, match="box"):
         ModalRegressor(kernel="box").fit(X.assign(c=X.a + X.b), Y)
+    with pytest.raises(mc.InputError, match="random_state"):
+        ModalRegressor(random_state=-1).fit(X, Y)
 
 
 def test_the_examples_run():

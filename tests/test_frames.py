@@ -175,6 +175,11 @@ def test_a_table_that_came_from_pandas_keeps_its_index_classes_and_order_of_cate
 def test_types_that_pandas_lacks():
     assert mc.prepare(pl.Series([1, 2**70], dtype=pl.Int128)).values.tolist() == [[1], [2**70]]
     assert mc.prepare(pl.Series([10**9 + 1]).cast(pl.Time)).values.tolist() == [[1]]
+    for gap in (None, np.nan):
+        coded = pa.array([3, gap, 1]).dictionary_encode(null_encoding="encode")
+        assert mc.prepare(coded).rows.tolist() == [0, 2]
+    nested = mc.overview(pl.DataFrame({"list": [[1], None], "record": [{"a": 1}] * 2}))
+    assert all("lists or records" in each.notes[0] for each in nested.columns.values())
     assert mc.prepare(pl.Series([1.5])).names == ("column 1",)
     with pytest.raises(mc.InputError, match="“who” holds Python objects"):
         mc.compare_modes([1, 2], pl.Series("who", [object(), object()], pl.Object))

@@ -46,6 +46,7 @@ def prepare(
     data : array, list, Series or DataFrame
         One row for each observation, and 1 to 20 columns. A column holds numbers; dates, times or
         durations, which become seconds; or pandas intervals, over which the weights are spread.
+        Wherever an array or a table goes, it may be polars', Arrow's or a masked array.
     weights : array of shape (n,), optional
         One for each row, 0 or more. Whole numbers are counts, and equal repeated rows. Other
         weights are relative. `as_weights` says which are meant.

@@ -203,7 +203,11 @@ def _is_the_weights(cells: pd.Series, weights: Floats) -> bool:
 
 
 def _summary(cells: pd.Series, weights: Floats | None, level: float, **how: Any) -> ColumnSummary:
-    codes, values = pd.factorize(cells)
+    try:
+        codes, values = pd.factorize(cells)
+    except TypeError:
+        note = "Its cells hold lists or records. Unpack them into columns to summarise them."
+        return ColumnSummary(str(cells.name), float(cells.isna().mean()), 0, notes=(note,))
     present = codes >= 0
     summary = ColumnSummary(str(cells.name), 1 - float(present.mean()), len(values))
     if not len(values):
