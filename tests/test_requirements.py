@@ -78,9 +78,7 @@ def test_every_requirement_has_a_floor_that_make_pins():
 def made_on(versions):
     """Only make installs set versions. In any other environment, anything in range will do."""
     is_so = os.environ.get("TESTED_VERSIONS") == versions
-    return pytest.mark.skipif(
-        not is_so, reason=f"This is not make's run on the {versions} versions."
-    )
+    return pytest.mark.skipif(not is_so, reason=f"Only for make's run on the {versions} versions.")
 
 
 @made_on("lowest")
