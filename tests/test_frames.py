@@ -73,7 +73,8 @@ MEASURED = ["y", "count", "price", "day", "moment", "zoned", "clock", "span"]
 LABELS = ["count", "flag", "word", "kind", "size", "id"]
 PANDAS = pd.DataFrame({name: pd.Series(c[0], dtype=c[1]) for name, c in COLUMNS.items()})
 POLARS = pl.DataFrame([pl.Series(name, c[0], c[2]) for name, c in COLUMNS.items()])
-WHOLE = pa.table({name: pa.array(c[0], c[3]) for name, c in COLUMNS.items()})
+# Without the cast, older releases forget that categories are ordered.
+WHOLE = pa.table({name: pa.array(c[0], c[3]).cast(c[3]) for name, c in COLUMNS.items()})
 ARROW = pa.concat_tables([WHOLE[:50], WHOLE[50:]])
 
 
