@@ -3,13 +3,11 @@
 import gc
 import os
 import sys
-import time
 from collections.abc import Sequence
 from pathlib import Path
-from threading import Thread
 
 import modalcore
-from modalcore.startup import fill_cache, preload
+from modalcore.startup import fill_cache
 
 _USAGE = """\
 usage: modalcore [OPTIONS]        start the dashboard
@@ -21,6 +19,8 @@ The options are Streamlit's (see: streamlit run --help). For example:
   --server.port=8600              listen on another port
   --server.headless=true          do not open a browser
   --server.address=0.0.0.0        serve a network; there is no login
+
+MODALCORE_MEMORY_MB sets the memory for all visitors' tables and results (default: 4096).
 """
 
 
@@ -30,9 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int | None:
     if arguments[:1] != ["study"]:
         # The core has its own threads. BLAS's would spin while they wait, and slow the rest.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        sys.path.insert(0, str(_app_script().parent))
     match arguments:
         case ["report", *rest]:
-            sys.path.insert(0, str(_app_script().parent))
             from pages.command.main import main as report
 
             return report(rest)
@@ -50,28 +50,10 @@ def main(argv: Sequence[str] | None = None) -> int | None:
         case _:
             fill_cache()
             gc.set_threshold(20_000)  # At the usual 700, a tenth of starting goes on collecting.
-            from streamlit.runtime.pages_manager import PagesManager
-            from streamlit.web import cli as streamlit
+            from pages.common.shell.serving import serve
 
-            # So that the router draws before a page's imports, even on a deep link's first run.
-            PagesManager.uses_pages_directory = False
-            Thread(target=_preload_once_serving, name="modalcore-preload", daemon=True).start()
-            streamlit.main(["run", str(_app_script()), *arguments], prog_name="streamlit")
+            serve(_app_script(), arguments)
     return 0
-
-
-def _preload_once_serving() -> None:
-    """Sooner would hold up the server. From then on the browser is busy loading for a while."""
-    from streamlit import runtime
-
-    while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
-        time.sleep(0.02)
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(usual / 10)  # Each file that is served waits for the GIL many times.
-    try:
-        preload()
-    finally:
-        sys.setswitchinterval(usual)
 
 
 def _app_script() -> Path:

@@ -9,11 +9,10 @@ from pages.common.output.text import as_code
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute
 from pages.parts.simulation.controls import design_controls, file_control, opened_file
-from pages.parts.simulation.run import Run, run_of
+from pages.parts.simulation.run import MOST_FITS, Run, run_of
 from pages.parts.simulation.view import show_results
 from pages.parts.simulation.words import duration
 
-MOST_FITS = 50_000
 MOST_ROWS = 200_000_000
 LARGEST_SAMPLE = 500_000
 REDRAW_SECONDS = 1.0

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeGuard
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 import modalcore as mc
 from modalcore.theory.kernels import Kernel
@@ -17,6 +16,7 @@ from pages.common.output import times
 from pages.common.output.display import show_table
 from pages.common.output.scales import Scale, scales_of, widths
 from pages.common.output.text import as_markdown
+from pages.common.shell.internals import Container
 from pages.common.shell.settings import preset, setting
 from pages.common.source.dataset import Dataset
 
@@ -135,7 +135,7 @@ def smoothing_controls(
     names: Sequence[str],
     fit: Callable[[Smoothing], Any],
     oracle: Oracle | None = None,
-    slider_area: DeltaGenerator | None = None,
+    slider_area: Container | None = None,
     *,
     plain: bool = False,
 ) -> Smoothing:

@@ -59,7 +59,8 @@ def show_chart(figure: go.Figure, description: str) -> None:
     height, config = figure.layout.height, {}
     if on_phone():
         # A swipe over a chart must scroll the page, and the toolbar would cover the data.
-        figure.layout.dragmode, config = False, {"displayModeBar": False}
+        figure, config = go.Figure(figure), {"displayModeBar": False}  # Others may have it too.
+        figure.layout.dragmode = False
     elif in_lesson() and height > _LESSON_HEIGHT * 4:
         height -= _LESSON_HEIGHT
     key = themed_key(description)

@@ -6,12 +6,13 @@ empty chart goes ahead, and is withdrawn before it can be drawn.
 
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
+
+from pages.common.shell.internals import Container
 
 _first_run = iter([True])
 
 
-def send_empty_chart() -> DeltaGenerator:
+def send_empty_chart() -> Container:
     """On the server's first run alone. Empty the slot that it returns to withdraw the chart."""
     slot = st.empty()
     if next(_first_run, False):

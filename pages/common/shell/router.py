@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from modalcore.startup import compile_in_background, fill_cache
 from pages.common.output.display import messages, on_phone
 from pages.common.shell.head_start import send_empty_chart
+from pages.common.shell.internals import Container
 from pages.common.shell.lessons import follow_lesson
+from pages.common.shell.serving import screen_host
 from pages.common.shell.settings import screen_link
 from pages.common.shell.theme import watch_theme
 
 _FOLDER = Path(__file__).parents[2]
 _ART = Path(__file__).with_name("art")
 # While the router runs a page: the slot of the empty chart that went ahead of it.
-_routed: ContextVar[DeltaGenerator | None] = ContextVar("routed", default=None)
+_routed: ContextVar[Container | None] = ContextVar("routed", default=None)
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ def route() -> None:
     chosen = st.navigation(menu, position="top")
     page = next(page for page in PAGES.values() if page.title == chosen.title)
 
+    screen_host()
     screen_link()
     st.set_page_config(f"{page.title} · modalcore", _ART / "icon.svg", layout="wide")
     st.logo(_ART / "logo.svg", size="large", icon_image=_ART / "icon.svg")

@@ -1,15 +1,16 @@
-"""Long computations: remembered for each visitor, with a progress bar and a Cancel button."""
+"""Long computations: done once for all who ask, with a progress bar and a Cancel button."""
 
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
-from threading import Thread
-from typing import Generic, TypeVar
+from threading import Lock, Thread
+from typing import Any, TypeVar
 
 import streamlit as st
 
 import modalcore as mc
 from modalcore import startup
+from pages.common.shell.memory import Kept, Visitor
+from pages.common.shell.visitors import memory, this_visitor
 
 T = TypeVar("T")
 
@@ -22,57 +23,97 @@ class Cancelled(Exception):
     """The visitor pressed Cancel. The message is the label of the work."""
 
 
-class _Job(Generic[T]):
-    """Work on a thread of its own, so that the page answers even while Numba compiles."""
+class _Job:
+    """Work on a thread of its own, so that the page answers even while Numba compiles.
 
-    def __init__(self, function: Callable[[], T]) -> None:
-        self.future: Future[T] = Future()
-        self.stage = ""
-        self.fraction = 0.0
-        self.wanted = True
+    It goes on for as long as anybody waits for it. Its `owner` is None if all may have its result.
+    """
+
+    def __init__(self, owner: Visitor | None, name: Hashable, function: Callable[[], Any]) -> None:
+        self.future: Future[Kept] = Future()
+        self.stage, self.fraction, self.waiting = "", 0.0, 0
+        self._owner, self._name, self._memory = owner, name, memory()
+        _jobs[owner, name] = self
         Thread(target=self._run, args=(function,), daemon=True).start()
 
-    def _run(self, function: Callable[[], T]) -> None:
+    def _run(self, function: Callable[[], Any]) -> None:
         try:
             with mc.reporting(self._report):
-                self.future.set_result(function())
+                kept = Kept(function(), self._name)
+            if self._owner is None:
+                self._memory.share(kept)
         except Exception as error:
+            with _lock:
+                self._close()
             self.future.set_exception(error)
+        else:
+            with _lock:
+                self._close()
+            self.future.set_result(kept)
 
     def _report(self, stage: str, fraction: float) -> None:
-        if not self.wanted:
-            raise Cancelled
+        with _lock:
+            if not self.waiting:
+                self._close()
+                raise Cancelled
         self.stage, self.fraction = stage, fraction
+
+    def _close(self) -> None:
+        """Let nobody else join. Call it with the lock held."""
+        if _jobs.get((self._owner, self._name)) is self:
+            del _jobs[self._owner, self._name]
+
+
+_jobs: dict[tuple[Visitor | None, Hashable], _Job] = {}
+_lock = Lock()
 
 
 def compute(label: str, key: Hashable, function: Callable[[], T], *, keep: int = 4) -> T:
     """`function()`, computed once for each `key`, which must cover all that it depends on.
 
-    The visitor's session holds the last `keep` results under each label. `function` runs on
-    another thread and must not call Streamlit. Raises `Cancelled` if the visitor gave up on it.
+    Other visitors may get the same object, so never change it. What a visitor computes after an
+    upload stays theirs. Each holds their last `keep` results under a label, as far as the budget
+    allows. `function` runs on another thread and must not call Streamlit. Raises `Cancelled` if the
+    visitor gave up on it.
     """
     # Taken on every run, so that the elements below keep their places and are not redrawn.
     slot = st.empty()
-    results = st.session_state.setdefault("_results", {}).setdefault(label, OrderedDict())
-    if key in results:
-        results.move_to_end(key)
-        return results[key]
-    if st.session_state.get("_cancelled", {}).get(label) == (key,):
-        raise Cancelled(label)
 
-    job = _Job(function)
-    try:
+    def follow(job: _Job) -> None:
         if not wait([job.future], _QUIET_SECONDS).done:
             with slot.container(horizontal=True, vertical_alignment="center"):
                 _watch(job, label, key)
             slot.empty()
+
+    if st.session_state.get("_cancelled", {}).get(label) == (key,):
+        raise Cancelled(label)
+    return recall(label, key, function, keep=keep, follow=follow)
+
+
+def recall(
+    label: str,
+    key: Hashable,
+    function: Callable[[], T],
+    *,
+    keep: int = 4,
+    follow: Callable[[_Job], None] = lambda job: None,
+) -> T:
+    """As `compute`, for short work: it draws nothing, unless `follow` does while the job runs."""
+    visitor, store, name = this_visitor(), memory(), (label, key)
+    with _lock:
+        if kept := store.find(visitor, label, key, keep):
+            return kept.value
+        owner = visitor if visitor.is_private else None
+        job = _jobs.get((None, name)) or _jobs.get((owner, name)) or _Job(owner, name, function)
+        job.waiting += 1
+    try:
+        follow(job)
+        kept = job.future.result()
     finally:
-        # Any click ends this run with an exception. The job then stops at its next report.
-        job.wanted = False
-    results[key] = result = job.future.result()
-    while len(results) > keep:
-        results.popitem(last=False)
-    return result
+        with _lock:
+            job.waiting -= 1  # Any click, such as on Cancel, ends this run with an exception.
+    store.hold(visitor, label, key, kept, keep)
+    return kept.value
 
 
 def resume(label: str) -> None:

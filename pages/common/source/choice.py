@@ -8,9 +8,9 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.common.output.text import as_code
+from pages.common.shell.internals import went_back
 
 
 def follow_url() -> None:
@@ -18,9 +18,8 @@ def follow_url() -> None:
 
     The menu clears the URL's parameters, so otherwise an empty URL changes nothing.
     """
-    linked, context = _in_url(), get_script_run_ctx()
-    went_back = context is not None and context.is_history_navigation
-    if (linked or went_back) and linked != st.session_state.get("_data_in_url"):
+    linked = _in_url()
+    if (linked or went_back()) and linked != st.session_state.get("_data_in_url"):
         st.session_state["_data_choice"] = linked
 
 

@@ -9,7 +9,7 @@ import modalcore as mc
 from modalcore.arrays import MAX_COLUMNS
 from modalcore.tables import EXAMPLES
 from pages.common.output.text import as_markdown
-from pages.common.shell.work import compute
+from pages.common.shell.work import compute, recall
 from pages.common.source import choice, upload
 from pages.common.source.dataset import Dataset, from_example
 from pages.common.source.filter import apply_filter, filter_controls, show_filter_error
@@ -162,4 +162,6 @@ def _dataset(name: str) -> Dataset:
     if name in SIMULATIONS:
         return simulation_controls(name)
     own = upload.uploaded()
-    return own if own and name == upload.UPLOAD else from_example(name)
+    if own and name == upload.UPLOAD:
+        return own
+    return recall("Reading the example", name, lambda: from_example(name))

@@ -1,9 +1,9 @@
 """Simulated data: its size and seed, and the editor of the visitor's own normal mixture."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -13,6 +13,7 @@ from modalcore.theory.catalogue import CATALOGUE
 from modalcore.theory.densities import NormalMixture
 from pages.common.output.display import messages
 from pages.common.output.text import as_markdown
+from pages.common.shell.work import recall
 from pages.common.source import choice, mixture_rows
 from pages.common.source.dataset import MIXTURE_TITLE, Dataset, from_catalogue, from_mixture
 
@@ -43,9 +44,13 @@ def simulation_controls(name: str) -> Dataset:
             on_click=lambda: choice.choose(data_seed=(seed + 1) % len(_SEEDS)),
         )
     if name != MIXTURE:
-        return _from_catalogue(name, d, n, seed)
-    _edit_button(rows)
-    return _from_rows(rows.tolist(), n, seed)
+        source: Hashable = name, d
+        draw = partial(from_catalogue, name, d)
+    else:
+        _edit_button(rows)
+        source = rows.shape, rows.tobytes()
+        draw = partial(from_mixture, *mixture_rows.mixture_parameters(rows))
+    return recall("Drawing the rows", (source, n, seed), partial(draw, n, seed), keep=2)
 
 
 def own_mixture() -> NormalMixture:
@@ -85,14 +90,6 @@ def _edit_button(rows: Floats) -> None:
 
 def _number(label: str, allowed: range, help: str, **keywords: Any) -> None:
     st.number_input(label, allowed[0], allowed[-1], help=help, width=110, **keywords)
-
-
-_from_catalogue = st.cache_resource(max_entries=4, show_spinner=False)(from_catalogue)
-
-
-@st.cache_resource(max_entries=4, show_spinner=False)
-def _from_rows(rows: Sequence[Sequence[float]], n: int, seed: int) -> Dataset:
-    return from_mixture(*mixture_rows.mixture_parameters(np.array(rows)), n, seed)
 
 
 def _mixture_rows() -> Floats:

@@ -1,25 +1,22 @@
 """The visitor's own file. It lives in their session's memory, and nowhere else."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
-from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 import modalcore as mc
-from modalcore.tables import MAX_BYTES
 from pages.common.output.text import as_code, as_markdown
+from pages.common.shell.uploader import file_uploader
+from pages.common.shell.visitors import drop_file, held_file, hold_file, memory, this_visitor
 from pages.common.source.choice import choose, chosen, chosen_one, switch_to
 from pages.common.source.dataset import Dataset, from_file
 from pages.common.source.treatment.settings import PARAMETERS
 
 UPLOAD = "upload"
 OPTIONS = ("sheet", "header_row", "separator", "decimal", "encoding", "classes")
-
-# By default Streamlit's web server moves any upload above 1 MB to a temporary file.
-MultiPartParser.spool_max_size = 2 * MAX_BYTES
+_REFUSED = "refused"
 
 
 @dataclass(frozen=True)
@@ -33,14 +30,16 @@ class File:
 
 def uploaded() -> Dataset | None:
     """The last file that could be read."""
-    return st.session_state.get("_upload")
+    return _in_use()[1]
+
+
+def _in_use() -> tuple[File, Dataset] | tuple[None, None]:
+    return held_file(UPLOAD) or (None, None)
 
 
 def adjustable_file() -> File | None:
     """The file that reading options apply to: one that was just refused, or else the one in use."""
-    if "_refused" in st.session_state:
-        return st.session_state["_refused"][0]
-    return st.session_state.get("_upload_file") if chosen_one("data") == UPLOAD else None
+    return held_file(_REFUSED) or (_in_use()[0] if chosen_one("data") == UPLOAD else None)
 
 
 def awaits_file() -> bool:
@@ -49,23 +48,8 @@ def awaits_file() -> bool:
 
 
 def upload_control() -> None:
-    """An uploader that empties itself, so that it stays small and takes the same name twice."""
-    count = st.session_state.get("_upload_count", 0)
-    file = st.file_uploader(
-        "Or use your own file",
-        key=f"upload_{count}",
-        help="CSV, text, Excel, ODS or Parquet, for your eyes only. Paste on the Data page.",
-    )
-    if file is None:
-        return
-    with st.spinner("Reading…"):
-        offer(file.name, file.getvalue())
-    st.session_state["_upload_count"] = count + 1
-    # Streamlit would hold every file until the session ends.
-    context = get_script_run_ctx()
-    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
-        context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
-    st.rerun()
+    explanation = "CSV, text, Excel, ODS or Parquet, for your eyes only. Paste on the Data page."
+    file_uploader("Or use your own file", explanation, offer)
 
 
 def offer(name: str | None, content: bytes) -> None:
@@ -81,13 +65,30 @@ def offer(name: str | None, content: bytes) -> None:
 
 def read_again(**options: object) -> None:
     """Read the file in use with these options changed. None leaves one to the reader."""
-    file = st.session_state["_upload_file"]
+    file, _ = held_file(UPLOAD)
     kept = {name: value for name, value in (file.options | options).items() if value is not None}
     load(replace(file, options=kept))
 
 
 def load(file: File) -> None:
     """Make `file` the data or, if it cannot be used, say why and leave the data as it is."""
+    linked, (earlier, _) = awaits_file(), _in_use()
+    dismiss_refusal()
+    try:
+        memory().check_room(this_visitor(), UPLOAD, len(file.content))
+        dataset = _read(file)
+        hold_file(UPLOAD, (file, dataset))
+    except mc.InputError as error:
+        st.session_state["_refusal"] = file.name, str(error)
+        return
+    memory().drop_results(this_visitor())  # They would keep the earlier table alive.
+    switch_to(UPLOAD)
+    if not linked:  # A link's choices stay, to be refused aloud if they do not fit.
+        _forget_what_does_not_fit(dataset, is_another=not earlier or earlier.name != file.name)
+    choose(**{f"data_{option}": file.options.get(option) for option in OPTIONS})
+
+
+def _read(file: File) -> Dataset:
     try:
         dataset = from_file(file.name, file.content, file.options)
         if not dataset.table.analysable_columns:
@@ -95,19 +96,14 @@ def load(file: File) -> None:
                 "No column holds numbers, dates, times or classes. If one should, change how the "
                 "file is read on the Data page."
             )
-    except mc.InputError as error:
-        st.session_state["_refused"] = (file, str(error))
-        return
-    dismiss_refusal()
-    linked = awaits_file()
-    switch_to(UPLOAD)
-    if not linked:  # A link's choices stay, to be refused aloud if they do not fit.
-        _forget_what_does_not_fit(file, dataset)
-    choose(**{f"data_{option}": file.options.get(option) for option in OPTIONS})
-    st.session_state.update(_upload=dataset, _upload_file=file)
+    except mc.InputError:
+        with suppress(mc.InputError):  # If there is room, it stays to be read another way.
+            hold_file(_REFUSED, file)
+        raise
+    return dataset
 
 
-def _forget_what_does_not_fit(file: File, dataset: Dataset) -> None:
+def _forget_what_does_not_fit(dataset: Dataset, *, is_another: bool) -> None:
     """An edited file keeps its columns and their settings. Another keeps at most its columns."""
     available = set(dataset.table.analysable_columns)
     for key in ("columns", "data_x", "data_y"):
@@ -121,15 +117,15 @@ def _forget_what_does_not_fit(file: File, dataset: Dataset) -> None:
         entry for entry in chosen("data_treat") or () if entry.partition(":")[2] in available
     ]
     choose(data_treat=entries or None)
-    earlier = st.session_state.get("_upload_file")
-    if earlier is None or earlier.name != file.name:
+    if is_another:
         st.session_state["smoothing"] = 1.0  # A factor that suited other data would mislead.
         choose(**dict.fromkeys(PARAMETERS), data_filter=None)
         st.session_state.pop("_filter_columns", None)
 
 
 def dismiss_refusal() -> None:
-    st.session_state.pop("_refused", None)
+    st.session_state.pop("_refusal", None)
+    drop_file(_REFUSED)
 
 
 def show_upload_messages(shown: Dataset) -> None:
@@ -139,9 +135,9 @@ def show_upload_messages(shown: Dataset) -> None:
             f"again, in the sidebar. Until then you see an example: {shown.title}.",
             icon=":material/upload_file:",
         )
-    if "_refused" in st.session_state:
-        file, reason = st.session_state["_refused"]
-        subject = "The pasted text" if file.name is None else as_code(file.name)
+    if "_refusal" in st.session_state:
+        name, reason = st.session_state["_refusal"]
+        subject = "The pasted text" if name is None else as_code(name)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.error(
                 f"{subject} was not loaded. {as_markdown(reason)} The earlier data is still here.",

@@ -9,11 +9,14 @@ import modalcore as mc
 from modalcore import study
 from modalcore.theory.catalogue import CATALOGUE
 from modalcore.theory.kernels import FAMILIES, FORMS, ORDERS
-from pages.common.output.display import messages
+from pages.common.output.text import as_markdown
 from pages.common.shell.settings import setting
+from pages.common.shell.uploader import file_uploader
+from pages.common.shell.visitors import drop_file, held_file, hold_file, memory, this_visitor
 from pages.common.source.simulation import MIXTURE, SIMULATIONS, own_mixture
 
 _SIZES = [str(25 * 4**k) for k in range(8)]
+_STUDY = "study"
 
 
 def design_controls() -> study.Design:
@@ -73,7 +76,7 @@ def design_controls() -> study.Design:
 
 def opened_file() -> tuple[str, study.Results] | None:
     """The name and results of the file that the visitor opened, kept until they close it."""
-    return st.session_state.get("_study_file")
+    return held_file(_STUDY)
 
 
 def file_control() -> None:
@@ -81,18 +84,25 @@ def file_control() -> None:
         st.button(
             "Close the file",
             help="Go back to designing a study here.",
-            on_click=lambda: st.session_state.pop("_study_file", None),
+            on_click=drop_file,
+            args=(_STUDY,),
         )
         return
-    upload = st.file_uploader(
+    file_uploader(
         "Open a result file",
-        help="A file written by `modalcore study`, finished or not, or downloaded from this page.",
-        key="_study_upload",
+        "A file written by `modalcore study`, finished or not, or downloaded from this page.",
+        _open,
     )
-    if upload:
-        with messages():
-            st.session_state["_study_file"] = upload.name, study.read_study(upload.getvalue())
-            st.rerun()
+    if refusal := st.session_state.pop("_study_refusal", None):
+        st.error(as_markdown(refusal), icon=":material/error:")
+
+
+def _open(name: str, content: bytes) -> None:
+    try:
+        memory().check_room(this_visitor(), _STUDY, len(content))
+        hold_file(_STUDY, (name, study.read_study(content)))
+    except mc.InputError as error:
+        st.session_state["_study_refusal"] = str(error)
 
 
 def _density_controls(base: study.Design) -> dict[str, Any]:

@@ -4,7 +4,6 @@ from typing import TypeVar
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from modalcore import study
 from modalcore.theory.kernels import Kernel, kernel
@@ -14,6 +13,7 @@ from pages.common.output.button import download_button
 from pages.common.output.display import show_answer, show_chart, show_notes
 from pages.common.output.files import as_csv
 from pages.common.output.text import as_markdown
+from pages.common.shell.internals import Container
 from pages.common.shell.settings import setting
 from pages.parts.simulation.figures import MOST_DOTS, cloud_figure, error_figure, valley_figure
 from pages.parts.simulation.words import COLUMNS, answer, kernel_names
@@ -24,7 +24,7 @@ _MOST_KERNELS_AT_ONCE = 6
 _TRIALS = {"Typical": 0.5, "Worst": 1.0}
 
 
-def show_results(results: study.Results, answer_area: DeltaGenerator) -> None:
+def show_results(results: study.Results, answer_area: Container) -> None:
     summary = study.summarise(results)
     left, right = st.columns(2, gap="medium")
     pickers = st.container(horizontal=True)
@@ -98,7 +98,7 @@ def _show_cloud(results: study.Results, chosen: Kernel, n: int, cells: pd.DataFr
     st.caption(caption)
 
 
-def _show_valleys(results: study.Results, chosen: Kernel, n: int, pickers: DeltaGenerator) -> None:
+def _show_valleys(results: study.Results, chosen: Kernel, n: int, pickers: Container) -> None:
     with pickers:
         explanation = "The trial whose valley is drawn below: the median error, or the largest."
         which = _pick("Look at trial", list(_TRIALS), explanation, "study_shown_trial")

@@ -6,15 +6,18 @@ script. The script asks for frames once the page is drawn, and a fragment answer
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 from uuid import uuid4
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pages.common.controls.live.frames import Frame, batch_of
+from pages.common.shell.internals import Container
 from pages.common.shell.settings import current_settings, setting
+from pages.common.shell.visitors import this_visitor
+from pages.common.shell.work import recall
 
 T = TypeVar("T")
 Number = TypeVar("Number", int, float)
@@ -25,6 +28,7 @@ _STYLE = Path(__file__).with_name("slider.css").read_text(encoding="utf-8")
 _NO_ERROR_BOX = "<style>[class*=st-key-_live-] [role=alert] { display: none }</style>"
 _BUTTON = 32  # Pixels.
 _BATCH_SECONDS = 0.4
+_SHARED_BATCHES = 30
 
 
 @dataclass(frozen=True)
@@ -37,31 +41,32 @@ class LiveSlider(Generic[T]):
     stops: Sequence[T]
     position: float
     """Of the value among the stops. A link can put it between two."""
-    track: DeltaGenerator
+    track: Container
     """Holds the slider, and anything that should be as wide."""
-    _row: DeltaGenerator
+    _row: Container
 
     def animate(self, key: Hashable, frame_at: Callable[[T], Frame], *, pace: float = 6.0) -> None:
         """Let the page follow the thumb. Call it after showing all that the frames cover.
 
         `key` must cover all that `frame_at` depends on besides the slider, since the browser keeps
-        the frames for as long as it stays equal. `frame_at` runs later, if at all, and must not
-        call Streamlit. Play takes `pace` seconds over the whole range.
+        the frames while it stays equal, and visitors share them. `frame_at` runs later, if at all,
+        and must not call Streamlit. Play takes `pace` seconds over the whole range.
         """
+        key = self.name, self.label, tuple(self.stops), key
         reels = st.session_state.setdefault("_reels", {})
-        if self.name not in reels or reels[self.name][0] != key:
-            reels[self.name] = key, uuid4().hex
+        if key not in reels.get(self.name, {}):
+            reels[self.name] = {key: uuid4().hex}
         about = {
             "name": self.name,
             "label": self.label,
-            "reel": reels[self.name][1],
+            "reel": reels[self.name][key],
             "count": len(self.stops),
             "position": self.position,
             "seconds": pace,
         }
         st.html(_NO_ERROR_BOX)
         with self._row.container(width=_BUTTON):
-            _serve(about, current_settings(), lambda stop: frame_at(self.stops[stop]))
+            _serve(about, key, current_settings(), lambda stop: frame_at(self.stops[stop]))
 
 
 def live_slider(
@@ -84,14 +89,17 @@ def live_select_slider(
     return LiveSlider(name, label, value, options, options.index(value), track, row)
 
 
-def _row() -> tuple[DeltaGenerator, DeltaGenerator]:
+def _row() -> tuple[Container, Container]:
     row = st.container(horizontal=True, wrap=False, gap="xsmall")
     return row.container(gap="xsmall"), row
 
 
 @st.fragment
 def _serve(
-    about: dict[str, Any], settings: dict[str, Any], frame_at: Callable[[int], Frame]
+    about: dict[str, Any],
+    reel: Hashable,
+    settings: dict[str, Any],
+    frame_at: Callable[[int], Frame],
 ) -> None:
     """Mount the script, with the frames that it has just asked for."""
     key = f"_live {about['name']}"
@@ -100,7 +108,10 @@ def _serve(
         st.rerun()  # A control changed in the same instant, and came along with the wish.
     batch = None
     if wish and wish["reel"] == about["reel"]:
-        stops = (stop for stop in wish["stops"] if stop in range(about["count"]))
-        batch = batch_of(frame_at, stops, _BATCH_SECONDS)
+        # All who open one link ask for the same stops, get the same batch, and so stay in step.
+        stops = tuple(stop for stop in wish["stops"] if stop in range(about["count"]))
+        draw = partial(batch_of, frame_at, stops, _BATCH_SECONDS)
+        keep = 0 if this_visitor().is_private else _SHARED_BATCHES
+        batch = recall("Drawing frames", (reel, stops), draw, keep=keep)
     script = st.components.v2.component("live_slider", js=_SCRIPT, css=_STYLE)
     script(key=key, data=about | {"batch": batch}, on_wish_change=lambda: None)

@@ -1,0 +1,135 @@
+"""All use of the names that Streamlit and Starlette do not promise to keep.
+
+Each function here does one thing that the dashboard can live without. If a name has gone, it gives
+its fallback, and `LOST` and the server's log say what that costs.
+"""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+
+import streamlit as st
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator as Container
+else:
+    Container = Any
+
+__all__ = ["Container"]
+
+LOST: set[str] = set()
+
+
+def _guarded(loss: str, fallback: Any = None) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    def guard(function: Callable[P, T]) -> Callable[P, T]:
+        @wraps(function)
+        def attempt(*args: P.args, **keywords: P.kwargs) -> T:
+            try:
+                return function(*args, **keywords)
+            except Exception as error:
+                if loss not in LOST:
+                    LOST.add(loss)
+                    message = "With Streamlit %s, %s (%r)."
+                    logging.getLogger("modalcore").warning(message, st.__version__, loss, error)
+                return fallback
+
+        return attempt
+
+    return guard
+
+
+def _replace(owner: Any, name: str, value: object) -> None:
+    getattr(owner, name)  # Setting a name that has gone would fail in silence.
+    setattr(owner, name, value)
+
+
+def _context() -> Any:
+    from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+    return get_script_run_ctx()
+
+
+def _runtime() -> Any:
+    from streamlit import runtime
+
+    return runtime.get_instance() if runtime.exists() else None
+
+
+@_guarded("a deep link to a fresh server draws nothing until its page is imported")
+def start_at_the_router() -> None:
+    from streamlit.runtime.pages_manager import PagesManager
+
+    _replace(PagesManager, "uses_pages_directory", False)
+
+
+@_guarded("the server starts more slowly", fallback=True)
+def is_serving() -> bool:
+    return (runtime := _runtime()) is not None and runtime.state.name != "INITIAL"
+
+
+@_guarded("other host names are refused only after the first visit")
+def once_configured(callback: Callable[[], None]) -> None:
+    """Call this when the flags, the environment and the files of options have been read."""
+    from streamlit import config
+
+    config.on_config_parsed(callback, force_connect=True)
+
+
+@_guarded("the loopback server accepts any host name, unless server.allowedHosts is set")
+def allow_hosts(names: list[str]) -> None:
+    from streamlit import config
+
+    config._set_option("server.allowedHosts", names, "modalcore")
+
+
+@_guarded("a fresh server's first visitor may come by any host name", fallback=True)
+def is_host_allowed(host: str) -> bool:
+    from streamlit.web.server.starlette.starlette_websocket import is_host_allowed
+
+    return is_host_allowed(host)
+
+
+@_guarded("an upload above 1 MB passes through a temporary file")
+def keep_uploads_in_memory(size: int) -> None:
+    from starlette.formparsers import MultiPartParser
+
+    _replace(MultiPartParser, "spool_max_size", size)
+
+
+@_guarded("Streamlit holds a copy of each upload, outside the budget, until the session ends")
+def release_upload(file: Any) -> None:
+    context = _context()
+    context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+
+
+@_guarded("the Back button does not return to a page's default data", fallback=False)
+def went_back() -> bool:
+    return _context().is_history_navigation
+
+
+_LINGERING = "uploads are freed only when a later visitor leaves"
+
+
+@_guarded(_LINGERING, fallback="")
+def session_id() -> str:
+    return _context().session_id
+
+
+@_guarded(_LINGERING, fallback=True)
+def is_connected(session: str) -> bool:
+    return _runtime().is_active_session(session)
+
+
+@_guarded(_LINGERING)
+def drop_expired_sessions() -> None:
+    """Streamlit itself does so only when it stores another."""
+    runtime, done = _runtime(), Future[None]()
+    loop = runtime._async_objs.eventloop
+    loop.call_soon_threadsafe(runtime._session_mgr._session_storage._cache.expire)
+    loop.call_soon_threadsafe(done.set_result, None)
+    done.result()

@@ -1,0 +1,28 @@
+"""The one way in for a visitor's file."""
+
+from collections.abc import Callable
+from threading import Semaphore
+
+import streamlit as st
+
+from pages.common.shell import internals
+
+_MEGABYTE = 2**20
+_readers = Semaphore(2)  # Reading takes several times a file's size for a moment.
+
+
+def file_uploader(label: str, help: str, take: Callable[[str, bytes], None]) -> None:
+    """An uploader that empties itself, so that it stays small and takes the same name twice.
+
+    `take` gets the file's name and content, and then the page runs again.
+    """
+    internals.keep_uploads_in_memory(2 * st.get_option("server.maxUploadSize") * _MEGABYTE)
+    count = st.session_state.get("_upload_count", 0)
+    file = st.file_uploader(label, key=f"_upload {count}", help=help)
+    if file is None:
+        return
+    with st.spinner("Reading…"), _readers:
+        take(file.name, file.getvalue())
+    st.session_state["_upload_count"] = count + 1
+    internals.release_upload(file)
+    st.rerun()
