@@ -25,6 +25,7 @@ from tests.browser.wire import Caller
 
 CLASS = 30
 GRACE_SECONDS = 3  # In place of the two minutes for which a session can be resumed.
+QUIET_SECONDS = 1.2  # For which a page's script waits before it asks for frames.
 LINKS = {
     "clusters?data=old_faithful": lambda: mc.read_example("old_faithful").frame,
     "clusters?data=fiji_quakes&columns=longitude&columns=latitude": (
@@ -84,6 +85,7 @@ def together(
         began = time.perf_counter()
         visit(k, callers[k])
         seen = time.perf_counter() - began, callers[k].answer
+        time.sleep(QUIET_SECONDS)
         callers[k].fetch_frames()
         return seen
 

@@ -14,7 +14,7 @@ import streamlit as st
 from pages.common.shell import internals
 from pages.common.shell.memory import Memory, Visitor, budget_from_setting
 
-_LONGEST_PAUSE = 5.0  # Seconds.
+_LONGEST_PAUSE = 15.0  # Seconds. Tidying holds up every page for a moment.
 _starting = Lock()
 
 

@@ -1,12 +1,16 @@
 """The list of every peak, merged or not."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import streamlit as st
 
 import modalcore as mc
 from modalcore.frames import with_columns
 from pages.common.output.places import coordinates
+from pages.common.shell.work import recall
 from pages.common.source.dataset import Dataset
 from pages.parts.clusters.figures import merged_peaks
 from pages.parts.clusters.words import fine_scales
@@ -16,6 +20,13 @@ _MOST_PEAKS = 1_000
 
 def show_peaks(clusters: mc.Clusters, dataset: Dataset) -> None:
     """Every peak of the estimate, and what became of it."""
+    table = recall("Listing the peaks", clusters, partial(_table, clusters, dataset), keep=2)
+    st.dataframe(table, hide_index=True, alt="Every peak of the estimate")
+    if len(table) < (count := len(clusters.cluster_of_basin)):
+        st.caption(f"The {_MOST_PEAKS:,} most significant of {count:,} peaks.")
+
+
+def _table(clusters: mc.Clusters, dataset: Dataset) -> pa.Table:
     basins, owners = clusters.unmerged, clusters.cluster_of_basin
     fates = np.where(merged_peaks(clusters), "merged into cluster ", "mode of cluster ")
     fates = np.where(owners < 0, "no cluster", np.char.add(fates, owners.astype(str)))
@@ -32,6 +43,4 @@ def show_peaks(clusters: mc.Clusters, dataset: Dataset) -> None:
         significance=basins.significance[order].round(2),
         outcome=fates[order],
     )
-    st.dataframe(table, hide_index=True, alt="Every peak of the estimate")
-    if len(order) < len(owners):
-        st.caption(f"The {_MOST_PEAKS:,} most significant of {len(owners):,} peaks.")
+    return pa.Table.from_pandas(table)

@@ -6,7 +6,7 @@ script. The script asks for frames once the page is drawn, and a fragment answer
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 from uuid import uuid4
@@ -75,7 +75,7 @@ def live_slider(
     """The setting `name` as `st.slider`, which takes the `keywords`: `value` and `help`."""
     track, row = _row()
     value = track.slider(label, low, high, step=step, **setting(name) | keywords)
-    stops = [round(low + k * step, 10) for k in range(int((high - low) / step + 1e-6) + 1)]
+    stops = _stops(low, high, step)
     position = min((value - low) / step, len(stops) - 1)
     return LiveSlider(name, label, value, stops, position, track, row)
 
@@ -87,6 +87,11 @@ def live_select_slider(
     track, row = _row()
     value = track.select_slider(label, options, **setting(name) | keywords)
     return LiveSlider(name, label, value, options, options.index(value), track, row)
+
+
+@lru_cache(maxsize=32, typed=True)
+def _stops(low: Number, high: Number, step: Number) -> tuple[Number, ...]:
+    return tuple(round(low + k * step, 10) for k in range(int((high - low) / step + 1e-6) + 1))
 
 
 def _row() -> tuple[Container, Container]:
