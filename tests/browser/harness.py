@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import Browser, ConsoleMessage, Locator, Page, Request, sync_playwright
@@ -62,6 +62,7 @@ def running_app(
     port: int | None = None,
     folder: Path = ROOT,
     environment: Mapping[str, str] | None = None,
+    log: IO[str] | None = None,
 ) -> Iterator[str]:
     """Start a fresh server on loopback, and give its URL once it listens."""
     with socket.create_server((HOST, port or 0)) as free:
@@ -73,7 +74,7 @@ def running_app(
         "--browser.gatherUsageStats=false",
     ]
     server = subprocess.Popen(
-        [*command, *options], cwd=folder, env=environment, stdout=subprocess.DEVNULL
+        [*command, *options], cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=log
     )
     try:
         deadline = time.monotonic() + PATIENCE_SECONDS

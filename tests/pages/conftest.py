@@ -4,6 +4,16 @@ import pytest
 
 from pages.common.controls.live import LiveSlider
 from pages.common.output import downloads
+from pages.common.shell import visitors
+from pages.common.shell.memory import Memory, budget_from_setting
+
+
+@pytest.fixture
+def own_memory(monkeypatch):
+    """A server's memory in which no other test has left a result."""
+    memory = Memory(budget_from_setting())
+    monkeypatch.setattr(visitors, "_memory", lambda: memory)
+    return memory
 
 
 @pytest.fixture

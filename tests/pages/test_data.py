@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
+from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
 
 from tests.pages.screen import upload
@@ -114,8 +115,12 @@ def test_one_visitor_never_sees_the_upload_of_another(open_page):
     assert rows(other).shape == (272, 2)
 
 
-def test_the_web_server_keeps_a_large_upload_off_the_disk(open_page, monkeypatch):
-    open_page("data")
+@pytest.mark.parametrize(
+    ("page", "query"), [("data", {}), ("simulation", {"study": "The whole paper"})]
+)
+def test_the_web_server_keeps_a_large_upload_off_the_disk(open_page, monkeypatch, page, query):
+    monkeypatch.setattr(MultiPartParser, "spool_max_size", 2**20)
+    open_page(page, **query)
     monkeypatch.setattr(tempfile.SpooledTemporaryFile, "rollover", lambda _: pytest.fail("On disk"))
     part = b'--b\r\nContent-Disposition: form-data; name="f"; filename="a.csv"\r\n\r\n'
     headers = [(b"content-type", b"multipart/form-data; boundary=b")]

@@ -1,22 +1,30 @@
 """The Simulation page, without a browser."""
 
+import threading
 import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from modalcore.study import Design, read_study, run_study, summarise
+from modalcore.engine.work import report
+from modalcore.study import Design, finish, run_study, summarise
 from modalcore.study.presets import PRESETS
 from modalcore.study.results import Results
+from pages.parts.simulation import run
 from pages.parts.simulation.figures import error_figure
 from pages.parts.simulation.words import COLUMNS, answer, kernel_names
+from tests.pages.screen import button, upload, words
 
 QUICK = {"study_sizes": "400", "study_trials": "3", "study_families": "Biweight"}
 
 
 def run_to_the_end(app):
     next(button for button in app.button if button.label == "Run the study").click().run()
+    return wait_for_the_end(app)
+
+
+def wait_for_the_end(app):
     while any(button.label == "Cancel" for button in app.button):
         time.sleep(0.1)
         app.run()
@@ -26,7 +34,7 @@ def run_to_the_end(app):
 
 
 @pytest.mark.parametrize("name", ["kernels", "regression", "clusters-1d", "clusters-2d"])
-def test_a_study_is_timed_and_then_shows_the_cores_numbers(open_page, name):
+def test_a_study_is_timed_and_then_shows_the_cores_numbers(open_page, own_memory, name):
     title, design = PRESETS[name]
     app = open_page("simulation", study=title, **QUICK)
     assert any("will take about" in text.value for text in app.markdown)
@@ -40,10 +48,36 @@ def test_a_study_is_timed_and_then_shows_the_cores_numbers(open_page, name):
 def test_a_file_of_mixed_versions_says_so(open_page):
     app = open_page("simulation", **QUICK)
     sample = Path(__file__).parents[1] / "study" / "version_2.jsonl"
-    app.session_state["_study_file"] = sample.name, read_study(sample)
-    app.run()
+    upload(app, sample.name, sample.read_bytes())
     assert "mixed from several versions" in app.warning[0].value
     assert app.dataframe[0].value.versions[0] == "0.2.0 0.2.1"
+
+
+def test_visitors_share_a_study_and_one_who_cancels_does_not_stop_the_other(
+    open_page, own_memory, monkeypatch
+):
+    runs, go = [], threading.Event()
+
+    def held_up(results):
+        runs.append(results)
+        while not go.wait(0.01):
+            report("Waiting", 0.0)
+        finish(results)
+
+    monkeypatch.setattr(run, "finish", held_up)
+    monkeypatch.setattr(run, "_FIRST_LOOK_SECONDS", 0.0)
+    monkeypatch.setattr(run, "_UNWATCHED_SECONDS", 600.0)
+    first, second = (open_page("simulation", **QUICK) for _ in range(2))
+    for app in first, second:
+        button(app, "Run the study").click().run()
+    button(first, "Cancel").click().run()
+    assert button(first, "Run the study")
+    go.set()
+    wait_for_the_end(second)
+    assert len(runs) == 1
+    later = open_page("simulation", **QUICK)
+    assert "Finished" in words(later)
+    assert later.dataframe[0].value.equals(second.dataframe[0].value)
 
 
 def test_the_whole_paper_is_refused_with_its_command_and_its_printed_values(open_page):
@@ -67,7 +101,7 @@ def test_a_design_that_cannot_run_gets_a_message(open_page, query, cause):
 
 
 @pytest.mark.parametrize(
-    ("losses", "p", "words"),
+    ("losses", "p", "phrase"),
     [
         ([1, 2], 1, "**Biweight** has the least mean squared error: **1.00** ± 0.10"),
         ([1, 2], 0.01, "theory's favourite too."),
@@ -76,10 +110,10 @@ def test_a_design_that_cannot_run_gets_a_message(open_page, query, cause):
         ([2, 1], 0.01, "favours the Biweight, which is clearly behind"),
     ],
 )
-def test_the_answer_says_whether_the_theory_held(losses, p, words):
+def test_the_answer_says_whether_the_theory_held(losses, p, phrase):
     cells = pd.DataFrame({"family": ["biweight", "gaussian"], "mse": losses, "amse": [1, 1.1]})
     cells = cells.assign(form="radial", order=2, d=1, n=100, se=0.1, paired_p=p)
-    assert words in answer(cells, Design().problem(1), cells)
+    assert phrase in answer(cells, Design().problem(1), cells)
 
 
 def test_before_any_trial_the_figure_draws_the_theory_on_log_axes():

@@ -15,6 +15,7 @@ from pages.common.output.files import as_csv
 from pages.common.output.text import as_markdown
 from pages.common.shell.internals import Container
 from pages.common.shell.settings import setting
+from pages.common.shell.work import recall
 from pages.parts.simulation.figures import MOST_DOTS, cloud_figure, error_figure, valley_figure
 from pages.parts.simulation.words import COLUMNS, answer, kernel_names
 
@@ -25,7 +26,8 @@ _TRIALS = {"Typical": 0.5, "Worst": 1.0}
 
 
 def show_results(results: study.Results, answer_area: Container) -> None:
-    summary = study.summarise(results)
+    key = results, results.done
+    summary = recall("Summarising the study", key, lambda: study.summarise(results), keep=1)
     left, right = st.columns(2, gap="medium")
     pickers = st.container(horizontal=True)
     with pickers:
