@@ -6,8 +6,6 @@ Names load on first use, so that the theory never waits for Numba or pandas.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from modalcore import forking
-
 if TYPE_CHECKING:
     from modalcore.engine.work import reporting
     from modalcore.errors import InputError
@@ -77,8 +75,6 @@ _EXPORTS = {
 }
 _HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)
-
-forking.at_fork(after_in_child=forking.free_cached_properties)
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,6 @@
 """The kernel density estimate: the bridge between the data's units and the engine's."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from modalcore.engine.tree import Tree, build_tree, shrunk
 from modalcore.engine.walls import Walls
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
+from modalcore.lazy import cached_property
 from modalcore.methods.bandwidth.rules import Bandwidth, relative_width, resolve_bandwidth
 from modalcore.methods.data.diagnostics import peak_notes, subsample
 from modalcore.methods.data.preparing import Data, SampleSize, prepare

@@ -1,7 +1,6 @@
 """Clustering as a study's problem: the share of the density that lands in the wrong cluster."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from modalcore import mode_clusters
 from modalcore.arrays import Floats, Ints
 from modalcore.errors import InputError
+from modalcore.lazy import cached_property
 from modalcore.study.problems import Prediction, Problem
 from modalcore.theory.densities.known import KnownDensity
 from modalcore.theory.kernels.families import Kernel

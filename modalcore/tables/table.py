@@ -1,11 +1,11 @@
 """What reading a file gives: the table, what each column holds, and how it was read."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Literal
 
 import pandas as pd
 
+from modalcore.lazy import cached_property
 from modalcore.tables import ranking
 from modalcore.tables.roles import Profile, Role, judged_rows, profile
 from modalcore.tables.wording import some_names

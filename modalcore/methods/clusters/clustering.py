@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 from modalcore.arrays import Floats, Ints
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
+from modalcore.lazy import cached_property
 from modalcore.methods.bandwidth.rules import (
     Bandwidth,
     BandwidthRule,

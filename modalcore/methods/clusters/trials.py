@@ -5,7 +5,6 @@ The constants were chosen on the tuning sets and the unimodal samples of benchma
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice, takewhile
 
 import numpy as np
@@ -14,6 +13,7 @@ from scipy.spatial import KDTree
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.neighbours import follow
 from modalcore.engine.survey import Survey
+from modalcore.lazy import cached_property
 from modalcore.methods.clusters.noise import Noise, dimensions_of
 
 RIDGES = 0.12  # The noise's excess, above which the groups are curves.

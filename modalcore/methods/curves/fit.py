@@ -1,7 +1,6 @@
 """Modal curves: where the response is most likely, as the one predictor changes."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from modalcore.arrays import Floats, Ints
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
+from modalcore.lazy import cached_property
 from modalcore.methods.bandwidth.reference import normal_reference
 from modalcore.methods.bandwidth.rules import Bandwidth, Choice, resolve_bandwidth, select_bandwidth
 from modalcore.methods.curves.bands import uncertainty

@@ -1,13 +1,13 @@
 """The rows in order of x, the nodes along x at which curves are kept, and smoothing over nodes."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints, evenly
+from modalcore.lazy import cached_property
 from modalcore.methods.data.margins import Margin
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel

@@ -1,13 +1,13 @@
 """From rows to branches, and the bandwidths that a first, rough pass suggests."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from modalcore.arrays import Floats
 from modalcore.engine.work import report
+from modalcore.lazy import cached_property
 from modalcore.methods.curves.grid import BIWEIGHT, Grid, Windows
 from modalcore.methods.curves.pruning import completed, cut_back, mended, pruned
 from modalcore.methods.curves.ridges import chains

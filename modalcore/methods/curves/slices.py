@@ -4,11 +4,11 @@ Each row slides along its own branch to that x, so that a slope does not smear t
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from modalcore.arrays import Floats, Ints
+from modalcore.lazy import cached_property
 from modalcore.methods.curves.grid import Windows
 from modalcore.methods.curves.strands import Strand, owners, scores
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.walls import Walls
 from modalcore.frames import with_columns
+from modalcore.lazy import cached_property
 from modalcore.methods.data.adjusting import heaps_note, wall_note
 from modalcore.methods.data.columns import read_points
 from modalcore.methods.data.diagnostics import data_notes, subsample

@@ -5,12 +5,12 @@ one location and about its bias, so the best h for the fitted values is P^(1/(d+
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
+from modalcore.lazy import cached_property
 from modalcore.methods.bandwidth.reference import normal_reference
 from modalcore.methods.bandwidth.rules import Choice, respect_rounding, select_bandwidth
 from modalcore.methods.data.margins import Margin

@@ -6,12 +6,13 @@ here takes a stack of lines, (count, d, P), and works on all of them at once.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.sums import kernel_terms
+from modalcore.lazy import cached_property
 from modalcore.theory.kernels.families import Kernel
 
 # Sums are taken in blocks of about this many numbers, to bound memory and stay in the cache.

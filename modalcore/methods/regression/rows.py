@@ -1,7 +1,6 @@
 """A regression's rows: checked, put in one order, and scaled so that the fit needs no units."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, evenly, familiar
 from modalcore.errors import InputError
+from modalcore.lazy import cached_property
 from modalcore.methods.data.columns import Columns, check_shape, read_columns
 from modalcore.methods.data.domains import domain_of_each
 from modalcore.methods.data.margins import Margin

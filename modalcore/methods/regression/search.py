@@ -8,7 +8,6 @@ import itertools
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.work import report
+from modalcore.lazy import cached_property
 from modalcore.methods.regression.climb import Objective, climb, fitted, solve_normal_equations
 from modalcore.methods.regression.rows import Rows
 from modalcore.theory.kernels.families import Kernel

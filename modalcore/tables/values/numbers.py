@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
+from modalcore.lazy import cached_property
 from modalcore.tables.cells import ends_in_digit, raw_bytes, with_nulls
 from modalcore.tables.values import spelling
 

@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, is_whole
 from modalcore.errors import InputError
+from modalcore.lazy import cached_property
 
 Seed = np.random.Generator | int | Sequence[int] | np.random.SeedSequence | None
 

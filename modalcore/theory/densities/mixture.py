@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 import scipy
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, as_floats, as_points
 from modalcore.errors import InputError
+from modalcore.lazy import cached_property
 from modalcore.theory.densities.known import KnownDensity, read_only
 from modalcore.theory.kernels.families import checked_dimension, multi_index
 from modalcore.wording import count

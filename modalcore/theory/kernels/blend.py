@@ -5,12 +5,13 @@ Both have order q, so every mix has. One w cancels B_q, and with it the AMSE cri
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
+from modalcore.lazy import cached_property
 from modalcore.theory.kernels.families import kernel
 from modalcore.theory.kernels.profiles import Profile, unit_quadrature
 

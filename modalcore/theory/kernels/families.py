@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, as_points, is_whole
 from modalcore.errors import InputError
+from modalcore.lazy import cached_property
 from modalcore.theory.kernels.bases import BASES
 from modalcore.theory.kernels.profiles import Profile, log_abs, log_sphere_area, profile
 

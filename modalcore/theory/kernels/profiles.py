@@ -8,12 +8,13 @@ P is evaluated from its roots: at d = 1000 its power series cancels to thirteen 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
+from modalcore.lazy import cached_property
 from modalcore.theory.kernels.bases import BASES, Base
 
 # Beyond this radius every base has underflowed, whatever multiplies it.

@@ -1,7 +1,6 @@
 """What a plot of the data shows: which columns, which stretch of each, and which rows."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 import modalcore as mc
 from modalcore.arrays import Floats, Ints
+from modalcore.lazy import cached_property
 from modalcore.wording import count
 from pages.common.output.scales import Scale, scales_of
 

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 import modalcore as mc
 from modalcore import tables
 from modalcore.arrays import MAX_COLUMNS, Floats
+from modalcore.lazy import cached_property
 from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.densities import KnownDensity, NormalMixture
 from modalcore.theory.regression import RegressionDesign

@@ -1,13 +1,13 @@
 """A view of many columns on the two directions that best part the clusters."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import plotly.graph_objects as go
 
 import modalcore as mc
 from modalcore.arrays import Floats
+from modalcore.lazy import cached_property
 from pages.common.figures.view import View, make_view
 from pages.common.output.scales import Scale, scales_of
 from pages.common.output.text import as_plotly

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 import modalcore as mc
+from modalcore.lazy import cached_property
 from modalcore.wording import listed, plural
 from pages.common.figures.axes import finish
 from pages.common.figures.density import Groups

@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
+from modalcore.lazy import cached_property
 from modalcore.theory import optimality
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.kernels import Kernel

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 import modalcore as mc
 from modalcore.arrays import Floats
 from modalcore.frames import with_columns
+from modalcore.lazy import cached_property
 from modalcore.wording import listed
 from pages.common.figures.view import View, make_view
 from pages.common.output.blocks import Block, Caption, Chart, Notes, SideBySide, Table, Text

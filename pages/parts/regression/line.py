@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 import modalcore as mc
 from modalcore.arrays import Floats
 from modalcore.frames import with_columns
+from modalcore.lazy import cached_property
 from pages.common.figures.view import make_view
 from pages.common.output.blocks import (
     Block,
