@@ -51,6 +51,11 @@ def test_a_quoted_line_break_after_a_separator_stays_in_its_cell():
     pd.testing.assert_frame_equal(table.frame, pd.read_csv(CASES / "quoted_line_break.csv"))
 
 
+def test_a_merged_site_fills_its_rows():
+    sites = mc.read_table(CASES / "merged_cells.xlsx").frame["Site"]
+    assert sites.value_counts(dropna=False).tolist() == [15, 15, 15]
+
+
 def test_flat_data_has_no_clear_peak():
     region = mc.estimate_mode(sample_of("flat.csv")).confidence_region()
     assert region.flat

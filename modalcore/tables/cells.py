@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import TypeVar
 
 import numpy as np
@@ -75,6 +76,11 @@ def is_empty(column: pa.Array) -> bool:
 
 def is_filled(column: pa.Array) -> np.ndarray:
     return pc.binary_length(column).to_numpy() > 0
+
+
+def filled_rows(cells: Cells) -> np.ndarray:
+    """Which rows hold anything."""
+    return reduce(np.logical_or, map(is_filled, cells.columns))
 
 
 def ends_in_digit(column: pa.Array) -> np.ndarray:

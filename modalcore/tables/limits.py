@@ -47,6 +47,18 @@ def check_expansion(size: int, file_size: int) -> None:
         )
 
 
+class Unpacking:
+    """A running total of what a file unpacks to, which refuses it as soon as that is too much."""
+
+    def __init__(self, file_size: int) -> None:
+        self._file_size, self._total = file_size, 0
+
+    def add(self, size: int) -> None:
+        self._total += size
+        check_unpacked_size(self._total)
+        check_expansion(self._total, self._file_size)
+
+
 def check_shape(rows: int, columns: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(

@@ -1,62 +1,145 @@
-"""Read the cells of a Parquet file."""
+"""Read the cells of a Parquet file.
+
+A few bytes can stand for millions of cells, and one stored string for all of them. So the file is
+measured before it is unpacked: first its cells, then its pages, and then its strings.
+"""
+
+from dataclasses import dataclass
+from itertools import accumulate, product
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.tables.cells import Cells, trimmed
-from modalcore.tables.limits import check_shape, check_unpacked_size
+from modalcore.tables.formats.parquet_pages import pages
+from modalcore.tables.limits import CELL_BYTES, MEGABYTE, Unpacking, check_shape
 from modalcore.tables.table import Reading
 from modalcore.tables.wording import some_names
 
+_LONG_CELL_BYTES = 24  # A date and time, or a class, once it is written out.
+_ROW_BYTES = 16  # Its number, and its place among the rows that are kept.
+_BATCH_BYTES = 32 * MEGABYTE
+
+
+@dataclass
+class _Field:
+    name: str
+    kind: pa.DataType
+    leaves: list[int]
+    """The positions of the file's own columns that hold it."""
+    batch_rows: int | None = None
+    """Set for strings that can be measured only as they are read."""
+    strings: pa.ChunkedArray | None = None
+
 
 def read_parquet(content: bytes) -> Cells:
+    texts, stored, typed = [], {}, {}
     try:
-        table, left_out = _read_plain_columns(content)
-        texts = [_as_text(column) for column in table.columns]
-        typed = {
-            j: column.combine_chunks()
-            for j, column in enumerate(table.columns)
-            if _is_typed(column.type)
-        }
+        file, fields, left_out = _measured(content)
+        for j, field in enumerate(fields):
+            column = _read(file, field) if field.strings is None else field.strings
+            field.strings = None
+            texts.append(_as_text(column))
+            if _is_typed(column.type):
+                typed[j] = column.combine_chunks()
+            elif _is_number(column.type):
+                stored[j] = _as_numbers(column, texts[j])
+        if len(set(map(len, texts))) > 1:
+            raise ValueError("The columns differ in length.")
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(
             "The Parquet file is damaged or cut short. Save or download it again."
         ) from error
-    # By way of its text, the single-precision 3.6 becomes 3.6 and not 3.5999999.
-    stored = {
-        j: pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()).to_numpy(False)
-        for j, (text, kind) in enumerate(zip(texts, table.schema.types, strict=True))
-        if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
-    }
-    names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
+    if left_out and not fields:
+        raise InputError(
+            f"The file has only lists or raw bytes, in {some_names(left_out)}. Save it with one "
+            "value in each cell."
+        )
+    names = ["" if field.name.startswith("__index_level_") else field.name for field in fields]
     notes = []
     if left_out:
         notes.append(f"Left out {some_names(left_out)}: lists and raw bytes are not read.")
-    rows = np.arange(1, len(table) + 1)
+    rows = np.arange(1, len(texts[0]) + 1 if texts else 1)
     return Cells(names, texts, rows, Reading("parquet"), notes, stored, typed=typed)
 
 
-def _read_plain_columns(content: bytes) -> tuple[pa.Table, list[str]]:
-    """The columns of single values, and the names of the others."""
+def _measured(content: bytes) -> tuple[pq.ParquetFile, list[_Field], list[str]]:
+    """The file, its columns of single values with their strings read, and the others' names."""
     file = pq.ParquetFile(pa.BufferReader(content))
     metadata, schema = file.metadata, file.schema_arrow
     groups = [metadata.row_group(i) for i in range(metadata.num_row_groups)]
-    check_shape(max(metadata.num_rows, sum(group.num_rows for group in groups)), len(schema))
-    check_unpacked_size(sum(group.total_byte_size for group in groups))
-    plain = [field.name for field in schema if _is_plain(field.type) or _is_interval(field.type)]
-    # One long string may stand for millions of cells, so measure them before they are written out.
-    flat = [field.name for field in schema if _is_plain(field.type)]
-    file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=flat)
-    table = file.read(list(dict.fromkeys(plain)), use_pandas_metadata=False)
-    table.validate(full=True)
-    chunks = [chunk for column in table.columns for chunk in column.chunks]
-    check_unpacked_size(sum(map(_written_out_size, chunks)))
-    return table, [name for name in schema.names if name not in plain]
+    rows = max(metadata.num_rows, sum(group.num_rows for group in groups))
+    check_shape(rows, len(schema))
+    fields, left_out = [], []
+    for each, end in zip(schema, accumulate(map(_leaf_count, schema.types)), strict=True):
+        if _is_plain(each.type) or _is_interval(each.type):
+            fields.append(_Field(each.name, each.type, [*range(end - _leaf_count(each.type), end)]))
+        else:
+            left_out.append(each.name)
+
+    cells, unpacked = Unpacking(len(content)), Unpacking(len(content))
+    cells.add(rows * _ROW_BYTES)
+    for field in fields:
+        width = max(_cell_bytes(field.kind), metadata.schema.column(field.leaves[0]).length)
+        counts = [sum(abs(group.column(k).num_values) for group in groups) for k in field.leaves]
+        cells.add(max(rows, *counts) * width)
+    for field in fields:
+        largest, is_delta = 1, False
+        for group, leaf in product(groups, field.leaves):
+            for page in pages(content, group.column(leaf)):
+                unpacked.add(page.size)
+                largest, is_delta = max(largest, page.size), is_delta or page.is_delta_text
+        if is_delta:  # No string is longer than its page.
+            field.batch_rows = max(_BATCH_BYTES // largest, 1)
+
+    stored_as = [metadata.schema.column(field.leaves[0]).physical_type for field in fields]
+    strings = [f for f, kind in zip(fields, stored_as, strict=True) if kind == "BYTE_ARRAY"]
+    shared = [f.leaves[0] for f in strings if not f.batch_rows and not _is_number(f.kind)]
+    file = pq.ParquetFile(pa.BufferReader(content), metadata=metadata, read_dictionary=shared)
+    for field in strings:
+        field.strings = _read_strings(file, field, cells)
+    return file, fields, left_out
+
+
+def _read(file: pq.ParquetFile, field: _Field) -> pa.ChunkedArray:
+    # By position, since a name may be repeated, or be the path to a part of a list.
+    column = file.reader.read_all(column_indices=field.leaves).column(0)
+    column.validate(full=True)
+    return column
+
+
+def _read_strings(file: pq.ParquetFile, field: _Field, cells: Unpacking) -> pa.ChunkedArray:
+    if not field.batch_rows:
+        column = _read(file, field)
+        cells.add(sum(map(_written_out_size, column.chunks)))
+        return column
+    chunks, groups = [], range(file.num_row_groups)
+    for batch in file.reader.iter_batches(field.batch_rows, groups, field.leaves, False):
+        batch.validate(full=True)
+        chunks.append(batch.column(0))
+        cells.add(_written_out_size(chunks[-1]))
+    return pa.chunked_array(chunks, field.kind)
+
+
+def _leaf_count(kind: pa.DataType) -> int:
+    kind = getattr(kind, "storage_type", kind)
+    return sum(_leaf_count(kind.field(k).type) for k in range(kind.num_fields)) or 1
+
+
+def _cell_bytes(kind: pa.DataType) -> int:
+    if pa.types.is_decimal(kind):
+        return max(CELL_BYTES, kind.precision, kind.scale)
+    return _LONG_CELL_BYTES if pa.types.is_temporal(kind) or _is_interval(kind) else CELL_BYTES
+
+
+def _is_number(kind: pa.DataType) -> bool:
+    return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind)
 
 
 def _is_plain(kind: pa.DataType) -> bool:
@@ -91,3 +174,10 @@ def _as_text(column: pa.ChunkedArray) -> pa.Array:
         low, high = (end.cast(pa.string()) for end in getattr(whole, "storage", whole).flatten())
         return pc.binary_join_element_wise("[", low, ", ", high, ")", "").fill_null("")
     return trimmed(column.cast(pa.string()).fill_null("").combine_chunks())
+
+
+def _as_numbers(column: pa.ChunkedArray, text: pa.Array) -> Floats:
+    if pa.types.is_integer(column.type) or pa.types.is_float64(column.type):
+        return column.cast(pa.float64(), safe=False).to_numpy()
+    # By way of its text, the single-precision 3.6 becomes 3.6 and not 3.5999999.
+    return pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()).to_numpy(False)

@@ -4,7 +4,8 @@ Calamine reserves memory for the whole rectangle between a sheet's outermost cel
 it cannot. A file of a few kilobytes could thus end a server, but here it ends only this process.
 It imports nothing from the package, so that it starts at once.
 
-Standard input is the workbook, and standard output a pickled dictionary.
+Standard input is a line of JSON and then the workbook, and standard output a pickled dictionary.
+Standard error names each sheet before it is loaded, so that the caller knows which was too much.
 """
 
 import datetime
@@ -16,49 +17,83 @@ import sys
 from array import array
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-_MEMORY_BYTES = 6 * 2**30
 _ROWS_OF_A_TABLE = 5
+_MOST_EMPTY_ROWS = 3
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
-def read_sheet(content: bytes, wanted: str | None, most_cells: int, most_text: int) -> dict:
+class Limits(NamedTuple):
+    memory: int
+    rectangle: int
+    """Cells between the outermost values."""
+    columns: int
+    cells: int
+    """Cells in the rows that are kept."""
+    text: int
+    head: int
+    """Rows in which to look for a table. None of them is dropped."""
+
+
+def read_sheet(content: bytes, wanted: str | None, too_large: list[str], most: Limits) -> dict:
+    """`too_large` names the sheets to pass over."""
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    answer: dict[str, Any] = {"sheets": [sheet.name for sheet in sheets]}
+    answer: dict[str, Any] = {"sheets": [sheet.name for sheet in sheets], "too_large": []}
     if wanted is None:
         candidates = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     else:
         candidates = [wanted] if wanted in answer["sheets"] else []
 
     # The first sheet may be a cover or a summary.
-    best, best_rank = None, (-1, False)
+    best_rank = (-1, False)
     for name in candidates:
-        sheet = book.get_sheet_by_name(name)
-        if sheet.height * sheet.width > most_cells:
-            return answer | {"sheet": name, "too_large": True}
-        rows = sheet.to_python(nrows=1000) if sheet.height else []
-        rank = (sum(any(map(_is_numeric, row)) for row in rows), bool(rows))
-        if rank > best_rank:
-            best, best_rank = sheet, rank
-        if rank[0] >= _ROWS_OF_A_TABLE:
+        print("sheet", json.dumps(name), file=sys.stderr, flush=True)
+        found = None if name in too_large else _read(book.get_sheet_by_name(name), most)
+        if found is None:
+            answer["too_large"].append(name)
+        elif (rank := (found["numeric_rows"], bool(found["texts"]))) > best_rank:
+            answer, best_rank = answer | found, rank
+        if best_rank[0] >= _ROWS_OF_A_TABLE:
             break
-    if best is None:
-        return answer
+    return answer
 
-    columns = list(zip(*best.to_python(), strict=True)) if best.height else []
+
+def _read(sheet: CalamineSheet, most: Limits) -> dict[str, Any] | None:
+    """A sheet's cells, or None if there are too many."""
+    if sheet.height * sheet.width > most.rectangle or sheet.width > most.columns:
+        return None
+    rows: list[list] = []
+    positions, empty = array("q"), 0
+    # Rows come from the top of the sheet, but columns only from the first with a value.
+    for i, row in enumerate(sheet.iter_rows() if sheet.start else []):
+        empty = empty + 1 if row.count("") == len(row) else 0
+        # A stray cell far below the table should not cost what a full sheet does.
+        if not empty or (rows and (empty <= _MOST_EMPTY_ROWS or len(rows) < most.head)):
+            rows.append(row)
+            positions.append(i)
+            if len(rows) * len(row) > most.cells:
+                return None
+    columns = list(zip(*rows, strict=True))
     texts = [[_as_text(cell) for cell in _with_long_times(column)] for column in columns]
-    if sum(sum(map(len, column)) for column in texts) > most_text:
-        return answer | {"sheet": best.name, "too_large": True}
+    if sum(sum(map(len, column)) for column in texts) > most.text:
+        return None
     numbers = [
         array("d", [cell if type(cell) in (int, float) else math.nan for cell in column])
         for column in columns
     ]
-    first_row = best.start[0] if best.start else 0
-    return answer | {"sheet": best.name, "first_row": first_row, "texts": texts, "numbers": numbers}
+    return {
+        "sheet": sheet.name,
+        "numeric_rows": sum(any(map(_is_numeric, row)) for row in rows[: most.head]),
+        "rows": positions,
+        "first_column": sheet.start[1] if sheet.start else 0,
+        "texts": texts,
+        "numbers": numbers,
+        "merged": sheet.merged_cell_ranges or [],
+    }
 
 
 def _is_numeric(cell: object) -> bool:
@@ -81,6 +116,8 @@ def _with_long_times(column: Sequence[object]) -> Sequence[object]:
 
 
 def _as_text(cell: object) -> str:
+    if isinstance(cell, str):
+        return cell
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, float):
@@ -92,15 +129,17 @@ def _as_text(cell: object) -> str:
     return str(cell)
 
 
-def _limit_this_process() -> None:
+def _limit_this_process(memory: int) -> None:
     """Bound the memory, and leave no core dump, which would put the file on disk."""
     with suppress(ImportError, ValueError, OSError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
+        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
 
 
 if __name__ == "__main__":
-    _limit_this_process()
-    pickle.dump(read_sheet(sys.stdin.buffer.read(), *json.loads(sys.argv[1])), sys.stdout.buffer)
+    wanted, too_large, limits = json.loads(sys.stdin.buffer.readline())
+    most = Limits(**limits)
+    _limit_this_process(most.memory)
+    pickle.dump(read_sheet(sys.stdin.buffer.read(), wanted, too_large, most), sys.stdout.buffer)

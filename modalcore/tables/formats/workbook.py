@@ -3,10 +3,13 @@
 import io
 import json
 import pickle
+import re
 import subprocess
 import sys
+import time
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,67 +17,115 @@ import numpy as np
 import pyarrow as pa
 
 from modalcore.errors import InputError
-from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, trimmed
+from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, filled_rows, trimmed
+from modalcore.tables.formats.sheet_marks import Marks, read_marks, without_large_sheets
 from modalcore.tables.limits import (
     MAX_BYTES,
+    MAX_FILE_COLUMNS,
     MAX_SHEET_CELLS,
     MAX_UNPACKED_BYTES,
     MEGABYTE,
+    Unpacking,
     check_shape,
-    check_unpacked_size,
+    most_unpacked,
 )
 from modalcore.tables.structure.layout import find_layout
+from modalcore.tables.structure.merging import Span, filled_down, with_merged_names
 from modalcore.tables.table import Reading
-from modalcore.tables.wording import quoted, some_names
+from modalcore.tables.wording import quoted, some_names, some_rows
+from modalcore.wording import plural
 
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 _PATIENCE_SECONDS = 300
+_MOST_ATTEMPTS = 4
+_MOST_MEMORY = 6 * 2**30
+_SHEET_CELL_BYTES = 32  # What Calamine takes for a cell, even an empty one.
+_LOADING = re.compile(r'^sheet (".*")', re.MULTILINE)
 _DAMAGED = (
     "The workbook cannot be opened: it is cut short, damaged, too large, or another kind of "
     "document. Save or download it again, or save it as CSV."
 )
 _TOO_LARGE = (
-    f"The sheet is too large: the limit is {MAX_SHEET_CELLS:,} cells, counting the empty ones "
-    "between its outermost values. Copy the table to a new workbook, or save it as CSV."
+    f"The sheet is too large: the limit is {MAX_SHEET_CELLS:,} cells and {MAX_FILE_COLUMNS:,} "
+    "columns, counting the empty ones between its outermost values, and less where nearly all "
+    "are repeated or empty. Copy the table to a new workbook, or save it as CSV."
 )
+_RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
 
 
 def read_workbook(content: bytes, *, sheet: str | None, header_row: int | None) -> Cells:
     if content.startswith(ZIP):
         _check_archive(content)
     answer = _read_in_process(content, sheet)
-    sheets = tuple(answer["sheets"])
+    sheets, too_large = tuple(answer["sheets"]), answer["too_large"]
+    # A cover with a date on it is no stand-in for the data.
+    if too_large and answer.get("numeric_rows", 0) < 2 and len(answer.get("rows", ())) < 30:
+        raise InputError(_TOO_LARGE)
     if "sheet" not in answer:
         if sheet is None or not sheets:
             raise InputError("The workbook has no visible sheet of cells. Add or unhide one.")
         raise InputError(f"There is no sheet {quoted(sheet)}. Choose from {some_names(sheets)}.")
-    if "too_large" in answer:
-        raise InputError(_TOO_LARGE)
-    texts, first_row, sheet = answer["texts"], answer["first_row"], answer["sheet"]
-    if not texts:
-        raise InputError(f"The sheet {quoted(sheet)} is empty. Choose another sheet or file.")
-    check_shape(len(texts[0]), len(texts))
+    name = answer["sheet"]
+    marks = read_marks(content, name) if content.startswith(ZIP) else Marks()
+    if marks.formulas and not marks.are_zeros and len(answer["rows"]) < 2:
+        raise InputError(f"The sheet's formulas were saved without their values. {_RECALCULATE}")
+    if not answer["texts"]:
+        raise InputError(f"The sheet {quoted(name)} is empty. Choose another sheet or file.")
+    notes = []
+    if len(sheets) > 1:
+        others = some_names([other for other in sheets if other != name])
+        notes.append(f"The sheet {quoted(name)} was read. The workbook also has {others}.")
+    if too_large:
+        notes.append(f"Passed over {some_names(too_large)}, as too large to read.")
+    spans = [Span(*first, *last) for first, last in answer["merged"]] + marks.merged
+    cells = _cells(answer, spans, header_row, Unpacking(len(content)))
+    return replace(cells, notes=[*notes, *cells.notes, *_mark_notes(marks, cells)])
 
+
+def _cells(
+    answer: dict[str, Any], spans: list[Span], header_row: int | None, unpacking: Unpacking
+) -> Cells:
+    texts, rows = answer["texts"], np.array(answer["rows"])
+    check_shape(len(rows), len(texts))
     count = min(HEAD_ROWS, max(30, HEAD_CELLS // len(texts)))
-    head = [
+    head: list[list[str]] = [[]] * int(rows[0])
+    head += [
         [cell.strip(SPACES) for cell in row]
         for row in zip(*(c[:count] for c in texts), strict=True)
     ]
-    layout = find_layout([[]] * first_row + head, header_row)
-    start = max(layout.start - first_row, 0)
-    notes = layout.notes
-    if len(sheets) > 1:
-        others = some_names([name for name in sheets if name != sheet])
-        notes = [f"The sheet {quoted(sheet)} was read. The workbook also has {others}.", *notes]
-    return Cells(
+    left = answer["first_column"]
+    spans = [span._replace(left=span.left - left, right=span.right - left) for span in spans]
+    spans = [span for span in spans if 0 <= span.left < len(texts)]
+    layout = with_merged_names(find_layout(head, header_row), head, spans)
+    start = int(np.searchsorted(rows, layout.start))
+    cells = Cells(
         layout.names or [""] * len(texts),
         [trimmed(pa.array(column[start:], pa.string())) for column in texts],
-        np.arange(start, len(texts[0])) + first_row + 1,
-        Reading("workbook", sheets, sheet, layout.header_row),
-        notes,
+        rows[start:] + 1,
+        Reading("workbook", tuple(answer["sheets"]), answer["sheet"], layout.header_row),
+        layout.notes,
         {j: np.array(numbers)[start:] for j, numbers in enumerate(answer["numbers"])},
     )
+    return filled_down(cells, spans, unpacking)
+
+
+def _mark_notes(marks: Marks, cells: Cells) -> list[str]:
+    notes = []
+    if marks.hidden:
+        is_hidden = np.zeros(len(cells.rows), dtype=bool)
+        for first, last in np.searchsorted(cells.rows - 1, marks.hidden):
+            is_hidden[first:last] = True
+        if len(rows := cells.rows[is_hidden & filled_rows(cells)]):
+            notes.append(
+                f"The sheet hides {some_rows(rows)}, which {plural(len(rows), 'was', 'were')} read "
+                "like the rest. To leave hidden rows out, delete them."
+            )
+    header = cells.reading.header_row or 0
+    if formulas := sorted(row + 1 for row in marks.formulas if row >= header):
+        fault = "all have the value 0" if marks.are_zeros else "have no value, and count as missing"
+        notes.append(f"Formulas in {some_rows(formulas)} {fault}. {_RECALCULATE}")
+    return notes
 
 
 def _check_archive(content: bytes) -> None:
@@ -87,8 +138,8 @@ def _check_archive(content: bytes) -> None:
                     "The file is a zip archive or a document, but not a workbook. Unpack it, or "
                     "export its table as CSV."
                 )
-            check_unpacked_size(sum(member.file_size for member in members))
-            unpacked = 0
+            Unpacking(len(content)).add(sum(member.file_size for member in members))
+            unpacked = Unpacking(len(content))
             for member in members:
                 # Python would stop at the size that the member claims, but Calamine does not.
                 member.file_size = 2 * MAX_UNPACKED_BYTES
@@ -96,8 +147,7 @@ def _check_archive(content: bytes) -> None:
                     raise InputError(_DAMAGED)
                 with archive.open(member) as stream:
                     while block := stream.read(MEGABYTE):
-                        unpacked += len(block)
-                        check_unpacked_size(unpacked)
+                        unpacked.add(len(block))
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
@@ -105,22 +155,45 @@ def _check_archive(content: bytes) -> None:
 
 
 def _read_in_process(content: bytes, sheet: str | None) -> dict[str, Any]:
-    script = Path(__file__).with_name("sheet_process.py")
-    request = json.dumps([sheet and sheet[:1000], MAX_SHEET_CELLS, 2 * MAX_BYTES])
+    """The answer of `sheet_process.py`, which is started again without a sheet that ended it."""
+    allowed, deadline = most_unpacked(len(content)), time.monotonic() + _PATIENCE_SECONDS
+    limits = {
+        "memory": min(8 * allowed, _MOST_MEMORY),
+        "rectangle": MAX_SHEET_CELLS,
+        "columns": MAX_FILE_COLUMNS,
+        "cells": allowed // _SHEET_CELL_BYTES,
+        "text": min(allowed, 2 * MAX_BYTES),
+        "head": HEAD_ROWS,
+    }
     # -P keeps this folder, whose module names are not meant for the top level, off the path.
-    command = [sys.executable, "-P", str(script), request]
-    try:
-        process = subprocess.run(
-            command, input=content, capture_output=True, timeout=_PATIENCE_SECONDS, check=False
-        )
-    except subprocess.TimeoutExpired as error:
-        raise InputError(_TOO_LARGE) from error
-    if process.returncode == 0:
-        return pickle.loads(process.stdout)
-    complaint = process.stderr.decode(errors="replace")
+    command = [sys.executable, "-P", str(Path(__file__).with_name("sheet_process.py"))]
+    too_large: list[str] = []
+    for _ in range(_MOST_ATTEMPTS):
+        request = json.dumps([sheet, too_large, limits]).encode() + b"\n" + content
+        patience = deadline - time.monotonic()
+        try:
+            process = subprocess.run(
+                command, input=request, capture_output=True, timeout=patience, check=False
+            )
+        except subprocess.TimeoutExpired as error:
+            raise InputError(_TOO_LARGE) from error
+        if process.returncode == 0:
+            return pickle.loads(process.stdout)
+        complaint = process.stderr.decode(errors="replace")
+        fault, loaded = _fault(_LOADING.sub("", complaint), content), _LOADING.findall(complaint)
+        if loaded and fault == _TOO_LARGE:
+            too_large.append(json.loads(loaded[-1]))
+        elif not loaded and (smaller := without_large_sheets(content, limits["cells"])):
+            content, too_large = smaller  # Calamine loads all of an ods file as it opens it.
+        else:
+            raise InputError(fault)
+    raise InputError(_TOO_LARGE)
+
+
+def _fault(complaint: str, content: bytes) -> str:
     if "ModuleNotFoundError" in complaint:
         raise ImportError("Reading a workbook needs the package python-calamine.")
     if "PasswordError" in complaint or "EncryptedPackage".encode("utf-16-le") in content:
-        raise InputError("The workbook has a password. Save a copy without one.")
+        return "The workbook has a password. Save a copy without one."
     is_too_large = any(word in complaint for word in ("memory allocation", "MemoryError", "limit"))
-    raise InputError(_TOO_LARGE if is_too_large else _DAMAGED)
+    return _TOO_LARGE if is_too_large else _DAMAGED
