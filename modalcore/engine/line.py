@@ -120,7 +120,8 @@ def _coarsened(fine: Floats) -> Floats:
 
 
 def _grid(masses: Floats, per_unit: int) -> _Grid:
-    pad, size = _PAD * per_unit // _COARSE, 1 << (len(masses) - 1).bit_length()
+    pad, eighth = _PAD * per_unit // _COARSE, 1 << (len(masses) - 1).bit_length() - 3
+    size = min(k * eighth for k in (5, 6, 8) if k * eighth >= len(masses))  # Quick to transform.
     count, near = len(masses) - 2 * pad, int(per_unit / 3**0.5) + 4
     sums = np.fft.irfft(np.fft.rfft(masses, size) * _spectrum(per_unit, size), size)[pad:][:count]
     below = masses[pad - near : pad + near + count].cumsum()

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
 
+BATCH = 50_000  # Rows that stay in the cache between passes.
 _MOST_VALUES = 100_000_000
 _MOST_IMAGES = 2000
 
@@ -84,32 +85,48 @@ class Walls(NamedTuple):
 
         `square` measures the reach along each axis, as a product kernel does.
         """
-        # Two more rows: the weight, and the squared reach that an image has left.
-        rows = np.vstack([points, weights, np.full(len(weights), float(reach) ** 2)])
+        columns = self.ghosted(points, weights, reach, square)
+        return columns[:-1], columns[-1]
+
+    def ghosted(self, points: Floats, weights: Floats, reach: float, square: bool) -> Floats:
+        """`with_ghosts` as one (d + 1, m) array, whose last row is the weights."""
+        # Points, weights, and the squared reach that their images have left.
+        parts: list[tuple[Floats, Floats, Floats]] = []
+        for start in range(0, max(len(weights), 1), BATCH):
+            own = weights[start : start + BATCH]
+            left = np.broadcast_to(float(reach) ** 2, len(own))
+            parts.append((points[:, start : start + BATCH], own, left))
+        count = len(weights)
         for j in np.flatnonzero(self.walled).tolist():
-            parts, size = [rows], rows.size
-            for images, beyond in self._images(rows[j], j, reach):
-                near = beyond**2 <= rows[-1]
-                parts.append(np.compress(near, rows, axis=1))
-                parts[-1][j] = images[near]
-                parts[-1][-1] -= 0 if square else beyond[near] ** 2
-                if (size := size + parts[-1].size) > _MOST_VALUES or len(parts) > _MOST_IMAGES:
+            sources = parts.copy()
+            for images, (mirror, shift, wall) in enumerate(self._images(j, reach), 2):
+                for part, own, left in sources:
+                    moved = (part[j] if mirror is None else 2 * mirror - part[j]) + shift
+                    used = np.square(moved - wall)
+                    near = np.flatnonzero(used <= left)
+                    ghosts = part.take(near, axis=1)
+                    ghosts[j] = moved[near]
+                    parts.append((ghosts, own[near], left[near] - (0 if square else used[near])))
+                    count += len(near)
+                if count * (len(points) + 2) > _MOST_VALUES or images > _MOST_IMAGES:
                     raise InputError(
                         "The kernel reaches too far past the bounds or around the circle for this "
                         "many rows. Smooth less, or give fewer columns a domain."
                     )
-            rows = np.hstack(parts)
-        return rows[:-2], rows[-2]
+            parts = parts[:1] + [part for part in parts[1:] if len(part[1])]
+        columns = np.empty((len(points) + 1, count))
+        np.concatenate([part[0] for part in parts], axis=1, out=columns[:-1])
+        np.concatenate([part[1] for part in parts], out=columns[-1])
+        return columns
 
-    def _images(self, x: Floats, j: int, reach: float) -> Iterator[tuple[Floats, Floats]]:
-        """Each image of coordinates along axis j, and how far beyond the walls it lies."""
+    def _images(self, j: int, reach: float) -> Iterator[tuple[float | None, float, float]]:
+        """Each image along axis j: its mirror if any, its shift, and the wall that it is beyond."""
         span = self.high[j] - self.low[j]
         for turn in range(1, int(min(reach / span, _MOST_IMAGES)) + 2):
             for wall, outward in (self.low[j], -1), (self.high[j], 1):
                 if np.isinf(wall):
                     continue
                 if self.periodic[j] or turn % 2 == 0:
-                    images = x + outward * turn * span
+                    yield None, outward * turn * span, wall
                 else:
-                    images = 2 * wall - x + (outward * (turn - 1) * span if turn > 1 else 0)
-                yield images, outward * (images - wall)
+                    yield wall, outward * (turn - 1) * span if turn > 1 else 0.0, wall

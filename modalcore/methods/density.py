@@ -12,7 +12,7 @@ from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.profiles import profile_of
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import Tree, build_tree, shrunk
-from modalcore.engine.walls import Walls
+from modalcore.engine.walls import BATCH, Walls
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
 from modalcore.lazy import cached_property
@@ -26,7 +26,6 @@ from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
 from modalcore.wording import named
 
-_BATCH = 50_000  # Rows that stay in the cache between passes.
 _IDLE = 2  # In spans of a column. A wider kernel weighs all its rows about alike.
 _FARTHEST = 1e150  # In bandwidths. Squares must not overflow.
 _OUT_OF_RANGE = (
@@ -85,20 +84,17 @@ class Density(Result):
         """The engine's kernel sum, with the rows sorted into its tree."""
         rows = self.sample.spread
         columns, weights = np.empty((rows.d + 1, len(rows.values))), rows.weights
-        for start in range(0, len(rows.values), _BATCH):
-            batch = slice(start, start + _BATCH)
+        for start in range(0, len(rows.values), BATCH):
+            batch = slice(start, start + BATCH)
             with np.errstate(all="ignore"):
                 scaled = _scaled(rows.values[batch], self.origin, self.matrix, columns[:-1, batch])
             if not -_FARTHEST < scaled.min() <= scaled.max() < _FARTHEST:
                 raise InputError(_OUT_OF_RANGE)
         if self.walls.walled.any():
             profile = profile_of(self.kernel)
-            points, weights = self.walls.with_ghosts(
-                columns[:-1], weights, profile.reach, profile.product
-            )
-            columns = np.vstack([points, weights])
-            if rows.weights.strides == (0,):  # Equal weights need no sorting.
-                weights = np.broadcast_to(rows.weights[0], len(weights))
+            columns = self.walls.ghosted(columns[:-1], weights, profile.reach, profile.product)
+            equal = weights.strides == (0,)  # Equal weights need no sorting.
+            weights = np.broadcast_to(weights[0], columns.shape[1]) if equal else columns[-1]
         return Surface(build_tree(columns, weights), self.kernel, self.walls)
 
     @cached_property
@@ -304,7 +300,8 @@ def _without_leaning(sample: Sample, matrix: Floats) -> Sample:
     tilts = matrix != np.diag(np.maximum(np.diag(matrix), 0))
     leaning = (tilts | tilts.T).any(axis=0) & sample.walls.walled
     idle = [
-        axis.inferred and matrix[j, j] > 20 * np.ptp(sample.values[:, j])
+        axis.inferred  # The first rows mostly settle it.
+        and all(matrix[j, j] > 20 * np.ptp(sample.values[:stop, j]) for stop in (64, None))
         for j, axis in enumerate(sample.axes)
     ]
     if not (leaning.any() or any(idle)):

@@ -4,6 +4,7 @@ import numpy as np
 
 from modalcore.engine.cache import receipt
 from modalcore.engine.sums import kernel_terms
+from modalcore.engine.ties import count_ties
 from modalcore.engine.work import threads
 from modalcore.methods.clusters.clustering import mode_clusters
 from modalcore.methods.mode.estimate import estimate_mode
@@ -15,6 +16,7 @@ def warm_up() -> None:
     with threads(1):  # At exit the pool closes before a background thread does.
         estimate_mode(data, bandwidth=1.0)
         estimate_mode(np.linspace(-1, 1, 6000) ** 3, bandwidth=0.1)
+        count_ties(data[0])
         for family in "biweight", "gaussian":
             mode_clusters(data, kernel=family)
             kernel_terms(estimate_mode(data, kernel=family, bandwidth=1.0).kde.kernel, data)

@@ -32,7 +32,7 @@ def may_be_heaped(some: Margin) -> bool:
 
 def column_heaps(margin: Margin, axis: Axis, *, however_fine: bool = False) -> Heaps | None:
     """How a column was rounded, if that could mislead. `margin` counts rows, before any log."""
-    if not (heaps := find_heaps(margin, axis.kind)):
+    if not (heaps := find_heaps(margin, axis.kind, evenly=axis.domain == "log")):
         return None
     value, low, high, weight, layer = pieces = heaps.pieces
     fine = heaps.fine

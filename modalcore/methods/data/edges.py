@@ -19,7 +19,8 @@ def distances(margin: Margin, edge: float) -> Margin:
 def vanishing(margin: Margin, share: float) -> float:
     """By how many standard errors the power exceeds 1, among this share of the rows."""
     values, weights = margin
-    end = min(int(np.searchsorted(np.cumsum(weights), share * weights.sum())) + 1, len(values) - 1)
+    below = margin.below()
+    end = min(int(below.searchsorted(share * weights.sum())) + 1, len(values) - 1)
     rows = weights[:end].sum()
     if rows < 5:
         return 0.0
@@ -39,5 +40,6 @@ def densest_at_zero(margin: Margin, proof: float = 3.0) -> bool:
     ):
         return False
     reach = margin.quantiles(0.8)[0]
-    inner, outer = (weights @ ((a <= values) & (values < a + reach / 2)) for a in (0, reach / 2))
+    start, middle, stop = values.searchsorted([0, reach / 2, reach])
+    inner, outer = weights[start:middle].sum(), weights[middle:stop].sum()
     return bool(inner - outer > proof * np.sqrt(inner + outer))

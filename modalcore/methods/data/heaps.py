@@ -10,6 +10,7 @@ were chosen by trial, on the tuning cases of benchmarks/real_columns.py.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints
 from modalcore.methods.data.lattices import (
@@ -17,10 +18,11 @@ from modalcore.methods.data.lattices import (
     beat_period,
     candidates,
     is_round,
+    lattice_at,
     multiples,
-    on_coarser,
     share_out,
     shared_lattice,
+    shared_teeth,
 )
 from modalcore.methods.data.margins import Margin
 
@@ -51,13 +53,21 @@ class Heaps(NamedTuple):
     beat: bool = False  # whether the one step is only the beat between two roundings
 
 
-def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
-    """How a column was rounded, if at all. Its weights are counts of rows."""
+def find_heaps(margin: Margin, kind: str = "number", *, evenly: bool = True) -> Heaps | None:
+    """How a column was rounded, if at all. Its weights are counts of rows.
+
+    Rounding all the values alike, to one step, counts only if `evenly`.
+    """
     values, weights = margin
     base = shared_lattice(margin, kind)
     found = [base] if base else []
     if len(values) >= _FEWEST_VALUES:
-        for candidate in candidates(margin, base, kind):
+        steps, converted = candidates(margin, base, kind)
+        hopeful = _may_stand_out(margin, base, steps) if base else np.ones(len(steps), bool)
+        # Finer lattices change what a coarser one has to explain.
+        first = min([np.inf, *steps[hopeful], *(lattice.step for lattice in converted)])
+        rounds = [lattice_at(margin, step) for step in steps[steps >= first].tolist()]
+        for candidate in sorted(rounds + converted, key=lambda lattice: lattice.step):
             if _is_real(margin, [*found, candidate], len(found), base):
                 found.append(candidate)
         odd = [
@@ -71,7 +81,8 @@ def find_heaps(margin: Margin, kind: str = "number") -> Heaps | None:
     for k in reversed(range(len(found))):  # An odd step may only have echoed a round one.
         if found[k].converted and not _is_real(margin, found, k, base):
             del found[k]
-    heaps = _heaps(margin, found, base) if found else None
+    wanted = any(evenly or lattice is not base for lattice in found)
+    heaps = _heaps(margin, found, base) if wanted else None
     explained = any(not lattice.converted for lattice in found[1:]) or (heaps and heaps.share > 0.9)
     if base and not explained and kind == "number" and (period := beat_period(margin, base)):
         pieces = Pieces(
@@ -129,13 +140,13 @@ def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | No
         return False
     if base and lattice.step < 1.9 * base.step and held.sum() < 0.9 * weights.sum():
         return False  # Teeth on most of the values prove nothing, unless the rest are empty.
-    excess = share_out(weights, lattices)[k]
-    expected = np.maximum(held - excess, 0)
+    own = ~shared_teeth(lattice, lattices[k + 1 :])
+    held, excess = held[own], share_out(weights, lattices)[k][own]
+    needed = _RUN_SCORE + 2 * lattice.converted
+    if _best_run(_gains(held, np.maximum(excess, 0))) < needed:  # Whatever the noise.
+        return False
     noise = _dispersion(weights, base, lattices[1:]) if base else 1.0
-    scores = excess / np.sqrt(noise * (held + expected / 2) + (0.1 * expected) ** 2 + 1e-9)
-    own = ~on_coarser(lattices, k)
-    totals = np.append(0, np.cumsum(np.minimum(scores[own], 3) - 1))
-    if (totals - np.minimum.accumulate(totals)).max() < _RUN_SCORE + 2 * lattice.converted:
+    if _best_run(_gains(held, excess, noise)) < needed:
         return False
     # Evenly spaced groups are not heaps: their other rows crowd around the teeth too.
     others = np.ones(len(values), bool)
@@ -145,10 +156,41 @@ def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | No
     return bool(weights @ (others & close) <= max(0.75 * total, total / 2 + 1.5 * total**0.5))
 
 
+def _gains(held: Floats, excess: Floats, noise: float = 1.0) -> Floats:
+    """What each tooth adds to a run."""
+    expected = np.maximum(held - excess, 0)
+    scores = excess / np.sqrt(noise * (held + expected / 2) + (0.1 * expected) ** 2 + 1e-9)
+    return np.minimum(scores, 3) - 1
+
+
+def _best_run(gains: Floats) -> Floats:
+    """The greatest sum of consecutive gains, along the last axis."""
+    totals = gains.cumsum(axis=-1)
+    return (totals - np.minimum.accumulate(np.minimum(totals, 0), axis=-1)).max(-1, initial=0)
+
+
+def _may_stand_out(margin: Margin, base: Lattice, steps: Floats) -> NDArray[np.bool_]:
+    """For all round steps at once, whether `_is_real` could pass one beside the base alone.
+
+    Each tooth is then judged by its two neighbours on the base, whatever the step. Every doubt
+    goes to the step: there is no extra noise, and a stray value never breaks a run.
+    """
+    values, weights = margin
+    held, excess = base.held(weights), np.append(weights, 0.0)
+    beside = np.concatenate([held[1:2], held, held[-2:-1]])
+    excess[base.holders] = held - (beside[:-2] + beside[2:]) / 2
+    least = np.zeros(len(excess))
+    least[base.holders] = -1
+    gains = np.maximum(_gains(weights, excess[:-1]), least[:-1])
+    turns = values / steps[:, None]
+    runs = _best_run(gains * (np.abs(turns - turns.round()) < 1.001e-3))
+    # Several of the base's teeth may be on one tooth of a far coarser lattice.
+    return (runs > _RUN_SCORE - 0.1) | (steps > 400 * base.step)
+
+
 def _dispersion(weights: Floats, base: Lattice, lattices: list[Lattice]) -> float:
     """How much more than chance the counts vary between the teeth, as when rows come in runs."""
-    teeth = np.concatenate([lattice.holders for lattice in lattices])
-    counts = np.append(weights, 0.0)[base.holders[~np.isin(base.holders, teeth[teeth >= 0])]]
+    counts = base.held(weights)[~shared_teeth(base, lattices)]
     sums = counts[1:] + counts[:-1]
     ratios = np.diff(counts)[sums >= 8] ** 2 / sums[sums >= 8]
     # A low quantile, as heaps not yet found lie among them. That of χ²₁ is 0.148.

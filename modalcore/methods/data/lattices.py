@@ -1,9 +1,9 @@
 """The steps that a column may have been rounded to, each as a lattice of values: its teeth."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints
@@ -13,9 +13,12 @@ _DECIMAL = np.outer(10.0 ** np.arange(-12, 16), [1, 2, 2.5, 5]).ravel()
 _COUNTING = np.array(
     [3, 4, 6, 7, 12, 15, 22.5, 30, 45, 60, 90]
 )  # Of calendars, clocks and compasses.
+_ROUND = np.r_[_DECIMAL, _COUNTING]
 _CLOCK = np.r_[
     _DECIMAL[_DECIMAL <= 10], 15, 30, 60 * np.array([1, 2, 5, 10, 15, 30, 60, 360, 1440])
 ]
+_BELL = np.exp(-(np.arange(-8, 9) ** 2) / 8)
+_BELL /= _BELL.sum()
 
 
 class Lattice(NamedTuple):
@@ -29,17 +32,20 @@ class Lattice(NamedTuple):
         return np.append(weights, 0.0)[self.holders]
 
 
-def on_coarser(lattices: list[Lattice], k: int) -> NDArray[np.bool_]:
-    """Which teeth of lattice `k` share their value with a later one."""
-    taken = np.concatenate([[-1], *(lattice.holders for lattice in lattices[k + 1 :])])
-    return np.isin(lattices[k].holders, taken[taken >= 0])
+def shared_teeth(lattice: Lattice, others: list[Lattice]) -> NDArray[np.bool_]:
+    """Which of its teeth share their value with any of the others."""
+    taken = np.zeros(max(each.holders.max() for each in (lattice, *others)) + 2, bool)
+    for other in others:
+        taken[other.holders] = True
+    taken[-1] = False
+    return taken[lattice.holders]
 
 
 def share_out(weights: Floats, lattices: list[Lattice]) -> list[Floats]:
     """The weight that each lattice, finest first, has on its teeth. Noise makes some negative."""
     left, shares = np.append(weights, 0.0), []
     for k, (_, places, holders, _) in enumerate(lattices):
-        shared, amounts = on_coarser(lattices, k), left[holders]
+        shared, amounts = shared_teeth(lattices[k], lattices[k + 1 :]), left[holders]
         if shared.all():
             amounts[:] = 0
         else:
@@ -49,20 +55,24 @@ def share_out(weights: Floats, lattices: list[Lattice]) -> list[Floats]:
     return shares
 
 
-def _lattice(margin: Margin, step: float, phase: float = 0.0, slack: float = 0.0) -> Lattice:
+def lattice_at(margin: Margin, step: float, phase: float = 0.0, slack: float = 0.0) -> Lattice:
     """Each tooth is held by the heaviest value within `slack` of it."""
     values, weights = margin
     slack = max(slack, 1e-3 * step)
     nearest = np.round((values - phase) / step)
-    near = np.unique(np.unique(nearest)[:, None] + np.arange(-2, 3))
-    places = phase + step * near
-    inside = (values[0] - slack <= places) & (places <= values[-1] + slack)
-    teeth = near[inside | np.isin(near, nearest)]
+    # Each value brings its own tooth and two on either side, less those that are there already.
+    brought = np.concatenate([[5], np.minimum(nearest[1:] - nearest[:-1], 5)]).astype(int)
+    own = brought.cumsum() - 3
+    before = own.repeat(brought) - np.arange(own[-1] + 3)
+    places = phase + step * (nearest.repeat(brought) - before)
+    kept = (values[0] - slack <= places) & (places <= values[-1] + slack)
+    kept[own] = True
     on = np.flatnonzero(np.abs(values - phase - step * nearest) <= slack)
-    on = on[np.argsort(weights[on], kind="stable")]
-    holders = np.full(len(teeth), -1)
-    holders[np.searchsorted(teeth, nearest[on])] = on
-    return Lattice(step, phase + step * teeth, holders)
+    if not brought.all():
+        on = on[np.argsort(weights[on], kind="stable")]
+    holders = np.full(len(places), -1)
+    holders[own[on]] = on
+    return Lattice(step, places[kept], holders[kept])
 
 
 def shared_lattice(margin: Margin, kind: str) -> Lattice | None:
@@ -70,31 +80,36 @@ def shared_lattice(margin: Margin, kind: str) -> Lattice | None:
     values, weights = margin
     if len(values) < 3:
         return None
-    round_steps = _DECIMAL if kind == "number" else _CLOCK
-    gap, usual = np.median(np.diff(values)), margin.resolution()
-    steps = round_steps[(round_steps <= 1.001 * gap) & (round_steps > gap / 1001)][::-1]
-    trials = [(usual, values[weights.argmax()])] if usual else []
-    for step, phase in [*trials, *((step, 0.0) for step in steps)]:
+    for step, phase in _shared_steps(margin, kind):
         turns = (values - phase) / step
         if (
             np.abs(turns).max() < 1e12
             and weights @ (np.abs(turns - turns.round()) < 1e-3) > 0.99 * weights.sum()
         ):
-            return _lattice(margin, float(f"{step:.10g}"), phase)
+            return lattice_at(margin, float(f"{step:.10g}"), phase)
     return None
 
 
-def candidates(margin: Margin, base: Lattice | None, kind: str) -> list[Lattice]:
-    """Lattices at round steps, and at any other that the values repeat at, finest first."""
+def _shared_steps(margin: Margin, kind: str) -> Iterator[tuple[float, float]]:
+    """Steps and phases to try: the usual gap, and then round steps from the coarsest down."""
+    if usual := margin.resolution():
+        yield usual, margin.values[margin.weights.argmax()]
+    steps, gap = _DECIMAL if kind == "number" else _CLOCK, np.median(np.diff(margin.values))
+    for step in steps[(steps <= 1.001 * gap) & (steps > gap / 1001)][::-1]:
+        yield step, 0.0
+
+
+def candidates(margin: Margin, base: Lattice | None, kind: str) -> tuple[Floats, list[Lattice]]:
+    """The round steps worth trying, and lattices at any other that the values repeat at."""
     fine = base.step if base else 0.0
-    scale, (low, high) = margin.scale(), margin.quantiles([0.002, 0.998])
-    steps = _round_steps(kind)
+    scale, (low, median, high) = margin.scale(), margin.quantiles([0.002, 0.5, 0.998])
+    steps = _ROUND if kind == "number" else _CLOCK
     steps = steps[(steps > max(1.9 * fine, scale / 100)) & (steps < (high - low) / 1.9)]
     if fine:
         steps = steps[np.abs(steps / fine - np.round(steps / fine)) < 1e-3]
-    lattices = [_lattice(margin, step) for step in steps.tolist()]
+    lattices = []
     if kind == "number":
-        for frequency in _frequencies(margin, fine, scale):
+        for frequency in _frequencies(margin, fine, median, scale):
             fits = [_converted(margin, frequency, fine)]
             if base and frequency * fine > 0.25:  # A step under two fine ones shows at its alias.
                 fits.append(_converted(margin, 1 / fine - frequency, fine))
@@ -102,12 +117,12 @@ def candidates(margin: Margin, base: Lattice | None, kind: str) -> list[Lattice]
                 lattices.append(min(usable, key=lambda fit: _roughness(margin, base, fit)))
         if base and (regridded := _regridded(margin, fine)):
             lattices.append(regridded)
-    return sorted(lattices, key=lambda lattice: lattice.step)
+    return steps, lattices
 
 
-def _frequencies(margin: Margin, fine: float, scale: float) -> Floats:
+def _frequencies(margin: Margin, fine: float, median: float, scale: float) -> Floats:
     """The lowest of the strong peaks in the values' periodogram, and of the strongest."""
-    centre = margin.values[np.searchsorted(margin.values, margin.quantiles(0.5)[0])]
+    centre = margin.values[np.searchsorted(margin.values, median)]
     near = np.abs(margin.values - centre) < 8 * scale
     offsets = margin.values[near] - centre
     weights = np.minimum(margin.weights[near], np.sort(margin.weights)[-3])  # No spike decides.
@@ -116,14 +131,17 @@ def _frequencies(margin: Margin, fine: float, scale: float) -> Floats:
     cell = fine * np.ceil(scale / 200 / fine) if fine else scale / 200
     size = int(2 ** np.ceil(np.log2(128 * scale / cell + 16)))
     spectrum = np.fft.rfft(np.bincount(np.round(offsets / cell).astype(int) % size, weights, size))
-    power, frequencies = np.abs(spectrum), np.fft.rfftfreq(size, cell)
+    power, frequencies = np.abs(spectrum), np.arange(len(spectrum)) * (1 / (size * cell))
+    first = int(frequencies.searchsorted(0.7 / scale))  # Below is the density's own shape.
+    peaks = first + 1 + np.flatnonzero(power[first + 1 : -1] ** 2 > 12 * weights.sum())
+    peaks = peaks[(power[peaks] > power[peaks - 1]) & (power[peaks] >= power[peaks + 1])]
     # Rows that come in runs are noisier. On a coarse grid, `_dispersion` allows for that instead.
-    noise = max(weights.sum(), 1.5 * np.median(power) ** 2 if fine < scale / 30 else 0)
-    power[frequencies < 0.7 / scale] = np.inf  # The density's own shape.
-    peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
-    peaks = peaks[np.isfinite(power[peaks]) & (power[peaks] ** 2 > 12 * noise)]
-    strong, strongest = (peaks[power[peaks] > k * power[peaks].max(initial=0)] for k in (0.35, 0.9))
-    return frequencies[np.union1d(strong[:4], strongest[:1])].astype(float)
+    if len(peaks) and fine < scale / 30:
+        peaks = peaks[power[peaks] ** 2 > 18 * np.median(power) ** 2]
+    if not len(peaks):
+        return np.empty(0)
+    strong, strongest = (peaks[power[peaks] > k * power[peaks].max()] for k in (0.35, 0.9))
+    return frequencies[np.union1d(strong[:4], strongest[:1])]
 
 
 def _converted(margin: Margin, frequency: float, fine: float) -> Lattice | None:
@@ -136,7 +154,7 @@ def _converted(margin: Margin, frequency: float, fine: float) -> Lattice | None:
     turn = np.angle(weights @ np.exp(2j * np.pi * frequency * offsets)) / (2 * np.pi)
     step, phase = 1 / frequency, centre + turn / frequency
     for share in 0.15, 0.05, 0.02:
-        _, places, holders, _ = _lattice(margin, step, phase, max(0.75 * fine, share * step))
+        _, places, holders, _ = lattice_at(margin, step, phase, max(0.75 * fine, share * step))
         numbers, on = np.round((places - phase) / step)[holders >= 0], holders[holders >= 0]
         if len(on) < 6:
             return None
@@ -147,7 +165,7 @@ def _converted(margin: Margin, frequency: float, fine: float) -> Lattice | None:
     for known in _DECIMAL[np.isclose(_DECIMAL, step, 0.02, 0)]:
         if np.abs((margin.values[on] / known + 0.5) % 1 - 0.5) @ trust < 0.01 * trust.sum():
             return None  # A round step, which is a candidate already.
-    found = _lattice(margin, float(step), phase, max(0.75 * fine, 0.02 * step))
+    found = lattice_at(margin, float(step), phase, max(0.75 * fine, 0.02 * step))
     return found._replace(converted=True)
 
 
@@ -164,16 +182,12 @@ def _regridded(margin: Margin, fine: float) -> Lattice | None:
         numbers = np.append(0, np.cumsum(np.where(adjacent, 1, np.round(gaps / guess))))
         step, phase = np.polyfit(numbers, values, 1)
         if np.abs(values - phase - step * numbers).max() < 0.65 * fine:
-            return _lattice(margin, float(step), phase, 0.75 * fine)._replace(converted=True)
+            return lattice_at(margin, float(step), phase, 0.75 * fine)._replace(converted=True)
     return None
 
 
 def is_round(step: float, kind: str) -> bool:
-    return bool(np.isclose(_round_steps(kind), step, 1e-6, 0).any())
-
-
-def _round_steps(kind: str) -> Floats:
-    return np.r_[_DECIMAL, _COUNTING] if kind == "number" else _CLOCK
+    return bool(np.abs((_ROUND if kind == "number" else _CLOCK) - step).min() <= 1e-6 * step)
 
 
 def multiples(margin: Margin, lattice: Lattice) -> list[Lattice]:
@@ -183,8 +197,8 @@ def multiples(margin: Margin, lattice: Lattice) -> list[Lattice]:
     slack = np.abs(margin.values[holders] - places)[holders >= 0].max() * 1.001
     found = []
     for k in 2, 5, 10:
-        heaviest = np.bincount(numbers.astype(int) % k, np.sqrt(held)).argmax()
-        coarser = _lattice(margin, k * step, places[0] + heaviest * step, slack)
+        heaviest = np.bincount((numbers % k).astype(int), np.sqrt(held)).argmax()
+        coarser = lattice_at(margin, k * step, places[0] + heaviest * step, slack)
         found.append(coarser._replace(converted=True))
     return found
 
@@ -201,23 +215,32 @@ def beat_period(margin: Margin, base: Lattice) -> float:
     Whole pounds, rounded again to kilograms, put two or three pounds in each kilogram by turns.
     """
     counts = base.held(margin.weights)
-    smooth = scipy.ndimage.gaussian_filter1d(counts, 2.0, mode="nearest")
-    smooth += scipy.ndimage.gaussian_filter1d(
-        counts - smooth, 2.0, mode="nearest"
-    )  # Follows a narrow peak.
-    ends = np.flatnonzero(np.diff(np.r_[False, smooth >= 12, False])).reshape(-1, 2)
+    smooth = _smoothed(counts)
+    smooth += _smoothed(counts - smooth)  # Follows a narrow peak.
+    full = np.concatenate([[False], smooth >= 12, [False]])
+    ends = np.flatnonzero(full[1:] != full[:-1]).reshape(-1, 2)
     start, stop = max(ends.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
     size, smooth = stop - start, smooth[start:stop]
-    excess = counts[start:stop] / smooth - 1
-    if not 20 <= size <= 1000 or np.quantile(np.abs(excess), 0.9) > 0.7:
+    if not 20 <= size <= 1000:
         return 0.0
+    excess = counts[start:stop] / smooth - 1
     scores = excess / np.sqrt(1 / smooth + 0.03**2)
-    frequencies = np.linspace(1 / 6.5, 0.45, 4 * size)
-    power = np.abs(np.exp(2j * np.pi * np.outer(frequencies, range(size))) @ scores) ** 2 / size
-    if power.max() < max(7 + np.log(size), 0.15 * scores @ scores):
+    least = max(7 + np.log(size), 0.15 * scores @ scores)
+    # At 8 frequencies to a tooth, a periodogram shows over 96% of its greatest power.
+    seen = np.abs(np.fft.rfft(scores, 8 << size.bit_length())).max() ** 2 / size
+    if seen < 0.96 * least or np.quantile(np.abs(excess), 0.9) > 0.7:
         return 0.0
     # A beat is a row of single teeth. A smooth or slow ripple may be real groups.
-    if scores[1:] @ scores[:-1] > -0.1 * scores @ scores or power[0] > 0.6 * power.max():
+    if scores[1:] @ scores[:-1] > -0.1 * scores @ scores:
+        return 0.0
+    frequencies = np.linspace(1 / 6.5, 0.45, 4 * size)
+    power = np.abs(np.polyval(scores, np.exp(2j * np.pi * frequencies))) ** 2 / size
+    if power.max() < least or power[0] > 0.6 * power.max():
         return 0.0
     lowest = frequencies[np.argmax(power > 0.6 * power.max())]  # The others are its overtones.
     return float(base.step / frequencies[(power * (frequencies < lowest + 1 / size)).argmax()])
+
+
+def _smoothed(counts: Floats) -> Floats:
+    """By a Gaussian whose deviation is two teeth, with the ends held level."""
+    return np.convolve(counts.take(np.arange(-8, len(counts) + 8), mode="clip"), _BELL, "valid")

@@ -10,9 +10,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, Ints
 
 _NORMAL_IQR = 1.3489795003921634
+_NUDGES = np.array([[1 - 1e-12], [1 + 1e-12]])
+_MANY_ROWS = 50_000
 _FAR = 6.0  # In standard deviations: normal data has nothing out there.
 
 
@@ -25,6 +27,8 @@ class Margin(NamedTuple):
     @classmethod
     def of(cls, column: Floats, weights: Floats) -> "Margin":
         if weights.strides == (0,) or weights.min() == weights.max():
+            if len(column) >= _MANY_ROWS and (counted := _ties(column)):
+                return cls(counted[0], counted[1] * weights[0])
             values = np.sort(column)
             if (new := values[1:] != values[:-1]).all():
                 return cls(values, np.full(len(values), weights[0]))
@@ -33,12 +37,19 @@ class Margin(NamedTuple):
         values, places = np.unique(column, return_inverse=True)
         return cls(values, np.bincount(places, weights).astype(float))
 
+    def below(self) -> Floats:
+        """The weight at or below each value."""
+        weights = self.weights
+        if len(weights) > 1000 and weights[0] == 1 and (weights == 1).all():
+            return np.arange(1.0, len(weights) + 1)
+        return weights.cumsum()
+
     def quantiles(self, probabilities: ArrayLike) -> Floats:
         """Inverse of the distribution function, halfway across where that is flat."""
-        below = np.cumsum(self.weights)
-        targets = np.atleast_1d(probabilities) * below[-1]
-        sides = np.searchsorted(below[:-1], np.outer([1 - 1e-12, 1 + 1e-12], targets))
-        return self.values[sides].mean(axis=0)
+        below = self.below()
+        targets = np.ravel(probabilities) * below[-1]
+        sides = self.values[below[:-1].searchsorted(_NUDGES * targets)]
+        return (sides[0] + sides[1]) / 2
 
     def scale(self) -> float:
         """The lesser of the quartiles' spread and the standard deviation without far values."""
@@ -52,7 +63,8 @@ class Margin(NamedTuple):
             spread = others.quantiles(0.499)[0]
         near = distances <= _FAR * spread
         units, weights = (self.values[near] - median) / spread, self.weights[near]
-        variance = np.average((units - np.average(units, weights=weights)) ** 2, weights=weights)
+        total = weights.sum()
+        variance = ((units - (units * weights).sum() / total) ** 2 * weights).sum() / total
         return float(spread * min(np.sqrt(variance) or 1.0, 1.0))
 
     def shortest_quarter(self) -> Floats:
@@ -83,9 +95,21 @@ class Margin(NamedTuple):
         if distinct < 3 or distinct > 0.8 * max(rows, self.weights.sum()):
             return 0.0
         gaps = np.diff(self.values)
-        step = Margin.of(gaps, np.minimum(self.weights[:-1], self.weights[1:])).quantiles(0.499)[0]
-        on_grid = np.abs(gaps / step - np.round(gaps / step)) < 0.02
-        return float(step) if distinct >= 10 or on_grid.mean() > 0.7 else 0.0
+        order, weights = gaps.argsort(), np.minimum(self.weights[:-1], self.weights[1:])
+        step = Margin(gaps[order], weights[order]).quantiles(0.499)[0]
+        if distinct < 10 and (np.abs(gaps / step - np.round(gaps / step)) < 0.02).mean() <= 0.7:
+            return 0.0
+        return float(step)
+
+
+def _ties(column: Floats) -> tuple[Floats, Ints] | None:
+    """A long column's values and counts, if a few hundred of its rows show that it has few."""
+    some = np.sort(column[:: len(column) // 256])
+    if np.count_nonzero(some[1:] == some[:-1]) < 8:
+        return None
+    from modalcore.engine.ties import count_ties  # Small tables are prepared without Numba.
+
+    return count_ties(column)
 
 
 def robust_correlation(standardised: Floats, weights: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """The one step that data passes on its way into every method."""
 
-from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -172,7 +171,7 @@ def adjusted(
             if found := column_heaps(margin, axes[j], however_fine=however_fine):
                 heaps[j] = found
     if heaps or tuple(axes) != sample.axes:
-        return replace(sample, axes=tuple(axes), heaps=heaps)
+        return sample.treated(axes=tuple(axes), heaps=heaps)
     return sample
 
 

@@ -146,8 +146,15 @@ class Sample(Result):
     @cached_property
     def _placed(self) -> "Sample":
         axes = tuple(Axis(axis.kind) if axis.domain != "log" else Axis() for axis in self.axes)
-        values = self.place(self.values)
-        return replace(self, values=values, axes=axes, edges=self.walls, heaps={}, classes={})
+        placed = self.treated(axes=axes, edges=self.walls, heaps={}, classes={})
+        moved = any(axis.domain == "log" for axis in self.axes) or self.walls.periodic.any()
+        return replace(placed, values=self.place(self.values)) if moved else placed
+
+    def treated(self, **changes: Any) -> "Sample":
+        """The same values and weights with other fields, and so with the same margins."""
+        other = replace(self, **changes)
+        other._derived.update({j: self._derived[j] for j in range(self.d) if j in self._derived})
+        return other
 
     @cached_property
     def _spread(self) -> "Sample":
@@ -189,6 +196,13 @@ class Sample(Result):
         if column not in self._derived:
             self._derived[column] = Margin.of(self.values[:, column], self.weights)
         return self._derived[column]
+
+    def fewest_rows(self, column: int) -> tuple[Floats, Floats]:
+        """One column's values and weights, with ties merged if they are many and counted."""
+        margin = self._derived.get(column)
+        if margin and 4 * len(margin.values) < len(self.values):
+            return margin
+        return self.values[:, column], self.weights
 
     @cached_property
     def centre(self) -> Floats:

@@ -210,9 +210,8 @@ def _on_line(density: Density) -> search.Peak | None:
     many = rows.d == 1 and len(rows.values) > _CHECK_ROWS
     if not (many and profile_of(density.kernel).biweight and width > 0):
         return None
-    values = rows.values[:, 0]
-    line = Line(values, rows.weights, float(density.origin[0]), width, density.walls)
-    return highest_on_line(line, np.sort(subsample(values, 500)))
+    line = Line(*rows.fewest_rows(0), float(density.origin[0]), width, density.walls)
+    return highest_on_line(line, np.sort(subsample(rows.values[:, 0], 500)))
 
 
 def in_sample_mode(
