@@ -14,6 +14,16 @@ if TYPE_CHECKING:
 # These never wait for narwhals or Arrow to load.
 _OWN = (pd.DataFrame, pd.Series, pd.Index, pd.api.extensions.ExtensionArray)
 
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+
+TEXT = pd.StringDtype("pyarrow", np.nan) if _PANDAS >= (2, 3) else pd.StringDtype("pyarrow_numpy")
+"""Text with NaN for a gap. pandas 3 calls it "str", by which pandas 2 makes a gap a word."""
+
+
+def own_copy(frame: pd.DataFrame) -> pd.DataFrame:
+    """A table that can be edited without changing `frame`. pandas 3 copies only at the edit."""
+    return frame.copy(deep=_PANDAS < (3, 0))
+
 
 def from_any_library(data: Any) -> Any:
     """A table or column of polars, Arrow or the like as pandas'. Anything else is left as it is.
@@ -97,7 +107,7 @@ def _plain(column: "pa.ChunkedArray") -> "pa.ChunkedArray":
 
 def with_columns(frame: pd.DataFrame, /, **columns: ArrayLike) -> pd.DataFrame:
     """`frame` with more columns at its end, renamed where a name is taken."""
-    extended = frame.copy(deep=False)
+    extended = own_copy(frame)
     for name, values in columns.items():
         while name in extended.columns:
             name += "_new"

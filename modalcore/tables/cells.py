@@ -1,5 +1,6 @@
 """A file's cells as text: what every format is reduced to before anything is interpreted."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -59,9 +60,18 @@ def trimmed(column: pa.Array) -> pa.Array:
     """The cells without spaces around them, and with each accented letter as one character."""
     text = raw_bytes(column)
     if not text.isascii():
-        return pc.utf8_trim(pc.utf8_normalize(column, "NFC"), SPACES)
+        return pc.utf8_trim(_composed(column), SPACES)
     has_spaces = any(space in text for space in b" \t\n\r\x0c")
     return pc.ascii_trim_whitespace(column) if has_spaces else column
+
+
+def _composed(column: pa.Array) -> pa.Array:
+    if pc.utf8_normalize("é", "NFC").as_py() == "é":
+        return pc.utf8_normalize(column, "NFC")
+    # Older releases of Arrow take letters apart even when asked to join them.
+    encoded = column.dictionary_encode()
+    distinct = [unicodedata.normalize("NFC", cell) for cell in encoded.dictionary.to_pylist()]
+    return pa.array(distinct, column.type).take(encoded.indices)
 
 
 def raw_bytes(column: pa.Array) -> bytes:

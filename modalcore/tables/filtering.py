@@ -80,7 +80,7 @@ def filter_rows(frame: pd.DataFrame, conditions: str | Iterable[str | Condition]
             f"The filter leaves none of the {count(len(frame), 'row')}: there is no row where "
             f"{filter_in_words(parsed)}. Widen it."
         )
-    return frame[kept]
+    return frame.take(np.flatnonzero(kept))  # pandas 2 would warn at an edit of `frame[kept]`.
 
 
 def type_of(cells: pd.Series) -> str:

@@ -3,12 +3,19 @@
 import pandas as pd
 
 from modalcore import read_table
+from modalcore.frames import TEXT
 from modalcore.tables.examples import example_path
 
+
+def read_by_pandas(name, **options):
+    """An example, in the types that pandas 3 gives it."""
+    frame = pd.read_csv(example_path(name), **options)
+    types = {"object": TEXT, "datetime64[ns]": "datetime64[us]"}
+    return frame.astype({key: types.get(str(kind), kind) for key, kind in frame.dtypes.items()})
+
+
 NAN = float("nan")
-FAITHFUL = pd.read_csv(example_path("old_faithful"))
-PENGUINS = pd.read_csv(example_path("penguins"))
-RIVERS = pd.read_csv(example_path("rivers"))
+FAITHFUL, PENGUINS, RIVERS = map(read_by_pandas, ["old_faithful", "penguins", "rivers"])
 TABLES = {"faithful": FAITHFUL, "penguins": PENGUINS, "rivers": RIVERS}
 
 

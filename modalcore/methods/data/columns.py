@@ -13,7 +13,8 @@ from modalcore.errors import InputError
 from modalcore.methods.data.domains import DAY, Axis, Bounded, Circular, Domain
 from modalcore.wording import count, named
 
-_SECOND = pd.Timedelta(seconds=1)
+# pandas 2 would take it in nanoseconds, in which a span of 293 years overflows in silence.
+_SECOND = pd.Timedelta(seconds=1).as_unit("s")
 
 
 class Columns(NamedTuple):
@@ -182,9 +183,9 @@ def _read(column: pd.Series, name: str) -> tuple[Floats, Axis]:
             ]
             return np.append(seconds, np.nan)[codes], Axis("time")
         if isinstance(first, datetime.timedelta | np.timedelta64):
-            return _floats(pd.to_timedelta(column) / _SECOND), Axis("duration")
+            return _floats(_as_index(column, pd.TimedeltaIndex) / _SECOND), Axis("duration")
         if isinstance(first, datetime.date | np.datetime64):
-            dates = pd.DatetimeIndex(column)
+            dates = _as_index(column, pd.DatetimeIndex)
             since = dates - pd.Timestamp(0, unit="s", tz=dates.tz)
             return _floats(since / _SECOND), Axis("date", zone=dates.tz)
         if column.dtype.kind in "mM":
@@ -196,6 +197,15 @@ def _read(column: pd.Series, name: str) -> tuple[Floats, Axis]:
     raise InputError(
         f"“{name}” holds something other than numbers. Leave it out, or turn it into numbers first."
     )
+
+
+def _as_index(column: pd.Series, index: type[pd.Index]) -> pd.Index:
+    try:
+        return index(column)
+    except (pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta):
+        import pyarrow as pa  # pandas 2 converts Python's times only if nanoseconds hold them.
+
+        return index(pa.array(column).to_pandas(date_as_object=False))
 
 
 def _floats(column: pd.Series | pd.Index) -> Floats:

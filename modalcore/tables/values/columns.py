@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
+from modalcore.frames import TEXT
 from modalcore.tables.cells import sample_cells, with_nulls
 from modalcore.tables.table import Column, Kind
 from modalcore.tables.values.classes import may_be_classes, read_classes
@@ -228,4 +229,4 @@ def _as_text(text: pa.Array) -> pd.Series:
     if len(others) > 1 and all(2 <= len(c) <= 4 and c.isalpha() and c.isupper() for c in others):
         missing.remove("NA")  # Among such codes it is Namibia, or North America.
     text = with_nulls(text, pc.is_in(text, pa.array(missing)).to_numpy(False))
-    return pd.Series(pd.array(text, dtype="str"))
+    return pd.Series(pd.array(text, dtype=TEXT))

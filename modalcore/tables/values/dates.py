@@ -1,5 +1,6 @@
 """Turn a column of text into dates, where each has one sure meaning."""
 
+import datetime
 import re
 
 import pandas as pd
@@ -32,7 +33,7 @@ def as_dates(column: pa.Array) -> tuple[pd.Series | None, tuple[Remark, ...]]:
     readings = []
     for pattern in _patterns(example):
         try:
-            readings.append(pd.to_datetime(distinct, format=pattern))
+            readings.append(_parsed(distinct, pattern))
         except ValueError:
             continue
     if not readings:
@@ -41,6 +42,16 @@ def as_dates(column: pa.Array) -> tuple[pd.Series | None, tuple[Remark, ...]]:
         doubt = " could have the day or the month first, so they stay as written."
         return None, (("The dates in ", doubt),)
     return pc.take(pa.array(readings[0]), encoded.indices).to_pandas(), ()
+
+
+def _parsed(texts: pd.Series, pattern: str) -> pd.Series:
+    """In microseconds where they suffice. pandas 2 parses only nanoseconds, of 1677 to 2262."""
+    try:
+        dates = pd.to_datetime(texts, format=pattern)
+    except pd.errors.OutOfBoundsDatetime:
+        moments = [datetime.datetime.strptime(text, pattern) for text in texts]
+        return pa.array(moments, pa.timestamp("us")).to_pandas()
+    return dates if dates.dt.nanosecond.any() else dates.dt.as_unit("us")
 
 
 def _from_iso(column: pa.Array, zone: str | None) -> pa.Array | None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalcore.frames import TEXT
 from pages.common.output.times import in_full
 
 
@@ -33,7 +34,7 @@ def readable_column(column: pd.Series) -> pd.Series:
 def _written(column: pd.Series, write: Callable[[Any], str]) -> pd.Series:
     codes, distinct = pd.factorize(column)
     texts = np.array([*map(write, distinct), None], dtype=object)
-    return pd.Series(texts[codes], column.index, dtype="str", name=column.name)
+    return pd.Series(texts[codes], column.index, dtype=TEXT, name=column.name)
 
 
 def _class(interval: pd.Interval) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 import modalcore
+from modalcore.frames import TEXT
 from pages.common.output.cells import readable_column
 from pages.common.source.dataset import Dataset
 
@@ -49,7 +50,7 @@ class Analysis:
 def as_csv(frame: pd.DataFrame) -> bytes:
     """A CSV file in which no text is a formula: an apostrophe goes before any that could be."""
     safe = pd.DataFrame({j: _for_spreadsheets(frame.iloc[:, j]) for j in range(frame.shape[1])})
-    header = _for_spreadsheets(pd.Series([str(name) for name in frame.columns], dtype="str"))
+    header = _for_spreadsheets(pd.Series([str(name) for name in frame.columns], dtype=TEXT))
     text = safe.to_csv(
         index=False,
         header=list(header),
@@ -131,7 +132,7 @@ def _for_spreadsheets(column: pd.Series) -> pd.Series:
             return column.astype("Int64")
     if column.dtype.kind != "O":
         return column
-    text = column.astype("str")
+    text = column.astype(TEXT)
     if (suspects := text.str.contains(_SIGN, na=False)).any():
         suspects &= ~text.str.fullmatch(_NEGATIVE_NUMBER, na=False)
         text = text.mask(suspects, text.str.replace(_FORMULA, r"\2'\1\3", regex=True))

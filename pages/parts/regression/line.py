@@ -226,7 +226,7 @@ class LineFinding:
         frame = self.dataset.frame
         values = pd.Series(self.fit.residuals.reshape(len(frame), -1)[:, k], frame.index)
         in_seconds = scales_of(self.fit.y)[k].in_seconds
-        return pd.to_timedelta(values.round(6), "s") if in_seconds else values
+        return (values * 1e6).round().astype("timedelta64[us]") if in_seconds else values
 
     def _script(self) -> list[str]:
         units = self._units

@@ -7,15 +7,23 @@ import pytest
 
 from modalcore import read_table
 from modalcore.tables.examples import EXAMPLES, example_path
-from tests.tables.helpers import FAITHFUL, NAN, TABLES, assert_holds, csv, read, said
+from tests.tables.helpers import (
+    FAITHFUL,
+    NAN,
+    TABLES,
+    assert_holds,
+    csv,
+    read,
+    read_by_pandas,
+    said,
+)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_clean_files_match_pandas_and_have_no_notes(name):
     table = read_table(example_path(name))
     pd.testing.assert_frame_equal(
-        table.frame,
-        pd.read_csv(example_path(name), parse_dates=["local_time"] if name == "wind" else False),
+        table.frame, read_by_pandas(name, parse_dates=["local_time"] if name == "wind" else False)
     )
     assert table.notes == ()
     assert set(EXAMPLES[name].columns) <= set(table.measurements)

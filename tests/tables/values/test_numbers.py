@@ -105,7 +105,7 @@ def test_text_stays_as_written():
     table = read('land,say,x\nNA,None,1.5\nDE,"a, ""b""\nc",2.5\nFR,NA,3.5\n')
     expected = {
         "land": ["NA", "DE", "FR"],
-        "say": ["None", 'a, "b"\nc', None],
+        "say": ["None", 'a, "b"\nc', NAN],
         "x": [1.5, 2.5, 3.5],
     }
     assert_holds(table, expected)

@@ -1,0 +1,1 @@
+"""Every measured figure in the docs. As a regular package, no installed one can shadow it."""
