@@ -60,15 +60,16 @@ def peaks(n: int, seed: int, only: list[str]) -> None:
         view = make_view(sample, tuple(range(sample.d)))
         found, seconds = [], []
         for k, factor in enumerate(FACTORS[::4]):
-            rule = mc.BandwidthRule(multiple=factor)
-            options: dict[str, Any] = {"kernel": KERNELS[k % len(KERNELS)], "bandwidth": rule}
+            rule, kernel = mc.BandwidthRule(multiple=factor), KERNELS[k % len(KERNELS)]
             try:
-                exact = mc.estimate_mode(sample, **options)
+                start = time.process_time()
+                preview = mc.preview(sample, kernel=kernel, bandwidth=rule)
+                seconds.append(time.process_time() - start)
+                # Given a number and not a rule, it skips the notes on rivals, which move no mode.
+                exact = mc.estimate_mode(sample, kernel=kernel, bandwidth=preview.bandwidth)
             except mc.InputError:  # The page, too, refuses this stop.
                 continue
-            start = time.process_time()
-            peak = mc.preview(sample, **options).modes.locations[0]
-            seconds.append(time.process_time() - start)
+            peak = preview.modes.locations[0]
             goal = sample.place(exact.location)
             gaps = np.abs(sample.walls.nearest(sample.place(peak), goal) - goal)
             shortfall = 1 - exact.kde(peak[None])[0] / exact.density

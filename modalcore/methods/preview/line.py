@@ -8,6 +8,7 @@ import numpy as np
 from modalcore.arrays import Floats
 from modalcore.engine.walls import Walls
 from modalcore.errors import InputError
+from modalcore.lazy import cached_property
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.scale_space.peaks import Modes, count_slight, maxima_on_line
@@ -19,6 +20,7 @@ _EXACT_VALUES = 3000
 _NEAR_TIE, _MOST_TIES = 0.995, 6  # Pooling moves a height by less than the 0.5%.
 _ZOOMS = 6
 _BATCH = 256  # Points whose terms stay in the cache.
+_FEWEST_NODES, _MOST_NODES = 3000, 2**20
 _FARTHEST = 1e150  # In bandwidths.
 
 
@@ -48,7 +50,34 @@ class LineSum:
         return (left + right) / 2, (right - left)[:, None] / self.cell
 
     def heights(self, points: Floats, grain: float = 0.0) -> Floats:
-        return self._in_batches(points)[0]
+        if self._table is None:
+            return self._in_batches(points)[0]
+        nodes, sums = self._table
+        heights = np.interp(points[:, 0], nodes, sums, left=np.nan, right=np.nan)
+        beyond = np.isnan(heights)
+        heights[beyond] = self._in_batches(points[beyond])[0]
+        return heights
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats] | None:
+        """The sum at each cell of a long crowded stretch, where one convolution is quickest."""
+        values, cell = self.points[:, 0], self.cell
+        crowded = values[_CELLS:][values[_CELLS:] - values[:-_CELLS] < 8 * _CELLS * cell]
+        if len(crowded) < _FEWEST_NODES:
+            return None
+        ends = np.searchsorted(crowded, crowded + _MOST_NODES * cell, side="right") - 1
+        first = (ends - np.arange(len(ends))).argmax()
+        reach = int(np.ceil(_reach(self.kernel) / cell))
+        count = int((crowded[ends[first]] - crowded[first]) / cell) + 2 * reach + 2
+        places = (values - crowded[first]) / cell + reach
+        inside = (places >= 0) & (places < count - 1)
+        shares, left = np.modf(places[inside])
+        nodes, weights = left.astype(int), self.weights[inside]
+        binned = np.bincount(nodes, weights * (1 - shares), count)
+        binned += np.bincount(nodes + 1, weights * shares, count)
+        stencil = self.kernel.profile.shape(cell * np.abs(np.arange(-reach, reach + 1)))[0]
+        sums = np.convolve(binned, stencil, "valid")
+        return crowded[first] + cell * np.arange(len(sums)), sums
 
     def _in_batches(self, points: Floats) -> Floats:
         batches = np.split(points[:, 0], range(_BATCH, len(points), _BATCH))

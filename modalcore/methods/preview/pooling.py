@@ -12,6 +12,10 @@ _FEWEST_ROWS = 20_000
 _FINEST = 2.0**-5  # Of a column's spread. Coarser cells are merged from these, not from the rows.
 
 
+def is_large_plane(sample: Sample) -> bool:
+    return sample.d == 2 and len(sample.spread.values) > _FEWEST_ROWS
+
+
 def pooled(sample: Sample, deviations: Floats) -> Sample:
     """The rows at the centroids of cells that are at most a quarter of the kernel's deviation.
 
@@ -19,7 +23,7 @@ def pooled(sample: Sample, deviations: Floats) -> Sample:
     more, so there the sample is left as it is.
     """
     rows = sample.spread
-    if rows.d != 2 or len(rows.values) <= _FEWEST_ROWS:
+    if not is_large_plane(sample):
         return sample
     smoothing = np.linalg.svd(deviations / rows.scale[:, None], compute_uv=False).min() / 2
     if smoothing < _FINEST / 4:  # Hardly any two rows would share a cell.

@@ -13,7 +13,7 @@ from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.preview.line import LineDensity
-from modalcore.methods.preview.pooling import pooled
+from modalcore.methods.preview.pooling import is_large_plane, pooled
 from modalcore.methods.results import Result
 from modalcore.methods.scale_space.peaks import Modes
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
@@ -119,8 +119,10 @@ def _one_column(sample: Sample, kernel: Kernel, h: Floats) -> tuple[Callable, Mo
 def _several_columns(sample: Sample, kernel: Kernel, h: Floats) -> tuple[Callable, Modes]:
     # These load the compiled engine, which one column does without.
     from modalcore.methods.density import fit_density
+    from modalcore.methods.preview.plane import plane_modes
     from modalcore.methods.scale_space.modes import find_modes
 
     deviations = kernel.standard_deviation * bandwidth_matrix(h, sample.d)
     density = fit_density(pooled(sample, deviations), kernel, h)
-    return partial(density, rough=True), replace(find_modes(density), _sample=sample)
+    modes = plane_modes(density) if is_large_plane(sample) else find_modes(density)
+    return partial(density, rough=True), replace(modes, _sample=sample)

@@ -64,6 +64,34 @@ def test_two_pooled_columns_follow_the_exact_fit(shape, domain):
     assert check_against_exact(sample, bandwidth=mc.BandwidthRule(shape=shape))[2] < 1e-4
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_highest_of_thousands_of_chance_bumps_is_found_in_two_columns(seed, monkeypatch):
+    # Bounds run out of work on a million rows. With none to spend, a small sample is as hard.
+    monkeypatch.setattr("modalcore.methods.scale_space.modes._SEARCH_WORK", -1)
+    rng = np.random.default_rng(seed)
+    rows = rng.random((40_000, 2)) + 1000 * rng.integers(2, size=(40_000, 1))
+    preview, mode, _ = check_against_exact(mc.prepare(rows), bandwidth=0.02)
+    assert preview.modes.locations[0] == pytest.approx(mode.location, abs=1e-3)
+
+
+def test_a_large_sample_of_two_columns_has_as_many_peaks_as_the_exact_estimate():
+    rng = np.random.default_rng(3)
+    rows = rng.normal(size=(30_000, 2)) + 5 * rng.integers(3, size=(30_000, 2))
+    modes, exact = mc.preview(rows, bandwidth=2).modes, mc.find_modes(mc.kde(rows, bandwidth=2))
+    assert len(modes.heights) == 9 and (modes.complete, modes.slight) == (True, 0)
+    assert modes.heights == pytest.approx(exact.heights, rel=0.005)
+
+
+def test_a_long_crowded_column_and_its_tails_follow_the_exact_fit():
+    sample = mc.prepare(np.random.default_rng(4).standard_t(2, 40_000))
+    preview, mode, shortfall = check_against_exact(sample, bandwidth=0.02)
+    points = np.linspace(-12, 12, 2001)
+    assert shortfall < 1e-5
+    assert preview(points) == pytest.approx(mode.kde(points), abs=0.001 * mode.density)
+    exact = mc.find_modes(mode.kde)
+    assert len(preview.modes.heights) == pytest.approx(len(exact.heights), rel=0.02)
+
+
 def test_the_density_is_zero_outside_its_domain_and_missing_at_a_missing_point():
     preview = mc.preview([0.1, 0.2, 0.9], bandwidth=0.5, domain=mc.Bounded(0, 1))
     assert preview([-0.01, 1.01, np.inf, np.nan]) == pytest.approx([0, 0, 0, np.nan], nan_ok=True)
