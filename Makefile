@@ -20,7 +20,8 @@ OLD_PYTHON ?= $(shell for python in python3.11 python3.12; do \
 run: $(VENV)/installed-run
 	$(BIN)/modalcore $(ARGS)
 
-# Compiling first spares each test process from doing it.
+# Compiling first spares each test process from doing it, and so does keeping Python's bytecode.
+unexport PYTHONDONTWRITEBYTECODE
 define test-in
 $(1)/bin/python -m modalcore.methods.warm_up
 TESTED_VERSIONS=$(2) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \

@@ -26,17 +26,32 @@ def own_main_module():
 
 
 @pytest.fixture(scope="session")
-def one_component_scan():
-    """Each AppTest would read every installed package's metadata, as a server does only once."""
+def quick_app_tests():
+    """Spares AppTest what a server does only once or never, a tenth of a page's time."""
     from streamlit.components.v2 import manifest_scanner
+    from streamlit.testing.v1 import app_test, local_script_runner
 
+    # It would read every installed package's metadata, and compile each script at every run.
     scan = cache(manifest_scanner.scan_component_manifests)
-    with mock.patch.object(manifest_scanner, "scan_component_manifests", scan):
+    scripts = cache(app_test.ScriptCache)
+    poll = local_script_runner.require_widgets_deltas
+
+    def wait(runner, timeout):
+        """Its poll, a thousand times a second, would take the interpreter's lock from the page."""
+        runner._script_thread.join(timeout)
+        if not runner.script_stopped():
+            poll(runner, 0)  # Reports the timeout.
+
+    with (
+        mock.patch.object(manifest_scanner, "scan_component_manifests", scan),
+        mock.patch.object(app_test, "ScriptCache", scripts),
+        mock.patch.multiple(local_script_runner, ScriptCache=scripts, require_widgets_deltas=wait),
+    ):
         yield
 
 
 @pytest.fixture
-def open_page(one_component_scan):
+def open_page(quick_app_tests):
     """Runs a page without a browser: `open_page("mode", kernel="Gaussian")` gives an AppTest.
 
     The keywords are URL parameters. A traceback on the page fails the test.

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.browser.harness import Visitor, find_chromium, running_app, running_browser
+from tests.browser.harness import Visitor, find_chromium, new_tab, running_app, running_browser
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -31,6 +31,11 @@ def server(browser):
         yield url
 
 
+@pytest.fixture(scope="package")
+def tab(browser):
+    return new_tab(browser)
+
+
 @pytest.fixture
 def new_visitor(browser, server):
     """Makes visitors, each with a session of their own, on the shared server or on `url`."""
@@ -45,5 +50,6 @@ def new_visitor(browser, server):
 
 
 @pytest.fixture
-def visitor(new_visitor):
-    return new_visitor()
+def visitor(new_visitor, tab):
+    """For an init script or another device, which a tab would keep, take `new_visitor()`."""
+    return new_visitor(tab=tab)

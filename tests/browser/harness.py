@@ -128,21 +128,32 @@ def offline(browser: Browser, report: Path) -> Iterator[Page]:
     assert errors == []
 
 
+def new_tab(browser: Browser, size: tuple[int, int] = (1366, 768), **device: Any) -> Page:
+    """A tab in a browser profile of its own."""
+    viewport: Any = {"width": size[0], "height": size[1]}
+    page = browser.new_page(viewport=viewport, reduced_motion="reduce", **device)
+    page.set_default_timeout(PATIENCE_SECONDS * 1000)
+    return page
+
+
 class Visitor:
-    """One person with a browser profile of their own. `page` and `device` are Playwright's."""
+    """One person with a browser profile of their own. `page` and `device` are Playwright's.
+
+    A borrowed `tab` has Streamlit's and Plotly's scripts compiled already, which saves seconds.
+    """
 
     def __init__(
-        self, browser: Browser, url: str, *, size: tuple[int, int] = (1366, 768), **device: Any
+        self, browser: Browser, url: str, *, tab: Page | None = None, **device: Any
     ) -> None:
-        self.url = url
-        self.page = browser.new_page(
-            viewport={"width": size[0], "height": size[1]}, reduced_motion="reduce", **device
-        )
-        self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
+        self.url, self.page, self._is_borrowed = url, tab or new_tab(browser, **device), bool(tab)
         self._problems: list[str] = []
-        self.page.on("console", self._note_console)
-        self.page.on("request", self._note_request)
-        self.page.on("pageerror", lambda error: self._problems.append(f"Script error: {error}"))
+        self._listeners: dict[Any, Any] = {
+            "console": self._note_console,
+            "request": self._note_request,
+            "pageerror": lambda error: self._problems.append(f"Script error: {error}"),
+        }
+        for event, listener in self._listeners.items():
+            self.page.on(event, listener)
 
     def open(self, path: str = "") -> "Visitor":
         self.page.goto(f"{self.url}/{path}")
@@ -196,7 +207,7 @@ class Visitor:
         # The uploader gives way to an empty one when the file has been dealt with.
         uploader = self.page.wait_for_selector("input[type=file]", state="attached")
         self.start_upload(name, content)
-        self.page.wait_for_function("input => !input.isConnected", arg=uploader)
+        self.page.wait_for_function("input => !input.isConnected", arg=uploader, polling=50)
         return self.settle()
 
     def download(self, label: str) -> Path:
@@ -219,8 +230,22 @@ class Visitor:
 
     def leave(self) -> list[str]:
         """Close the browser profile. Gives the tracebacks, errors and outside requests seen."""
-        self.page.context.close()
+        if self._is_borrowed:
+            self._wipe_tab()
+        else:
+            self.page.context.close()
         return self._problems
+
+    def _wipe_tab(self) -> None:
+        """End the session, on a page of the same site, so that the tab keeps its process."""
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
+        self.page.unroute_all()
+        self.page.goto(f"{self.url}/_stcore/health")
+        self.page.mouse.up()
+        self.page.mouse.move(0, 0)
+        self.page.evaluate("() => { localStorage.clear(); sessionStorage.clear() }")
+        self.page.context.clear_cookies()
 
     def _note_console(self, message: ConsoleMessage) -> None:
         if message.type == "error" and not _PROBES.search(message.location["url"]):

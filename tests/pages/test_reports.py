@@ -61,7 +61,7 @@ def test_it_holds_as_many_rows_as_it_says_and_no_other_column(open_page, files, 
     report = Report(files[f"{page}.html"]())
     for figure in report.figures:  # A peak can sit on a lone row, as the report says.
         figure["data"] = [trace for trace in figure["data"] if trace.get("name") not in PEAKS]
-    held = frame.dropna().isin(numbers_in(report.figures))
+    held = frame.dropna()[["x", "y", "secret"]].isin(numbers_in(report.figures))
     assert (held["x"] | held["y"]).sum() == 1000
     assert "its figures draw: 1,000 of the 1,500 rows" in report.text
     assert "Based on 1,490 of 1,500 rows." in report.lines
