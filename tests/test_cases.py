@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
+from tests.tables.helpers import read_by_pandas
 
 CASES = Path(__file__).with_name("cases")
 
@@ -48,7 +49,7 @@ def test_a_finishing_time_is_shown_as_a_duration():
 def test_a_quoted_line_break_after_a_separator_stays_in_its_cell():
     table = mc.read_table(CASES / "quoted_line_break.csv")
     assert len(table.frame) == 300 and table.notes == ()
-    pd.testing.assert_frame_equal(table.frame, pd.read_csv(CASES / "quoted_line_break.csv"))
+    pd.testing.assert_frame_equal(table.frame, read_by_pandas(CASES / "quoted_line_break.csv"))
 
 
 def test_a_merged_site_fills_its_rows():

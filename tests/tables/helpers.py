@@ -7,15 +7,17 @@ from modalcore.frames import TEXT
 from modalcore.tables.examples import example_path
 
 
-def read_by_pandas(name, **options):
-    """An example, in the types that pandas 3 gives it."""
-    frame = pd.read_csv(example_path(name), **options)
+def read_by_pandas(path, **options):
+    """A CSV file, in the types that pandas 3 gives it."""
+    frame = pd.read_csv(path, **options)
     types = {"object": TEXT, "datetime64[ns]": "datetime64[us]"}
     return frame.astype({key: types.get(str(kind), kind) for key, kind in frame.dtypes.items()})
 
 
 NAN = float("nan")
-FAITHFUL, PENGUINS, RIVERS = map(read_by_pandas, ["old_faithful", "penguins", "rivers"])
+FAITHFUL = read_by_pandas(example_path("old_faithful"))
+PENGUINS = read_by_pandas(example_path("penguins"))
+RIVERS = read_by_pandas(example_path("rivers"))
 TABLES = {"faithful": FAITHFUL, "penguins": PENGUINS, "rivers": RIVERS}
 
 

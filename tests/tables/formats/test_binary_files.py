@@ -15,9 +15,10 @@ import xlwt
 
 from modalcore import InputError, read_table
 from modalcore.tables import limits
+from modalcore.tables.examples import example_path
 from tests.tables.helpers import read_by_pandas
 
-PENGUINS = read_by_pandas("penguins").head(40)
+PENGUINS = read_by_pandas(example_path("penguins")).head(40)
 
 
 def saved(write):

@@ -23,7 +23,8 @@ from tests.tables.helpers import (
 def test_clean_files_match_pandas_and_have_no_notes(name):
     table = read_table(example_path(name))
     pd.testing.assert_frame_equal(
-        table.frame, read_by_pandas(name, parse_dates=["local_time"] if name == "wind" else False)
+        table.frame,
+        read_by_pandas(example_path(name), parse_dates=["local_time"] if name == "wind" else False),
     )
     assert table.notes == ()
     assert set(EXAMPLES[name].columns) <= set(table.measurements)
