@@ -16,7 +16,7 @@ try:
 except ImportError as error:
     raise ImportError(
         "modalcore.estimators needs scikit-learn 1.6 or later. Install it with: "
-        "pip install 'modalcore[sklearn]'."
+        "pip install --upgrade scikit-learn"
     ) from error
 
 from modalcore.arrays import MAX_COLUMNS, Floats, Ints, as_floats, familiar, seed_of

@@ -29,6 +29,7 @@ from pages.common.output.report.section import Section, data_settings, smoothing
 from pages.common.output.scales import scales_of
 from pages.common.output.times import UNITS, unit_for
 from pages.common.shell.router import enter_page
+from pages.common.shell.turns import standing_aside
 from pages.common.shell.work import compute
 from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, prepared
@@ -110,7 +111,8 @@ with st.expander("Where the modes are"):
 
 # The browser draws all the charts that it has at once, so the first is given a head start.
 if st.session_state.get("_factor_drawn", factor) != factor:
-    time.sleep(HEAD_START_SECONDS)
+    with standing_aside():
+        time.sleep(HEAD_START_SECONDS)
 st.session_state["_factor_drawn"] = factor
 
 shown += sections.show_panels(scene)

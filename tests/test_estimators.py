@@ -156,5 +156,5 @@ def test_the_examples_run():
 def test_without_scikit_learn_the_import_gives_the_remedy(monkeypatch):
     monkeypatch.setitem(sys.modules, "sklearn.base", None)
     monkeypatch.delitem(sys.modules, "modalcore.estimators")
-    with pytest.raises(ImportError, match=r"pip install 'modalcore\[sklearn\]'"):
+    with pytest.raises(ImportError, match=r"pip install --upgrade scikit-learn"):
         importlib.import_module("modalcore.estimators")

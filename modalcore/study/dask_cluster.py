@@ -19,7 +19,7 @@ def cluster(address: str, work: Callable[..., Any]) -> Iterator[tuple[Callable[.
         from distributed import Client
     except ImportError as error:
         raise InputError(
-            "Running on a cluster needs Dask. Install it with: pip install 'modalcore[dask]'."
+            "Running on a cluster needs Dask. Install it with: pip install distributed"
         ) from error
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -97,7 +97,7 @@ def test_a_two_worker_dask_cluster_gives_the_local_numbers(unbroken, tmp_path, m
 
 def test_without_dask_a_cluster_is_refused_with_the_remedy(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"modalcore\[dask\]"):
+    with pytest.raises(InputError, match="pip install distributed"):
         run_study(TINY, scheduler="inproc://unused")
 
 

@@ -4,6 +4,7 @@ Streamlit asks for Plotly only when a chart arrives, and loading it takes a seco
 empty chart goes ahead, and is withdrawn before it can be drawn.
 """
 
+import pandas  # noqa: F401  # Plotly would use it while the server's own thread is importing it.
 import plotly.graph_objects as go
 import streamlit as st
 

@@ -14,6 +14,7 @@ from pages.common.shell.lessons import follow_lesson
 from pages.common.shell.serving import screen_host
 from pages.common.shell.settings import screen_link
 from pages.common.shell.theme import watch_theme
+from pages.common.shell.turns import in_turn
 
 _FOLDER = Path(__file__).parents[2]
 _ART = Path(__file__).with_name("art")
@@ -69,6 +70,11 @@ PAGES = {
 
 def route() -> None:
     """Draw the menu and the heading, and run the page that the URL names."""
+    with in_turn():
+        _draw()
+
+
+def _draw() -> None:
     menu: dict[str, list] = {}
     for page in PAGES.values():
         entry = st.Page(page.script, title=page.title, url_path=page.name)

@@ -6,6 +6,7 @@ from threading import Semaphore
 import streamlit as st
 
 from pages.common.shell import internals
+from pages.common.shell.turns import standing_aside
 
 _MEGABYTE = 2**20
 _readers = Semaphore(2)  # Reading takes several times a file's size for a moment.
@@ -21,7 +22,7 @@ def file_uploader(label: str, help: str, take: Callable[[str, bytes], None]) -> 
     file = st.file_uploader(label, key=f"_upload {count}", help=help)
     if file is None:
         return
-    with st.spinner("Reading…"), _readers:
+    with st.spinner("Reading…"), standing_aside(), _readers:
         take(file.name, file.getvalue())
     st.session_state["_upload_count"] = count + 1
     internals.release_upload(file)

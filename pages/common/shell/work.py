@@ -10,6 +10,7 @@ import streamlit as st
 import modalcore as mc
 from modalcore import startup
 from pages.common.shell.memory import Kept, Visitor
+from pages.common.shell.turns import standing_aside
 from pages.common.shell.visitors import memory, this_visitor
 
 T = TypeVar("T")
@@ -107,8 +108,9 @@ def recall(
         job = _jobs.get((None, name)) or _jobs.get((owner, name)) or _Job(owner, name, function)
         job.waiting += 1
     try:
-        follow(job)
-        kept = job.future.result()
+        with standing_aside():
+            follow(job)
+            kept = job.future.result()
     finally:
         with _lock:
             job.waiting -= 1  # Any click, such as on Cancel, ends this run with an exception.

@@ -8,6 +8,7 @@ import streamlit as st
 
 import modalcore as mc
 from modalcore.study import PRESETS, Design, Results, finish
+from pages.common.shell.turns import standing_aside
 from pages.common.shell.work import Cancelled, recall
 
 MOST_FITS = 50_000
@@ -101,8 +102,9 @@ class Run:
         design = self.results.design
         first = 3 * len(design.dimensions) * len(design.sizes)
         deadline = monotonic() + _FIRST_LOOK_SECONDS
-        while self.active and self.results.done < first and monotonic() < deadline:
-            sleep(0.02)
+        with standing_aside():
+            while self.active and self.results.done < first and monotonic() < deadline:
+                sleep(0.02)
 
     def to_draw(self) -> Results:
         return self._study.held_back() if self.active else self.results
