@@ -93,9 +93,9 @@ def test_an_upload_is_freed_when_its_visitor_has_gone(browser, behind, log):
     assert "no room" in second.upload("b.csv", content).alerts
     first.leave()
     for _ in range(100):
-        time.sleep(0.5)
         if "no room" not in second.upload("b.csv", content).alerts:
             break
+        time.sleep(0.5)
     assert "**70" in second.answer
     second.upload("b.csv", column(50, 0)).leave()
     assert re.findall("With Streamlit.*", log.read_text()) == []

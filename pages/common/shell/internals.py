@@ -4,9 +4,9 @@ Each function here does one thing that the dashboard can live without. If a name
 its fallback, and `LOST` and the server's log say what that costs.
 """
 
+import asyncio
 import logging
 from collections.abc import Callable
-from concurrent.futures import Future
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
@@ -23,6 +23,7 @@ else:
 __all__ = ["Container"]
 
 LOST: set[str] = set()
+_sessions: set[Any] = set()
 
 
 def _guarded(loss: str, fallback: Any = None) -> Callable[[Callable[P, T]], Callable[P, T]]:
@@ -112,24 +113,24 @@ def went_back() -> bool:
     return _context().is_history_navigation
 
 
-_LINGERING = "uploads are freed only when a later visitor leaves"
+@_guarded("uploads are freed only when a later visitor leaves", fallback=0)
+def end_expired_sessions() -> int:
+    """End those that have expired since the last call, and count them.
 
+    Streamlit looks for them only when it stores another, and never lets go of the last one.
+    """
+    runtime = _runtime()
 
-@_guarded(_LINGERING, fallback="")
-def session_id() -> str:
-    return _context().session_id
+    async def end() -> int:
+        manager = runtime._session_mgr
+        manager._session_storage._cache.expire()
+        before = set(_sessions)
+        _sessions.clear()
+        _sessions.update(info.session for info in manager.list_sessions())
+        for session in (ended := before - _sessions):
+            session.shutdown()
+            _replace(session, "_session_state", type(session.session_state)())
+            session._fragment_storage.clear()
+        return len(ended)
 
-
-@_guarded(_LINGERING, fallback=True)
-def is_connected(session: str) -> bool:
-    return _runtime().is_active_session(session)
-
-
-@_guarded(_LINGERING)
-def drop_expired_sessions() -> None:
-    """Streamlit itself does so only when it stores another."""
-    runtime, done = _runtime(), Future[None]()
-    loop = runtime._async_objs.eventloop
-    loop.call_soon_threadsafe(runtime._session_mgr._session_storage._cache.expire)
-    loop.call_soon_threadsafe(done.set_result, None)
-    done.result()
+    return asyncio.run_coroutine_threadsafe(end(), runtime._async_objs.eventloop).result()

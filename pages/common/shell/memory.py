@@ -32,8 +32,7 @@ class Kept:
 
 
 class Visitor:
-    def __init__(self, session: str = "") -> None:
-        self.session = session
+    def __init__(self) -> None:
         self.files: dict[str, Kept] = {}
         self.results: dict[str, OrderedDict[Hashable, Kept]] = {}
         self.is_private = False
@@ -59,15 +58,10 @@ class Memory:
         self._shared: WeakValueDictionary[Hashable, Kept] = WeakValueDictionary()
         self._spare: set[Kept] = set()
 
-    def admit(self, session: str = "") -> Visitor:
+    def admit(self) -> Visitor:
         with self._lock:
-            self._visitors.add(visitor := Visitor(session))
+            self._visitors.add(visitor := Visitor())
         return visitor
-
-    @property
-    def sessions(self) -> set[str]:
-        with self._lock:
-            return {visitor.session for visitor in self._visitors}
 
     @property
     def used(self) -> int:
@@ -126,6 +120,13 @@ class Memory:
         with self._lock:
             self._hold(visitor, label, key, kept, keep)
             self._make_room_for(kept)
+
+    def measure_spares(self) -> None:
+        """A result grows as it is used, since it keeps what was derived from it."""
+        with self._lock:
+            for kept in self._spare:
+                kept.blocks = blocks_of(kept)
+            self._spare = set(_newest_within(_SPARE, {}, self._spare))
 
     def _hold(self, visitor: Visitor, label: str, key: Hashable, kept: Kept, keep: int) -> None:
         kept.used = next(_clock)

@@ -12,11 +12,12 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from modalcore.startup import preload
-from pages.common.shell import internals
+from pages.common.shell import heap, internals
 
 
 def serve(script: Path, options: Sequence[str]) -> None:
     """As `streamlit run`, but quicker to its first picture."""
+    heap.use_one_heap()
     internals.start_at_the_router()
     internals.once_configured(restrict_hosts)
     Thread(target=_preload_once_serving, name="modalcore-preload", daemon=True).start()

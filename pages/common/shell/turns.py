@@ -2,20 +2,25 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Condition, get_ident
-from time import monotonic
+from threading import Condition, Semaphore, get_ident
+from time import monotonic, sleep
 
 _LONGEST_TURN = 0.2  # Seconds. After that the next page starts too, so none can hold up the rest.
+_LONGEST_DEFERRAL = 3.0
 
 _changed = Condition()
 _turns: dict[int, float] = {}  # When each thread's turn began.
+_queue: set[int] = set()
+_spare = Semaphore(2)
 
 
 def _take() -> None:
     with _changed:
+        _queue.add(get_ident())
         while _turns and (left := max(_turns.values()) + _LONGEST_TURN - monotonic()) > 0:
             _changed.wait(left)
         _turns[get_ident()] = monotonic()
+        _queue.remove(get_ident())
 
 
 def _give_up() -> bool:
@@ -40,3 +45,13 @@ def standing_aside() -> Iterator[None]:
     yield
     if had_turn:
         _take()
+
+
+@contextmanager
+def in_spare_time() -> Iterator[None]:
+    """For work that is done ahead of need: it starts when no page is waiting for its turn."""
+    with _spare:
+        deadline = monotonic() + _LONGEST_DEFERRAL
+        while _queue and monotonic() < deadline:
+            sleep(0.05)
+        yield

@@ -1,17 +1,13 @@
 """This visitor's share of the server's memory, and giving it back when they have gone."""
 
-import ctypes
-import gc
-import sys
 import time
-from contextlib import suppress
 from functools import cache
 from threading import Lock, Thread
 from typing import Any
 
 import streamlit as st
 
-from pages.common.shell import internals
+from pages.common.shell import heap, internals
 from pages.common.shell.memory import Memory, Visitor, budget_from_setting
 
 _LONGEST_PAUSE = 15.0  # Seconds. Tidying holds up every page for a moment.
@@ -27,13 +23,14 @@ def memory() -> Memory:
 def _memory() -> Memory:
     made = Memory(budget_from_setting())
     if st.context.headers:  # Without a web server, nobody comes or goes.
+        heap.use_one_heap()
         Thread(target=_tidy, args=(made,), name="modalcore-tidy", daemon=True).start()
     return made
 
 
 def this_visitor() -> Visitor:
     if "_visitor" not in st.session_state:
-        st.session_state["_visitor"] = memory().admit(internals.session_id())
+        st.session_state["_visitor"] = memory().admit()
     return st.session_state["_visitor"]
 
 
@@ -55,27 +52,10 @@ def drop_file(name: str) -> None:
 def _tidy(memory: Memory) -> None:
     """End the sessions that can no longer be resumed, and free what the budget has let go."""
     grace = st.get_option("server.disconnectedSessionTTL")
-    away_since: dict[str, float] = {}
     tidied_at = 0
     while True:
         time.sleep(min(max(grace / 4, 0.25), _LONGEST_PAUSE))
-        now = time.monotonic()
-        away = [session for session in memory.sessions if not internals.is_connected(session)]
-        away_since = {session: away_since.get(session, now) for session in away}
-        if gone := [session for session in away if now - away_since[session] > grace]:
-            internals.drop_expired_sessions()
-            away_since |= dict.fromkeys(gone, now)
-        if gone or memory.turnover - tidied_at > memory.budget / 4:
+        if internals.end_expired_sessions() or memory.turnover - tidied_at > memory.budget / 4:
             tidied_at = memory.turnover
-            _give_back()
-
-
-def _give_back() -> None:
-    """Sessions and figures are in cycles, and allocators keep what is freed for themselves."""
-    gc.collect()
-    gc.collect()  # A session lets go of its downloads only as it is collected.
-    if pyarrow := sys.modules.get("pyarrow"):
-        pyarrow.default_memory_pool().release_unused()
-    if sys.platform == "linux":
-        with suppress(AttributeError):  # Only glibc has it.
-            ctypes.CDLL(None).malloc_trim(0)
+            memory.measure_spares()
+            heap.give_back()

@@ -53,11 +53,13 @@ class _Job:
             self.future.set_result(kept)
 
     def _report(self, stage: str, fraction: float) -> None:
+        self.stage, self.fraction = stage, fraction
+        if self.waiting:
+            return
         with _lock:
             if not self.waiting:
                 self._close()
                 raise Cancelled
-        self.stage, self.fraction = stage, fraction
 
     def _close(self) -> None:
         """Let nobody else join. Call it with the lock held."""

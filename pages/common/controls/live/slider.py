@@ -16,6 +16,7 @@ import streamlit as st
 from pages.common.controls.live.frames import Frame, batch_of
 from pages.common.shell.internals import Container
 from pages.common.shell.settings import current_settings, setting
+from pages.common.shell.turns import in_spare_time
 from pages.common.shell.visitors import this_visitor
 from pages.common.shell.work import recall
 
@@ -28,7 +29,7 @@ _STYLE = Path(__file__).with_name("slider.css").read_text(encoding="utf-8")
 _NO_ERROR_BOX = "<style>[class*=st-key-_live-] [role=alert] { display: none }</style>"
 _BUTTON = 32  # Pixels.
 _BATCH_SECONDS = 0.4
-_SHARED_BATCHES = 30
+_SHARED_BATCHES = 64
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def _serve(
     if wish and wish["reel"] == about["reel"]:
         # All who open one link ask for the same stops, get the same batch, and so stay in step.
         stops = tuple(stop for stop in wish["stops"] if stop in range(about["count"]))
-        draw = partial(batch_of, frame_at, stops, _BATCH_SECONDS)
+        draw = partial(in_spare_time()(batch_of), frame_at, stops, _BATCH_SECONDS)
         keep = 0 if this_visitor().is_private else _SHARED_BATCHES
         batch = recall("Drawing frames", (reel, stops), draw, keep=keep)
     script = st.components.v2.component("live_slider", js=_SCRIPT, css=_STYLE)

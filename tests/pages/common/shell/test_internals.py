@@ -35,7 +35,7 @@ def test_without_the_names_the_page_works_and_the_log_says_what_was_lost(
     monkeypatch.setattr(internals, "_context", object)
     assert answer(upload(open_page("mode"), "a.csv", FILE)) == expected
     assert internals.is_host_allowed("localhost")
-    assert len(lost) == 5
+    assert len(lost) == 4
     assert all(loss in caplog.text for loss in lost)
     assert "temporary file" in caplog.text
 

@@ -88,6 +88,16 @@ def test_a_visitor_takes_their_file_and_large_shared_results_with_them():
     assert [k for k in (0, 1) if memory.find(memory.admit(), "Work", k, keep=9)] == [0]
 
 
+def test_a_shared_result_that_has_grown_large_is_not_kept_spare():
+    memory, parts = Memory(500 * MEGABYTE), []
+    memory.share(Kept(parts, ("Work", 0)))
+    memory.measure_spares()
+    assert memory.find(memory.admit(), "Work", 0, keep=9)
+    parts.append(megabytes(50))
+    memory.measure_spares()
+    assert not memory.find(memory.admit(), "Work", 0, keep=9)
+
+
 @pytest.mark.parametrize("text", ["0", "-5", "2 GB", "1.5"])
 def test_a_bad_setting_is_named(monkeypatch, text):
     monkeypatch.setenv(SETTING, text)

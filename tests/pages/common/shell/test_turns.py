@@ -1,3 +1,4 @@
+import time
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
@@ -27,6 +28,19 @@ def test_a_page_waits_for_its_turn_unless_the_other_stands_aside(another, monkey
         second = another()
         assert not wait([second], 0.05).done
     assert second.result(60) == "drawn"
+
+
+def test_frames_wait_while_a_page_does(another, monkeypatch):
+    monkeypatch.setattr(turns, "_LONGEST_TURN", 100)
+    monkeypatch.setattr(turns, "_LONGEST_DEFERRAL", 100)
+    with ThreadPoolExecutor() as pool:
+        with turns.in_turn():
+            another()
+            while not turns._queue:
+                time.sleep(0.01)
+            frames = pool.submit(turns.in_spare_time()(lambda: "frames"))
+            assert not wait([frames], 0.1).done
+        assert frames.result(60) == "frames"
 
 
 def test_a_slow_page_does_not_hold_up_the_rest(another):
