@@ -18,7 +18,7 @@ from pages.common.shell.sizes import Blocks, blocks_of
 SETTING = "MODALCORE_MEMORY_MB"
 MEGABYTE = 2**20
 _DEFAULT_MEGABYTES = 4096  # Half of it holds the largest table that the reader accepts.
-_SPARE = 32 * MEGABYTE  # For shared results that nobody holds.
+_SPARE = 16 * MEGABYTE  # For shared results that nobody holds.
 _clock = count()
 
 
