@@ -93,11 +93,12 @@ def file_control() -> None:
         "A file written by `modalcore study`, finished or not, or downloaded from this page.",
         _open,
     )
-    if refusal := st.session_state.pop("_study_refusal", None):
+    if refusal := st.session_state.get("_study_refusal"):
         st.error(as_markdown(refusal), icon=":material/error:")
 
 
 def _open(name: str, content: bytes) -> None:
+    st.session_state.pop("_study_refusal", None)
     try:
         memory().check_room(this_visitor(), _STUDY, len(content))
         hold_file(_STUDY, (name, study.read_study(content)))
