@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
-from modalcore.tables.cells import Cells, trimmed
+from modalcore.tables.cells import Cells, in_parallel, trimmed
 from modalcore.tables.formats.parquet_pages import pages
 from modalcore.tables.limits import CELL_BYTES, MEGABYTE, Unpacking, check_shape
 from modalcore.tables.table import Reading
@@ -37,19 +37,14 @@ class _Field:
 
 
 def read_parquet(content: bytes) -> Cells:
-    texts, stored, typed = [], {}, {}
     try:
         file, fields, left_out = _measured(content)
-        for j, field in enumerate(fields):
-            column = _read(file, field) if field.strings is None else field.strings
-            field.strings = None
-            texts.append(_as_text(column))
-            if _is_typed(column.type):
-                typed[j] = column.combine_chunks()
-            elif _is_number(column.type):
-                stored[j] = _as_numbers(column, texts[j])
-        if len(set(map(len, texts))) > 1:
+        columns = [_read(file, f) if f.strings is None else f.strings for f in fields]
+        if len(set(map(len, columns))) > 1:
             raise ValueError("The columns differ in length.")
+        texts = in_parallel(_as_text, columns, rows=file.metadata.num_rows)
+        typed = {j: c.combine_chunks() for j, c in enumerate(columns) if _is_typed(c.type)}
+        stored = {j: _as_numbers(c, texts[j]) for j, c in enumerate(columns) if _is_number(c.type)}
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:

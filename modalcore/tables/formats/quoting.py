@@ -41,10 +41,12 @@ def requoted(text: bytes, separators: Iterable[str]) -> Iterator[tuple[bytes, st
     """
     found = []
     for separator, (quote, escape) in product(separators, _NOTES):
-        if separator in ("", " ", "\\") or (escape or quote).encode() not in text:
+        # Apostrophes are too common in text to look through a large file for.
+        searched = text if escape else text[: 10 * _JUDGED_BYTES]
+        if separator in ("", " ", "\\") or (escape or quote).encode() not in searched:
             continue
         ends = re.escape(separator) + r"\n"
-        sign = re.search((rf'\\["{ends}]' if escape else rf"'(?<![^{ends}]')").encode(), text)
+        sign = re.search((rf'\\["{ends}]' if escape else rf"'(?<![^{ends}]')").encode(), searched)
         if sign:
             head = text[: text.find(b"\n", sign.end() + _JUDGED_BYTES) + 1 or None]
             share, width, faults = _evenness(head, separator, quote, escape)
