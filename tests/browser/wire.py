@@ -27,7 +27,7 @@ class Caller:
         self.http.trust_env = False
         self.http.get(f"{url}/_stcore/health").raise_for_status()
         address = urlsplit(url)
-        self.token = self.http.cookies["_streamlit_xsrf"]
+        self.token = str(self.http.cookies["_streamlit_xsrf"])
         self.stack = ExitStack()
         self.socket = self.stack.enter_context(
             connect(
