@@ -21,7 +21,9 @@ def subsample(rows: Floats, count: int = _SUBSAMPLE) -> Floats:
     """At most `count` of the rows, spread so that no period in their order can hide any kind."""
     if len(rows) <= count or rows.strides[0] == 0:
         return rows[:count]
-    return rows[_spread(len(rows), count)]
+    chosen = _spread(len(rows), count)
+    # `take` is quicker, but would first copy all of any other array.
+    return rows.take(chosen, axis=0) if rows.flags.c_contiguous else rows[chosen]
 
 
 @lru_cache(maxsize=16)
