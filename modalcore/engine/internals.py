@@ -4,6 +4,7 @@ None of it changes what the code computes. Where a name has gone, Numba's own wa
 `LOST` says so. The compiler is cut short only on the releases that it is known to suit.
 """
 
+import operator
 from collections.abc import Callable
 from pathlib import Path
 from pkgutil import resolve_name
@@ -29,6 +30,7 @@ _IDLE_PASSES = {
     "LiteralPropagation",
     "inline_overloads",
     "nopython_rewrites",
+    "ir_legalization",  # It marks where each variable dies, for the reference counts.
 }
 
 
@@ -58,13 +60,17 @@ _CAN_CACHE = object not in [
 ]
 _NumbasLower: Any = _find("lowering.Lower")
 _NumbasLowering: Any = _find("typed_passes.NativeLowering")
+_NumbasProcessing: Any = _find("untyped_passes.IRProcessing")
 _Library: Any = _find("codegen.JITCodeLibrary")
 _Compiler: Any = _find("compiler.Compiler")
 _FunctionCache: Any = _find("caching.FunctionCache")
 _register_pass = _find("compiler_machinery.register_pass")
+_Assign, _Global = _find("ir.Assign"), _find("ir.Global")
 _unpack, _pack = _find("cgutils.unpack_tuple"), _find("cgutils.pack_array")
 # If one of these had gone, nothing would fail: what replaces it below would never be called.
 for _replaced in (
+    "compiler_machinery.PassManager._ENFORCING",
+    "lowering.Lower.lower_binop",
     "lowering.Lower.lower_getitem",
     "lowering.Lower.lower_setitem",
     "typed_passes.NativeLowering.lowering_class",
@@ -102,6 +108,20 @@ class _Lower(_NumbasLower):
         return self.context.pack_value(
             self.builder, kind, self._cast_var(value_var, kind), found[0]
         )
+
+    def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
+        """Arithmetic, without first searching for a form that suits a constant operand."""
+        signature = self.fndesc.calltypes[expr]
+        kinds = signature.args
+        squaring = op is operator.pow and expr.static_rhs == 2 and kinds[0] == types.float64
+        if not squaring and (op is operator.pow or not set(kinds) <= types.number_domain):
+            return super().lower_binop(resty, expr, op)
+        operands = list(map(self._cast_var, (expr.lhs, expr.rhs), kinds))
+        if squaring:
+            result = self.builder.fmul(operands[0], operands[0])
+        else:
+            result = self.context.get_function(op, signature)(self.builder, operands)
+        return self.context.cast(self.builder, result, signature.return_type, resty)
 
     def _locate(self, array: Any, index: Any) -> tuple[Any, list[Any]] | None:
         """Where the indexed part starts, and its shape."""
@@ -164,6 +184,37 @@ class _Lowering(_NumbasLowering):
     lowering_class = _Lower
 
 
+def _choosing(beats: Callable[[Any, Any], bool]) -> Any:
+    """`min` or `max` of numbers, written in place. Numba compiles a function for each kind."""
+
+    def typed(typing_context: Any, *kinds: Any) -> Any:
+        kind = types.unliteral(typing_context.unify_types(*kinds))
+
+        def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            pairs = zip(_unpack(builder, arguments[0]), signature.args[0], strict=True)
+            best, *others = (context.cast(builder, value, own, kind) for value, own in pairs)
+            compare = context.get_function(beats, types.boolean(kind, kind))
+            for other in others:
+                best = builder.select(compare(builder, (other, best)), other, best)
+            return best
+
+        return kind(types.StarArgTuple.from_types(kinds)), write
+
+    typed.__name__ = f"modalcore_{beats.__name__}"
+    return numba.extending.intrinsic(typed)
+
+
+class _Processing(_NumbasProcessing):
+    _name = "modalcore_processing"
+
+    def run_pass(self, state: Any) -> Any:
+        for block in state.func_ir.blocks.values():
+            for line in block.find_insts(_Assign):
+                if isinstance(name := line.value, _Global) and name.name in _CHOOSERS:
+                    name.value = _CHOOSERS[name.name]
+        return super().run_pass(state)
+
+
 class _Part(_Library):
     """Code that is vectorised, and turned into machine code, only as a part of its caller."""
 
@@ -211,10 +262,11 @@ class _LeanCompiler(_Compiler):
         state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         pipeline.passes = [
-            (_Lowering if step is _NumbasLowering else step, description)
+            (_OWN_PASSES.get(step, step), description)
             for step, description in pipeline.passes
             if step.name() not in _IDLE_PASSES
         ]
+        pipeline._ENFORCING = False  # Numba's check on its own passes, after each of them.
         return [pipeline]
 
     def compile_extra(self, func: Any) -> Any:
@@ -238,8 +290,11 @@ class _Cache(_FunctionCache):
 
 
 LEAN = not LOST and numba.version_info.short in KNOWN_RELEASES
+_OWN_PASSES = {_NumbasProcessing: _Processing, _NumbasLowering: _Lowering}
 if LEAN:
-    _register_pass(mutates_CFG=True, analysis_only=False)(_Lowering)
+    _CHOOSERS = {"min": _choosing(operator.lt), "max": _choosing(operator.gt)}
+    for _step in _OWN_PASSES.values():
+        _register_pass(mutates_CFG=True, analysis_only=False)(_step)
 
 # Code that was compiled under other terms may need what these leave out.
 TERMS = f"{numba.__version__} {_OPTIONS} {LEAN}"

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numba
 import numpy as np
 
@@ -12,6 +14,18 @@ def index_every_way(table, start, stop, out):
             out[i, j] = row[j] + table[-1, np.uint32(j)]
     out[-1, -1] = len(part) + table[1][::2][1] + table[1:, 2][0]
     return part.size
+
+
+def calculate(x, y, k):
+    extremes = min(x, y), max(x, y), max(x, y, 0.0), min(k, x), max(k, 2), min(np.int32(k), 300)
+    return extremes, (x**2, k**2, y**3, k // 2, k % 3, k / 2, x - k, k < x, k >> 1, 2 - (x > y))
+
+
+def test_arithmetic_is_pythons():
+    compiled = inner(calculate)
+    call = numba.njit(lambda x, y, k: compiled(x, y, k))
+    for x, y, k in product([-1.5, 2.0, np.nan], [0.25, -np.inf, np.nan], [-7, 400]):
+        np.testing.assert_equal(call(x, y, k), calculate(x, y, k))
 
 
 def test_indexing_is_numpys():
