@@ -3,7 +3,6 @@
 python -m benchmarks.curves [tuning] [held_out] [suitability] [speed] [--trials N]
 """
 
-import argparse
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,6 +11,7 @@ import numpy as np
 
 import modalcore as mc
 from benchmarks.curve_cases import HELD_OUT, NOISE, STRAIGHT, TUNING, Design
+from benchmarks.parts import print_parts
 
 
 def _accuracy(designs: Sequence[Design], trials: int) -> Iterator[str]:
@@ -92,19 +92,5 @@ def speed(trials: int) -> Iterator[str]:
         yield f"| {n:,} | {len(fit.branches)} | {wall:.2f} | {cpu:.2f} |"
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (tuning, held_out, suitability, speed)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
-    parser.add_argument("--trials", type=int, default=40)
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"unknown part: {', '.join(unknown)}")
-    for name in arguments.parts or parts:
-        print(f"\n{parts[name].__doc__}\n")
-        for line in parts[name](arguments.trials):
-            print(line, flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_parts(__doc__, [tuning, held_out, suitability, speed], trials=40)

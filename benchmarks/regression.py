@@ -3,13 +3,13 @@
 python -m benchmarks.regression [accuracy] [growth] [leverage] [speed] [--trials N]
 """
 
-import argparse
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from benchmarks.parts import print_parts
 from modalcore.arrays import Floats
 from modalcore.methods.regression.climb import climb
 from modalcore.methods.regression.fit import modal_regression
@@ -177,19 +177,5 @@ def speed(trials: int) -> Iterator[str]:
         yield f"| {n:,} | {predictors} | {wall:.2f} | {cpu:.2f} |"
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (accuracy, growth, leverage, speed)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
-    parser.add_argument("--trials", type=int, default=100)
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"unknown part: {', '.join(unknown)}")
-    for name in arguments.parts or parts:
-        print(f"\n{parts[name].__doc__}\n")
-        for line in parts[name](arguments.trials):
-            print(line, flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_parts(__doc__, [accuracy, growth, leverage, speed], trials=100)

@@ -98,7 +98,11 @@ def seed_of(rng: np.random.Generator | int, what: str = "rng") -> int:
     if isinstance(rng, np.random.Generator):
         return int(rng.integers(2**63))
     if not is_whole(rng) or rng < 0:
-        raise InputError(
-            f"{what} must be a NumPy generator or a whole number, 0 or more, not {rng!r}."
-        )
+        raise bad_rng(rng, what)
     return int(rng)
+
+
+def bad_rng(rng: object, what: str = "rng") -> InputError:
+    return InputError(
+        f"{what} must be a NumPy generator or a whole number, 0 or more, not {rng!r}."
+    )

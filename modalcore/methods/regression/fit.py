@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, is_whole
+from modalcore.arrays import Floats, seed_of
 from modalcore.engine.work import report, reporting
-from modalcore.errors import InputError
 from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule, resolve_bandwidth
 from modalcore.methods.data.preparing import Data, SampleSize
 from modalcore.methods.data.sample import Sample
@@ -251,14 +250,9 @@ def modal_regression(
     >>> mc.modal_regression(stars.log_temperature, stars.log_light).predict([4.3, 4.5]).round(1)
     array([4.6, 5.2])
     """
-    if isinstance(rng, np.random.Generator):
-        rng = int(rng.integers(2**63))
-    if not is_whole(rng) or rng < 0:
-        raise InputError(
-            f"rng must be a NumPy generator or a whole number, 0 or more, not {rng!r}."
-        )
+    seed = seed_of(rng)
     predictors, responses = paired(x, y, weights, domain, sample_size, adjust)
-    pilot = PilotFit(Search(prepare_rows(predictors, responses), int(rng)))
+    pilot = PilotFit(Search(prepare_rows(predictors, responses), seed))
     return _fit(
         pilot, predictors, responses, make_kernel(kernel, responses.d, order, form), bandwidth
     )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalcore.arrays import Floats, is_whole
+from modalcore.arrays import Floats, bad_rng, is_whole
 from modalcore.errors import InputError
 from modalcore.lazy import cached_property
 
@@ -108,9 +108,7 @@ class KnownDensity(ABC):
         try:
             generator = np.random.default_rng(rng)
         except (TypeError, ValueError) as error:
-            raise InputError(
-                f"rng must be a NumPy generator or a whole number, 0 or more, not {rng!r}."
-            ) from error
+            raise bad_rng(rng) from error
         return self._draw(int(n), generator)
 
     def _log_gradient(self, points: Floats) -> Floats:
