@@ -35,7 +35,11 @@ class Objective:
     kernel: Kernel
 
     def on_rows(self, rows: Ints | slice, weights: Floats) -> "Objective":
-        return Objective(self.design[:, rows], self.responses[:, rows], weights, self.kernel)
+        def part(array: Floats) -> Floats:
+            # Indexing by positions would lay it out by observation, and slow the sums threefold.
+            return array[:, rows] if isinstance(rows, slice) else array.take(rows, axis=1)
+
+        return Objective(part(self.design), part(self.responses), weights, self.kernel)
 
     def residuals(self, lines: Floats) -> Floats:
         """(count, d, n)."""

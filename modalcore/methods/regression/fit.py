@@ -127,12 +127,13 @@ class ModalRegression(Result):
     def bandwidth_path(self, multiples: ArrayLike) -> Floats:
         """`parameters` at each rising multiple of the bandwidth, by a quicker search."""
         factors, matrix = checked_multiples(multiples), bandwidth_matrix(self.bandwidth, self.y.d)
-        lines = []
+        lines, rough_line = [], self._pilot.search.rough_line
         for done, factor in enumerate(factors):
             report("Refitting at other bandwidths", done / len(factors))
             with reporting(None):
-                rough = self._pilot.search.rough_line(self.kernel, factor * matrix)
-            lines.append(self._line if factor == 1 else rough)
+                lines.append(
+                    self._line if factor == 1 else rough_line(self.kernel, factor * matrix)
+                )
         return self._pilot.rows.parameters(np.array(lines))
 
     def refit(
