@@ -2,6 +2,7 @@
 
 import json
 import socket
+import time
 from contextlib import ExitStack
 from typing import Any
 from urllib.parse import urlsplit
@@ -14,7 +15,9 @@ from websockets.sync.client import connect
 from websockets.typing import Subprotocol
 
 PATIENCE_SECONDS = 120
+# As in slider.js, while no hand is near the slider.
 FRAMES_AHEAD = 64
+UNASKED_SECONDS = 6
 
 
 class Caller:
@@ -72,7 +75,10 @@ class Caller:
         slider = next(e for e in self.all("bidi_component") if e.component_name == "live_slider")
         about, frames = json.loads(slider.json), dict[str, Any]()
         ahead = np.unique(np.linspace(0, about["count"] - 1, FRAMES_AHEAD).round().astype(int))
-        while stops := [stop for stop in ahead.tolist() if str(stop) not in frames]:
+        deadline = time.monotonic() + UNASKED_SECONDS
+        while time.monotonic() < deadline and (
+            stops := [stop for stop in ahead.tolist() if str(stop) not in frames]
+        ):
             message = self._rerun()
             message.rerun_script.fragment_id = self.fragments[slider.id]
             wish = {"event": "wish", "value": {"reel": about["reel"], "stops": stops}}

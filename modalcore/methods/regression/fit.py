@@ -131,9 +131,8 @@ class ModalRegression(Result):
         for done, factor in enumerate(factors):
             report("Refitting at other bandwidths", done / len(factors))
             with reporting(None):
-                lines.append(
-                    self._line if factor == 1 else rough_line(self.kernel, factor * matrix)
-                )
+                line = self._line if factor == 1 else rough_line(self.kernel, factor * matrix)
+            lines.append(line)
         return self._pilot.rows.parameters(np.array(lines))
 
     def refit(
