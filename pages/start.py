@@ -47,7 +47,7 @@ with picture:
 skew.animate(outliers.value, lambda value: journeys_frame(value, outliers.value), pace=4)
 outliers.animate(skew.value, lambda value: journeys_frame(skew.value, value), pace=4)
 
-st.subheader("Eight short lessons", anchor=False)
+st.subheader("Short lessons", anchor=False)
 with st.grid(3, min_column_width=260, border=True):
     for name, lesson in LESSONS.items():
         with st.container(gap=None):
