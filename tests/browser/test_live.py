@@ -21,6 +21,15 @@ PRESS_HOME_AT_THE_NEXT_WISH = """input => {
         return text;
     };
 }"""
+LAG_FROM_THE_NEXT_CLICK = """() => addEventListener('click', () => {
+    const send = WebSocket.prototype.send;
+    window.wishes = 0;
+    WebSocket.prototype.send = function (data) {
+        window.wishes += new TextDecoder().decode(data).includes('"wish"');
+        setTimeout(() => send.call(this, data), 2000);
+    };
+    setTimeout(() => { WebSocket.prototype.send = send; }, 1900);
+}, { capture: true, once: true })"""
 
 
 def check_a_drag(slider, end, words, sentence="answer"):
@@ -89,6 +98,15 @@ def test_a_change_sent_along_with_a_wish_for_frames_counts_and_a_finger_drags(ne
     slider.next_preview(before)
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     assert phone.settle().query == {"skew": ["0.8"], "outliers": ["0"]}
+
+
+def test_no_frames_are_asked_for_while_a_slow_server_has_a_link_to_answer(visitor):
+    visitor.open()
+    visitor.page.evaluate(LAG_FROM_THE_NEXT_CLICK)
+    visitor.page.get_by_role("link", name="How mean shift climbs").click()
+    visitor.page.get_by_role("heading", name="Clusters", level=1).wait_for()
+    assert visitor.page.evaluate("wishes") == 0
+    assert "clusters" in visitor.settle().answer
 
 
 def test_without_its_script_the_page_follows_on_release(browser, server):

@@ -26,7 +26,8 @@ def test_a_click_opens_a_column_of_any_name_and_keeps_the_filter(visitor):
 
     visitor.click("Filter: all rows").choose("filter_columns", "kind").page.keyboard.press("Escape")
     visitor.choose("filter_0", LABEL).page.keyboard.press("Escape")
-    assert "152 rows" in visitor.answer
+    visitor.control("answer").filter(has_not_text="344 rows and").wait_for()
+    assert "152 rows" in visitor.settle().answer
     assert "Several peaks" not in overview.inner_text()
 
     overview.get_by_role("link", name="Mode").last.click()

@@ -10,6 +10,7 @@ const UNASKED_MS = 6000; // Frames that cost the server more wait until a hand c
 const REST_MS = 200; // Work that can wait does so until every thumb has been still for this long.
 const LOST_MS = 1000; // What an idle server has not sent by then, it never will.
 const APART_MS = 150;
+const ANSWER_MS = 5000; // How long a busy server may take to start on a link or a button.
 const POLL_MS = 40;
 const HEADER_PIXELS = 60;
 const INK = "#000037", PAPER = "#000038"; // As in figures/style.py.
@@ -21,6 +22,7 @@ const IDLE = "[data-test-connection-state=CONNECTED][data-test-script-state=notR
 const players = new Map();
 let movedAt = -Infinity; // When any thumb last moved.
 let sentAt = -Infinity; // When anything may last have been sent to the server.
+let pressedAt = -Infinity; // When a link or a button was last pressed, if no page has come since.
 let copies = 0;
 
 const find = (selector) => document.querySelector(selector);
@@ -222,15 +224,27 @@ class Player {
         this.timer = setInterval(() => this.schedule(), POLL_MS);
         this.closing = new AbortController();
         // A hand on the slider takes over from the sweep.
-        const takeOver = ({ target }) => byKey(this.data.name)?.contains(target) && this.setSweep(null);
+        const takeOver = ({ target }) => {
+            if (!byKey(this.data.name)?.contains(target)) return;
+            pressedAt = -Infinity;
+            this.setSweep(null);
+        };
+        const press = (event) => {
+            if (event.composedPath().includes(this.button)) pressedAt = -Infinity;
+            else if (event.target.closest?.("a, button")) pressedAt = performance.now();
+        };
         const options = { capture: true, signal: this.closing.signal };
         for (const type of ["pointerdown", "keydown"]) addEventListener(type, takeOver, options);
+        addEventListener("click", press, options);
         for (const type of ["pointerup", "click", "keydown", "change", "focusout"]) {
             addEventListener(type, () => { sentAt = performance.now(); }, options);
         }
     }
 
     receive(data, ask) {
+        if (!data.batch && (data.reel !== this.reel?.id || data.position !== this.data.position)) {
+            pressedAt = -Infinity;
+        }
         if (this.sweep && data.reel !== this.reel.id) this.rewind();
         if (data.reel !== this.reel?.id) {
             this.reel = new Reel(data);
@@ -366,8 +380,9 @@ class Player {
 
     // Only an idle server is asked, so that frames never hold up the page. Streamlit sends all that
     // changed within one tick as a run of our fragment alone, so a wish must have a tick to itself.
+    // A wish that follows a link before the server has answered would leave the new page empty.
     fetch(stops, now) {
-        if (!this.idleSince || now - sentAt < APART_MS) return;
+        if (!this.idleSince || now - sentAt < APART_MS || now - pressedAt < ANSWER_MS) return;
         if (this.askedAt && now - Math.max(this.askedAt, this.idleSince) < LOST_MS) return;
         this.askedAt = sentAt = now;
         this.ask("wish", { reel: this.reel.id, stops });
