@@ -62,7 +62,7 @@ class Surface:
         return 0.2 * self.detail
 
     def field(self) -> Field:
-        return Field(self.tree, profile_of(self.kernel), *_memory(self.kernel.d, get_ident()))
+        return Field(self.tree, profile_of(self.kernel), *working_memory(self.kernel.d))
 
     @property
     def affordable(self) -> int:
@@ -98,6 +98,11 @@ class Surface:
         return out[:count, :d], out[:count, d]
 
 
+def working_memory(d: int) -> tuple[Block, Terms]:
+    """The calling thread's own."""
+    return _memory(d, get_ident())
+
+
 @lru_cache(maxsize=256)
 def _memory(d: int, thread: int) -> tuple[Block, Terms]:
     return new_block(d), new_terms(d)
@@ -107,7 +112,7 @@ def kernel_terms(kernel: Kernel, offsets: Floats) -> tuple[Floats, Floats]:
     """K/K(0) at (m, d) offsets u, and the (m, d) pulls: the gradient is −pulls · u."""
     values, pulls = np.empty(len(offsets)), np.empty(offsets.shape)
     offsets = np.require(offsets, float, ["C", "W"])
-    _terms(profile_of(kernel), offsets, new_block(kernel.d), new_terms(kernel.d), values, pulls)
+    _terms(profile_of(kernel), offsets, *working_memory(kernel.d), values, pulls)
     return values, pulls
 
 

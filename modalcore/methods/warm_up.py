@@ -3,6 +3,7 @@
 import numpy as np
 
 from modalcore.engine.cache import receipt
+from modalcore.engine.residuals import residual_sums
 from modalcore.engine.sums import kernel_terms
 from modalcore.engine.ties import count_ties
 from modalcore.engine.work import threads
@@ -19,7 +20,9 @@ def warm_up() -> None:
         count_ties(data[0])
         for family in "biweight", "gaussian":
             mode_clusters(data, kernel=family)
-            kernel_terms(estimate_mode(data, kernel=family, bandwidth=1.0).kde.kernel, data)
+            kernel = estimate_mode(data, kernel=family, bandwidth=1.0).kde.kernel
+            kernel_terms(kernel, data)
+            residual_sums(kernel, data.T, data.T, np.ones(3), np.eye(2)[None], slopes=True)
         estimate_mode(data, kernel="triweight", bandwidth=1.0)
 
 

@@ -153,7 +153,7 @@ class Sample(Result):
     def treated(self, **changes: Any) -> "Sample":
         """The same values and weights with other fields, and so with the same margins."""
         other = replace(self, **changes)
-        other._derived.update({j: self._derived[j] for j in range(self.d) if j in self._derived})
+        vars(other)["_sorted"] = self._sorted
         return other
 
     @cached_property
@@ -193,13 +193,17 @@ class Sample(Result):
 
     def margin(self, column: int) -> Margin:
         """One column's distinct values, sorted only once."""
-        if column not in self._derived:
-            self._derived[column] = Margin.of(self.values[:, column], self.weights)
-        return self._derived[column]
+        if column not in self._sorted:
+            self._sorted[column] = Margin.of(self.values[:, column], self.weights)
+        return self._sorted[column]
+
+    @cached_property
+    def _sorted(self) -> dict[int, Margin]:
+        return {}
 
     def fewest_rows(self, column: int) -> tuple[Floats, Floats]:
         """One column's values and weights, with ties merged if they are many and counted."""
-        margin = self._derived.get(column)
+        margin = self._sorted.get(column)
         if margin and 4 * len(margin.values) < len(self.values):
             return margin
         return self.values[:, column], self.weights

@@ -4,20 +4,15 @@ A line is a (d, P) array: one row a response, one column a term of the design. E
 here takes a stack of lines, (count, d, P), and works on all of them at once.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
 from modalcore.arrays import Floats, Ints
+from modalcore.engine.residuals import residual_sums
 from modalcore.engine.sums import kernel_terms
-from modalcore.lazy import cached_property
 from modalcore.theory.kernels.families import Kernel
 
-# Sums are taken in blocks of about this many numbers, to bound memory and stay in the cache.
-_BLOCK = 100_000
-_BLOCK_ROWS = 8192  # On longer rows BLAS starts threads, which crawl on a busy machine.
 _FEW_TERMS = 3
 _ROUNDING = 8 * np.finfo(float).eps
 
@@ -34,26 +29,22 @@ class Objective:
     weights: Floats
     kernel: Kernel
 
-    def on_rows(self, rows: Ints | slice, weights: Floats) -> "Objective":
-        def part(array: Floats) -> Floats:
-            # Indexing by positions would lay it out by observation, and slow the sums threefold.
-            return array[:, rows] if isinstance(rows, slice) else array.take(rows, axis=1)
-
-        return Objective(part(self.design), part(self.responses), weights, self.kernel)
+    def on_rows(self, rows: Ints, weights: Floats) -> "Objective":
+        # Indexing by positions would lay them out by observation, which the sums must then undo.
+        design, responses = self.design.take(rows, axis=1), self.responses.take(rows, axis=1)
+        return Objective(design, responses, weights, self.kernel)
 
     def residuals(self, lines: Floats) -> Floats:
         """(count, d, n)."""
         return self.responses - fitted(lines, self.design)
 
-    def terms(self, residuals: Floats) -> tuple[Floats, Floats]:
-        """Each row's K / K(0), (count, n), and its pull −(∂K/∂u) / (u K(0)), (count, d, n)."""
+    def values(self, residuals: Floats) -> Floats:
+        """Each row's K / K(0): (count, n)."""
         count, d, n = residuals.shape
-        offsets = np.ascontiguousarray(residuals.transpose(0, 2, 1)).reshape(-1, d)
-        values, pulls = kernel_terms(self.kernel, offsets)
-        return values.reshape(count, n), pulls.reshape(count, n, d).transpose(0, 2, 1)
+        return kernel_terms(self.kernel, residuals.mT.reshape(-1, d))[0].reshape(count, n)
 
     def heights(self, lines: Floats) -> Floats:
-        return self._added_up(Objective._height_sums, lines)[0]
+        return self._sums(lines, slopes=False)[0]
 
     def ascent(self, lines: Floats) -> tuple[Floats, Floats, Floats]:
         """At each line: the height, the gradient, and the step of reweighted least squares.
@@ -61,36 +52,11 @@ class Objective:
         Where a pull is negative, as with higher orders, its size stands in for it in the normal
         equations. The step then still points uphill, though it may overshoot.
         """
-        heights, gradients, grams = self._added_up(Objective._ascent_sums, lines)
+        heights, gradients, grams = self._sums(lines, slopes=True)
         return heights, gradients, _solve(grams, gradients)
 
-    def _height_sums(self, lines: Floats) -> list[Floats]:
-        return [self.terms(self.residuals(lines))[0] @ self.weights]
-
-    def _ascent_sums(self, lines: Floats) -> list[Floats]:
-        residuals = self.residuals(lines)
-        values, pulls = self.terms(residuals)
-        pulls = pulls * self.weights
-        shared = pulls[:, :1] if self.kernel.form == "radial" else pulls
-        gradients = (pulls * residuals) @ self.design.T
-        return [values @ self.weights, gradients, _grams(self.design, np.abs(shared))]
-
-    @cached_property
-    def _blocks(self) -> list["Objective"]:
-        parts = (slice(i, i + _BLOCK_ROWS) for i in range(0, len(self.weights), _BLOCK_ROWS))
-        return [self.on_rows(rows, self.weights[rows]) for rows in parts]
-
-    def _added_up(
-        self, sums: Callable[["Objective", Floats], list[Floats]], lines: Floats
-    ) -> list[Floats]:
-        """`sums` for each line, added up over blocks of rows."""
-        n = len(self.weights)
-        size = max(_BLOCK // (len(self.design) * self.kernel.d * min(n, _BLOCK_ROWS)), 1)
-        blocks = []
-        for part in self._blocks:
-            found = [sums(part, lines[i : i + size]) for i in range(0, len(lines), size)]
-            blocks.append(map(np.concatenate, zip(*found, strict=True)))
-        return [reduce(np.add, parts) for parts in zip(*blocks, strict=True)]
+    def _sums(self, lines: Floats, slopes: bool) -> tuple[Floats, Floats, Floats]:
+        return residual_sums(self.kernel, self.design, self.responses, self.weights, lines, slopes)
 
 
 def fitted(lines: Floats, design: Floats) -> Floats:

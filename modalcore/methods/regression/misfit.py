@@ -125,7 +125,7 @@ def _bend(problem: _Problem, x: Floats, starts: Floats) -> tuple[float, Floats]:
     line = np.pad(lines[heights.argmax()], [(0, 0), (0, len(knots))])
     curves, heights = climb(bent, np.stack([start[None] / h, line]), 20, 1e-2)
     residuals = bent.residuals(np.stack([curves[heights.argmax()], line]))
-    gains = np.subtract(*bent.terms(residuals)[0])
+    gains = np.subtract(*bent.values(residuals))
     gain = float(gains @ problem.weights)
     is_plain = gain > max(
         _BEND_PROOF * np.sqrt(gains**2 @ problem.squares), _BEND_GAIN * heights.max()

@@ -1,6 +1,6 @@
 """A regression's rows: checked, put in one order, and scaled so that the fit needs no units."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -76,7 +76,7 @@ class Rows:
         """By how many standard errors the central rows prefer `line` to `other`."""
         objective = self.objective(kernel, matrix)
         lines = np.linalg.inv(matrix) @ np.stack([line, other])
-        gains = np.subtract(*objective.terms(objective.residuals(lines))[0]) * self.centrality
+        gains = np.subtract(*objective.values(objective.residuals(lines))) * self.centrality
         return float(gains @ self.weights / np.sqrt(gains**2 @ self.variance_weights + 1e-300))
 
     def design_at(self, points: Floats) -> Floats:
@@ -122,7 +122,7 @@ def prepare_rows(x: Sample, y: Sample) -> Rows:
     steps = {
         j: max(heaps.steps) for j, heaps in y.heaps.items() if heaps.steps and not y.axes[j].domain
     }
-    predictors, responses = x.placed, replace(y.placed, steps=steps, heaps={})
+    predictors, responses = x.placed, y.placed.treated(steps=steps, heaps={})
     values, merged_weights, variance_weights = _distinct(predictors, responses)
     varying = ~predictors.constant
     terms = varying.sum() + 1

@@ -250,7 +250,7 @@ def _hops(objective: Objective, line: Floats, rng: np.random.Generator) -> Float
     shaken = _shaken(np.repeat(line[None], count, axis=0), scales, rng)
 
     residuals = objective.residuals(line[None])
-    support = np.abs(objective.terms(residuals)[0]) * objective.weights
+    support = np.abs(objective.values(residuals)) * objective.weights
     bends = solve_normal_equations(design, support, np.eye(len(design))) @ design
     leverages = np.einsum("pn,pn->n", bends, design)
     misses = np.square(residuals[0] / width).sum(axis=0)
