@@ -68,6 +68,14 @@ def start_at_the_router() -> None:
     _replace(PagesManager, "uses_pages_directory", False)
 
 
+@_guarded("Plotly reaches the browser slowly while the server is busy")
+def read_files_whole() -> None:
+    """Each piece of a file is read by another thread, and waits several times for the GIL."""
+    from starlette.responses import FileResponse
+
+    _replace(FileResponse, "chunk_size", 8 << 20)
+
+
 @_guarded("the server starts more slowly", fallback=True)
 def is_serving() -> bool:
     return (runtime := _runtime()) is not None and runtime.state.name != "INITIAL"

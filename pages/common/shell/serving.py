@@ -19,6 +19,7 @@ def serve(script: Path, options: Sequence[str]) -> None:
     """As `streamlit run`, but quicker to its first picture."""
     heap.use_one_heap()
     internals.start_at_the_router()
+    internals.read_files_whole()
     internals.once_configured(restrict_hosts)
     Thread(target=_preload_once_serving, name="modalcore-preload", daemon=True).start()
     sys.argv = ["streamlit", "run", str(script), *options]
