@@ -80,9 +80,11 @@ def test_a_count_that_is_not_on_offer_is_dropped(open_page, count):
 def test_flat_data_has_no_place_and_says_how_close_a_split_came(show, files, capsys):
     app = show("flat.csv")
     assert "1 cluster**, with no clear peak" in answer(app)
-    split = mc.mode_clusters(pd.read_csv(CASES / "flat.csv")).closest_split
-    (sentence,) = (text.value for text in app.markdown if ", and needs" in text.value)
+    clusters = mc.mode_clusters(pd.read_csv(CASES / "flat.csv"))
+    split = clusters.closest_split
+    (sentence,) = (text.value for text in app.markdown if "and needs" in text.value)
     assert numbers(sentence) == pytest.approx(split[:2], abs=0.01)
+    assert ("at another bandwidth" in sentence) == (split.needed != clusters.threshold)
     assert "best split in two" not in words(app)
     run_script(files)
     assert repr(split.significance) in capsys.readouterr().out

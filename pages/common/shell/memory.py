@@ -118,8 +118,10 @@ class Memory:
     def hold(self, visitor: Visitor, label: str, key: Hashable, kept: Kept, keep: int) -> None:
         """Add a new result to the visitor's last `keep` under this label."""
         with self._lock:
+            is_counted = kept in self._results()  # As when others waited for it too.
             self._hold(visitor, label, key, kept, keep)
-            self._make_room_for(kept)
+            if not is_counted:
+                self._make_room_for(kept)
 
     def measure_spares(self) -> None:
         """A result grows as it is used, since it keeps what was derived from it."""

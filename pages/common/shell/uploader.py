@@ -6,9 +6,9 @@ from threading import Semaphore
 import streamlit as st
 
 from pages.common.shell import internals
+from pages.common.shell.memory import MEGABYTE
 from pages.common.shell.turns import standing_aside
 
-_MEGABYTE = 2**20
 _readers = Semaphore(2)  # Reading takes several times a file's size for a moment.
 
 
@@ -17,7 +17,7 @@ def file_uploader(label: str, help: str, take: Callable[[str, bytes], None]) -> 
 
     `take` gets the file's name and content, and then the page runs again.
     """
-    internals.keep_uploads_in_memory(2 * st.get_option("server.maxUploadSize") * _MEGABYTE)
+    internals.keep_uploads_in_memory(2 * st.get_option("server.maxUploadSize") * MEGABYTE)
     count = st.session_state.get("_upload_count", 0)
     file = st.file_uploader(label, key=f"_upload {count}", help=help)
     if file is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
+from functools import partial
 from threading import Lock, Thread
 from typing import Any, TypeVar
 
@@ -43,14 +44,12 @@ class _Job:
                 kept = Kept(function(), self._name)
             if self._owner is None:
                 self._memory.share(kept)
+            settle = partial(self.future.set_result, kept)
         except Exception as error:
-            with _lock:
-                self._close()
-            self.future.set_exception(error)
-        else:
-            with _lock:
-                self._close()
-            self.future.set_result(kept)
+            settle = partial(self.future.set_exception, error)
+        with _lock:
+            self._close()
+        settle()
 
     def _report(self, stage: str, fraction: float) -> None:
         self.stage, self.fraction = stage, fraction

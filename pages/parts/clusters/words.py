@@ -47,6 +47,11 @@ def split_in_words(clusters: mc.Clusters) -> str:
     if (split := clusters.closest_split) is None:
         return ""
     figures = f"has a significance of {split.significance:.2f}, and needs {split.needed:.2f}."
+    if split.needed != clusters.threshold:  # Or the figure would seem to contradict the slider's.
+        figures = (
+            f"is at another bandwidth, where it has a significance of {split.significance:.2f} "
+            f"and needs {split.needed:.2f}."
+        )
     if split.significance > _CLOSE * split.needed:
         return f"It is a **close call**: the best split {figures} More rows may show two groups."
     return f"No split comes close: the best {figures}"
