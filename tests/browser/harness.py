@@ -236,12 +236,18 @@ class Visitor:
             self.page.context.close()
         return self._problems
 
+    def look_away(self) -> None:
+        """End the session, or its sliders would go on to draw their frames ahead.
+
+        It goes to a page of the same site, so that the tab keeps its process.
+        """
+        self.page.goto(f"{self.url}/_stcore/health")
+
     def _wipe_tab(self) -> None:
-        """End the session, on a page of the same site, so that the tab keeps its process."""
         for event, listener in self._listeners.items():
             self.page.remove_listener(event, listener)
         self.page.unroute_all()
-        self.page.goto(f"{self.url}/_stcore/health")
+        self.look_away()
         self.page.mouse.up()
         self.page.mouse.move(0, 0)
         self.page.evaluate("() => { localStorage.clear(); sessionStorage.clear() }")

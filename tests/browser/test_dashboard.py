@@ -41,8 +41,10 @@ def test_settings_survive_a_page_change_and_a_link_carries_them_to_a_fresh_serve
     before = visitor.choose("rule", "By hand").answer
     assert "sd_velocity_km_s" in visitor.query
 
+    link = visitor.page.url.removeprefix(f"{visitor.url}/")
+    visitor.look_away()
     with running_app(MODALCORE, folder=tmp_path) as url:
-        student = new_visitor(url).open(visitor.page.url.removeprefix(f"{visitor.url}/"))
+        student = new_visitor(url).open(link)
         assert student.answer == before
         assert student.page.get_by_test_id("stTopNavSection").count() == 2
         student.page.close()

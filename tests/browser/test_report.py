@@ -66,6 +66,8 @@ def test_from_an_upload_through_a_filter_and_a_comparison_to_the_report(
     assert set(rows["column"]) == {VALUE}
 
     report = Path(shutil.copy(visitor.download("Report"), tmp_path / "report.html"))
+    script = visitor.download("Script").read_text()
+    visitor.look_away()
     with offline(browser, report) as page:
         assert page.title() == page.locator("h1").inner_text() == FILE
         assert as_read(page.locator(".answer").inner_text()) == answer
@@ -82,9 +84,8 @@ def test_from_an_upload_through_a_filter_and_a_comparison_to_the_report(
         differences.locator(".scatterlayer .point").first.hover(force=True)
         expect(differences.locator(".hovertext")).to_contain_text(LABELS[0])
         assert not page.locator(".modebar-btn[data-title*=Share], .modebar-btn[href]").count()
-        script = page.locator("pre").text_content()
+        assert page.locator("pre").text_content() == script
 
-    assert script == visitor.download("Script").read_text()
     monkeypatch.chdir(tmp_path)
     Path(FILE).write_bytes(content)
     exec(script, names := {})
@@ -96,6 +97,7 @@ def test_from_an_upload_through_a_filter_and_a_comparison_to_the_report(
 def test_a_figure_in_three_dimensions_is_drawn_and_can_be_printed(visitor, browser, tmp_path):
     visitor.open("mode?data=penguins&view=3-D")
     report = Path(shutil.copy(visitor.download("Report"), tmp_path / "report.html"))
+    visitor.look_away()
     with offline(browser, report) as page:
         picture = page.locator("figure img")
         picture.wait_for(state="attached")

@@ -10,20 +10,15 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import numpy as np
 import pytest
 from websockets.exceptions import InvalidStatus
 
 from tests.browser.harness import HOST, MODALCORE, ROOT, Visitor, running_app
 from tests.browser.wire import Caller
+from tests.pages.tables import column
 
 NAME = "stats.example.org"  # Only ever a header: every connection goes to loopback.
 MANUAL = (ROOT / "docs" / "serving.md").read_text("utf-8")
-
-
-def column(rows, centre):
-    values = np.random.default_rng(0).normal(centre, 1, rows)
-    return b"x\n" + b"".join(b"%.5f\n" % value for value in values)
 
 
 @pytest.fixture(scope="module")

@@ -22,3 +22,8 @@ def diary(rows=120):
         "change": rng.normal(-5, 1, rows).round(2),
     }
     return pd.DataFrame(columns).to_csv(index=False).encode()
+
+
+def column(rows, centre):
+    values = np.random.default_rng(0).normal(centre, 1, rows)
+    return b"x\n" + b"".join(b"%.5f\n" % value for value in values)

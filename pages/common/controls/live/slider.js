@@ -12,6 +12,7 @@ const LOST_MS = 1000; // What an idle server has not sent by then, it never will
 const APART_MS = 150;
 const ANSWER_MS = 5000; // How long a busy server may take to start on a link or a button.
 const POLL_MS = 40;
+const DOZE_MS = 400; // Between looks at the page while there is nothing to do.
 const HEADER_PIXELS = 60;
 const INK = "#000037", PAPER = "#000038"; // As in figures/style.py.
 const CLEAR = "rgba(0,0,0,0)";
@@ -221,7 +222,7 @@ class Player {
         this.button = root.appendChild(document.createElement("button"));
         this.button.onclick = () => (this.sweep ? this.pause() : this.setSweep({ step: -1, due: 0 }));
         this.watcher = new MutationObserver(() => this.schedule());
-        this.timer = setInterval(() => this.schedule(), POLL_MS);
+        this.timer = setInterval(() => performance.now() < this.wakeAt || this.schedule(), POLL_MS);
         this.closing = new AbortController();
         // A hand on the slider takes over from the sweep.
         const takeOver = ({ target }) => {
@@ -236,6 +237,7 @@ class Player {
         const options = { capture: true, signal: this.closing.signal };
         for (const type of ["pointerdown", "keydown"]) addEventListener(type, takeOver, options);
         addEventListener("click", press, options);
+        for (const type of ["pointerover", "focusin"]) addEventListener(type, () => this.schedule(), options);
         for (const type of ["pointerup", "click", "keydown", "change", "focusout"]) {
             addEventListener(type, () => { sentAt = performance.now(); }, options);
         }
@@ -332,6 +334,8 @@ class Player {
         const isNearer = Math.abs(frames[0]?.stop - thumb) < Math.abs(this.data.position - thumb);
         const undrawn = await this.show(frames, isMoved && isNearer);
         this.button.dataset.pending = missing.length + undrawn.length;
+        const isBusy = isNear || this.isCovering || undrawn.length || (missing.length && isWanted);
+        this.wakeAt = isBusy ? 0 : now + DOZE_MS;
         if (undrawn.length && this.idleSince && isResting && now - sentAt > POLL_MS) await undrawn[0]();
     }
 

@@ -136,15 +136,19 @@ def test_no_text_in_a_csv_file_is_a_formula_and_numbers_stay_numbers():
     assert rows[0][1:] == ["-1.5", "181"]
 
 
-@pytest.mark.parametrize("separator", ",;\t|")
-@pytest.mark.parametrize("dtype", ["str", object, "category"])
-def test_no_cell_or_name_is_a_formula_under_any_list_separator(separator, dtype):
+@pytest.mark.parametrize("dtype", ["str", object, "category", "names"])
+def test_no_cell_or_name_is_a_formula_under_any_list_separator(dtype):
     rng = np.random.default_rng(0)
     pieces = [*',;\t|\r\n "=+-@x', "-1+2"]
     texts = ["x;-1+2", *("".join(rng.choice(pieces, rng.integers(1, 6))) for _ in range(1500))]
-    column = pd.Series(texts, dtype=dtype)
-    for frame in pd.DataFrame({"a": column, "b": 1.5, "c": column}), pd.DataFrame(columns=texts):
-        rows = csv.reader(io.StringIO(as_csv(frame).decode(), newline=""), delimiter=separator)
+    if dtype == "names":
+        frame = pd.DataFrame(columns=texts)
+    else:
+        column = pd.Series(texts, dtype=dtype)
+        frame = pd.DataFrame({"a": column, "b": 1.5, "c": column})
+    content = as_csv(frame).decode()
+    for separator in ",;\t|":
+        rows = csv.reader(io.StringIO(content, newline=""), delimiter=separator)
         assert not [cell for row in rows for cell in row if cell.lstrip().startswith((*"=+-@",))]
 
 

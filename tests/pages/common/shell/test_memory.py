@@ -12,6 +12,7 @@ import modalcore as mc
 from pages.common.shell.memory import MEGABYTE, SETTING, Kept, Memory, budget_from_setting
 from pages.common.shell.sizes import blocks_of
 from tests.pages.screen import answer, upload
+from tests.pages.tables import column
 
 
 def megabytes(count):
@@ -103,11 +104,6 @@ def test_a_bad_setting_is_named(monkeypatch, text):
     monkeypatch.setenv(SETTING, text)
     with pytest.raises(mc.InputError, match=SETTING):
         budget_from_setting()
-
-
-def column(rows, centre):
-    values = np.random.default_rng(0).normal(centre, 1, rows)
-    return b"x\n" + b"".join(b"%.5f\n" % value for value in values)
 
 
 def test_past_the_budget_an_upload_is_refused_and_nobody_loses_theirs(open_page, own_memory):
