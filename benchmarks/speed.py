@@ -114,6 +114,7 @@ def mode_cases() -> Iterator[tuple[str, Floats, float]]:
             yield "lognormal", rng.lognormal(0, 0.8, (n, d)), 0.3
             yield "exponential", rng.exponential(size=(n, d)), 0.4
             yield "gamma, to one decimal", rng.gamma(3, size=(n, d)).round(1), 0.6
+            yield "lognormal, to two decimals", rng.lognormal(0, 0.8, (n, d)).round(2), 0.3
 
 
 def modes() -> None:

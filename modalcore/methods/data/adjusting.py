@@ -32,7 +32,10 @@ def may_be_heaped(some: Margin) -> bool:
 
 def column_heaps(margin: Margin, axis: Axis, *, however_fine: bool = False) -> Heaps | None:
     """How a column was rounded, if that could mislead. `margin` counts rows, before any log."""
-    if not (heaps := find_heaps(margin, axis.kind, evenly=axis.domain == "log")):
+    peak_width = min(margin.scale(), 2.4 * np.ptp(margin.shortest_quarter()))
+    finest = 0 if however_fine else 0.3 * peak_width * margin.weights.sum() ** (-1 / 7)
+    is_log = axis.domain == "log"
+    if not (heaps := find_heaps(margin, axis.kind, evenly=is_log, finest=0 if is_log else finest)):
         return None
     value, low, high, weight, layer = pieces = heaps.pieces
     fine = heaps.fine
@@ -40,13 +43,11 @@ def column_heaps(margin: Margin, axis: Axis, *, however_fine: bool = False) -> H
         # One step, written with a few more digits, unless some rows do use the finer one.
         is_used = 0 < margin.resolution() < heaps.steps[0] / 2
         heaps = heaps if is_used else heaps._replace(steps=())
-    peak_width = min(margin.scale(), 2.4 * np.ptp(margin.shortest_quarter()))
     # Two close steps make a long one.
     beats = [fine * step / (step - fine) for step in heaps.steps]
-    finest = 0 if however_fine else 0.3 * peak_width * margin.weights.sum() ** (-1 / 7)
     if max([0, *heaps.steps, *beats]) < finest:
         heaps = heaps._replace(steps=())  # No rule smooths so little that these would show.
-    if axis.domain == "log":  # Even one step is then coarse among the small values.
+    if is_log:  # Even one step is then coarse among the small values.
         logs = Margin(np.log(margin.values), margin.weights)
         coarse = (high - low) / value > 0.05 * logs.scale()
         if weight @ coarse < 0.02 * weight.sum():
@@ -55,8 +56,8 @@ def column_heaps(margin: Margin, axis: Axis, *, however_fine: bool = False) -> H
         return None
     # No heap reaches past the values' own range, which may end at a wall.
     least, most = value[0] - fine / 2, value[-1] + fine / 2
-    least = max(least, value[0] / 2 if axis.domain == "log" else 0) if value[0] >= 0 else least
-    ends = np.clip([least, most], *((0, np.inf) if axis.domain == "log" else axis.limits))
+    least = max(least, value[0] / 2 if is_log else 0) if value[0] >= 0 else least
+    ends = np.clip([least, most], *((0, np.inf) if is_log else axis.limits))
     low, high = low.clip(*ends), high.clip(*ends)
     layer = np.where(high > low, layer, -1)
     return heaps._replace(pieces=pieces._replace(low=low, high=high, layer=layer))

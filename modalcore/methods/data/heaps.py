@@ -29,6 +29,7 @@ from modalcore.methods.data.margins import Margin
 _FEWEST_VALUES = 12  # Fewer are ratings or counts, whose shape is their own.
 _RUN_SCORE = 5.0  # Each tooth adds its z-score less 1, and at most 2, to its run.
 # A converted lattice was itself fitted to the values, and needs 2 more.
+_LEAST_SHARE = 0.03  # Of the rows. A step that holds fewer is not reported.
 
 
 class Pieces(NamedTuple):
@@ -53,15 +54,19 @@ class Heaps(NamedTuple):
     beat: bool = False  # whether the one step is only the beat between two roundings
 
 
-def find_heaps(margin: Margin, kind: str = "number", *, evenly: bool = True) -> Heaps | None:
+def find_heaps(
+    margin: Margin, kind: str = "number", *, evenly: bool = True, finest: float = 0.0
+) -> Heaps | None:
     """How a column was rounded, if at all. Its weights are counts of rows.
 
-    Rounding all the values alike, to one step, counts only if `evenly`.
+    Rounding all the values alike, to one step, counts only if `evenly`. Otherwise slight heaps at
+    steps below `finest` may be overlooked.
     """
     values, weights = margin
     base = shared_lattice(margin, kind)
     found = [base] if base else []
-    if len(values) >= _FEWEST_VALUES:
+    is_smooth = base and not evenly and _too_smooth(base.held(weights), finest / base.step)
+    if len(values) >= _FEWEST_VALUES and not is_smooth:
         steps, converted = candidates(margin, base, kind)
         hopeful = _may_stand_out(margin, base, steps) if base else np.ones(len(steps), bool)
         # Finer lattices change what a coarser one has to explain.
@@ -84,12 +89,27 @@ def find_heaps(margin: Margin, kind: str = "number", *, evenly: bool = True) -> 
     wanted = any(evenly or lattice is not base for lattice in found)
     heaps = _heaps(margin, found, base) if wanted else None
     explained = any(not lattice.converted for lattice in found[1:]) or (heaps and heaps.share > 0.9)
-    if base and not explained and kind == "number" and (period := beat_period(margin, base)):
+    may_beat = kind == "number" and not explained
+    if base and may_beat and (period := beat_period(margin, base, finest)):
         pieces = Pieces(
             values, values - period / 2, values + period / 2, weights, np.zeros(len(values), int)
         )
         return Heaps(pieces, base.step, (period,), 1.0, Margin(values[:0], weights[:0]), beat=True)
     return heaps
+
+
+def _too_smooth(counts: Floats, apart: float) -> bool:
+    """Whether the counts on the finest lattice rule out any step of `apart` teeth or more.
+
+    That spares a long column the search. Set against its two neighbours, a tooth adds about 1 to
+    a χ², with a standard deviation of 2. Heaps of the least share would add far more.
+    """
+    own, beside = counts[1:-1], counts[:-2] + counts[2:]
+    variances = own + beside / 4
+    teeth = np.count_nonzero(variances)
+    excess = ((own - beside / 2) ** 2 / np.maximum(variances, 1e-9)).sum() - teeth
+    rise = _LEAST_SHARE * max(apart, 2)
+    return bool(excess + 6 * teeth**0.5 < _LEAST_SHARE * counts.sum() * rise / (1 + rise))
 
 
 def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
@@ -108,7 +128,7 @@ def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
         at, holders = lattice.places[held], lattice.holders[held]
         parts.append((values[holders], at - half, at + half, amount[held], np.full(len(at), layer)))
         left[holders] -= amount[held]
-        large = lattice is not base and amount.sum() > 0.03 * weights.sum()
+        large = lattice is not base and amount.sum() > _LEAST_SHARE * weights.sum()
         # A finer lattice may owe its place to a coarser one, which the coarsest cannot.
         if large and (lattice is found[-1] or _is_real(margin, found, layer, base)):
             steps.append(lattice.step)

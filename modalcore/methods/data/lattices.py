@@ -17,6 +17,7 @@ _ROUND = np.r_[_DECIMAL, _COUNTING]
 _CLOCK = np.r_[
     _DECIMAL[_DECIMAL <= 10], 15, 30, 60 * np.array([1, 2, 5, 10, 15, 30, 60, 360, 1440])
 ]
+_LONGEST_BEAT = 6.5  # In teeth.
 _BELL = np.exp(-(np.arange(-8, 9) ** 2) / 8)
 _BELL /= _BELL.sum()
 
@@ -209,11 +210,13 @@ def _roughness(margin: Margin, base: Lattice | None, lattice: Lattice) -> float:
     return float(sum((np.diff(a) ** 2 / (abs(a[1:]) + abs(a[:-1]) + 1)).sum() for a in shares))
 
 
-def beat_period(margin: Margin, base: Lattice) -> float:
-    """The period of a shallow ripple in the counts, or 0.
+def beat_period(margin: Margin, base: Lattice, finest: float) -> float:
+    """The period of a shallow ripple in the counts, or 0, as when none could reach `finest`.
 
     Whole pounds, rounded again to kilograms, put two or three pounds in each kilogram by turns.
     """
+    if _LONGEST_BEAT * base.step < finest:
+        return 0.0
     counts = base.held(margin.weights)
     smooth = _smoothed(counts)
     smooth += _smoothed(counts - smooth)  # Follows a narrow peak.
@@ -233,7 +236,7 @@ def beat_period(margin: Margin, base: Lattice) -> float:
     # A beat is a row of single teeth. A smooth or slow ripple may be real groups.
     if scores[1:] @ scores[:-1] > -0.1 * scores @ scores:
         return 0.0
-    frequencies = np.linspace(1 / 6.5, 0.45, 4 * size)
+    frequencies = np.linspace(1 / _LONGEST_BEAT, 0.45, 4 * size)
     power = np.abs(np.polyval(scores, np.exp(2j * np.pi * frequencies))) ** 2 / size
     if power.max() < least or power[0] > 0.6 * power.max():
         return 0.0

@@ -6,6 +6,7 @@ from scipy import stats
 
 import modalcore as mc
 from benchmarks.real_cases import KINDS
+from modalcore.methods.data import heaps
 from tests import slow
 
 
@@ -155,3 +156,16 @@ def test_whole_numbers_are_heaps_even_if_only_a_few_rows_have_a_decimal():
     mode = mc.estimate_mode(np.where(rng.random(len(x)) < 0.98, x.round(), x.round(1)))
     assert "steps of 1" in mode.notes[0]
     assert mode.confidence_region().contains(57.4)
+
+
+@pytest.mark.parametrize("step", [0.2, 0.254, 1])
+def test_a_long_column_is_spared_the_search_only_if_that_would_find_nothing(step, monkeypatch):
+    rng = np.random.default_rng(0)
+    x, luck = rng.gamma(3, size=100_000), rng.random(100_000)
+    shares = 0, 0.01, 0.02, 0.04, 0.1
+    columns = [np.where(luck < share, np.round(x / step) * step, x).round(2) for share in shares]
+    spared, too_smooth = [], heaps._too_smooth
+    monkeypatch.setattr(heaps, "_too_smooth", lambda *given: spared.append(too_smooth(*given)))
+    searched = [mc.prepare(column).adjustments for column in columns]
+    assert spared[0] and searched[-1]
+    assert not any(found for found, is_spared in zip(searched, spared, strict=True) if is_spared)
