@@ -105,7 +105,7 @@ def _too_smooth(counts: Floats, apart: float) -> bool:
     a χ², with a standard deviation of 2. Heaps of the least share would add far more.
     """
     own, beside = counts[1:-1], counts[:-2] + counts[2:]
-    variances = own + beside / 4
+    variances = (own + beside) / 2
     teeth = np.count_nonzero(variances)
     excess = ((own - beside / 2) ** 2 / np.maximum(variances, 1e-9)).sum() - teeth
     rise = _LEAST_SHARE * max(apart, 2)
