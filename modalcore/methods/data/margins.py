@@ -61,10 +61,12 @@ class Margin(NamedTuple):
         if spread == 0:  # Most rows tie, so measure the others.
             others = Margin.of(distances[distances > 0], self.weights[distances > 0])
             spread = others.quantiles(0.499)[0]
-        near = distances <= _FAR * spread
+        is_near = distances <= _FAR * spread
+        near = slice(first := is_near.argmax(), first + np.count_nonzero(is_near))
         units, weights = (self.values[near] - median) / spread, self.weights[near]
         total = weights.sum()
-        variance = ((units - (units * weights).sum() / total) ** 2 * weights).sum() / total
+        units -= np.einsum("n,n", units, weights) / total
+        variance = np.einsum("n,n,n", units, units, weights) / total
         return float(spread * min(np.sqrt(variance) or 1.0, 1.0))
 
     def shortest_quarter(self) -> Floats:
