@@ -20,7 +20,7 @@ from playwright.sync_api import Browser
 from tests.browser.harness import MODALCORE, ROOT, Visitor, running_app, running_browser
 
 ONE_LINE = "import streamlit as st; st.plotly_chart({'data': [{'y': [1, 3, 2]}]})"
-CALLS = ("estimate_mode(x)", "kde(x)(x)", "mode_clusters(x)")
+CALLS = ("estimate_mode(x)", "kde(x)(x)", "mode_clusters(x)", "modal_regression(*x.T)")
 _SETUP = "import numpy, modalcore; x = numpy.random.default_rng(0).gamma(3, size=(1000, 2))"
 _CHART = "[data-testid=stPlotlyChart] .js-plotly-plot .main-svg"
 
