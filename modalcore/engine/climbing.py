@@ -11,7 +11,7 @@ import numpy as np
 
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.compiling import compiled, inner
-from modalcore.engine.sums import Field, Surface, sum_at
+from modalcore.engine.sums import Field, Surface, dot, sum_at
 from modalcore.engine.walls import Walls
 from modalcore.engine.work import map_chunks
 
@@ -73,14 +73,6 @@ def climb(
 
 
 @inner
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for j in range(len(a)):
-        total += a[j] * b[j]
-    return total
-
-
-@inner
 def _fold(walls: Walls, j: int, x: float) -> float:
     """`Walls.fold` for one coordinate."""
     low, high = walls.low[j], walls.high[j]
@@ -104,7 +96,7 @@ def _climb(field: Field, pace: Pace, out: Climbs, first: int, last: int, spare: 
             work += sources
             if new_height > height:
                 # The share of the slope that the step used up tells how far the rest reaches.
-                used = 1 - _dot(shift, slope) / pull / (size * size)
+                used = 1 - dot(shift, slope) / pull / (size * size)
                 stretch = length / size / max(used, 1e-6) if step >= 0 else 0.0
                 height, pull, step = new_height, new_pull, step + 1
                 for j in range(len(point)):
@@ -112,7 +104,7 @@ def _climb(field: Field, pace: Pace, out: Climbs, first: int, last: int, spare: 
                     point[j], shift[j] = trial[j], slope[j] / pull
                     if step < out.trails.shape[1]:
                         out.trails[path, step, j] = point[j]
-                size, previous = np.sqrt(_dot(shift, shift)), length
+                size, previous = np.sqrt(dot(shift, shift)), length
                 length = min(max(size, min(stretch * size, pace.stride)), pace.leap)
                 if step == pace.steps or not size > 0 or max(previous, length) < pace.tolerance:
                     break

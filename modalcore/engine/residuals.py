@@ -3,9 +3,9 @@
 import numpy as np
 
 from modalcore.arrays import Floats
-from modalcore.engine.compiling import compiled, inner
+from modalcore.engine.compiling import compiled
 from modalcore.engine.profiles import KernelData, Terms, fill_terms, profile_of
-from modalcore.engine.sums import working_memory
+from modalcore.engine.sums import dot, working_memory
 from modalcore.engine.tree import BLOCK_SIZE, Block
 from modalcore.theory.kernels.families import Kernel
 
@@ -24,14 +24,6 @@ def residual_sums(
     x, y, w, b = (np.require(a, float, ["C", "W"]) for a in (design, responses, weights, lines))
     _add_up(profile, x, y, w, b, *working_memory(d), heights, gradients, grams)
     return heights, gradients, grams
-
-
-@inner
-def _dot(left: Floats, right: Floats) -> float:
-    total = 0.0
-    for i in range(len(left)):
-        total += left[i] * right[i]
-    return total
 
 
 @compiled
@@ -60,18 +52,18 @@ def _add_up(
                     for i in range(count):
                         misses[i] -= slope * x[i]
             fill_terms(profile, block.offsets, count, terms)
-            heights[k] += _dot(terms.values[:count], masses)
+            heights[k] += dot(terms.values[:count], masses)
             for j in range(gradients.shape[1]):
                 pulls, misses = terms.pulls[j if profile.product else 0], block.offsets[j]
                 for i in range(count):
                     spare[i] = masses[i] * pulls[i] * misses[i]
                 for p in range(len(design)):
-                    gradients[k, j, p] += _dot(spare, design[p][start:])
+                    gradients[k, j, p] += dot(spare, design[p][start:])
             for j in range(grams.shape[1]):
                 for p in range(len(design)):
                     pulls, x = terms.pulls[j], design[p][start:]
                     for i in range(count):
                         spare[i] = masses[i] * abs(pulls[i]) * x[i]
                     for q in range(p + 1):
-                        grams[k, j, p, q] += _dot(spare, design[q][start:])
+                        grams[k, j, p, q] += dot(spare, design[q][start:])
                         grams[k, j, q, p] = grams[k, j, p, q]

@@ -117,6 +117,15 @@ def kernel_terms(kernel: Kernel, offsets: Floats) -> tuple[Floats, Floats]:
 
 
 @inner
+def dot(left: Floats, right: Floats) -> float:
+    """Over the length of `left`. `right` may be longer."""
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
+
+
+@inner
 def _biweight_sum(
     tree: Tree, block: Block, point: Floats, grain: float, spare: Floats, slope: Floats
 ) -> tuple[float, float, int]:
