@@ -22,7 +22,7 @@ from pages.common.output.display import messages, show_answer, show_blocks, show
 from pages.common.output.downloads import offer_downloads
 from pages.common.shell.lessons import in_lesson
 from pages.common.shell.router import enter_page
-from pages.common.shell.settings import one_of, setting, setting_with_default, switch
+from pages.common.shell.settings import data_setting, one_of, setting_with_default, switch
 from pages.common.shell.work import compute
 from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, prepared
@@ -87,11 +87,10 @@ with side:
             "Link distance (times h)",
             0.01,
             100.0,
-            value=None,
             step=0.1,
             placeholder="Automatic",
             help="The longest hop. A row with no higher row this near is a peak.",
-            **setting("link"),
+            **data_setting("link", None),
         )
         show_links = switch("Draw the links", "links", "Join each row to the row it hops to.")
     else:

@@ -11,10 +11,10 @@ from pages.common.output.downloads import offer_report
 from pages.common.output.files import as_csv
 from pages.common.output.text import as_markdown
 from pages.common.shell.router import enter_page
-from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, undoable
 from pages.common.source.upload import adjustable_file
 from pages.parts.data.overview import (
+    basis_of,
     overview_script,
     overview_table,
     show_overview,
@@ -24,11 +24,19 @@ from pages.parts.data.reading import paste_control, reading_controls
 from pages.parts.data.report import overview_section
 from pages.parts.data.rows import bad_cells, preview
 
+
+def input_controls() -> None:
+    """They are there even when the page has no table to show, as they may be the remedy."""
+    icon = ":material/content_paste:"
+    with st.sidebar, st.popover("Or paste a table", icon=icon, width="stretch"):
+        paste_control()
+    if file := adjustable_file():
+        reading_controls(file)
+
+
 enter_page()
-dataset = with_every_treatment(pick_data())
+dataset = with_every_treatment(pick_data(remedies=input_controls))
 table, frame = dataset.table, dataset.frame
-with st.sidebar, st.popover("Or paste a table", icon=":material/content_paste:", width="stretch"):
-    paste_control()
 
 measured = list(dataset.whole.table.roles.values()).count("measurement")
 answer = (
@@ -39,11 +47,10 @@ answer = (
 show_answer(answer)
 st.markdown(as_markdown(dataset.description))
 if dataset.conditions or dataset.treatment.weights is not None:
-    st.caption(basis_in_words(dataset, len(frame)))
+    st.caption(basis_of(dataset))
 # A place of its own, so that the tables below are not redrawn when these come and go.
 with st.container():
-    if file := adjustable_file():
-        reading_controls(file)
+    input_controls()
     show_notes(dataset.notes)
 
 with undoable(dataset):

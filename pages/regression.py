@@ -18,7 +18,7 @@ from pages.common.output.downloads import offer_downloads
 from pages.common.output.files import as_csv
 from pages.common.output.text import as_code
 from pages.common.shell.router import enter_page
-from pages.common.shell.settings import setting
+from pages.common.shell.settings import first_of, setting_with_default
 from pages.common.shell.work import compute
 from pages.common.source.picker import undoable
 from pages.common.source.treatment.suggestions import offer_domains
@@ -41,10 +41,10 @@ with side:
     if len(data.predictors) > 1:
         others = "play no part in the curves" if is_curved else "are held at their medians"
         explanation = f"The predictor to draw. The others {others}."
-        predictor = st.selectbox("Across", data.predictors, help=explanation, **setting("show_x"))
+        predictor = first_of("Across", "show_x", data.predictors, explanation)
     if len(data.responses) > 1:
         explanation = "The response to draw and to tabulate."
-        response = st.selectbox("Up", data.responses, help=explanation, **setting("show_y"))
+        response = first_of("Up", "show_y", data.responses, explanation)
     zoom = zoom_control()
     st.caption(curves.GUIDE if is_curved else line.GUIDE)
     if design:
@@ -159,8 +159,8 @@ def show_curves() -> None:
             f"Slice at {as_code(predictor)}",
             "at",
             list(finding.stops),
-            value=finding.first_stop,
             help="Where to cut through the rows. The density there is drawn beside the curves.",
+            **setting_with_default("at", finding.first_stop),
         )
         slice_area.markdown(finding.slice_in_words(slider.value))
         show_blocks(*finding.picture(slider.value))

@@ -10,26 +10,6 @@ BREAK_THE_SCRIPT = """const Real = Blob;
 Blob = function (parts, options) {
     return new Real(String(parts[0]).includes('live_slider') ? ['('] : parts, options);
 };"""
-PRESS_HOME_AT_THE_NEXT_WISH = """input => {
-    const stringify = JSON.stringify;
-    JSON.stringify = (...given) => {
-        const text = stringify(...given);
-        if (text?.includes('"wish"')) {
-            JSON.stringify = stringify;
-            input.dispatchEvent(new KeyboardEvent('keydown', { key: 'Home', bubbles: true }));
-        }
-        return text;
-    };
-}"""
-LAG_FROM_THE_NEXT_CLICK = """() => addEventListener('click', () => {
-    const send = WebSocket.prototype.send;
-    window.wishes = 0;
-    WebSocket.prototype.send = function (data) {
-        window.wishes += new TextDecoder().decode(data).includes('"wish"');
-        setTimeout(() => send.call(this, data), 2000);
-    };
-    setTimeout(() => { WebSocket.prototype.send = send; }, 1900);
-}, { capture: true, once: true })"""
 
 
 def check_a_drag(slider, end, words, sentence="answer"):
@@ -84,29 +64,28 @@ def test_bandwidth_follows_a_drag_in_two_columns(visitor):
     assert visitor.query["smoothing"] == ["0.32"]
 
 
-def test_a_change_sent_along_with_a_wish_for_frames_counts_and_a_finger_drags(new_visitor):
+def test_a_finger_drags(new_visitor):
     phone = new_visitor(size=(390, 844), user_agent="Mobile", has_touch=True, is_mobile=True)
-    answer = phone.open().answer.strip()
-    Slider(phone, "outliers").input.evaluate(PRESS_HOME_AT_THE_NEXT_WISH)
-    phone.control("answer").filter(has_not_text=answer).wait_for()
-
-    slider = Slider(phone.settle(), "skew")
+    slider = Slider(phone.open(), "skew")
     touch, before = phone.page.context.new_cdp_session(phone.page), slider.picture()
     for kind, share in ("touchStart", None), ("touchMove", 0.8), ("touchMove", 1):
         x, y = slider.point(share)
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
     slider.next_preview(before)
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-    assert phone.settle().query == {"skew": ["0.8"], "outliers": ["0"]}
+    assert phone.settle().query == {"skew": ["0.8"]}
 
 
-def test_no_frames_are_asked_for_while_a_slow_server_has_a_link_to_answer(visitor):
-    visitor.open()
-    visitor.page.evaluate(LAG_FROM_THE_NEXT_CLICK)
-    visitor.page.get_by_role("link", name="How mean shift climbs").click()
-    visitor.page.get_by_role("heading", name="Clusters", level=1).wait_for()
-    assert visitor.page.evaluate("wishes") == 0
-    assert "clusters" in visitor.settle().answer
+def test_a_second_play_button_stops_the_first(visitor):
+    first, second = Slider(visitor.open(), "skew").load(), Slider(visitor, "outliers")
+    resting, before = first.shown, first.picture()
+    first.button.click()
+    first.next_preview(before)
+    second.button.click()
+    assert first.button.get_attribute("title").startswith("Play")
+    assert second.button.get_attribute("title").startswith("Pause")
+    first.painted()
+    assert first.shown == resting
 
 
 def test_without_its_script_the_page_follows_on_release(browser, server):

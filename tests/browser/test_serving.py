@@ -14,6 +14,7 @@ import pytest
 from websockets.exceptions import InvalidStatus
 
 from tests.browser.harness import HOST, MODALCORE, ROOT, Visitor, running_app
+from tests.browser.sliders import Slider
 from tests.browser.wire import Caller
 from tests.pages.tables import column
 
@@ -73,12 +74,18 @@ def test_the_loopback_server_answers_only_to_its_own_names(browser, behind):
 
 
 def test_so_does_one_that_streamlit_started(browser, server):
-    try:
-        shown = (caller := Caller(server, host="rebound.example.org")).open("mode").alerts
-        caller.leave()
-    except InvalidStatus:
-        shown = "server.allowedHosts"  # It has had a visitor, and refuses at the handshake.
-    assert "server.allowedHosts" in shown
+    with pytest.raises(InvalidStatus):
+        Caller(server, host="rebound.example.org")
+
+
+def test_the_manuals_config_file_names_a_host_too(browser, tmp_path):
+    (config,) = re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit" / "config.toml").write_text(config)
+    with running_app(folder=tmp_path) as url:
+        Caller(url, host=NAME).leave()
+        with pytest.raises(InvalidStatus):
+            Caller(url, host="rebound.example.org")
 
 
 def test_an_upload_is_freed_when_its_visitor_has_gone(browser, behind, log):
@@ -99,6 +106,7 @@ def test_an_upload_is_freed_when_its_visitor_has_gone(browser, behind, log):
 def test_a_link_an_upload_and_a_download_pass_through_nginx(browser, proxy):
     visitor = Visitor(browser, proxy).open("clusters?data=old_faithful")
     assert "2 clusters" in visitor.answer
+    Slider(visitor, "threshold").load()
     visitor.go_to("Analyse", "Mode").upload("above a megabyte.csv", column(120_000, 30.4))
     assert "30." in visitor.answer
     assert visitor.page.url.startswith(f"{proxy}/mode?")

@@ -79,15 +79,8 @@ class Caller:
         while time.monotonic() < deadline and (
             stops := [stop for stop in ahead.tolist() if str(stop) not in frames]
         ):
-            message = self._rerun()
-            message.rerun_script.fragment_id = self.fragments[slider.id]
-            wish = {"event": "wish", "value": {"reel": about["reel"], "stops": stops}}
-            message.rerun_script.widget_states.widgets.add(
-                id=f"$$STREAMLIT_INTERNAL_KEY_{slider.id}__events",
-                json_trigger_value=json.dumps([wish]),
-            )
-            (slider,) = self._run(message).all("bidi_component")
-            frames |= json.loads(slider.json)["batch"]["frames"]
+            query = {"stops": ",".join(map(str, stops))}
+            frames |= self.http.get(f"{self.url}/{about['reel']}", params=query).json()["frames"]
         return frames
 
     def all(self, kind: str) -> list[Any]:
@@ -118,7 +111,6 @@ class Caller:
     def _run(self, request: BackMsg) -> "Caller":
         self.socket.send(request.SerializeToString())
         places: dict[tuple[int, ...], tuple[str, Any]] = {}
-        self.fragments: dict[str, str] = {}
         while True:
             message = self._receive()
             match message.WhichOneof("type"):
@@ -131,8 +123,6 @@ class Caller:
                 case "delta" if kind := message.delta.new_element.WhichOneof("type"):
                     element = getattr(message.delta.new_element, kind)
                     places[tuple(message.metadata.delta_path)] = kind, element
-                    if kind == "bidi_component":
-                        self.fragments[element.id] = message.delta.fragment_id
                 case "script_finished":
                     if message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                         break

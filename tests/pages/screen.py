@@ -31,3 +31,25 @@ def upload(app, name, content):
     app.file_uploader[0].upload(name, content).run()
     assert not app.exception, app.exception[0].message
     return app
+
+
+def link_name(widget):
+    """The URL parameter that Streamlit binds this control to, if any."""
+    return widget.proto.query_param_key
+
+
+def change(app, widget, value):
+    """Set a control, and write it into the URL as a browser does. AppTest leaves that out."""
+    state = widget.set_value(value)._widget_state
+    if name := link_name(widget):
+        kind = state.WhichOneof("value")
+        sent = getattr(state, kind) if kind else ""
+        items = sent.data if kind and kind.endswith("array_value") else [sent]
+        app.query_params[name] = [_in_url(item) for item in items] or ""
+    return app.run()
+
+
+def _in_url(value):
+    if isinstance(value, bool):
+        return str(value).lower()
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

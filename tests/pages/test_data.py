@@ -112,7 +112,8 @@ def test_one_visitor_never_sees_the_upload_of_another(open_page):
     upload(open_page("data"), "secret.csv", b"x\n1.5\n2.5\n")
     other = open_page("data", data="upload")
     assert "secret" not in str(other.selectbox(key="data").options)
-    assert rows(other).shape == (272, 2)
+    assert not other.dataframe
+    assert "Upload the file again" in other.warning[0].value
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """A seeded walk over every page's controls, extremes included, and links full of nonsense.
 
+After each step of the walk, a new visitor follows the link and must see the same page.
+
 For a longer walk: SWEEP_STEPS=300 SWEEP_SEED=1 python -m pytest tests/pages/test_sweep.py
 """
 
@@ -11,7 +13,7 @@ import pytest
 
 from pages.common.shell.router import PAGES
 from pages.common.source.treatment.settings import PARAMETERS
-from tests.pages.screen import upload
+from tests.pages.screen import change, link_name, upload
 from tests.pages.tables import diary
 
 STEPS = int(os.environ.get("SWEEP_STEPS", 16))
@@ -41,7 +43,7 @@ def some_value(widget, rng):
         return (
             type(widget.value)(label.replace(",", "")) if widget.type == "select_slider" else label
         )
-    if hasattr(widget, "options"):
+    if widget.type in (*CHOICES, "multiselect"):
         size = rng.choice([0, 1, 2, 3, len(widget.options)])
         return rng.sample(widget.options, min(size, len(widget.options)))
     low = -1.0 if widget.min is None else widget.min
@@ -52,9 +54,14 @@ def some_value(widget, rng):
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_no_setting_shows_a_traceback(open_page, page):
+def test_no_setting_shows_a_traceback_and_the_link_gives_the_same_page(open_page, page):
     rng, app = random.Random(f"{page} {SEED}"), open_page(page, **STARTS.get(page, {}))
-    walk(app, rng, controls)
+    for history in walk(app, rng, controls):
+        other = open_page(page, **app.query_params)
+        if app.get("progress") or other.get("progress"):  # A study has more trials each moment.
+            assert settings(other.sidebar) == settings(app.sidebar), history
+        else:
+            assert seen(other) == seen(app), f"{history} {app.query_params}"
 
 
 @pytest.mark.parametrize("page", ["mode", "clusters", "compare", "bandwidth", "regression"])
@@ -62,7 +69,24 @@ def test_no_treatment_of_any_type_of_column_shows_a_traceback(open_page, page):
     rng = random.Random(f"{page} {SEED}")
     columns = rng.sample(["day", "clock", "lap", "price", "change"], rng.choice([1, 1, 2]))
     app = upload(open_page(page, data="upload", columns=columns), "diary.csv", diary(40))
-    walk(app, rng, lambda app: controls(app.sidebar.expander[0]), STEPS // 2)
+    for history in walk(app, rng, lambda app: controls(app.sidebar.expander[0]), STEPS // 2):
+        other = upload(open_page(page, **app.query_params), "diary.csv", diary(40))
+        assert seen(other) == seen(app), f"{history} {app.query_params}"
+
+
+def settings(part):
+    return [(each.key, each.value) for each in controls(part) if link_name(each)]
+
+
+def seen(app):
+    """The page's settings, sentences, tables and charts."""
+    kinds = "markdown", "caption", "info", "error"
+    return [
+        *settings(app),
+        *(each.value for kind in kinds for each in app.main.get(kind)),
+        *(table.value.to_dict() for table in app.table),
+        *(chart.proto.spec for chart in app.get("plotly_chart")),
+    ]
 
 
 def walk(app, rng, controls_of, steps=STEPS):
@@ -73,8 +97,9 @@ def walk(app, rng, controls_of, steps=STEPS):
         widget = min(found, key=lambda widget: visits[widget.label] + 2 * rng.random())
         visits[widget.label] += 1
         history.append((widget.label, some_value(widget, rng)))
-        widget.set_value(history[-1][1]).run()
+        change(app, widget, history[-1][1])
         assert not app.exception, history
+        yield history
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.pages.screen import answer, words
+from tests.pages.screen import answer, change, words
 
 ROOT = Path(__file__).parents[2]
 EXTREMES = [{"dimension": "2", "order": "4"}, {"dimension": "1000", "order": "12"}]
@@ -73,3 +73,10 @@ for page in ("kernels", "criteria", "elliptic"):
     assert not app.exception and app.get("plotly_chart")
 """
     subprocess.run([sys.executable, "-c", script, ROOT / "app.py"], cwd=ROOT, check=True)
+
+
+def test_the_link_has_the_order_that_is_shown_after_a_family_without_it(open_page):
+    app = open_page("kernels", order="6")
+    for family in "Tricube", "Gaussian":
+        change(app, app.selectbox("kernel"), family)
+        assert f"of order {app.query_params.get('order', 2)} " in answer(app)

@@ -45,7 +45,6 @@ def test_a_treatment_stays_with_its_data_and_keeps_the_links_columns(open_page):
 def test_a_link_treats_a_column_of_any_name_once_its_file_is_there(open_page):
     link = {"data_treat": f"circular 360:{ODD_NAME}", "data_size": "40", "data_adjust": "false"}
     app = open_page("data", data="upload", **link)
-    assert app.selectbox("size_rule").value == "Every row"
     upload(app, "a.csv", pd.DataFrame({ODD_NAME: [350.5, 3.5, 8.5]}).to_csv(index=False).encode())
     assert not app.warning
     assert app.number_input("treat_0_period").value == 360

@@ -51,6 +51,8 @@ class ColumnSummary(Result):
         With a mode, its `kind` and `domain`, as in `Sample.axes`.
     scale, size : float
         With a mode, as in `Sample.spread`.
+    weighted : bool
+        Whether weights were used. They are not for the column that is itself the weights.
     adjustments, notes : tuple of str
         What was done unasked, and the reasons for doubt or for having no mode.
 
@@ -81,12 +83,13 @@ class ColumnSummary(Result):
     size: float = np.nan
     adjustments: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    weighted: bool = False
     _shown = ("name", "missing", "mode", "commonest")
 
     def to_frame(self) -> pd.DataFrame:
         """One row, with the mode and its region in the column's own type."""
         names = ["missing", "distinct", "least", "greatest", "mode", "lower", "upper"]
-        names += ["flat", "rivalled", "several_peaks", "commonest", "share"]
+        names += ["flat", "rivalled", "several_peaks", "commonest", "share", "weighted"]
         cells = {name: getattr(self, name) for name in names}
         if self.axis is not None:
             typed = self.axis.typed(np.array([self.mode, self.lower, self.upper]))
@@ -183,7 +186,8 @@ def overview(
         with part(_STAGE, j / len(names), (j + 1) / len(names)):
             cells = frame.iloc[:, j].rename(name)
             own = None if given is None or _is_the_weights(cells, given) else given
-            columns[name] = _summary(cells, own, level, domain=each, **options)
+            summary = _summary(cells, own, level, domain=each, **options)
+            columns[name] = replace(summary, weighted=own is not None)
     return Overview(columns, level)
 
 

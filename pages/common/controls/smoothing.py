@@ -17,7 +17,7 @@ from pages.common.output.display import show_table
 from pages.common.output.scales import Scale, scales_of, widths
 from pages.common.output.text import as_markdown
 from pages.common.shell.internals import Container
-from pages.common.shell.settings import preset, setting
+from pages.common.shell.settings import data_setting, preset, setting
 from pages.common.source.dataset import Dataset
 
 Oracle = Callable[[Kernel], float | None]
@@ -157,6 +157,7 @@ def smoothing_controls(
         kernel = kernel_controls(1 if plain else len(names), higher_orders=not plain)
         shape = _shape_control() if kernel.d > 1 else "columns"
 
+    amount = data_setting("smoothing", 1.0)
     if title == BY_HAND:
         automatic = fit(Smoothing(kernel, mc.BandwidthRule()))
         if _is_clusters(automatic):
@@ -171,9 +172,9 @@ def smoothing_controls(
             "Times the rule's bandwidth",
             "smoothing",
             FACTORS,
-            value=1.0,
             format_func="{:g}".format,
             help="Below 1 shows more detail and more noise. Above 1 is steadier but blurs peaks.",
+            **amount,
         )
     rule = oracle(kernel) if oracle and title == ORACLE else RULES[title]
     if rule is None:
@@ -222,6 +223,7 @@ def _by_hand(scale: Scale, start: float, kernel: Kernel) -> float:
     def follow_h() -> None:
         state[sd_key] = state[h_key] * unit
 
+    sd_setting = data_setting(sd_key, None)
     if state.get(sd_key) is None:
         preset(sd_key, float(f"{start * unit:.3g}"))
     options: dict[str, Any] = {"format": "%.4g", "step": 10.0 ** math.floor(math.log10(start) - 1)}
@@ -230,10 +232,9 @@ def _by_hand(scale: Scale, start: float, kernel: Kernel) -> float:
     left, right = row.container(width=116), row.container(width=116)
     sd = right.number_input(
         "Std. dev.",
-        value=None,
         help="The kernel's standard deviation, in the column's units. Kept if the kernel changes.",
         **options,
-        **setting(sd_key),
+        **sd_setting,
     )
     state[h_key] = h = start if sd is None else sd / unit
     left.number_input(

@@ -9,7 +9,7 @@ import streamlit as st
 import modalcore as mc
 from pages.common.figures.density import MOST_NAMED_GROUPS, Groups
 from pages.common.figures.view import View
-from pages.common.shell.settings import one_of, setting, switch
+from pages.common.shell.settings import first_of, one_of, setting, switch
 from pages.common.source.dataset import Dataset
 
 _AXES = {"across": "Across", "up": "Up", "depth": "Depth"}
@@ -61,9 +61,7 @@ def axis_controls(names: tuple[str, ...], count: int) -> tuple[int, ...]:
         left = [name for name in names if name not in chosen]
         explanation = "The column on this axis of the plot."
         chosen.append(
-            st.selectbox(_AXES[key], left, help=explanation, width=220, **setting(key))
-            if len(left) > 1
-            else left[0]
+            first_of(_AXES[key], key, left, explanation, width=220) if len(left) > 1 else left[0]
         )
     return tuple(map(names.index, chosen))
 

@@ -20,7 +20,7 @@ from pages.common.output.blocks import (
 )
 from pages.common.output.text import as_markdown
 from pages.common.shell.lessons import in_lesson
-from pages.common.shell.theme import themed_key
+from pages.common.shell.watcher import themed_key
 from pages.common.shell.work import Cancelled, resume
 
 _MOST_NOTES = 3

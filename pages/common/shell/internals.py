@@ -76,33 +76,6 @@ def read_files_whole() -> None:
     _replace(FileResponse, "chunk_size", 8 << 20)
 
 
-@_guarded("the server starts more slowly", fallback=True)
-def is_serving() -> bool:
-    return (runtime := _runtime()) is not None and runtime.state.name != "INITIAL"
-
-
-@_guarded("other host names are refused only after the first visit")
-def once_configured(callback: Callable[[], None]) -> None:
-    """Call this when the flags, the environment and the files of options have been read."""
-    from streamlit import config
-
-    config.on_config_parsed(callback, force_connect=True)
-
-
-@_guarded("the loopback server accepts any host name, unless server.allowedHosts is set")
-def allow_hosts(names: list[str]) -> None:
-    from streamlit import config
-
-    config._set_option("server.allowedHosts", names, "modalcore")
-
-
-@_guarded("a fresh server's first visitor may come by any host name", fallback=True)
-def is_host_allowed(host: str) -> bool:
-    from streamlit.web.server.starlette.starlette_websocket import is_host_allowed
-
-    return is_host_allowed(host)
-
-
 @_guarded("an upload above 1 MB passes through a temporary file")
 def keep_uploads_in_memory(size: int) -> None:
     from starlette.formparsers import MultiPartParser

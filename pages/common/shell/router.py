@@ -11,10 +11,9 @@ from pages.common.output.display import messages, on_phone
 from pages.common.shell.head_start import send_empty_chart
 from pages.common.shell.internals import Container
 from pages.common.shell.lessons import follow_lesson
-from pages.common.shell.serving import screen_host
-from pages.common.shell.settings import screen_link
-from pages.common.shell.theme import watch_theme
+from pages.common.shell.settings import keep_link_true, note_page, screen_link
 from pages.common.shell.turns import in_turn
+from pages.common.shell.watcher import watch_page
 
 _FOLDER = Path(__file__).parents[2]
 _ART = Path(__file__).with_name("art")
@@ -88,14 +87,14 @@ def _draw() -> None:
     chosen = st.navigation(menu, position="top")
     page = next(page for page in PAGES.values() if page.title == chosen.title)
 
-    screen_host()
+    note_page(page.name)
     screen_link()
     st.set_page_config(f"{page.title} · modalcore", _ART / "icon.svg", layout="wide")
     st.logo(_ART / "logo.svg", size="large", icon_image=_ART / "icon.svg")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title(page.title, anchor=False, width="content")
         st.markdown(f":gray[{page.question}]", width="content")
-        watch_theme()
+        watch_page()
         decoy = send_empty_chart()
     if page.group and on_phone():
         st.caption("The controls and the menu are behind **»**. Wide tables scroll sideways.")
@@ -106,6 +105,7 @@ def _draw() -> None:
     try:
         with messages():
             chosen.run()
+        keep_link_true()
     finally:
         _routed.reset(token)
         compile_in_background()

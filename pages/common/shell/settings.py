@@ -8,9 +8,13 @@ from typing import Any
 import streamlit as st
 from streamlit.errors import StreamlitAPIException
 
-_LISTS_THAT_MAY_BE_EMPTY = ("compare", "beside")
+_LISTS_THAT_MAY_BE_EMPTY = (
+    "compare",
+    "beside",
+    *(f"study_{name}" for name in ("sizes", "dimensions", "families", "orders", "forms")),
+)
 # Empty for none, and a column or a label may be called "inf".
-_NAMES_OF_COLUMNS = ("columns", "data_weights", "data_by", "data_versus")
+_NAMES_OF_COLUMNS = ("columns", "data_x", "data_y", "data_weights", "data_by", "data_versus")
 
 
 def setting(name: str) -> dict[str, Any]:
@@ -18,7 +22,26 @@ def setting(name: str) -> dict[str, Any]:
 
     `name` is the URL parameter, and a choice appears there by its label. Links rely on both.
     """
+    state = st.session_state
+    if name in state:
+        if name in page_state().get("replaced", ()):
+            state[name] = state[name]  # Streamlit writes the URL for a value that code has set.
+        if name in _LISTS_THAT_MAY_BE_EMPTY and not state[name]:
+            _put_in_link(name, "")  # When its widget comes back, Streamlit restores only items.
+        page_state().setdefault("offered", {})[name] = state[name]
     return {"key": name, "bind": "query-params", "persist_state": "session"}
+
+
+def keep_link_true() -> None:
+    """Call it at the end of a run. It runs the page again if a setting's URL is out of date.
+
+    A widget that no longer offers its value takes its default, but leaves the URL as it was.
+    """
+    offered, state = page_state().pop("offered", {}), st.session_state
+    before = page_state().pop("replaced", set())
+    if replaced := {name for name in offered if state.get(name) != offered[name]} - before:
+        page_state()["replaced"] = replaced
+        st.rerun()
 
 
 def one_of(label: str, name: str, options: Sequence[Any], help: str, **keywords: Any) -> Any:
@@ -32,13 +55,44 @@ def switch(label: str, name: str, help: str, on: bool = False) -> bool:
     return st.toggle(label, on, help=help, **setting(name))
 
 
-def setting_with_default(name: str, default: float) -> dict[str, Any]:
-    """A setting that follows a default that depends on the data, until the visitor moves it."""
+def data_setting(name: str, default: Any) -> dict[str, Any]:
+    """A setting that suits only the data that it was made for. Other data gets the `default`."""
+    state = st.session_state
+    made_for = state.setdefault("_made_for", {})
+    if name in state and made_for.get(name, data_count()) != data_count():
+        state[name] = default
+    made_for[name] = data_count()
+    return {**setting(name), "value": default}
+
+
+def start_other_data() -> None:
+    """Have each `data_setting` go back to its default when it is next drawn."""
+    st.session_state["_data_count"] = data_count() + 1
+
+
+def data_count() -> int:
+    """How often the visitor has changed to other data."""
+    return st.session_state.get("_data_count", 0)
+
+
+def setting_with_default(name: str, default: Any) -> dict[str, Any]:
+    """A `data_setting` whose default may move. It follows, until the visitor moves it."""
+    _follow(name, default)
+    return data_setting(name, default)
+
+
+def first_of(label: str, name: str, options: Sequence[Any], help: str, **keywords: Any) -> Any:
+    """The setting `name` as a select box whose options may change. By default, the first."""
+    _follow(name, options[0])
+    return st.selectbox(label, options, help=help, **setting(name), **keywords)
+
+
+def _follow(name: str, default: Any) -> None:
+    """A default is not in the link, so a setting that is at its default must move with it."""
     state, earlier = st.session_state, f"_default {name}"
     if name in state and state[name] == state.get(earlier) != default:
         state[name] = default
     state[earlier] = default
-    return {**setting(name), "value": default}
 
 
 def follow_default(name: str) -> None:
@@ -49,6 +103,10 @@ def follow_default(name: str) -> None:
 def preset(name: str, value: float) -> None:
     """Give a setting a value, unless the link has one, and put it in the URL."""
     st.session_state[name] = value
+    _put_in_link(name, value)
+
+
+def _put_in_link(name: str, value: object) -> None:
     if name not in st.query_params:
         # Streamlit writes the URL only for a widget that it has seen, and forbids us to after that.
         with suppress(StreamlitAPIException):
@@ -94,3 +152,15 @@ def forget_settings() -> None:
     """Put every setting back to its default."""
     for name in current_settings():
         del st.session_state[name]
+    st.session_state.pop("_made_for", None)
+
+
+def note_page(name: str) -> None:
+    """On arriving from another page, empty `page_state`."""
+    if page_state().get("page") != name:
+        st.session_state["_page_state"] = {"page": name}
+
+
+def page_state() -> dict[str, Any]:
+    """A store that lasts while the visitor stays on this page."""
+    return st.session_state.setdefault("_page_state", {})

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Condition, Semaphore, get_ident
+from threading import Condition, get_ident
 from time import monotonic, sleep
 
 _LONGEST_TURN = 0.2  # Seconds. After that the next page starts too, so none can hold up the rest.
@@ -11,7 +11,6 @@ _LONGEST_DEFERRAL = 3.0
 _changed = Condition()
 _turns: dict[int, float] = {}  # When each thread's turn began.
 _queue: set[int] = set()
-_spare = Semaphore(2)
 
 
 def _take() -> None:
@@ -47,11 +46,8 @@ def standing_aside() -> Iterator[None]:
         _take()
 
 
-@contextmanager
-def in_spare_time() -> Iterator[None]:
-    """For work that is done ahead of need: it starts when no page is waiting for its turn."""
-    with _spare:
-        deadline = monotonic() + _LONGEST_DEFERRAL
-        while _queue and monotonic() < deadline:
-            sleep(0.05)
-        yield
+def wait_for_spare_time() -> None:
+    """For work that is done ahead of need: it goes on when no page is drawing or waiting to."""
+    deadline = monotonic() + _LONGEST_DEFERRAL
+    while (_turns or _queue) and monotonic() < deadline:
+        sleep(0.05)

@@ -99,9 +99,13 @@ def recall(
     *,
     keep: int = 4,
     follow: Callable[[_Job], None] = lambda job: None,
+    visitor: Visitor | None = None,
 ) -> T:
-    """As `compute`, for short work: it draws nothing, unless `follow` does while the job runs."""
-    visitor, store, name = this_visitor(), memory(), (label, key)
+    """As `compute`, for short work: it draws nothing, unless `follow` does while the job runs.
+
+    Outside a page's run, name the `visitor`.
+    """
+    visitor, store, name = visitor or this_visitor(), memory(), (label, key)
     with _lock:
         if kept := store.find(visitor, label, key, keep):
             return kept.value

@@ -2,6 +2,10 @@
 
 Widgets are not bound to these parameters one by one, because they belong together: which columns
 are valid depends on the data, and a link's columns must outlast the wait for its file.
+
+With each action the browser sends its URL and the value of every control. On a slow connection
+these can predate what the server last did, such as taking an upload, and must not undo it. So the
+page remembers each URL that it has had, and what the controls showed under that URL.
 """
 
 from collections.abc import Callable
@@ -11,6 +15,7 @@ import streamlit as st
 
 from pages.common.output.text import as_code
 from pages.common.shell.internals import went_back
+from pages.common.shell.settings import page_state, start_other_data
 
 
 def follow_url() -> None:
@@ -18,9 +23,10 @@ def follow_url() -> None:
 
     The menu clears the URL's parameters, so otherwise an empty URL changes nothing.
     """
-    linked = _in_url()
-    if (linked or went_back()) and linked != st.session_state.get("_data_in_url"):
-        st.session_state["_data_choice"] = linked
+    linked = st.session_state["_data_reported"] = _in_url()
+    if went_back() or (linked and _frozen(linked) not in _trail()):
+        st.session_state["_data_choice"] = dict(linked)
+    _shown_under(linked)
 
 
 def update_url() -> None:
@@ -29,7 +35,7 @@ def update_url() -> None:
         del st.query_params[name]
     if changed := {name: values for name, values in choice.items() if shown.get(name) != values}:
         st.query_params.update(changed)
-    st.session_state["_data_in_url"] = dict(choice)
+    _shown_under(choice)
 
 
 def chosen(name: str) -> list[str] | None:
@@ -71,14 +77,19 @@ def switch_to(source: str) -> None:
     earlier = st.session_state.setdefault("_data_earlier", {})
     earlier[chosen_one("data")] = _choice()
     st.session_state["_data_choice"] = {**earlier.get(source, {}), "data": [source]}
+    if source != st.session_state.get("_data_shown"):
+        start_other_data()
 
 
-def settle_on(source: str) -> None:
+def note_shown(source: str) -> None:
+    """Record the data that the page shows, which may be only its default."""
+    st.session_state["_data_shown"] = source
+
+
+def settle() -> None:
     """Name the data in use, even if it was only the default, as what is chosen belongs to it."""
     if chosen_one("data") is None:
-        choose(data=source)
-    elif chosen_one("data") != source:
-        switch_to(source)
+        choose(data=st.session_state["_data_shown"])
 
 
 def refuse(name: str, reason: str) -> None:
@@ -97,9 +108,29 @@ def show_refusals() -> None:
 
 def showing(key: str, value: object, on_change: Callable[[Any], None] | None = None) -> dict:
     """The keywords for a widget that shows `value` and, by default, sets the parameter `key`."""
-    st.session_state[key] = value
+    st.session_state[key] = _shown_under(_choice())[key] = value
     apply = on_change or (lambda new: choose(**{key: new}))
-    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
+
+    def changed() -> None:
+        in_browser = _shown_under(_in_url() or st.session_state.get("_data_reported", {}))
+        if in_browser.get(key, value) == value:  # Otherwise the server has changed it since.
+            in_browser.pop(key, None)
+            apply(st.session_state[key])
+
+    return {"key": key, "on_change": changed}
+
+
+def _trail() -> dict[str, dict[str, Any]]:
+    return page_state().setdefault("data trail", {})
+
+
+def _shown_under(parameters: dict[str, list[str]]) -> dict[str, Any]:
+    """What each control showed while the URL had these parameters."""
+    return _trail().setdefault(_frozen(parameters), {})
+
+
+def _frozen(parameters: dict[str, list[str]]) -> str:
+    return repr(sorted(parameters.items()))
 
 
 def _choice() -> dict[str, list[str]]:

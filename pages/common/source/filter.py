@@ -13,7 +13,6 @@ from pages.common.output.text import as_markdown
 from pages.common.shell.work import compute
 from pages.common.source import choice
 from pages.common.source.dataset import Dataset
-from pages.common.source.upload import awaits_file
 
 _MOST_LISTED = 2000
 _MOST_CHOSEN = 200  # Each is in the link, and servers refuse very long ones.
@@ -24,9 +23,8 @@ _ENDS = [{">=": "From", ">": "Above"}, {"<=": "To", "<": "Below"}]
 
 def chosen_filter(dataset: Dataset) -> tuple[Condition, ...]:
     """The visitor's conditions. A simulation has none, as its true density would not follow."""
-    entries = None if awaits_file() else choice.chosen("data_filter")
     try:
-        conditions = tuple(map(Condition.parse, entries or ()))
+        conditions = tuple(map(Condition.parse, choice.chosen("data_filter") or ()))
     except mc.InputError:
         choice.refuse("data_filter", "write it as `origin=JFK`, `delay<=60` or the like")
         return ()
@@ -90,7 +88,7 @@ def _choose_columns(conditions: Iterable[Condition], names: list[str]) -> None:
 
 
 def _store(conditions: Iterable[Condition]) -> None:
-    choice.settle_on(st.session_state["data"])
+    choice.settle()
     choice.choose(data_filter=[str(each) for each in conditions] or None)
 
 

@@ -1,6 +1,6 @@
 """The sidebar's choice of data and columns, which all the Analyse pages share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import streamlit as st
@@ -19,15 +19,19 @@ from pages.common.source.treatment.controls import treatment_controls
 
 
 def pick_data(
-    *, default: str = "old_faithful", together: bool = False, alone: bool = False
+    *,
+    default: str = "old_faithful",
+    together: bool = False,
+    alone: bool = False,
+    remedies: Callable[[], None] = lambda: None,
 ) -> Dataset:
     """Draw the data controls in the sidebar, and give the data that they name.
 
     `default` is the example to show until the visitor picks something. An upload opens on its best
     column, or on those to cluster `together`. With `alone`, an example too opens on one column. The
-    page stops here unless a column is chosen.
+    page stops here unless there are rows and a column to analyse, but first draws its `remedies`.
     """
-    with data_controls(default) as dataset:
+    with data_controls(default, remedies) as dataset:
         if dataset.density is None:
             available = dataset.table.analysable_columns
             first = dataset.columns[:1] if alone else dataset.first_columns(together=together)
@@ -38,6 +42,7 @@ def pick_data(
             dataset = dataset.treated(treatment_controls(dataset, dataset.columns))
     if not dataset.columns:
         st.info("Choose at least one column in the sidebar.", icon=":material/view_column:")
+        remedies()
         st.stop()
     return dataset
 
@@ -72,13 +77,16 @@ def undoable(dataset: Dataset) -> Iterator[None]:
 
 
 @contextmanager
-def data_controls(default: str) -> Iterator[Dataset]:
+def data_controls(default: str, remedies: Callable[[], None] = lambda: None) -> Iterator[Dataset]:
     """Gives the chosen table, filtered. What the block draws goes between its name and filter."""
     choice.follow_url()
     with st.sidebar:
         name = _source_control(default)
         # A place of their own keeps the controls below from being redrawn when these come and go.
         own_area, filter_area = st.container(), st.container(gap=None)
+        upload.upload_control()
+    problem = None
+    if not upload.awaits_file():
         with own_area:
             dataset = _dataset(name)
             with filter_area.container():
@@ -87,19 +95,20 @@ def data_controls(default: str) -> Iterator[Dataset]:
         if dataset.density is None:
             with filter_area:
                 filter_controls(dataset, failed=problem is not None)
-        upload.upload_control()
     choice.update_url()
     with st.container():
         choice.show_refusals()
-        upload.show_upload_messages(dataset)
+        upload.show_upload_messages()
     if problem is not None:
         show_filter_error(problem)
+    if problem is not None or upload.awaits_file():
+        remedies()
         st.stop()
 
 
 def chosen_columns(key: str, available: Sequence[str], default: Sequence[str]) -> list[str]:
     """The columns that the visitor chose, or that came in a link."""
-    names = None if upload.awaits_file() else choice.chosen(key)
+    names = choice.chosen(key)
     if names is None:
         return list(default)
     names = [name for name in dict.fromkeys(names) if name]
@@ -115,10 +124,8 @@ def chosen_columns(key: str, available: Sequence[str], default: Sequence[str]) -
 def columns_control(
     label: str, key: str, available: Sequence[str], shown: Sequence[str], help: str
 ) -> None:
-    source = st.session_state["data"]
-
     def change(columns: list[str]) -> None:
-        choice.settle_on(source)
+        choice.settle()
         choice.choose(**{key: columns or ""})
 
     st.multiselect(
@@ -134,12 +141,15 @@ def columns_control(
 def _source_control(default: str) -> str:
     own = upload.uploaded()
     titles = {upload.UPLOAD: f"Yours: {own.title}"} if own else {}
+    if upload.awaits_file():
+        titles = {upload.UPLOAD: "Your file (upload it below)"}
     titles |= {name: example.title for name, example in EXAMPLES.items()}
     titles |= {name: f"Simulated: {title}" for name, title in SIMULATIONS.items()}
     if choice.chosen_one("data") not in (None, upload.UPLOAD, *titles):
         choice.refuse("data", "there is no such data set")
     name = choice.chosen_one("data") or default
     name = name if name in titles else default
+    choice.note_shown(name)
     st.selectbox(
         "Data",
         titles,

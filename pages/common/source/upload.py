@@ -8,6 +8,7 @@ import streamlit as st
 
 import modalcore as mc
 from pages.common.output.text import as_code, as_markdown
+from pages.common.shell.settings import start_other_data
 from pages.common.shell.uploader import file_uploader
 from pages.common.shell.visitors import drop_file, held_file, hold_file, memory, this_visitor
 from pages.common.source.choice import choose, chosen, chosen_one, switch_to
@@ -17,6 +18,7 @@ from pages.common.source.treatment.settings import PARAMETERS
 UPLOAD = "upload"
 OPTIONS = ("sheet", "header_row", "separator", "decimal", "encoding", "classes")
 _REFUSED = "refused"
+_LAYOUT = "_upload_layout"
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def adjustable_file() -> File | None:
 
 def awaits_file() -> bool:
     """Whether a link names an upload that this visitor has not made."""
-    return chosen_one("data") == UPLOAD and uploaded() is None
+    return chosen_one("data") == UPLOAD and _LAYOUT not in st.session_state
 
 
 def upload_control() -> None:
@@ -72,7 +74,7 @@ def read_again(**options: object) -> None:
 
 def load(file: File) -> None:
     """Make `file` the data or, if it cannot be used, say why and leave the data as it is."""
-    linked, (earlier, _) = awaits_file(), _in_use()
+    linked = awaits_file()
     dismiss_refusal()
     try:
         memory().check_room(this_visitor(), UPLOAD, len(file.content))
@@ -83,9 +85,13 @@ def load(file: File) -> None:
         return
     memory().drop_results(this_visitor())  # They would keep the earlier table alive.
     switch_to(UPLOAD)
+    layout = file.name, dataset.table.reading.sheet, tuple(dataset.frame.columns)
     if not linked:  # A link's choices stay, to be refused aloud if they do not fit.
-        _forget_what_does_not_fit(dataset, is_another=not earlier or earlier.name != file.name)
+        if layout != st.session_state.get(_LAYOUT):
+            _start_afresh()
+        _forget_what_does_not_fit(dataset)
     choose(**{f"data_{option}": file.options.get(option) for option in OPTIONS})
+    st.session_state[_LAYOUT] = layout  # Last, so that a run that is cut short can be repeated.
 
 
 def _read(file: File) -> Dataset:
@@ -103,8 +109,15 @@ def _read(file: File) -> Dataset:
     return dataset
 
 
-def _forget_what_does_not_fit(dataset: Dataset, *, is_another: bool) -> None:
-    """An edited file keeps its columns and their settings. Another keeps at most its columns."""
+def _start_afresh() -> None:
+    """An edited file keeps its settings. Another table keeps at most its choice of columns."""
+    start_other_data()
+    choose(**dict.fromkeys(PARAMETERS), data_filter=None, data_versus=None)
+    for name in "_filter_columns", "_filter_modes":
+        st.session_state.pop(name, None)
+
+
+def _forget_what_does_not_fit(dataset: Dataset) -> None:
     available = set(dataset.table.analysable_columns)
     for key in ("columns", "data_x", "data_y"):
         if not set(chosen(key) or ()) <= available:
@@ -117,10 +130,6 @@ def _forget_what_does_not_fit(dataset: Dataset, *, is_another: bool) -> None:
         entry for entry in chosen("data_treat") or () if entry.partition(":")[2] in available
     ]
     choose(data_treat=entries or None)
-    if is_another:
-        st.session_state["smoothing"] = 1.0  # A factor that suited other data would mislead.
-        choose(**dict.fromkeys(PARAMETERS), data_filter=None)
-        st.session_state.pop("_filter_columns", None)
 
 
 def dismiss_refusal() -> None:
@@ -128,19 +137,19 @@ def dismiss_refusal() -> None:
     drop_file(_REFUSED)
 
 
-def show_upload_messages(shown: Dataset) -> None:
+def show_upload_messages() -> None:
     if awaits_file():
         st.warning(
             "This link was made with an uploaded file, and a link holds no data. Upload the file "
-            f"again, in the sidebar. Until then you see an example: {shown.title}.",
+            "again in the sidebar, or choose other data there.",
             icon=":material/upload_file:",
         )
     if "_refusal" in st.session_state:
         name, reason = st.session_state["_refusal"]
         subject = "The pasted text" if name is None else as_code(name)
         with st.container(horizontal=True, vertical_alignment="center"):
+            kept = "" if awaits_file() else " The earlier data is still here."
             st.error(
-                f"{subject} was not loaded. {as_markdown(reason)} The earlier data is still here.",
-                icon=":material/error:",
+                f"{subject} was not loaded. {as_markdown(reason)}{kept}", icon=":material/error:"
             )
             st.button("Dismiss", on_click=dismiss_refusal, help="Hide this message.")

@@ -8,7 +8,6 @@ import modalcore as mc
 from modalcore.wording import count
 from pages.common.shell.settings import follow_default
 from pages.common.source.dataset import Dataset
-from pages.common.source.upload import awaits_file
 from pages.parts.clusters.words import other_scale_in_words
 
 _PARAMETER = "count"
@@ -18,8 +17,6 @@ _CHOICE = "count and its data"
 def wanted_count(dataset: Dataset) -> int | None:
     """The count that the visitor, or their link, chose for this very data."""
     state = st.session_state
-    if awaits_file():
-        return None
     if _CHOICE not in state:
         text = st.query_params.get(_PARAMETER, "")
         state[_CHOICE] = (int(text) if text.isdecimal() and len(text) < 9 else None, dataset.key)
@@ -28,8 +25,6 @@ def wanted_count(dataset: Dataset) -> int | None:
 
 
 def keep_in_link(wanted: int | None) -> None:
-    if awaits_file():  # The link's count is for that file.
-        return
     if wanted is None:
         st.query_params.pop(_PARAMETER, None)
     elif st.query_params.get(_PARAMETER) != str(wanted):

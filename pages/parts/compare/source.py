@@ -10,9 +10,9 @@ from modalcore.wording import listed
 from pages.common.output.text import as_code, as_markdown
 from pages.common.source import choice
 from pages.common.source.dataset import Dataset, from_example
+from pages.common.source.filter import show_filter_error
 from pages.common.source.picker import pick_data
 from pages.common.source.treatment.choice import set_parameter
-from pages.common.source.upload import awaits_file
 from pages.parts.compare.finding import MOST_COLUMNS, first_grouping, groupings
 from pages.parts.compare.values import label_text, largest, shown_order
 
@@ -20,7 +20,7 @@ _EXAMPLE = "penguins"
 
 
 def pick_grouped_data() -> tuple[Dataset, bool]:
-    """The data, and whether it is the visitor's choice. With no groups, an example stands in."""
+    """The data, and whether it is the visitor's choice. Penguins stand in for other examples."""
     dataset = pick_data(default=_EXAMPLE, alone=True)
     if len(dataset.columns) > MOST_COLUMNS and dataset.density is None:
         kept = dataset.columns[:MOST_COLUMNS]
@@ -29,13 +29,16 @@ def pick_grouped_data() -> tuple[Dataset, bool]:
         st.sidebar.caption(f"Compare takes two columns, so it uses {listed(map(as_code, kept))}.")
     if first_grouping(dataset) is not None:
         return dataset, True
+    if first_grouping(dataset.whole.choose(dataset.columns).treated(dataset.treatment)):
+        show_filter_error("The filter leaves fewer than two groups to compare.")
+        st.stop()
+    lack = f"“{as_markdown(dataset.title)}” has no other column of labels or codes to group by"
+    if dataset.is_upload:
+        st.info(f"{lack}. Add one that names each row's group.", icon=":material/view_column:")
+        st.stop()
     example = from_example(_EXAMPLE)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(
-            f"“{as_markdown(dataset.title)}” has no other column of labels or codes to group by, "
-            f"so this is an example: {example.title}.",
-            icon=":material/swap_horiz:",
-        )
+        st.warning(f"{lack}, so this is an example: {example.title}.", icon=":material/swap_horiz:")
         st.button(
             "Switch to the penguins",
             help="Make them the data, so that the sidebar's controls apply to them.",
@@ -47,7 +50,7 @@ def pick_grouped_data() -> tuple[Dataset, bool]:
 
 def grouping_control(dataset: Dataset, is_own: bool) -> str:
     options, name = groupings(dataset), None
-    if is_own and not awaits_file():
+    if is_own:
         name = choice.chosen_one("data_by")
     if name is not None and name not in options:
         if name not in dataset.frame.columns:

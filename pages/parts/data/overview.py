@@ -1,5 +1,6 @@
 """Every column at a glance, a row each. The rows appear as they are ready."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -13,11 +14,12 @@ from pages.common.output.display import on_phone
 from pages.common.output.files import script_opening
 from pages.common.output.text import as_markdown
 from pages.common.shell.router import PAGES
+from pages.common.shell.settings import data_count, page_state
 from pages.common.shell.work import compute
 from pages.common.source import choice
+from pages.common.source.basis import basis_in_words
 from pages.common.source.dataset import Dataset
 from pages.common.source.treatment.choice import chosen_treatment
-from pages.common.source.upload import awaits_file
 from pages.parts.data import words
 from pages.parts.data.figures import WIDTH, thumbnail
 
@@ -31,7 +33,16 @@ _LONGEST_NAME = 80
 def with_every_treatment(dataset: Dataset) -> Dataset:
     """The data with the treatment of all its columns, and not only of the chosen ones."""
     every = chosen_treatment(dataset, dataset.table.analysable_columns)
-    return dataset.treated(replace(dataset.treatment, columns=every.columns))
+    # With no column chosen, a tally's counts are the weights.
+    return dataset.treated(replace(chosen_treatment(dataset, ()), columns=every.columns))
+
+
+def basis_of(dataset: Dataset) -> str:
+    """The rows that the overview rests on. As on every page, one without weight is left out."""
+    rows = dataset.frame
+    if dataset.treatment.weights is not None:
+        rows = rows[rows[dataset.treatment.weights].between(0, math.inf, inclusive="neither")]
+    return basis_in_words(dataset, len(rows))
 
 
 def show_overview(dataset: Dataset) -> dict[str, mc.ColumnSummary]:
@@ -82,6 +93,8 @@ def _overview(dataset: Dataset) -> mc.Overview:
 
 
 def _columns_in_sight(columns: list[Column]) -> list[Column]:
+    if page_state().get("searched") != data_count():
+        st.session_state["overview_search"], page_state()["searched"] = "", data_count()
     with st.container(horizontal=True, vertical_alignment="center"):
         wanted = st.text_input(
             "Find a column",
@@ -93,17 +106,18 @@ def _columns_in_sight(columns: list[Column]) -> list[Column]:
         )
         found = [each for each in columns if wanted.strip().casefold() in each.name.casefold()]
         pages = -(-len(found) // ROWS_ON_A_PAGE)
-        page = st.pagination(pages, width=400, key=f"overview_pages_{pages}") if pages > 1 else 1
+        key = f"overview_pages_{pages}_{data_count()}"
+        page = st.pagination(pages, width=400, key=key) if pages > 1 else 1
         if not found:
             st.markdown("No column has that in its name.")
     return found[(page - 1) * ROWS_ON_A_PAGE :][:ROWS_ON_A_PAGE]
 
 
 def _show_row(dataset: Dataset, column: Column, summary: mc.ColumnSummary) -> None:
-    role, treatment = dataset.whole.table.roles[column.name], dataset.treatment.of(column.name)
+    role = dataset.whole.table.roles[column.name]
     name, shape, typical, gaps, links = st.columns(_SHARES, vertical_alignment="center")
     title = column.name if len(column.name) <= _LONGEST_NAME else f"{column.name[:_LONGEST_NAME]}…"
-    kind = words.kind_in_words(column, role, treatment.kind, summary)
+    kind = words.kind_in_words(column, role, dataset.treatment, summary)
     name.markdown(words.with_remark(f"**{as_markdown(title)}**", kind))
     if len(summary.chart):
         picture = thumbnail(summary, words.chart_ends(summary), marked=role != "identifier")
@@ -120,9 +134,7 @@ def _show_row(dataset: Dataset, column: Column, summary: mc.ColumnSummary) -> No
 
 
 def _link(page: str, changes: dict[str, list[str]]) -> None:
-    """Until a link's file arrives, its parameters are about other data than is shown."""
-    kept = {} if awaits_file() else choice.all_chosen()
-    query = {**kept, "data": [st.session_state["data"]], **changes}
+    query = {**choice.all_chosen(), "data": [st.session_state["data"]], **changes}
     st.page_link(
         PAGES[page].script,
         label=f":primary[{PAGES[page].title}]",

@@ -8,11 +8,10 @@ from pages.common.output.blocks import Caption, Table
 from pages.common.output.report.markup import as_picture
 from pages.common.output.report.section import Section, treatment_settings
 from pages.common.output.text import as_markdown
-from pages.common.source.basis import basis_in_words
 from pages.common.source.dataset import Dataset
 from pages.parts.data import words
 from pages.parts.data.figures import thumbnail
-from pages.parts.data.overview import HEADINGS, LEVEL, overview_code, overview_of
+from pages.parts.data.overview import HEADINGS, LEVEL, basis_of, overview_code, overview_of
 
 _GUIDE = (
     "A curve is a smoothed histogram, and the line on it marks the **mode**: the most typical "
@@ -34,7 +33,7 @@ def overview_section(
         "What is in the table?",
         answer,
         [
-            Caption(basis_in_words(dataset, len(dataset.frame))),
+            Caption(basis_of(dataset)),
             Table(cells, "Every column at a glance"),
         ],
         _GUIDE,
@@ -45,8 +44,8 @@ def overview_section(
 
 
 def _row(dataset: Dataset, column: Column, summary: mc.ColumnSummary) -> tuple[str, ...]:
-    role, treatment = dataset.whole.table.roles[column.name], dataset.treatment.of(column.name)
-    kind = words.kind_in_words(column, role, treatment.kind, summary)
+    role = dataset.whole.table.roles[column.name]
+    kind = words.kind_in_words(column, role, dataset.treatment, summary)
     sentence, about = words.typical_in_words(summary, role, LEVEL)
     shape = ""
     # Identifiers, and labels that seldom repeat, would name single rows.

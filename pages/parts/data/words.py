@@ -13,21 +13,25 @@ from pages.common.output.numbers import span
 from pages.common.output.scales import Scale
 from pages.common.output.text import as_markdown
 from pages.common.output.times import DAY
-from pages.common.source.treatment.settings import PLAIN
+from pages.common.source.treatment.settings import PLAIN, Treatment
 
 _LONGEST_LABEL, _LONGEST_END = 28, 13
 _ROLES = {"code": "code or rating", "calendar": "calendar part"}
 
 
-def kind_in_words(column: Column, role: str, treatment: str, summary: mc.ColumnSummary) -> str:
+def kind_in_words(
+    column: Column, role: str, treatment: Treatment, summary: mc.ColumnSummary
+) -> str:
     """How the column was read, what it seems to be for, and how it is treated."""
     parts: list[str] = [column.kind]
     if role not in ("measurement", "label") and column.kind in ("number", "text"):
         parts = [_ROLES.get(role, role)]
     if summary.axis is not None and role != "identifier":
-        is_walled = summary.axis.inferred
-        parts += [treatment if treatment != PLAIN else "wall at 0" if is_walled else ""]
+        is_walled, domain = summary.axis.inferred, treatment.of(column.name).kind
+        parts += [domain if domain != PLAIN else "wall at 0" if is_walled else ""]
         parts += ["heaps spread" if len(summary.adjustments) > is_walled else ""]
+    if treatment.weights is not None and not summary.weighted:
+        parts.append("the weights, so not weighted")
     return " · ".join(filter(None, parts))
 
 

@@ -60,11 +60,12 @@ def pick_regression_data() -> RegressionData:
         x, *y = drawn.columns
         return RegressionData(drawn, [x], y, RegressionDesign(dataset.density))
     if len(numeric) < 2:
-        st.info(
-            f"A regression needs two numeric columns, and “{as_markdown(dataset.title)}” has "
-            "fewer. Shown instead: the Cygnus stars.",
-            icon=":material/view_column:",
-        )
+        name = as_markdown(dataset.title)
+        lack = f"A regression needs two numeric columns, and “{name}” has fewer."
+        if dataset.is_upload:
+            st.info(lack, icon=":material/view_column:")
+            st.stop()
+        st.info(f"{lack} Shown instead: the Cygnus stars.", icon=":material/view_column:")
         stars = from_example(STARS)
         return RegressionData(stars, list(stars.columns[:1]), list(stars.columns[1:]))
     if not predictors or not responses:

@@ -14,7 +14,7 @@ from pages.common.output.display import show_answer, show_chart, show_notes
 from pages.common.output.files import as_csv
 from pages.common.output.text import as_markdown
 from pages.common.shell.internals import Container
-from pages.common.shell.settings import setting
+from pages.common.shell.settings import first_of
 from pages.common.shell.work import recall
 from pages.parts.simulation.figures import MOST_DOTS, cloud_figure, error_figure, valley_figure
 from pages.parts.simulation.words import COLUMNS, answer, kernel_names
@@ -75,7 +75,7 @@ def _pick(label: str, options: list[T], help: str, name: str) -> T:
     if len(options) == 1:
         return options[0]
     width = 250 if isinstance(options[0], str) else 130
-    return st.selectbox(label, options, help=help, width=width, **setting(name))
+    return first_of(label, name, options, help, width=width)
 
 
 def _error_caption(problem: study.Problem) -> str:

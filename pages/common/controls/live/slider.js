@@ -9,8 +9,6 @@ const QUIET_MS = 1200; // A visitor who moves on sooner costs no frames.
 const UNASKED_MS = 6000; // Frames that cost the server more wait until a hand comes near.
 const REST_MS = 200; // Work that can wait does so until every thumb has been still for this long.
 const LOST_MS = 1000; // What an idle server has not sent by then, it never will.
-const APART_MS = 150;
-const ANSWER_MS = 5000; // How long a busy server may take to start on a link or a button.
 const POLL_MS = 40;
 const DOZE_MS = 400; // Between looks at the page while there is nothing to do.
 const HEADER_PIXELS = 60;
@@ -22,8 +20,6 @@ const IDLE = "[data-test-connection-state=CONNECTED][data-test-script-state=notR
 
 const players = new Map();
 let movedAt = -Infinity; // When any thumb last moved.
-let sentAt = -Infinity; // When anything may last have been sent to the server.
-let pressedAt = -Infinity; // When a link or a button was last pressed, if no page has come since.
 let copies = 0;
 
 const find = (selector) => document.querySelector(selector);
@@ -38,13 +34,29 @@ function addBox(parent, style) {
 // The frames of one slider, for one state of the rest of the page.
 class Reel {
     cost = 0; // How long the server has taken over them.
+    failures = 0;
     frames = new Map();
     layers = new Map(); // One for all the frames that share it, so that it is drawn once.
 
     constructor({ reel, count }) {
         const gaps = Math.min(count, MOST_AHEAD) - 1;
-        this.id = reel;
+        this.url = reel;
         this.plan = Array.from({ length: gaps + 1 }, (_, k) => Math.round(k * (count - 1) / gaps));
+    }
+
+    // One batch at a time. The request bypasses Streamlit, so it cannot disturb the visitor's own.
+    async fetch(stops) {
+        const start = performance.now();
+        if (start < this.busyUntil) return;
+        this.busyUntil = Infinity;
+        try {
+            const response = await fetch(`${this.url}?stops=${stops}`);
+            this.add(await response.json());
+            this.busyUntil = 0;
+        } catch {
+            this.busyUntil = performance.now() + LOST_MS * 2 ** this.failures++;
+        }
+        this.cost += performance.now() - start;
     }
 
     add({ pieces, frames }) {
@@ -220,43 +232,27 @@ class Player {
 
     constructor(root) {
         this.button = root.appendChild(document.createElement("button"));
-        this.button.onclick = () => (this.sweep ? this.pause() : this.setSweep({ step: -1, due: 0 }));
+        this.button.onclick = () => (this.sweep ? this.pause() : this.play());
         this.watcher = new MutationObserver(() => this.schedule());
         this.timer = setInterval(() => performance.now() < this.wakeAt || this.schedule(), POLL_MS);
         this.closing = new AbortController();
-        // A hand on the slider takes over from the sweep.
+        // A hand on this slider takes over from the sweep, and a hand on another ends it.
         const takeOver = ({ target }) => {
-            if (!byKey(this.data.name)?.contains(target)) return;
-            pressedAt = -Infinity;
-            this.setSweep(null);
-        };
-        const press = (event) => {
-            if (event.composedPath().includes(this.button)) pressedAt = -Infinity;
-            else if (event.target.closest?.("a, button")) pressedAt = performance.now();
+            if (byKey(this.data.name)?.contains(target)) this.setSweep(null);
+            else if (this.sweep && target.closest?.("[data-testid=stSlider]")) this.rewind();
         };
         const options = { capture: true, signal: this.closing.signal };
         for (const type of ["pointerdown", "keydown"]) addEventListener(type, takeOver, options);
-        addEventListener("click", press, options);
         for (const type of ["pointerover", "focusin"]) addEventListener(type, () => this.schedule(), options);
-        for (const type of ["pointerup", "click", "keydown", "change", "focusout"]) {
-            addEventListener(type, () => { sentAt = performance.now(); }, options);
-        }
     }
 
-    receive(data, ask) {
-        if (!data.batch && (data.reel !== this.reel?.id || data.position !== this.data.position)) {
-            pressedAt = -Infinity;
-        }
-        if (this.sweep && data.reel !== this.reel.id) this.rewind();
-        if (data.reel !== this.reel?.id) {
+    receive(data) {
+        if (data.reel !== this.reel?.url) {
+            if (this.sweep) this.rewind();
             this.reel = new Reel(data);
             this.idleSince = this.isQuiet = null;
         }
-        if (data.batch) {
-            this.reel.add(data.batch);
-            this.reel.cost += this.askedAt ? performance.now() - this.askedAt : 0;
-        }
-        Object.assign(this, { data, ask, askedAt: null });
+        this.data = data;
         this.setSweep(this.sweep);
         this.schedule();
     }
@@ -328,7 +324,7 @@ class Player {
         const missing = this.reel.missing(isNear ? MOST_AHEAD : MOST_AHEAD / players.size);
         if (isMoved && isResting && !this.reel.frames.has(thumb)) missing.unshift(thumb);
         const isWanted = isNear || (this.isQuiet && isResting && this.reel.cost < UNASKED_MS);
-        if (missing.length && isWanted) this.fetch(missing, now);
+        if (missing.length && isWanted && this.idleSince) this.reel.fetch(missing);
 
         const frames = this.reel.around(thumb);
         const isNearer = Math.abs(frames[0]?.stop - thumb) < Math.abs(this.data.position - thumb);
@@ -336,7 +332,7 @@ class Player {
         this.button.dataset.pending = missing.length + undrawn.length;
         const isBusy = isNear || this.isCovering || undrawn.length || (missing.length && isWanted);
         this.wakeAt = isBusy ? 0 : now + DOZE_MS;
-        if (undrawn.length && this.idleSince && isResting && now - sentAt > POLL_MS) await undrawn[0]();
+        if (undrawn.length && this.idleSince && isResting) await undrawn[0]();
     }
 
     // Show the first of the frames if the page is behind the thumb. Gives the drawing left to do.
@@ -382,14 +378,10 @@ class Player {
         this.depth = depth;
     }
 
-    // Only an idle server is asked, so that frames never hold up the page. Streamlit sends all that
-    // changed within one tick as a run of our fragment alone, so a wish must have a tick to itself.
-    // A wish that follows a link before the server has answered would leave the new page empty.
-    fetch(stops, now) {
-        if (!this.idleSince || now - sentAt < APART_MS || now - pressedAt < ANSWER_MS) return;
-        if (this.askedAt && now - Math.max(this.askedAt, this.idleSince) < LOST_MS) return;
-        this.askedAt = sentAt = now;
-        this.ask("wish", { reel: this.reel.id, stops });
+    // A frame holds the other sliders at the page's values, so only one can be away from its own.
+    play() {
+        for (const other of players.values()) if (other.sweep) other.rewind();
+        this.setSweep({ step: -1, due: 0 });
     }
 
     // From the first stop to the last, and then back to the page's own value.
@@ -429,9 +421,9 @@ class Player {
 }
 
 // Streamlit calls this again with each new `data`, and the function that it returns at the end.
-export default function ({ data, parentElement, setTriggerValue }) {
+export default function ({ data, parentElement }) {
     if (!players.has(parentElement)) players.set(parentElement, new Player(parentElement));
-    players.get(parentElement).receive(data, setTriggerValue);
+    players.get(parentElement).receive(data);
     return () => {
         players.get(parentElement)?.close();
         players.delete(parentElement);

@@ -1,22 +1,23 @@
 """Streamlit's own slider, with a script beside it that watches the thumb and draws frames.
 
 The slider keeps the value, the URL, the keyboard and touch, so all of that works without the
-script. The script asks for frames once the page is drawn, and a fragment answers a batch at a time.
+script. Once the page is drawn, the script fetches frames from an endpoint, a batch at a time.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
-from uuid import uuid4
 
 import streamlit as st
 
 from pages.common.controls.live.frames import Frame, batch_of
+from pages.common.shell.endpoints import Endpoint, packed
 from pages.common.shell.internals import Container
-from pages.common.shell.settings import current_settings, setting
-from pages.common.shell.turns import in_spare_time
+from pages.common.shell.memory import Visitor
+from pages.common.shell.settings import page_state, setting
+from pages.common.shell.turns import wait_for_spare_time
 from pages.common.shell.visitors import this_visitor
 from pages.common.shell.work import recall
 
@@ -54,20 +55,22 @@ class LiveSlider(Generic[T]):
         and must not call Streamlit. Play takes `pace` seconds over the whole range.
         """
         key = self.name, self.label, tuple(self.stops), key
-        reels = st.session_state.setdefault("_reels", {})
+        reels = page_state().setdefault("reels", {})
         if key not in reels.get(self.name, {}):
-            reels[self.name] = {key: uuid4().hex}
+            frames = partial(_frames, this_visitor(), key, self.stops, frame_at)
+            reels[self.name] = {key: Endpoint(frames)}
         about = {
             "name": self.name,
             "label": self.label,
-            "reel": reels[self.name][key],
+            "reel": reels[self.name][key].url,
             "count": len(self.stops),
             "position": self.position,
             "seconds": pace,
         }
         st.html(_NO_ERROR_BOX)
         with self._row.container(width=_BUTTON):
-            _serve(about, key, current_settings(), lambda stop: frame_at(self.stops[stop]))
+            script = st.components.v2.component("live_slider", js=_SCRIPT, css=_STYLE)
+            script(key=f"_live {self.name}", data=about)
 
 
 def live_slider(
@@ -100,24 +103,24 @@ def _row() -> tuple[Container, Container]:
     return row.container(gap="xsmall"), row
 
 
-@st.fragment
-def _serve(
-    about: dict[str, Any],
-    reel: Hashable,
-    settings: dict[str, Any],
-    frame_at: Callable[[int], Frame],
-) -> None:
-    """Mount the script, with the frames that it has just asked for."""
-    key = f"_live {about['name']}"
-    wish = st.session_state.get(key, {}).get("wish")
-    if wish and not settings.items() <= current_settings().items():
-        st.rerun()  # A control changed in the same instant, and came along with the wish.
-    batch = None
-    if wish and wish["reel"] == about["reel"]:
-        # All who open one link ask for the same stops, get the same batch, and so stay in step.
-        stops = tuple(stop for stop in wish["stops"] if stop in range(about["count"]))
-        draw = partial(in_spare_time()(batch_of), frame_at, stops, _BATCH_SECONDS)
-        keep = 0 if this_visitor().is_private else _SHARED_BATCHES
-        batch = recall("Drawing frames", (reel, stops), draw, keep=keep)
-    script = st.components.v2.component("live_slider", js=_SCRIPT, css=_STYLE)
-    script(key=key, data=about | {"batch": batch}, on_wish_change=lambda: None)
+def _frames(
+    visitor: Visitor,
+    key: Hashable,
+    stops: Sequence[T],
+    frame_at: Callable[[T], Frame],
+    query: Mapping[str, str],
+) -> bytes:
+    """A batch of frames, for the first of the positions that the script lists."""
+    positions = {str(k): k for k in range(len(stops))}
+    wanted = tuple(positions[k] for k in query.get("stops", "").split(",") if k in positions)
+
+    def frame_in_spare_time(position: int) -> Frame:
+        wait_for_spare_time()
+        return frame_at(stops[position])
+
+    def draw() -> bytes:
+        return packed(batch_of(frame_in_spare_time, wanted, _BATCH_SECONDS))
+
+    # All who open one link ask for the same stops, get the same batch, and so stay in step.
+    keep = 0 if visitor.is_private else _SHARED_BATCHES
+    return recall("Drawing frames", (key, wanted), draw, keep=keep, visitor=visitor)

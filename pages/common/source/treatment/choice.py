@@ -18,7 +18,6 @@ from pages.common.source.treatment.settings import (
     as_entry,
     read_entry,
 )
-from pages.common.source.upload import awaits_file
 
 LARGEST_SIZE = 10**12
 
@@ -26,19 +25,16 @@ LARGEST_SIZE = 10**12
 def chosen_treatment(dataset: Dataset, columns: Iterable[str]) -> Treatment:
     """What the visitor chose for these columns, and otherwise what the data itself settles."""
     columns, counts = tuple(columns), dataset.table.count_column
-    linked = not awaits_file()  # Until then the link is about other data.
-    given = _chosen_columns(dataset) if linked else {}
+    given = _chosen_columns(dataset)
     each = [(name, given.get(name) or dataset.natural_treatment(name)) for name in columns]
     treated = tuple(pair for pair in each if pair[1].kind != PLAIN)
-    if not linked:
-        return Treatment(treated)
     weights = _chosen_weights(dataset, None if counts in columns else counts)
     return Treatment(treated, weights, _chosen_size(), _chosen_adjust(), _chosen_weighting(weights))
 
 
 def treat(dataset: Dataset, columns: Mapping[str, ColumnTreatment]) -> None:
     """Set these columns' treatments, and keep the others'."""
-    choice.settle_on(st.session_state["data"])
+    choice.settle()
     earlier = _chosen_columns(dataset)
     for name, new in columns.items():
         if (new.kind == LOG) != (earlier.get(name, ColumnTreatment()).kind == LOG):
@@ -52,7 +48,7 @@ def treat(dataset: Dataset, columns: Mapping[str, ColumnTreatment]) -> None:
 
 
 def set_parameter(name: str, value: object) -> None:
-    choice.settle_on(st.session_state["data"])
+    choice.settle()
     choice.choose(**{name: value})
 
 
@@ -63,7 +59,7 @@ def undo_treatment(dataset: Dataset) -> None:
 
 
 def has_own_treatment() -> bool:
-    return not awaits_file() and any(map(choice.chosen, PARAMETERS))
+    return any(map(choice.chosen, PARAMETERS))
 
 
 def _forget_width(column: str) -> None:

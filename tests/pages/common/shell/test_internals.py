@@ -1,7 +1,6 @@
 """The private names that the pages lean on, and life without them."""
 
 import ast
-import sys
 from pathlib import Path
 
 import pytest
@@ -11,6 +10,10 @@ from pages.common.shell import internals
 from tests.pages.screen import answer, upload
 
 ROOT = Path(__file__).parents[4]
+DOCUMENTED = ["streamlit.errors"] + [
+    f"starlette.{name}"
+    for name in ("datastructures", "middleware", "requests", "responses", "routing", "types")
+]
 FILE = b"x\n" + b"".join(b"%.3f\n" % (40 + i**0.5) for i in range(50))
 
 
@@ -31,11 +34,9 @@ def test_without_the_names_the_page_works_and_the_log_says_what_was_lost(
 ):
     expected = answer(upload(open_page("mode"), "a.csv", FILE))
     monkeypatch.delattr(MultiPartParser, "spool_max_size")
-    monkeypatch.setitem(sys.modules, "streamlit.web.server.starlette.starlette_websocket", None)
     monkeypatch.setattr(internals, "_context", object)
     assert answer(upload(open_page("mode"), "a.csv", FILE)) == expected
-    assert internals.is_host_allowed("localhost")
-    assert len(lost) == 4
+    assert len(lost) == 3
     assert all(loss in caplog.text for loss in lost)
     assert "temporary file" in caplog.text
 
@@ -48,7 +49,7 @@ def test_no_other_module_reaches_into_streamlit_or_starlette():
             continue
         for node in ast.walk(ast.parse(text)):
             match node:
-                case ast.ImportFrom(module) if module != "streamlit.errors":
+                case ast.ImportFrom(module) if module not in DOCUMENTED:
                     found += [module] if module.startswith(("streamlit", "starlette")) else []
                 case ast.alias(name) if name.startswith(("streamlit.", "starlette")):
                     found.append(name)

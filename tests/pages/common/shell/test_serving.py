@@ -3,7 +3,7 @@
 import pytest
 import streamlit as st
 
-from pages.common.shell import internals, serving
+from pages.common.shell import serving
 
 
 @pytest.mark.parametrize(
@@ -22,8 +22,32 @@ from pages.common.shell import internals, serving
     ],
 )
 def test_only_a_loopback_server_without_a_list_is_given_one(monkeypatch, options, allowed):
-    lists = []
     monkeypatch.setattr(st, "get_option", ({"server.corsAllowedOrigins": []} | options).get)
-    monkeypatch.setattr(internals, "allow_hosts", lists.append)
-    serving.restrict_hosts()
-    assert (allowed in lists[0]) if allowed else lists == []
+    names = serving.own_names()
+    assert (allowed in names) if allowed else names == []
+
+
+@pytest.mark.parametrize("host", ["localhost", "LOCALHOST.:80", "a.localhost:1", "[::1]:8501"])
+def test_a_host_is_known_by_its_name(host):
+    assert serving.is_among(host, ["localhost", "*.localhost", "::1"])
+
+
+@pytest.mark.parametrize(
+    "host", ["", "localhost.example.org", "notlocalhost", "a@localhost", "localhost/a", "[::1"]
+)
+def test_any_other_host_is_refused(host):
+    assert not serving.is_among(host, ["localhost", "*.localhost", "::1"])
+
+
+@pytest.mark.parametrize(
+    ("options", "url"),
+    [
+        ({"server.address": "127.0.0.1"}, "http://127.0.0.1:8600"),
+        ({"server.address": "::1", "server.baseUrlPath": "/a/"}, "http://[::1]:8600/a"),
+        ({"server.address": "0.0.0.0"}, "http://localhost:8600"),
+    ],
+)
+def test_the_browser_is_opened_at_the_servers_address(monkeypatch, options, url):
+    usual = {"browser.serverAddress": "localhost", "browser.serverPort": 8600}
+    monkeypatch.setattr(st, "get_option", (usual | {"server.baseUrlPath": ""} | options).get)
+    assert serving.own_url() == url

@@ -38,9 +38,9 @@ def test_frames_wait_while_a_page_does(another, monkeypatch):
             another()
             while not turns._queue:
                 time.sleep(0.01)
-            frames = pool.submit(turns.in_spare_time()(lambda: "frames"))
+            frames = pool.submit(turns.wait_for_spare_time)
             assert not wait([frames], 0.1).done
-        assert frames.result(60) == "frames"
+        assert wait([frames], 60).done
 
 
 def test_a_slow_page_does_not_hold_up_the_rest(another):
