@@ -21,10 +21,11 @@ run: $(VENV)/installed-run
 	$(BIN)/modalcore $(ARGS)
 
 # Compiling first spares each test process from doing it, and so does keeping Python's bytecode.
+# NUMBA_NUM_THREADS keeps the engine's own pool, which OMP_NUM_THREADS would cut to one thread.
 unexport PYTHONDONTWRITEBYTECODE
 define test-in
 $(1)/bin/python -m modalcore.methods.warm_up
-TESTED_VERSIONS=$(2) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+TESTED_VERSIONS=$(2) NUMBA_NUM_THREADS=4 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 	$(1)/bin/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup $(ARGS)
 endef
 

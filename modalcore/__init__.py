@@ -3,6 +3,7 @@
 Names load on first use, so that the theory never waits for Numba or pandas.
 """
 
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,11 @@ if TYPE_CHECKING:
     from modalcore.theory.optimality import AsymptoticError, asymptotic_error
 
 __version__ = "0.2.0"
+
+# pandas and the engine need this module, which can no longer be loaded once the main thread has
+# ended. Their first use may come later than that, from another thread.
+with suppress(RuntimeError):
+    import_module("concurrent.futures.thread")
 
 _EXPORTS = {
     "engine.work": ["reporting"],

@@ -12,18 +12,25 @@ from typing import Any
 _ENGINE = Path(__file__).parent
 _INSTALLATION = f"{sys.implementation.cache_tag} {_ENGINE}"
 _CHECKSUM = "checksum"
+# Windows allows a path 259 characters. Below a home, our two folders take 36, Numba's folder 48,
+# and the temporary name under which Numba first writes a file up to 60.
+_LONGEST_HOME = 259 - 36 - 48 - 60
 
 ENTRIES: list[Any] = []  # The compiled functions that Python calls.
 _compiling: list[bool] = []  # For each of them that is under way, whether it was not in the cache.
 
 
 def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+    return hashlib.sha256(content).hexdigest()[:12]
 
 
 # Numba's own check looks at one file, and misses a change to a callee in another.
 _NAME = "modalcore-" + _digest(b"".join(path.read_bytes() for path in sorted(_ENGINE.glob("*.py"))))
-_HOMES = [os.environ.get("NUMBA_CACHE_DIR"), str(_ENGINE / "__pycache__"), "~/.cache"]
+_USUAL_HOMES = [str(_ENGINE / "__pycache__"), os.path.expanduser("~/.cache")]
+_HOMES = [
+    os.environ.get("NUMBA_CACHE_DIR"),
+    *sorted(_USUAL_HOMES, key=lambda home: len(home) > _LONGEST_HOME),
+]
 
 
 def _writable_folders(name: str = "") -> Iterator[Path]:
@@ -40,7 +47,7 @@ def receipt() -> Path | None:
     """The file whose presence says that the cache holds all that this installation needs."""
     from importlib.metadata import version
 
-    about = f"{_INSTALLATION} {version('numba')}"
+    about = f"{_INSTALLATION} {version('numba')} {os.environ.get('NUMBA_DISABLE_JIT', 0)}"
     folder = next(_writable_folders(), None)
     return folder and folder / f"complete-{_digest(os.fsencode(about))}"
 
@@ -68,13 +75,12 @@ def _sound_or_empty(name: str) -> tuple[Path | None, bytes]:
 
 
 @contextmanager
-def checked_folder(name: str, about: str) -> Iterator[Path | None]:
+def checked_folder(about: str) -> Iterator[Path | None]:
     """A folder in which to load or save the code for one signature, if there can be one.
 
     Numba would run damaged machine code, so it is shown only files that match their checksum.
     """
-    key = _digest(os.fsencode(f"{_INSTALLATION} {about}"))
-    folder, before = _sound_or_empty(f"{name}-{key}")
+    folder, before = _sound_or_empty(_digest(os.fsencode(f"{_INSTALLATION} {about}")))
     _compiling.append(not before)
     try:
         yield folder

@@ -7,6 +7,7 @@ from threading import RLock
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from modalcore.engine import cache, internals
 from modalcore.forking import at_fork
@@ -30,6 +31,9 @@ def compiled(function: F, *, entry: bool = True, finite: bool = False) -> F:
         error_model="numpy",
         **internals.options(entry),
     )(function)
+    if entry and dispatcher is function:
+        # NUMBA_DISABLE_JIT is set. Compiled code overflows and divides by zero without a warning.
+        return np.errstate(all="ignore")(function)
     if entry:
         cache.ENTRIES.append(dispatcher)
         internals.around_compiling(dispatcher, partial(_load_or_compile, dispatcher))
@@ -45,11 +49,11 @@ def _load_or_compile(dispatcher: Any, compile_for: Callable[[Any], Any], signatu
     with _turn:
         if signature in dispatcher.signatures:
             return compile_for(signature)
-        about = f"{dispatcher.__module__} {signature} {internals.TERMS}"
+        about = f"{dispatcher.__module__}.{dispatcher.__name__} {signature} {internals.TERMS}"
         collecting = gc.isenabled()
         gc.disable()  # Compiling makes millions of objects, and hardly any garbage.
         try:
-            with cache.checked_folder(dispatcher.__name__, about) as folder:
+            with cache.checked_folder(about) as folder:
                 if folder:
                     internals.keep_in(dispatcher, folder)
                 return compile_for(signature)

@@ -10,6 +10,19 @@ from pathlib import Path, PurePosixPath
 _QUOTA_FILES = {"cgroup2": ["cpu.max"], "cgroup": ["cpu.cfs_quota_us", "cpu.cfs_period_us"]}
 
 
+def allowed_threads() -> int:
+    """The usable cores, or fewer if NUMBA_NUM_THREADS, or else OMP_NUM_THREADS, says so.
+
+    joblib and Dask set these for their worker processes, which share the cores.
+    """
+    for name in "NUMBA_NUM_THREADS", "OMP_NUM_THREADS":
+        with suppress(KeyError, ValueError):
+            # OpenMP's may be a list, with a number for each level of nesting.
+            if (limit := int(os.environ[name].partition(",")[0])) > 0:
+                return min(limit, usable_cores())
+    return usable_cores()
+
+
 def usable_cores(root: Path = Path("/")) -> int:
     """The cores that it may run on, or fewer under a container's CPU quota, rounded up."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

@@ -7,16 +7,16 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from time import perf_counter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from modalcore.arrays import Floats
-from modalcore.engine.cores import usable_cores
+from modalcore.engine.cores import allowed_threads
 from modalcore.forking import at_fork
 
 T = TypeVar("T")
 Progress = Callable[[str, float], None]
 
-CORES = usable_cores()
+CORES = allowed_threads()
 _CHUNK_SECONDS = 0.05  # Short enough for Cancel to feel immediate.
 _HANDOVER_SECONDS = 0.002  # Less work than this is not worth waking a thread for.
 
@@ -24,10 +24,24 @@ _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 _threads: ContextVar[int] = ContextVar("threads", default=CORES)
 
 
+class Pool(ThreadPoolExecutor):
+    """Once the main thread has ended, which closes every pool, the caller runs each task."""
+
+    def submit(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+        try:
+            return super().submit(function, *arguments, **keywords)
+        except RuntimeError as error:
+            if "shutdown" not in str(error):  # No thread could start, but the task is queued.
+                raise
+        future: Future[T] = Future()
+        future.set_result(function(*arguments, **keywords))
+        return future
+
+
 @cache
-def _pool() -> ThreadPoolExecutor:
+def _pool() -> Pool:
     # A pool thread that waited on the pool could deadlock it, so nested work stays in its thread.
-    return ThreadPoolExecutor(CORES, "modalcore", initializer=_threads.set, initargs=(1,))
+    return Pool(CORES, "modalcore", initializer=_threads.set, initargs=(1,))
 
 
 at_fork(after_in_child=_pool.cache_clear)

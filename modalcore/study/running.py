@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from itertools import islice
 from threading import Event
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from modalcore.arrays import Floats, is_whole
-from modalcore.engine.work import CORES, report, reporting, threads
+from modalcore.engine.work import CORES, Pool, report, reporting, threads
 from modalcore.errors import InputError
 from modalcore.study.dask_cluster import cluster
 from modalcore.study.design import Design
@@ -125,7 +125,7 @@ def _threads(workers: int | None) -> Iterator[tuple[Submit, int]]:
     count = CORES if workers is None else workers
     if not is_whole(count) or not 1 <= count <= 1024:
         raise InputError(f"The number of workers must be from 1 to 1,024, not {workers!r}.")
-    pool, stopped = ThreadPoolExecutor(count, "modalcore-study"), Event()
+    pool, stopped = Pool(count, "modalcore-study"), Event()
 
     def give_up_if_stopped(stage: str, fraction: float) -> None:
         if stopped.is_set():

@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import TypeVar
@@ -12,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.work import CORES
+from modalcore.engine.work import CORES, Pool
 from modalcore.tables.table import Reading
 
 Result = TypeVar("Result")
@@ -52,7 +51,7 @@ def in_parallel(function: Callable[..., Result], *arguments: Iterable, rows: int
     """`map` over columns on several threads. Arrow and NumPy release the interpreter's lock."""
     if rows < _ROWS_WORTH_THREADS:
         return list(map(function, *arguments))
-    with ThreadPoolExecutor(CORES) as pool:
+    with Pool(CORES) as pool:
         return list(pool.map(function, *arguments))
 
 
