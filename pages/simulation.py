@@ -10,7 +10,7 @@ from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute
 from pages.parts.simulation.controls import design_controls, file_control, opened_file
 from pages.parts.simulation.run import MOST_FITS, Run, run_of
-from pages.parts.simulation.view import show_results
+from pages.parts.simulation.view import offer_downloads, show_results
 from pages.parts.simulation.words import duration
 
 MOST_ROWS = 200_000_000
@@ -23,7 +23,7 @@ def fits_on_page(design: Design) -> bool:
     return small and design.sizes[-1] <= LARGEST_SAMPLE
 
 
-def show_refusal(design: Design) -> None:
+def show_refusal(design: Design, command: str) -> None:
     st.warning(
         f"This study is too large to run here: it has {design.total_fits:,} fits, to "
         f"{design.total_rows:,} rows in all. The page runs up to {MOST_FITS:,} fits, "
@@ -31,11 +31,11 @@ def show_refusal(design: Design) -> None:
         "file from the sidebar.",
         icon=":material/terminal:",
     )
-    show_command(design)
+    show_command(command)
 
 
-def show_command(design: Design) -> None:
-    st.code(command_for(design), language="bash", wrap_lines=True)
+def show_command(command: str) -> None:
+    st.code(command, language="bash", wrap_lines=True)
 
 
 def progress_in_words(results: Results) -> str:
@@ -81,22 +81,43 @@ def show_run(run: Run, was_active: bool) -> None:
         show_status(run, was_active)
     with messages():
         show_results(run.to_draw(), answer_area)
+        if not was_active:
+            offer_downloads(run)
         if not was_active and not run.results.complete:
             with status:  # Last, as it takes a moment.
                 show_estimate(run)
 
 
+def show_study(run: Run, command: str) -> None:
+    design, active = run.results.design, run.active
+    if not (fits_on_page(design) or run.results.complete):
+        answer_area = st.container()
+        show_refusal(design, command)
+        if run.results.done:
+            st.caption(f"It holds {progress_in_words(run.results)}.")
+        show_results(run.results, answer_area)
+        offer_downloads(run)
+        return
+    st.fragment(show_run, run_every=REDRAW_SECONDS if active else None)(run, active)
+    if active:
+        # Outside the fragment, since drawing a button again voids a click that is on its way.
+        offer_downloads(run)
+
+
 enter_page()
 
 if opened := opened_file():
-    name, results = opened
+    name, run = opened
+    command = command_for(run.results.design, name)
     with st.sidebar:
         file_control()
         st.caption("The file holds the study that this command runs.")
-        show_command(results.design)
-    answer_area = st.container()
-    st.caption(f"From {as_code(name)}, which holds {progress_in_words(results)}.")
-    show_results(results, answer_area)
+        show_command(command)
+    st.caption(
+        f"From {as_code(name)}. A reload closes it, and drops any trials that you have added and "
+        "not downloaded."
+    )
+    show_study(run, command)
     st.stop()
 
 controls = st.sidebar.container()
@@ -105,12 +126,7 @@ with st.sidebar:
 with controls:
     design = design_controls()
 
-run = run_of(design)
+show_study(run_of(design), command_for(design))
 if fits_on_page(design):
-    st.fragment(show_run, run_every=REDRAW_SECONDS if run.active else None)(run, run.active)
     with st.expander("Run this study in a terminal"):
-        show_command(design)
-else:
-    answer_area = st.container()
-    show_refusal(design)
-    show_results(run.results, answer_area)
+        show_command(command_for(design))

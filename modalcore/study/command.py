@@ -49,9 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def command_for(design: Design) -> str:
-    """The shell command that runs this design."""
-    words = ["modalcore", "study", "results.jsonl"]
+def command_for(design: Design, file: str = "results.jsonl") -> str:
+    """The shell command that runs this design, or resumes it if the file holds a part of it."""
+    words = ["modalcore", "study", file]
     for name, preset in PRESETS.items():
         if preset.design == design:
             return shlex.join([*words, "--preset", name])

@@ -2,20 +2,25 @@
 
 import threading
 import time
+from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
+import modalcore as mc
 from modalcore.engine.work import report
-from modalcore.study import Design, finish, run_study, summarise
+from modalcore.study import Design, finish, read_study, run_study, study_bytes, summarise
 from modalcore.study.presets import PRESETS
 from modalcore.study.results import Results
+from pages.common.shell.memory import Kept
 from pages.parts.simulation import run
 from pages.parts.simulation.figures import error_figure
 from pages.parts.simulation.words import COLUMNS, answer, kernel_names
 from tests.pages.screen import button, upload, words
 
+FIRST_RELEASE = Path(__file__).parents[1] / "study" / "version_1.jsonl"
 QUICK = {"study_sizes": "400", "study_trials": "3", "study_families": "Biweight"}
 
 
@@ -122,3 +127,73 @@ def test_before_any_trial_the_figure_draws_the_theory_on_log_axes():
     assert figure.layout.xaxis.type == figure.layout.yaxis.type == "log"
     # The Biweight's AMSE at n = 100 and 400, calculated separately.
     assert figure.data[0].y[:2] == pytest.approx([0.02483243, 0.01124566])
+
+
+def unfinished_file():
+    """A file from the first release that lacks its last two trials."""
+    return b"".join(FIRST_RELEASE.read_bytes().splitlines(keepends=True)[:-2])
+
+
+@pytest.mark.parametrize("upload_first", [True, False])
+def test_a_reload_finds_the_trials_of_a_visitor_who_has_uploaded(
+    open_page, own_memory, monkeypatch, upload_first
+):
+    monkeypatch.setattr("pages.common.shell.memory._SPARE", 0)  # As if others had used it up.
+    app = open_page("simulation", **QUICK)
+    if not upload_first:
+        run_to_the_end(app)
+    upload(app.switch_page("pages/mode.py").run(), "a.csv", b"x\n1\n2\n2.5\n3\n7\n")
+    if upload_first:
+        run_to_the_end(app.switch_page("pages/simulation.py").run())
+    assert "Finished: 3 fits" in words(open_page("simulation", **QUICK))
+
+
+def test_a_study_that_gave_way_in_memory_is_shared_again_with_its_trials(open_page, own_memory):
+    app = run_to_the_end(open_page("simulation", **QUICK))
+    budget, own_memory.budget = own_memory.budget, 0
+    own_memory.share(Kept("It takes the room of all else.", ("Other", "work")))
+    own_memory.budget = budget
+    app.run()
+    assert "Finished: 3 fits" in words(open_page("simulation", **QUICK))
+
+
+def test_an_opened_file_can_be_continued_and_stays_the_visitors_own(open_page, own_memory, files):
+    app = upload(open_page("simulation", **QUICK), "begun.jsonl", unfinished_file())
+    assert "reload" in words(app)
+    wait_for_the_end(button(app, "Continue").click().run())
+    assert "Finished" in words(app)
+
+    begun, saved = read_study(unfinished_file()), read_study(files["study.jsonl"]())
+    expected = dict(iter(run_study(begun.design))) | dict(iter(begun))
+    np.testing.assert_equal(dict(iter(saved)), expected)
+    versions = Counter(saved.version_of(trial) for trial, _ in saved)
+    assert versions == {"0.1.0": 3, mc.__version__: 2}
+
+    other = own_memory.admit()
+    (summarised,) = app.session_state["_visitor"].results["Summarising the study"]
+    assert not own_memory.find(other, "Summarising the study", summarised, 1)
+    for label in "Running the study", "Timing a few trials":
+        assert not own_memory.find(other, label, begun.design, 1)
+
+
+def test_while_an_opened_file_runs_its_trials_keep_their_versions(
+    open_page, own_memory, files, monkeypatch
+):
+    def never_ending(results):
+        while True:
+            report("Waiting", 0.0)
+            time.sleep(0.01)
+
+    monkeypatch.setattr(run, "finish", never_ending)
+    app = upload(open_page("simulation", **QUICK), "begun.jsonl", unfinished_file())
+    button(app, "Continue").click().run()
+    assert files["study.jsonl"]() == study_bytes(read_study(unfinished_file()))
+    button(app, "Cancel").click().run()
+
+
+def test_an_opened_file_that_is_too_large_to_continue_gets_the_command_that_resumes_it(open_page):
+    content = study_bytes(Results(Design(families="biweight", trials=100_000)))
+    app = upload(open_page("simulation", **QUICK), "my study.jsonl", content)
+    assert "too large" in app.warning[0].value
+    assert app.code[0].value.startswith("modalcore study 'my study.jsonl' ")
+    assert not {"Run the study", "Continue"} & {button.label for button in app.button}

@@ -36,7 +36,7 @@ class Visitor:
         self.files: dict[str, Kept] = {}
         self.results: dict[str, OrderedDict[Hashable, Kept]] = {}
         self.is_private = False
-        """From their first upload on, nothing that they compute is shared."""
+        """From their first upload on, what they compute is not shared, unless it is public."""
 
 
 def budget_from_setting() -> int:
@@ -96,8 +96,12 @@ class Memory:
             visitor.files.pop(name, None)
 
     def drop_results(self, visitor: Visitor) -> None:
+        """Let go of all that may come from their uploads, which no shared result does."""
         with self._lock:
-            visitor.results.clear()
+            for held in visitor.results.values():
+                for key, kept in list(held.items()):
+                    if self._shared.get(kept.key) is not kept:
+                        del held[key]
 
     def find(self, visitor: Visitor, label: str, key: Hashable, keep: int) -> Kept | None:
         """The visitor's own result or a shared one, which they then hold."""

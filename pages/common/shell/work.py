@@ -98,18 +98,20 @@ def recall(
     function: Callable[[], T],
     *,
     keep: int = 4,
+    public: bool = False,
     follow: Callable[[_Job], None] = lambda job: None,
     visitor: Visitor | None = None,
 ) -> T:
     """As `compute`, for short work: it draws nothing, unless `follow` does while the job runs.
 
+    A `public` result is shared even after an upload, so no upload may have any part in it.
     Outside a page's run, name the `visitor`.
     """
     visitor, store, name = visitor or this_visitor(), memory(), (label, key)
     with _lock:
         if kept := store.find(visitor, label, key, keep):
             return kept.value
-        owner = visitor if visitor.is_private else None
+        owner = visitor if visitor.is_private and not public else None
         job = _jobs.get((None, name)) or _jobs.get((owner, name)) or _Job(owner, name, function)
         job.waiting += 1
     try:

@@ -14,6 +14,7 @@ from pages.common.shell.settings import setting
 from pages.common.shell.uploader import file_uploader
 from pages.common.shell.visitors import drop_file, held_file, hold_file, memory, this_visitor
 from pages.common.source.simulation import MIXTURE, SIMULATIONS, own_mixture
+from pages.parts.simulation.run import Run, run_of_file
 
 _SIZES = [str(25 * 4**k) for k in range(8)]
 _STUDY = "study"
@@ -74,8 +75,8 @@ def design_controls() -> study.Design:
     return base.changed(sizes=sorted(set(map(_size, sizes))), seed=seed, **settings)
 
 
-def opened_file() -> tuple[str, study.Results] | None:
-    """The name and results of the file that the visitor opened, kept until they close it."""
+def opened_file() -> tuple[str, Run] | None:
+    """The name and run of the file that the visitor opened, kept until they close it."""
     return held_file(_STUDY)
 
 
@@ -83,7 +84,7 @@ def file_control() -> None:
     if opened_file():
         st.button(
             "Close the file",
-            help="Go back to designing a study here.",
+            help="Go back to designing a study here. This drops any trials that you have added.",
             on_click=drop_file,
             args=(_STUDY,),
         )
@@ -101,7 +102,7 @@ def _open(name: str, content: bytes) -> None:
     st.session_state.pop("_study_refusal", None)
     try:
         memory().check_room(this_visitor(), _STUDY, len(content))
-        hold_file(_STUDY, (name, study.read_study(content)))
+        hold_file(_STUDY, (name, run_of_file(study.read_study(content))))
     except mc.InputError as error:
         st.session_state["_study_refusal"] = str(error)
 

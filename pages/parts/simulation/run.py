@@ -20,19 +20,21 @@ _BYTES_A_FIT = 200
 
 
 class _Study:
-    """One design's trials, for all who ask. It works only while somebody watches it."""
+    """Adds the trials that `results` lacks. It works only while somebody watches it."""
 
-    def __init__(self, design: Design) -> None:
-        self.results = Results(design)
+    def __init__(self, results: Results) -> None:
+        self.results = results
         self.error: Exception | None = None
-        self._drawn = Results(design)
+        self._drawn = Results(results.design)
         self._watched: dict[int, float] = {}
         self._working = False
         self._lock = Lock()
 
     def __sizeof__(self) -> int:
         """What the budget should set aside for the trials to come."""
-        return _BYTES_A_FIT * min(self.results.design.total_fits, MOST_FITS)
+        design = self.results.design
+        left = design.total_fits * (1 - self.results.done / design.total_trials)
+        return _BYTES_A_FIT * min(round(left), MOST_FITS)
 
     def watch(self, watcher: int) -> None:
         """Keep it going for a few seconds more."""
@@ -56,7 +58,7 @@ class _Study:
             if self.results.done - drawn >= min(drawn, self.results.design.total_trials / 5):
                 self._drawn = Results(self.results.design)
                 for trial, fits in self.results:
-                    self._drawn.add(trial, fits)
+                    self._drawn.add(trial, fits, self.results.version_of(trial))
             return self._drawn
 
     def _work(self) -> None:
@@ -80,24 +82,25 @@ class Run:
     """One visitor's part in a study. Their Cancel, or their closed tab, stops nobody else's."""
 
     def __init__(self, study: _Study, *, wanted: bool) -> None:
-        self.results = study.results
-        self._study, self._wanted = study, wanted
+        self.study, self.results, self._wanted = study, study.results, wanted
+        self.shown = study.results
+        """What `to_draw` last gave, and so what a download holds."""
 
     @property
     def active(self) -> bool:
-        return self._wanted and not self.results.complete and not self._study.error
+        return self._wanted and not self.results.complete and not self.study.error
 
     def start(self) -> None:
-        self._wanted, self._study.error = True, None
+        self._wanted, self.study.error = True, None
 
     def cancel(self) -> None:
         self._wanted = False
-        self._study.leave(id(self))
+        self.study.leave(id(self))
 
     def watch(self) -> None:
         if not self.active:
             return
-        self._study.watch(id(self))
+        self.study.watch(id(self))
         # A moment's wait puts results into the very first picture.
         design = self.results.design
         first = 3 * len(design.dimensions) * len(design.sizes)
@@ -107,21 +110,30 @@ class Run:
                 sleep(0.02)
 
     def to_draw(self) -> Results:
-        return self._study.held_back() if self.active else self.results
+        self.shown = self.study.held_back() if self.active else self.results
+        return self.shown
 
     def raise_error(self) -> None:
         """Raise in the page whatever stopped the work."""
-        if self._study.error:
-            raise self._study.error
+        if self.study.error:
+            raise self.study.error
+
+
+def run_of_file(results: Results) -> Run:
+    """A run that continues an uploaded file. No other visitor can reach it."""
+    return Run(_Study(results), wanted=False)
 
 
 def run_of(design: Design) -> Run:
     """The visitor's run of this design. Their other runs stop, and the last few are kept.
 
-    The default study starts by itself.
+    The design must come from the controls, never from a file: its trials are shared with all who
+    ask for it, which is also how a reloaded page finds them. The default study starts by itself.
     """
-    study = recall("Running the study", design, lambda: _Study(design), keep=_KEPT_RUNS)
     runs: OrderedDict[Design, Run] = st.session_state.setdefault("_study_runs", OrderedDict())
+    # The visitor's own study is offered again if it has given way in the shared memory.
+    own = runs[design].study if design in runs else _Study(Results(design))
+    study = recall("Running the study", design, lambda: own, keep=_KEPT_RUNS, public=True)
     if design not in runs:
         runs[design] = Run(study, wanted=design == _DEFAULT)
     runs.move_to_end(design)

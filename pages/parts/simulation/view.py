@@ -17,6 +17,7 @@ from pages.common.shell.internals import Container
 from pages.common.shell.settings import first_of
 from pages.common.shell.work import recall
 from pages.parts.simulation.figures import MOST_DOTS, cloud_figure, error_figure, valley_figure
+from pages.parts.simulation.run import Run
 from pages.parts.simulation.words import COLUMNS, answer, kernel_names
 
 T = TypeVar("T")
@@ -47,7 +48,23 @@ def show_results(results: study.Results, answer_area: Container) -> None:
     if problem.loss_name == "error_rate" and chosen.d == 1:
         _show_valleys(results, chosen, n, pickers)
     show_notes(note for note in summary.notes if note != summary.mixed)
-    _show_table(summary.table, results)
+    _show_table(summary.table)
+
+
+def offer_downloads(run: Run) -> None:
+    """Each file is built at the click, from the trials that are shown by then."""
+
+    def table() -> bytes:
+        return as_csv(study.summarise(run.shown).table)
+
+    def trials() -> bytes:
+        return study.study_bytes(run.shown)
+
+    with st.container(horizontal=True):
+        explanation = "Every cell with every column, for a spreadsheet."
+        download_button("Table (CSV)", "study.csv", table, explanation)
+        explanation = "Every trial shown. This page or `modalcore study` can continue from it."
+        download_button("Result file", "study.jsonl", trials, explanation)
 
 
 def _pick_rivals(table: pd.DataFrame) -> pd.DataFrame:
@@ -117,7 +134,7 @@ def _show_valleys(results: study.Results, chosen: Kernel, n: int, pickers: Conta
             show_chart(figure, f"The misassigned mass{', close up' if close_up else ''}")
 
 
-def _show_table(table: pd.DataFrame, results: study.Results) -> None:
+def _show_table(table: pd.DataFrame) -> None:
     st.subheader("Every cell", anchor=False)
     if sentence := study.agreement(table):
         st.markdown(sentence)
@@ -136,10 +153,3 @@ def _show_table(table: pd.DataFrame, results: study.Results) -> None:
         placeholder="",
         alt="The results of every cell",
     )
-    with st.container(horizontal=True):
-        explanation = "Every cell with every column, for a spreadsheet."
-        download_button("Table (CSV)", "study.csv", lambda: as_csv(table), explanation)
-        explanation = "Every trial shown. This page opens it, and `modalcore study` resumes it."
-        download_button(
-            "Result file", "study.jsonl", lambda: study.study_bytes(results), explanation
-        )
