@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import familiar
 from modalcore.errors import InputError
+from modalcore.frames import with_native_type
 from modalcore.tables.conditions import LABEL_OPERATORS, Condition, by_column, filter_in_words
 from modalcore.tables.wording import quoted, some_names
 from modalcore.wording import count
@@ -65,7 +66,7 @@ def filter_rows(frame: pd.DataFrame, conditions: str | Iterable[str | Condition]
     >>> len(mc.filter_rows(penguins, ["island=Dream", "island=Biscoe", "body_mass_g>=4000"]))
     163
     """
-    frame = familiar(frame)
+    frame = frame if isinstance(frame, pd.DataFrame) else familiar(frame)  # It keeps its types.
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"Give a table to filter, not {type(frame).__name__}.")
     given = [conditions] if isinstance(conditions, str) else conditions
@@ -74,13 +75,18 @@ def filter_rows(frame: pd.DataFrame, conditions: str | Iterable[str | Condition]
     for name, operators in by_column(parsed).items():
         if name not in names:
             raise InputError(f"There is no column {quoted(name)} to filter.{_hint(name, names)}")
-        kept &= _meets(frame.iloc[:, names.index(name)].rename(name), operators)
+        cells = with_native_type(familiar(frame.iloc[:, names.index(name)]))
+        kept &= _meets(cells.rename(name), operators)
     if parsed and not kept.any():
         raise InputError(
             f"The filter leaves none of the {count(len(frame), 'row')}: there is no row where "
             f"{filter_in_words(parsed)}. Widen it."
         )
-    return frame.take(np.flatnonzero(kept))  # pandas 2 would warn at an edit of `frame[kept]`.
+    rows = np.flatnonzero(kept)
+    try:
+        return frame.take(rows)  # pandas 2 would warn at an edit of `frame[kept]`.
+    except NotImplementedError:  # Arrow cannot take rows of some types, such as string_view.
+        return familiar(frame).take(rows)
 
 
 def type_of(cells: pd.Series) -> str:
@@ -119,8 +125,13 @@ def _meets(cells: pd.Series, operators: Mapping[str, list[str]]) -> Mask:
 
 def _has_label(cells: pd.Series, labels: list[str]) -> Mask:
     """A label that no row has is an error, as a slip in it would pass unseen among the others."""
-    codes, distinct = pd.factorize(cells)
-    texts = pd.Index([*distinct.astype(str).tolist(), ""])  # A missing cell has the code −1.
+    try:
+        codes, distinct = pd.factorize(cells)
+        texts = pd.Index([*distinct.astype(str).tolist(), ""])  # A missing cell has the code −1.
+    except (TypeError, UnicodeDecodeError) as error:
+        raise InputError(
+            f"{quoted(cells.name)} holds lists, records or raw bytes. Filter by another column."
+        ) from error
     if absent := [label for label in labels if label not in texts]:
         raise InputError(
             f"No row has {some_names(absent)} in {quoted(cells.name)}."
@@ -144,7 +155,9 @@ class _Line:
             self.values = cells.dt.tz_localize(None).to_numpy("datetime64[us]")
         elif kind == "duration":
             self.values = cells.dt.total_seconds().to_numpy()
-        elif cells.dtype.kind in "iuf":
+        elif cells.dtype.kind in "iu":  # Floats would not tell long numbers apart.
+            self.values = cells.fillna(0).to_numpy(f"{cells.dtype.kind}8")
+        elif cells.dtype.kind == "f":
             self.values = cells.to_numpy(float, na_value=np.nan)
         else:
             codes, distinct = pd.factorize(cells)
@@ -154,6 +167,8 @@ class _Line:
     def span(self, text: str) -> tuple[Any, Any]:
         """The least and the greatest value that `text` stands for."""
         try:
+            if self.values.dtype.kind in "iu" and text.lstrip("+-").isdecimal():
+                return int(text), int(text)
             if self.kind != "date":
                 value = float(text) if self.kind == "number" else read_duration(text)
                 if not math.isnan(value):
@@ -174,7 +189,7 @@ class _Line:
         for sign in _COMPARISONS.keys() & operators.keys():
             for text in operators[sign]:
                 ends[sign[0]] = end = self.span(text)[sign in ("<=", ">")]
-                sides[sign[0]] &= _COMPARISONS[sign](self.values, end)
+                sides[sign[0]] &= _COMPARISONS[sign](self.values, end) & ~self.missing
         through_midnight = self.kind == "time" and len(ends) == 2 and ends[">"] > ends["<"]
         return sides[">"] | sides["<"] if through_midnight else sides[">"] & sides["<"]
 
@@ -182,7 +197,7 @@ class _Line:
 def _has_value(line: _Line, texts: list[str]) -> Mask:
     found = line.missing & ("" in texts)
     for low, high in map(line.span, filter(None, texts)):
-        found |= (low <= line.values) & (line.values <= high)
+        found |= (low <= line.values) & (line.values <= high) & ~line.missing
     return found
 
 

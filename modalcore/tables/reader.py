@@ -6,12 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, cast
 
+from modalcore.arrays import is_whole
 from modalcore.errors import InputError
 from modalcore.tables.cells import Cells, sample_cells
 from modalcore.tables.formats.delimited import read_text
 from modalcore.tables.formats.parquet import read_parquet
 from modalcore.tables.formats.workbook import COMPOUND_FILE, ZIP, read_workbook
-from modalcore.tables.limits import MAX_BYTES, check_size
+from modalcore.tables.limits import MAX_BYTES, MAX_MEMORY, check_size
 from modalcore.tables.structure.assembly import assemble
 from modalcore.tables.table import Table
 
@@ -38,6 +39,7 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     classes: str | None = None,
+    max_memory: int = MAX_MEMORY,
 ) -> Table:
     """Read the table in a CSV, TSV, text, xlsx, xls, ods or Parquet file.
 
@@ -63,6 +65,9 @@ def read_table(
         How to close the gaps between classes such as 20-29 and 30-39. By default they are split
         evenly, so 30-39 runs from 29.5 to 39.5. In completed units, as for ages, it runs from 30
         to 40.
+    max_memory : int, default 1_200_000_000
+        The bytes that the table's cells may take, at 8 each. Their text may take as much again.
+        Reading takes a few times what the table does.
 
     Returns
     -------
@@ -79,7 +84,8 @@ def read_table(
     Titles, comments, rows of units, footers and rows of totals are left out, each with a note.
     Dates, times of day, durations and classes such as 10-19 get types of their own, a cell such
     as 41 ± 2 gives a value and an error, and a tally names its counts in `count_column`.
-    A file may have up to 250 MB, 10 million rows, 2,000 columns and 150 million cells.
+    A file may have up to 250 MB, 10 million rows and 2,000 columns. The default `max_memory`
+    allows 150 million cells.
 
     Examples
     --------
@@ -103,21 +109,13 @@ def read_table(
         raise InputError('The classes must be "split" or "completed".')
     if not isinstance(sheet, str | None) or not isinstance(encoding, str | None):
         raise InputError("Give the sheet and the encoding by their names.")
+    if not is_whole(max_memory) or max_memory <= 0:
+        raise InputError("`max_memory` must be a positive whole number of bytes, such as 4e9.")
 
-    content = _content(source)
-    match format_of(content):
-        case "workbook":
-            cells = read_workbook(content, sheet=sheet, header_row=header_row)
-        case "parquet":
-            cells = read_parquet(content)
-        case _:
-            for signatures, remedy in _OTHER_FORMATS.items():
-                if content.startswith(signatures):
-                    raise InputError(f"The file is {remedy}.")
-            cells = read_text(content, header_row, separator, encoding)
+    cells = _cells(_content(source), sheet, header_row, separator, encoding, int(max_memory))
     table = assemble(cells, decimal, classes)
     if separator is None and len(table.columns) == 1 and not table.analysable_columns:
-        return _split_again(cells, header_row, decimal, classes) or table
+        return _split_again(cells, header_row, decimal, classes, int(max_memory)) or table
     return table
 
 
@@ -127,6 +125,25 @@ def format_of(content: bytes) -> str:
         return "workbook"
     # The first column of a text file could be named PAR1.
     return "parquet" if content.startswith(b"PAR1") and b"\0" in content else "text"
+
+
+def _cells(
+    content: bytes,
+    sheet: str | None,
+    header_row: int | None,
+    separator: str | None,
+    encoding: str | None,
+    max_memory: int,
+) -> Cells:
+    match format_of(content):
+        case "workbook":
+            return read_workbook(content, sheet, header_row, max_memory)
+        case "parquet":
+            return read_parquet(content, max_memory)
+    for signatures, remedy in _OTHER_FORMATS.items():
+        if content.startswith(signatures):
+            raise InputError(f"The file is {remedy}.")
+    return read_text(content, header_row, separator, encoding, max_memory)
 
 
 def _content(source: Source) -> bytes:
@@ -177,7 +194,7 @@ def _is_pasted(source: str) -> bool:
 
 
 def _split_again(
-    cells: Cells, header_row: int | None, decimal: str | None, classes: str | None
+    cells: Cells, header_row: int | None, decimal: str | None, classes: str | None, max_memory: int
 ) -> Table | None:
     """A CSV file that a spreadsheet put in one column and saved again, split as it was meant."""
     if len(cells.columns) > 1 or any("\n" in cell for cell in sample_cells(cells.columns[0])):
@@ -187,7 +204,7 @@ def _split_again(
         lines[cells.reading.header_row - 1] = cells.names[0]
     try:
         text = "\n".join(lines).encode() + b"\n"
-        inner = read_text(text, header_row, separator=None, encoding="utf-8")
+        inner = read_text(text, header_row, separator=None, encoding="utf-8", max_memory=max_memory)
         table = assemble(inner, decimal, classes)
     except InputError:
         return None

@@ -15,7 +15,7 @@ from modalcore.tables.formats.joining import joined
 from modalcore.tables.formats.quoting import requoted
 from modalcore.tables.formats.separators import SEPARATORS, Dialect, aligned_edges, find_separator
 from modalcore.tables.formats.splitting import Body, Splitter, count_lines, unclosed_quote
-from modalcore.tables.limits import CELL_BYTES, MAX_FILE_COLUMNS, check_expansion, check_shape
+from modalcore.tables.limits import MAX_FILE_COLUMNS, check_shape
 from modalcore.tables.structure.layout import Layout, find_layout
 from modalcore.tables.structure.totals import is_summary_label
 from modalcore.tables.table import Reading
@@ -28,7 +28,11 @@ _LONGEST_LINE = 1_000_000
 
 
 def read_text(
-    content: bytes, header_row: int | None, separator: str | None, encoding: str | None
+    content: bytes,
+    header_row: int | None,
+    separator: str | None,
+    encoding: str | None,
+    max_memory: int,
 ) -> Cells:
     text, encoding, notes = as_utf8(content, encoding)
     if _MARKUP.match(text[:1000]):
@@ -54,8 +58,7 @@ def read_text(
             text, lines = whole, _first_lines(whole)
         dialect = Dialect(separator, aligned_edges(lines) if separator == " " else ())
         layout, width, lines_above = _lay_out(lines, dialect, header_row)
-        check_shape(line_count - lines_above, width)
-        check_expansion((line_count - lines_above) * width * CELL_BYTES, len(content))
+        check_shape(line_count - lines_above, width, max_memory)
         start = len("".join(lines[:lines_above]).encode())
         body = Body(dialect, width, layout.start)
         body.add(text, start)

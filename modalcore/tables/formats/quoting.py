@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import product
+from typing import Any
 
 _QUOTED = r'"(?:[^"]++|"")*+"'
 _QUOTED_CELL = re.compile(rf"(?<![^\n,;|\t ]){_QUOTED}(?![^\n,;|\t ])")
@@ -54,8 +55,12 @@ def requoted(text: bytes, separators: Iterable[str]) -> Iterator[tuple[bytes, st
                 found.append((share, width, separator, quote, escape))
     for *_, separator, quote, escape in sorted(found, reverse=True):
         written = io.StringIO()
-        rows = (row for row, _ in _rows(text, separator, quote, escape))
-        csv.writer(written, delimiter=separator, lineterminator="\n").writerows(rows)
+        form: dict[str, Any] = {"delimiter": separator, "lineterminator": "\n"}
+        plain = csv.writer(written, **form)
+        # A first cell keeps its quotation marks, which show that the row is no comment.
+        enclosed = csv.writer(written, quoting=csv.QUOTE_ALL, **form)
+        for row, source in _rows(text, separator, quote, escape):
+            (enclosed if source.lstrip().startswith(quote) else plain).writerow(row)
         yield written.getvalue().encode(), separator, _NOTES[quote, escape]
 
 

@@ -13,9 +13,11 @@ from modalcore.tables.formats.quoting import outside_quotes, unfolded
 from modalcore.tables.structure.layout import are_row_names
 from modalcore.tables.values.class_labels import is_class
 from modalcore.tables.values.spelling import (
+    COMMENT_MARKS,
     TIME,
     VALUES,
     Look,
+    Quoted,
     has_error,
     is_blank,
     is_comment,
@@ -48,6 +50,20 @@ class Dialect:
 
     def split(self, lines: Iterable[str]) -> Iterator[list[str]]:
         """Rows of untrimmed cells. A quoted cell may run over several lines."""
+        held: list[str] = []
+
+        def remembered() -> Iterator[str]:
+            for line in lines:
+                held.append(line)
+                yield line
+
+        for row in self._rows(remembered()):
+            if row and row[0].lstrip().startswith(COMMENT_MARKS) and held[0].lstrip()[0] == '"':
+                row[0] = Quoted(row[0])
+            held.clear()
+            yield row
+
+    def _rows(self, lines: Iterable[str]) -> Iterator[list[str]]:
         if self.edges:
             return (_split_aligned(line, self.edges) for line in lines)
         if self.separator == " ":

@@ -1,25 +1,25 @@
-"""Reads one sheet of a workbook, as a process of its own. `workbook.py` starts it.
+"""Read one sheet of a workbook. It runs in a child process.
 
 Calamine reserves memory for the whole rectangle between a sheet's outermost cells, and aborts if
-it cannot. A file of a few kilobytes could thus end a server, but here it ends only this process.
-It imports nothing from the package, so that it starts at once.
-
-Standard input is a line of JSON and then the workbook, and standard output a pickled dictionary.
-Standard error names each sheet before it is loaded, so that the caller knows which was too much.
+it cannot. Standard error names each sheet before it is loaded, so that the caller knows which was
+too much.
 """
 
 import datetime
 import io
 import json
 import math
-import pickle
 import sys
 from array import array
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from modalcore.tables.formats.isolation import allow_memory
+from modalcore.tables.limits import MAX_FILE_COLUMNS, MAX_SHEET_CELLS
+
+MOST_MEMORY = 6 * 2**30
 
 _ROWS_OF_A_TABLE = 5
 _MOST_EMPTY_ROWS = 3
@@ -27,12 +27,8 @@ _DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
 class Limits(NamedTuple):
-    memory: int
-    rectangle: int
-    """Cells between the outermost values."""
-    columns: int
-    cells: int
-    """Cells in the rows that are kept."""
+    loading: int
+    """The bytes that Calamine may take to load a sheet, whose size is known only then."""
     text: int
     head: int
     """Rows in which to look for a table. None of them is dropped."""
@@ -40,6 +36,7 @@ class Limits(NamedTuple):
 
 def read_sheet(content: bytes, wanted: str | None, too_large: list[str], most: Limits) -> dict:
     """`too_large` names the sheets to pass over."""
+    allow_memory(most.loading)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     answer: dict[str, Any] = {"sheets": [sheet.name for sheet in sheets], "too_large": []}
@@ -52,6 +49,7 @@ def read_sheet(content: bytes, wanted: str | None, too_large: list[str], most: L
     best_rank = (-1, False)
     for name in candidates:
         print("sheet", json.dumps(name), file=sys.stderr, flush=True)
+        allow_memory(most.loading)
         found = None if name in too_large else _read(book.get_sheet_by_name(name), most)
         if found is None:
             answer["too_large"].append(name)
@@ -59,13 +57,15 @@ def read_sheet(content: bytes, wanted: str | None, too_large: list[str], most: L
             answer, best_rank = answer | found, rank
         if best_rank[0] >= _ROWS_OF_A_TABLE:
             break
+    allow_memory(MOST_MEMORY)
     return answer
 
 
 def _read(sheet: CalamineSheet, most: Limits) -> dict[str, Any] | None:
     """A sheet's cells, or None if there are too many."""
-    if sheet.height * sheet.width > most.rectangle or sheet.width > most.columns:
+    if sheet.height * sheet.width > MAX_SHEET_CELLS or sheet.width > MAX_FILE_COLUMNS:
         return None
+    allow_memory(MOST_MEMORY)
     rows: list[list] = []
     positions, empty = array("q"), 0
     # Rows come from the top of the sheet, but columns only from the first with a value.
@@ -75,8 +75,6 @@ def _read(sheet: CalamineSheet, most: Limits) -> dict[str, Any] | None:
         if not empty or (rows and (empty <= _MOST_EMPTY_ROWS or len(rows) < most.head)):
             rows.append(row)
             positions.append(i)
-            if len(rows) * len(row) > most.cells:
-                return None
     columns = list(zip(*rows, strict=True))
     texts = [[_as_text(cell) for cell in _with_long_times(column)] for column in columns]
     if sum(sum(map(len, column)) for column in texts) > most.text:
@@ -127,19 +125,3 @@ def _as_text(cell: object) -> str:
     if isinstance(cell, datetime.timedelta) and not cell.days:
         return f"0 days, {cell}"  # Without the days it could pass for a time of day.
     return str(cell)
-
-
-def _limit_this_process(memory: int) -> None:
-    """Bound the memory, and leave no core dump, which would put the file on disk."""
-    with suppress(ImportError, ValueError, OSError):
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
-
-
-if __name__ == "__main__":
-    wanted, too_large, limits = json.loads(sys.stdin.buffer.readline())
-    most = Limits(**limits)
-    _limit_this_process(most.memory)
-    pickle.dump(read_sheet(sys.stdin.buffer.read(), wanted, too_large, most), sys.stdout.buffer)

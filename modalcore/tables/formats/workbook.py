@@ -2,15 +2,11 @@
 
 import io
 import json
-import pickle
 import re
-import subprocess
-import sys
 import time
 import zipfile
 import zlib
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,16 +14,15 @@ import pyarrow as pa
 
 from modalcore.errors import InputError
 from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, filled_rows, trimmed
+from modalcore.tables.formats.isolation import PATIENCE_SECONDS, ChildFailed, isolated
 from modalcore.tables.formats.sheet_marks import Marks, read_marks, without_large_sheets
+from modalcore.tables.formats.sheet_process import MOST_MEMORY, Limits, read_sheet
 from modalcore.tables.limits import (
-    MAX_BYTES,
     MAX_FILE_COLUMNS,
     MAX_SHEET_CELLS,
-    MAX_UNPACKED_BYTES,
     MEGABYTE,
-    Unpacking,
     check_shape,
-    most_unpacked,
+    check_text,
 )
 from modalcore.tables.structure.layout import find_layout
 from modalcore.tables.structure.merging import Span, filled_down, with_merged_names
@@ -37,10 +32,9 @@ from modalcore.wording import plural
 
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
-_PATIENCE_SECONDS = 300
 _MOST_ATTEMPTS = 4
-_MOST_MEMORY = 6 * 2**30
 _SHEET_CELL_BYTES = 32  # What Calamine takes for a cell, even an empty one.
+_LOADED_BYTES_PER_STORED = 16
 _LOADING = re.compile(r'^sheet (".*")', re.MULTILINE)
 _DAMAGED = (
     "The workbook cannot be opened: it is cut short, damaged, too large, or another kind of "
@@ -48,16 +42,16 @@ _DAMAGED = (
 )
 _TOO_LARGE = (
     f"The sheet is too large: the limit is {MAX_SHEET_CELLS:,} cells and {MAX_FILE_COLUMNS:,} "
-    "columns, counting the empty ones between its outermost values, and less where nearly all "
-    "are repeated or empty. Copy the table to a new workbook, or save it as CSV."
+    "columns, counting the empty ones between its outermost values. Copy the table to a new "
+    "workbook, or save it as CSV."
 )
 _RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
 
 
-def read_workbook(content: bytes, *, sheet: str | None, header_row: int | None) -> Cells:
-    if content.startswith(ZIP):
-        _check_archive(content)
-    answer = _read_in_process(content, sheet)
+def read_workbook(
+    content: bytes, sheet: str | None, header_row: int | None, max_memory: int
+) -> Cells:
+    answer = _read_in_process(content, sheet, max_memory)
     sheets, too_large = tuple(answer["sheets"]), answer["too_large"]
     # A cover with a date on it is no stand-in for the data.
     if too_large and answer.get("numeric_rows", 0) < 2 and len(answer.get("rows", ())) < 30:
@@ -79,15 +73,15 @@ def read_workbook(content: bytes, *, sheet: str | None, header_row: int | None) 
     if too_large:
         notes.append(f"Passed over {some_names(too_large)}, as too large to read.")
     spans = [Span(*first, *last) for first, last in answer["merged"]] + marks.merged
-    cells = _cells(answer, spans, header_row, Unpacking(len(content)))
+    cells = _cells(answer, spans, header_row, max_memory)
     return replace(cells, notes=[*notes, *cells.notes, *_mark_notes(marks, cells)])
 
 
 def _cells(
-    answer: dict[str, Any], spans: list[Span], header_row: int | None, unpacking: Unpacking
+    answer: dict[str, Any], spans: list[Span], header_row: int | None, max_memory: int
 ) -> Cells:
     texts, rows = answer["texts"], np.array(answer["rows"])
-    check_shape(len(rows), len(texts))
+    check_shape(len(rows), len(texts), max_memory)
     count = min(HEAD_ROWS, max(30, HEAD_CELLS // len(texts)))
     head: list[list[str]] = [[]] * int(rows[0])
     head += [
@@ -107,7 +101,7 @@ def _cells(
         layout.notes,
         {j: np.array(numbers)[start:] for j, numbers in enumerate(answer["numbers"])},
     )
-    return filled_down(cells, spans, unpacking)
+    return filled_down(cells, spans, max_memory)
 
 
 def _mark_notes(marks: Marks, cells: Cells) -> list[str]:
@@ -128,7 +122,7 @@ def _mark_notes(marks: Marks, cells: Cells) -> list[str]:
     return notes
 
 
-def _check_archive(content: bytes) -> None:
+def _unpacked_size(content: bytes, max_memory: int) -> int:
     """Refuse an archive that is no workbook, or that unpacks to too much, whatever it claims."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -138,62 +132,54 @@ def _check_archive(content: bytes) -> None:
                     "The file is a zip archive or a document, but not a workbook. Unpack it, or "
                     "export its table as CSV."
                 )
-            Unpacking(len(content)).add(sum(member.file_size for member in members))
-            unpacked = Unpacking(len(content))
+            check_text(sum(member.file_size for member in members), max_memory)
+            size = 0
             for member in members:
                 # Python would stop at the size that the member claims, but Calamine does not.
-                member.file_size = 2 * MAX_UNPACKED_BYTES
+                member.file_size = 2 * max_memory + MEGABYTE
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise InputError(_DAMAGED)
                 with archive.open(member) as stream:
                     while block := stream.read(MEGABYTE):
-                        unpacked.add(len(block))
+                        size += len(block)
+                        check_text(size, max_memory)
+            return size
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise InputError(_DAMAGED) from error
 
 
-def _read_in_process(content: bytes, sheet: str | None) -> dict[str, Any]:
-    """The answer of `sheet_process.py`, which is started again without a sheet that ended it."""
-    allowed, deadline = most_unpacked(len(content)), time.monotonic() + _PATIENCE_SECONDS
-    limits = {
-        "memory": min(8 * allowed, _MOST_MEMORY),
-        "rectangle": MAX_SHEET_CELLS,
-        "columns": MAX_FILE_COLUMNS,
-        "cells": allowed // _SHEET_CELL_BYTES,
-        "text": min(allowed, 2 * MAX_BYTES),
-        "head": HEAD_ROWS,
-    }
-    # -P keeps this folder, whose module names are not meant for the top level, off the path.
-    command = [sys.executable, "-P", str(Path(__file__).with_name("sheet_process.py"))]
+def _read_in_process(content: bytes, sheet: str | None, max_memory: int) -> dict[str, Any]:
+    """The answer of `read_sheet`, which is started again without a sheet that ended it."""
+    size = _unpacked_size(content, max_memory) if content.startswith(ZIP) else len(content)
+    loading = 256 * MEGABYTE + MAX_SHEET_CELLS * _SHEET_CELL_BYTES + _LOADED_BYTES_PER_STORED * size
+    limits = Limits(min(loading, MOST_MEMORY), max_memory, HEAD_ROWS)
+    deadline = time.monotonic() + PATIENCE_SECONDS
     too_large: list[str] = []
     for _ in range(_MOST_ATTEMPTS):
-        request = json.dumps([sheet, too_large, limits]).encode() + b"\n" + content
-        patience = deadline - time.monotonic()
         try:
-            process = subprocess.run(
-                command, input=request, capture_output=True, timeout=patience, check=False
-            )
-        except subprocess.TimeoutExpired as error:
-            raise InputError(_TOO_LARGE) from error
-        if process.returncode == 0:
-            return pickle.loads(process.stdout)
-        complaint = process.stderr.decode(errors="replace")
-        fault, loaded = _fault(_LOADING.sub("", complaint), content), _LOADING.findall(complaint)
+            patience = deadline - time.monotonic()
+            return isolated(read_sheet, content, sheet, too_large, limits, patience=patience)
+        except ChildFailed as failure:
+            fault, loaded = _fault(failure, content), _LOADING.findall(failure.complaint)
+            if failure.timed_out:
+                break
         if loaded and fault == _TOO_LARGE:
             too_large.append(json.loads(loaded[-1]))
-        elif not loaded and (smaller := without_large_sheets(content, limits["cells"])):
+        elif not loaded and (smaller := without_large_sheets(content, MAX_SHEET_CELLS)):
             content, too_large = smaller  # Calamine loads all of an ods file as it opens it.
         else:
             raise InputError(fault)
     raise InputError(_TOO_LARGE)
 
 
-def _fault(complaint: str, content: bytes) -> str:
-    if "ModuleNotFoundError" in complaint:
-        raise ImportError("Reading a workbook needs the package python-calamine.")
+def _fault(failure: ChildFailed, content: bytes) -> str:
+    complaint = _LOADING.sub("", failure.complaint)
     if "PasswordError" in complaint or "EncryptedPackage".encode("utf-16-le") in content:
         return "The workbook has a password. Save a copy without one."
-    is_too_large = any(word in complaint for word in ("memory allocation", "MemoryError", "limit"))
-    return _TOO_LARGE if is_too_large else _DAMAGED
+    return (
+        _TOO_LARGE
+        if failure.out_of_memory or "limit" in complaint.strip().rpartition("\n")[2]
+        else _DAMAGED
+    )

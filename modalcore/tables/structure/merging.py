@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from modalcore.tables.cells import Cells, filled_rows, is_filled
-from modalcore.tables.limits import Unpacking
+from modalcore.tables.limits import check_text
 from modalcore.tables.structure.layout import Layout
 from modalcore.tables.wording import some_names
 
@@ -66,7 +66,7 @@ def with_merged_names(layout: Layout, head: list[list[str]], spans: list[Span]) 
     return replace(layout, names=names, start=start)
 
 
-def filled_down(cells: Cells, spans: list[Span], unpacking: Unpacking) -> Cells:
+def filled_down(cells: Cells, spans: list[Span], max_memory: int) -> Cells:
     """The cells with each merged value in all the rows that it spans, in its first column.
 
     It does not spread sideways, nor into a row that holds nothing else: either would make several
@@ -80,6 +80,7 @@ def filled_down(cells: Cells, spans: list[Span], unpacking: Unpacking) -> Cells:
         return cells
     columns, stored, names = list(cells.columns), dict(cells.stored), []
     in_use, positions = filled_rows(cells), np.arange(len(cells.rows))
+    added = 0
     for j in sorted(by_column):
         tops, bottoms = np.array(sorted(by_column[j])).T
         latest = np.searchsorted(tops, cells.rows, side="right") - 1
@@ -88,7 +89,8 @@ def filled_down(cells: Cells, spans: list[Span], unpacking: Unpacking) -> Cells:
         is_covered = (latest >= 0) & (cells.rows <= bottoms[latest]) & in_use & ~filled
         is_covered &= filled[firsts] & (cells.rows[firsts] == tops[latest])
         if is_covered.any():
-            unpacking.add(int(pc.binary_length(columns[j]).to_numpy()[firsts[is_covered]].sum()))
+            added += int(pc.binary_length(columns[j]).to_numpy()[firsts[is_covered]].sum())
+            check_text(added, max_memory)
             sources = np.where(is_covered, firsts, positions)
             columns[j], stored[j] = columns[j].take(sources), stored[j][sources]
             names.append(cells.names[j] or f"column {j + 1}")

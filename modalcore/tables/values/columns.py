@@ -16,6 +16,7 @@ from modalcore.tables.table import Column, Kind
 from modalcore.tables.values.classes import may_be_classes, read_classes
 from modalcore.tables.values.dates import as_dates
 from modalcore.tables.values.kinds import kind_of_numbers, kind_of_text
+from modalcore.tables.values.long_numbers import EXACT_BELOW, as_integers, exact_digits
 from modalcore.tables.values.marks import DecimalMark, MarkEvidence, mark_evidence
 from modalcore.tables.values.numbers import Numbers, is_missing, parse_numbers
 from modalcore.tables.values.plus_minus import has_errors, split_errors
@@ -148,7 +149,9 @@ class Draft:
             return Finished(series, column, (*self.remarks, remark))
         if self.errors:
             kind = "number"  # Nobody gives a row's number with an error.
-        return Finished(series, replace(column, kind=kind), self.remarks + doubts)
+        finished = Finished(series, replace(column, kind=kind), self.remarks + doubts)
+        digits = exact_digits(self.text, numbers.values)
+        return finished if digits is None else _with_every_digit(finished, digits)
 
     def _from_dates(self, name: str, rows: Ints) -> Finished:
         gaps = is_missing(self.text)
@@ -207,7 +210,7 @@ def _as_numbers(name: str, values: Floats) -> tuple[pd.Series, Kind, tuple[Remar
     present = values[~gaps] if gaps.any() else values
     low, high = present.min(), present.max()
     # The first few values usually settle it.
-    could_be_whole = max(-low, high) <= 2**53 and not (present[:100] % 1).any()
+    could_be_whole = max(-low, high) < EXACT_BELOW and not (present[:100] % 1).any()
     integers = present.astype(np.int64) if could_be_whole else None
     is_integer = integers is not None and bool((integers == present).all())
     kind = kind_of_numbers(name, present, is_integer)
@@ -221,6 +224,18 @@ def _as_numbers(name: str, values: Floats) -> tuple[pd.Series, Kind, tuple[Remar
     exact = integers if is_integer and len(present) == len(values) else values
     series = pd.Series(exact, copy=exact is values and not values.flags.writeable)
     return series, kind, tuple(remarks)
+
+
+def _with_every_digit(rounded: Finished, digits: pa.Array) -> Finished:
+    """Long whole numbers as integers. Beyond 64 bits they stay floats, unless that merges some."""
+    if (integers := as_integers(digits)) is not None:
+        return replace(rounded, series=integers)
+    if pc.count_distinct(digits).as_py() == rounded.series.nunique():
+        remark = ("The numbers in ", " are too long to keep whole, and were rounded to 16 digits.")
+        return replace(rounded, remarks=(*rounded.remarks, remark))
+    remark = ("", " was kept as text, because its numbers differ only beyond their 15th digit.")
+    series = pd.Series(pd.array(digits, dtype=TEXT))
+    return Finished(series, replace(rounded.column, kind="identifier"), (remark,))
 
 
 def _as_text(text: pa.Array) -> pd.Series:

@@ -109,6 +109,13 @@ _VALID_DIGITS = re.compile("|".join(DIGITS.values()))
 _ORDINARY = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?|inf|infinity)", re.I)
 
 
+class Quoted(str):
+    """A row's first cell that stood in quotation marks, and so begins no comment."""
+
+    def strip(self, chars: str | None = None, /) -> "Quoted":
+        return Quoted(super().strip(chars))
+
+
 class Look(Enum):
     EMPTY = auto()
     MISSING = auto()
@@ -198,8 +205,11 @@ def is_comment(row: list[str]) -> bool:
     first = row[0] if row else ""
     if not first.startswith(COMMENT_MARKS) or re.fullmatch(r"#[A-Z/0]+[!?]|#N/?[AV]", first):
         return False
+    if isinstance(first, Quoted):
+        return False
     has_values = any(look(cell) in VALUES for cell in row[1:])
-    return bool(re.match(r"(#+|//|%)(\s|$)", first)) or not has_values
+    # "# of visits" and "% of target" are labels.
+    return bool(re.match(r"(#+|//|%)(?! of\b)(\s|$)", first)) or not has_values
 
 
 def is_blank(row: list[str]) -> bool:
