@@ -1,6 +1,7 @@
 """polars and Arrow give what pandas gives, in every function and for every type of column."""
 
 import datetime
+import io
 import subprocess
 import sys
 from decimal import Decimal
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import modalcore as mc
@@ -201,3 +203,66 @@ def test_numpy_data_waits_for_no_other_library():
         "assert not {'narwhals', 'polars', 'sklearn'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def read_back(table, **options):
+    file = io.BytesIO()
+    pq.write_table(table, file)
+    return pd.read_parquet(file, **options)
+
+
+backends = pytest.mark.parametrize("options", [{}, {"dtype_backend": "pyarrow"}], ids=str)
+
+
+@backends
+@pytest.mark.parametrize("name", CALLS)
+def test_each_function_takes_what_pandas_reads_from_parquet(name, options):
+    frame = read_back(WHOLE.drop_columns("id"), **options).assign(id=PANDAS["id"])
+    found, expected = CALLS[name](frame.__getitem__), CALLS[name](pandas_part)
+    if name == "overview":  # The ends of a range are in the column's own type.
+        found, expected = (each.drop(columns=["least", "greatest"]) for each in (found, expected))
+    assert_same(found, expected)
+
+
+@backends
+def test_filtered_rows_keep_their_types_and_groups_their_labels(options):
+    frame = read_back(WHOLE.select(["x", "day", "price"]), **options)
+    kept = mc.filter_rows(frame, ["day>=2025-02", "price<=20.25"])
+    assert kept.equals(frame[(PANDAS.day >= "2025-02-01") & (PANDAS.price <= 20.25)])
+    days = [datetime.date(2024, 1, 1), datetime.date(2024, 1, 2)]
+    frame = read_back(pa.table({"x": PANDAS.x, "day": days * (N // 2)}), **options)
+    assert list(mc.compare_modes(frame, "day", bandwidth=2).estimates) == days
+
+
+@backends
+@pytest.mark.parametrize("ordered", [False, True])
+def test_a_category_with_unused_levels(options, ordered):
+    sizes = pd.Categorical(["m", "s", None, "m"], ["xs", "s", "m", "l"], ordered)
+    frame = read_back(pa.table({"size": sizes}), **options)
+    assert mc.overview(frame).columns["size"].chart.to_dict() == {"m": 2 / 3, "s": 1 / 3}
+    assert mc.filter_rows(frame, "size=m").index.tolist() == [0, 3]
+    with pytest.raises(mc.InputError, match="No row has “l”"):
+        mc.filter_rows(frame, "size=l")
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        pa.array(["a", "b", None], pa.string_view()),
+        pa.array([b"\xff", b"b", None]),
+        pa.array([[1], [], None]),
+        pa.array([{"a": 1}, {"a": 2}, None]),
+        pa.array(np.float16([1, 2, 2])),
+        pa.array(pd.cut([1, 5, 9], [0, 3, 6, 9, 12])),
+        pa.array([datetime.date(9999, 12, 31)] * 3).dictionary_encode(),
+        pa.nulls(3),
+    ],
+    ids=lambda column: str(column.type)[:20],
+)
+def test_rarer_types_of_arrow_give_an_answer_or_input_error(column):
+    table = pa.table({"c": column, "x": [1.5, 2.5, 4]})
+    for data in table, table.to_pandas(types_mapper=pd.ArrowDtype):
+        assert mc.overview(data).columns["c"].missing == pytest.approx(column.null_count / 3)
+        assert mc.filter_rows(data, "x>2").index.tolist() == [1, 2]
+        with pytest.raises(mc.InputError, match="“c”"):
+            mc.filter_rows(data, "c=nothing")

@@ -25,7 +25,7 @@ def check_size(size: int) -> None:
 def check_text(size: int, max_memory: int) -> None:
     if size > max_memory:
         raise InputError(
-            f"The file unpacks to more than the limit of {_gigabytes(max_memory)} of text. {_REMEDY}"
+            f"The file unpacks to more than {_gigabytes(max_memory)} of text, the limit. {_REMEDY}"
         )
 
 

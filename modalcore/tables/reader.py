@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, cast
 
+import pyarrow as pa
+
 from modalcore.arrays import is_whole
 from modalcore.errors import InputError
 from modalcore.tables.cells import Cells, sample_cells
@@ -113,9 +115,12 @@ def read_table(
         raise InputError("`max_memory` must be a positive whole number of bytes, such as 4e9.")
 
     cells = _cells(_content(source), sheet, header_row, separator, encoding, int(max_memory))
+    pa.default_memory_pool().release_unused()
     table = assemble(cells, decimal, classes)
     if separator is None and len(table.columns) == 1 and not table.analysable_columns:
-        return _split_again(cells, header_row, decimal, classes, int(max_memory)) or table
+        table = _split_again(cells, header_row, decimal, classes, int(max_memory)) or table
+    del cells
+    pa.default_memory_pool().release_unused()  # Arrow would keep several times the table's size.
     return table
 
 

@@ -1,11 +1,11 @@
 """Whatever the bytes, the reader gives a sound table or raises InputError, and nothing else."""
 
-import io
 import random
 
 import pandas as pd
 import pytest
 
+from benchmarks.mutations import FORMATS, mutation, originals, outcome
 from modalcore import InputError, read_table
 from modalcore.tables.examples import example_path
 
@@ -79,12 +79,18 @@ def test_made_up_and_damaged_text():
     assert 100 < sum(outcomes) < 590
 
 
-@pytest.mark.filterwarnings("error")
-def test_damaged_binary_files():
+@pytest.mark.parametrize("kind", FORMATS)
+def test_the_files_that_are_mutated_are_valid(kind):
+    assert {len(read_table(content).frame) for content in originals(kind)} <= {3, 12}
+
+
+def test_the_first_seeded_mutations():
+    """`python -m benchmarks.mutations` runs all 10,000."""
+    outcomes = {(kind, outcome(content)) for kind, content in map(mutation, range(75))}
+    assert outcomes == {(kind, end) for kind in FORMATS for end in ("table", "InputError")}
+
+
+def test_random_bytes_that_begin_as_an_xls_file_does():
     rng = random.Random(2)
-    workbook = io.BytesIO()
-    PENGUINS.to_excel(workbook)
-    for content in [PENGUINS.to_parquet(compression=None)] * 100 + [workbook.getvalue()] * 30:
-        check(damaged(rng, content))
     for _ in range(3):
         assert not check(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + rng.randbytes(2000))

@@ -104,12 +104,12 @@ def test_refusals_name_the_cause(text, cause):
     ("check", "most", "too_much"),
     [
         (limits.check_size, [250 * 2**20], [250 * 2**20 + 1]),
-        (limits.check_unpacked_size, [1000 * 2**20], [1000 * 2**20 + 1]),
+        (limits.check_text, [1000 * 2**20, limits.MAX_MEMORY], [12 * 10**8 + 1, limits.MAX_MEMORY]),
         (limits.check_shape, [10_000_000, 1], [10_000_001, 1]),
         (limits.check_shape, [1, 2000], [1, 2001]),
         (limits.check_shape, [1_000_000, 150], [1_000_001, 150]),
     ],
-    ids=["bytes", "unpacked bytes", "rows", "columns", "cells"],
+    ids=["bytes", "text", "rows", "columns", "cells"],
 )
 def test_the_limits_are_at_least_those_promised(check, most, too_much):
     """The figures are those of docs/files.md."""
@@ -137,15 +137,25 @@ def test_the_header_may_be_as_far_down_as_promised():
     [
         (lambda: b"x\n" + b"1\n" * (limits.MAX_ROWS + 1), "10,000,001 rows"),
         (lambda: b",".join([b"1"] * 3000) + b"\n" + b",".join([b"2"] * 3000), "3,000 columns"),
-        (lambda: b",".join([b"x"] * 1000) + b"\n" * 1_000_000, "cells"),
+        (lambda: b",".join([b"x"] * 1000) + b"\n1" * 1_000_000, "cells"),
         (lambda: b"x" * 2_000_000, "characters long"),
-        (lambda: b"x," * 999 + b"x\n" + b"1," * 999 + b"1" + b"\n" * 100_000, "unpacks to more"),
     ],
-    ids=["rows", "columns", "cells", "line", "empty cells"],
+    ids=["rows", "columns", "cells", "line"],
 )
 def test_files_beyond_a_limit(content, cause):
     with pytest.raises(InputError, match=cause):
         read_table(content())
+
+
+def test_empty_lines_at_the_end_need_no_memory():
+    content = b"x,y\n1.5,2\n3.5,7" + b"\n" * 100_000
+    assert_holds(read_table(content, max_memory=1000), {"x": [1.5, 3.5], "y": [2, 7]})
+
+
+@pytest.mark.parametrize("max_memory", [0, -1, 1.5, "2 GB", None, True, float("inf")])
+def test_a_memory_limit_that_is_no_number_of_bytes(max_memory):
+    with pytest.raises(InputError, match="whole number of bytes"):
+        read("x\n1\n", max_memory=max_memory)
 
 
 def test_a_file_that_is_too_large_is_refused_unread(tmp_path):

@@ -49,6 +49,8 @@ def read_text(
     if separator is None and (column := _list_as_column(text)):
         text = column
         notes.append("The file is one line of numbers, which was read as one column.")
+    if text.endswith(b"\n" * HEAD_ROWS):  # Each empty line would take a whole row's memory.
+        text = text.rstrip(b"\n") + b"\n"
     line_count = count_lines(text)
     check_shape(line_count - 1, 1)
     try:

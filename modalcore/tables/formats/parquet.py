@@ -43,10 +43,12 @@ def read_parquet(content: bytes, max_memory: int) -> Cells:
     notes = []
     if left_out:
         notes.append(f"Left out {some_names(left_out)}: lists and raw bytes are not read.")
-    if unknown := [j for j, column in typed.items() if _has_unknown_zone(column.type)]:
-        typed |= {j: typed[j].cast(pa.timestamp(typed[j].type.unit, "UTC")) for j in unknown}
-        subject = some_names([names[j] for j in unknown])
-        notes.append(f"The time zone of {subject} is not known, so the dates are given in UTC.")
+    if lost := [j for j, c in typed.items() if _has_zone(c.type) and not _has_local_times(c)]:
+        typed |= {j: typed[j].cast(pa.timestamp(typed[j].type.unit)) for j in lost}
+        notes.append(
+            f"The dates in {some_names([names[j] for j in lost])} are given in UTC: their time "
+            "zone is unknown, or some lie outside the years 1 to 9999."
+        )
     return Cells(names, texts, rows, Reading("parquet"), notes, stored, typed=typed)
 
 
@@ -67,13 +69,21 @@ def _has_zone(kind: pa.DataType) -> bool:
     return pa.types.is_timestamp(kind) and kind.tz is not None
 
 
-def _has_unknown_zone(kind: pa.DataType) -> bool:
+def _has_local_times(column: pa.Array) -> bool:
+    """Whether Python can show the first and the last of these moments in their time zone."""
+    ends = pc.min_max(column.cast(pa.int64())).as_py().values()
     try:
-        if _has_zone(kind):
-            kind.to_pandas_dtype()
-    except (pa.ArrowException, LookupError, ValueError, OSError):
-        return True
-    return False
+        pa.array(list(ends), column.type).to_pylist()
+    except (
+        pa.ArrowException,
+        LookupError,
+        ValueError,
+        OverflowError,
+        NotImplementedError,
+        OSError,
+    ):
+        return False
+    return True
 
 
 def _is_typed(kind: pa.DataType) -> bool:

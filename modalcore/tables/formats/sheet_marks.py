@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from modalcore.tables.limits import MAX_SHEET_CELLS
 from modalcore.tables.structure.merging import Span
 
 _ODS_CONTENT = "content.xml"
@@ -46,11 +47,12 @@ def read_marks(content: bytes, sheet: str) -> Marks:
     return Marks()
 
 
-def without_large_sheets(content: bytes, most_cells: int) -> tuple[bytes, list[str]] | None:
-    """An ods file with its oversized sheets emptied, and their names, if it has any."""
+def without_large_sheets(content: bytes) -> tuple[bytes, list[str]] | None:
+    """An ods file with its oversized sheets emptied, and their names. None for any other."""
     with suppress(*_UNREADABLE), zipfile.ZipFile(io.BytesIO(content)) as archive:
         xml = archive.read(_ODS_CONTENT)
-        large = {n: s for n, s in _OdsWalk(xml).sheets.items() if s.height * s.width > most_cells}
+        sheets = _OdsWalk(xml).sheets
+        large = {name: s for name, s in sheets.items() if s.height * s.width > MAX_SHEET_CELLS}
         cuts = [0, *(cut for sheet in large.values() for cut in sheet.inside), len(xml)]
         smaller = io.BytesIO()
         with zipfile.ZipFile(smaller, "w") as copy:
@@ -58,7 +60,7 @@ def without_large_sheets(content: bytes, most_cells: int) -> tuple[bytes, list[s
                 copy.writestr(name, archive.read(name))
             kept = zip(cuts[::2], cuts[1::2], strict=True)
             copy.writestr(_ODS_CONTENT, b"".join(xml[start:stop] for start, stop in kept))
-        return (smaller.getvalue(), list(large)) if large else None
+        return smaller.getvalue(), list(large)
     return None
 
 

@@ -105,8 +105,8 @@ class Body:
         self._chunks: list[list[pa.Array]] = [[] for _ in range(width)]
 
     def columns(self) -> list[pa.Array]:
-        chunked = [pa.chunked_array(chunks, pa.string()) for chunks in self._chunks]
-        return in_parallel(pa.ChunkedArray.combine_chunks, chunked, rows=self.last_row)
+        """Call it once: each column's chunks are freed as soon as they are joined."""
+        return in_parallel(_joined, self._chunks, rows=self.last_row)
 
     def add(self, text: bytes, start: int = 0) -> None:
         """Add the lines from `start` on."""
@@ -185,6 +185,12 @@ class Body:
             self.misfits.append(self.last_row)
             return []
         return [self.dialect.separator.join(row)]
+
+
+def _joined(chunks: list[pa.Array]) -> pa.Array:
+    column = pa.chunked_array(chunks, pa.string()).combine_chunks()
+    chunks.clear()
+    return column
 
 
 def count_lines(text: bytes, start: int = 0) -> int:

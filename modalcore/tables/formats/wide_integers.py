@@ -20,7 +20,7 @@ _PREFIX_BYTES = 8
 
 
 def with_readable_schema(content: bytes) -> tuple[bytes, dict[str, bool]]:
-    """The file as Arrow can open it, and whether each column of wide integers is signed, by name."""
+    """The file as Arrow can open it, and by name whether each column of 128 bits is signed."""
     footer = len(content) - 8 - int.from_bytes(content[-8:-4], "little")
     found = _SCHEMA.search(content, max(footer, 0))
     if not found or not _is_unsupported(stored := base64.b64decode(found[1])):

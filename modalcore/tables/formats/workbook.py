@@ -157,6 +157,7 @@ def _read_in_process(content: bytes, sheet: str | None, max_memory: int) -> dict
     limits = Limits(min(loading, MOST_MEMORY), max_memory, HEAD_ROWS)
     deadline = time.monotonic() + PATIENCE_SECONDS
     too_large: list[str] = []
+    is_measured = False
     for _ in range(_MOST_ATTEMPTS):
         try:
             patience = deadline - time.monotonic()
@@ -167,8 +168,10 @@ def _read_in_process(content: bytes, sheet: str | None, max_memory: int) -> dict
                 break
         if loaded and fault == _TOO_LARGE:
             too_large.append(json.loads(loaded[-1]))
-        elif not loaded and (smaller := without_large_sheets(content, MAX_SHEET_CELLS)):
-            content, too_large = smaller  # Calamine loads all of an ods file as it opens it.
+        elif not loaded and not is_measured and (rest := without_large_sheets(content)):
+            # Calamine loads all of an ods file as it opens it, and writes out its repeated cells.
+            content, too_large = rest
+            limits, is_measured = limits._replace(loading=MOST_MEMORY), True
         else:
             raise InputError(fault)
     raise InputError(_TOO_LARGE)

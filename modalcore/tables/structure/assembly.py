@@ -47,17 +47,23 @@ def assemble(cells: Cells, decimal: str | None, classes: str | None) -> Table:
         name_notes.append(f"Left out {some_names(empty)}, with nothing under the name.")
     mark = max(".,", key=used_marks.__getitem__)
 
-    def finish(name: str, draft: Draft) -> Finished:
+    headers = [name for name, _ in headed]
+    # Each draft is freed once it is finished, or a table of integers would be held as floats too.
+    pending = {name: draft for name, (_, draft) in zip(names, headed, strict=True)}
+    del drafts, headed
+
+    def finish(name: str) -> Finished:
+        draft = pending.pop(name)
         return draft.finished(name, rows, decimal or _class_marks(draft, mark, cells), classes)
 
-    finished = in_parallel(finish, names, [draft for _, draft in headed], rows=len(rows))
+    finished = in_parallel(finish, names, rows=len(rows))
     frame = pd.DataFrame({each.column.name: each.series for each in finished}, copy=False)
     columns = tuple(each.column for each in finished)
     notes = [*cells.notes, *name_notes, *row_notes, *_bad_cell_notes(columns)]
     notes += _sentences(names, [each.remarks for each in finished])
     gaps = next((each.gaps for each in finished if each.gaps), None)
     table = Table(frame, tuple(notes), columns, replace(cells.reading, decimal=mark, classes=gaps))
-    return _as_tally(table, [name for name, _ in headed])
+    return _as_tally(table, headers)
 
 
 def _with_errors(headed: list[tuple[str, Draft]]) -> list[tuple[str, Draft]]:

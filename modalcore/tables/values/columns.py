@@ -85,6 +85,8 @@ class Draft:
     def parsed(self, decimal: DecimalMark | None) -> "Draft":
         if decimal is None:
             return self
+        if self.stored is not None and not np.isnan(self.stored).any():
+            return replace(self, numbers=Numbers(self.stored, np.zeros(len(self.stored), bool)))
         numbers = parse_numbers(self._spelt(), decimal.mark)
         if self.stored is not None and (is_stored := ~np.isnan(self.stored)).any():
             values = np.where(is_stored, self.stored, numbers.values)
@@ -150,7 +152,7 @@ class Draft:
         if self.errors:
             kind = "number"  # Nobody gives a row's number with an error.
         finished = Finished(series, replace(column, kind=kind), self.remarks + doubts)
-        digits = exact_digits(self.text, numbers.values)
+        digits = exact_digits(self.text, numbers.values) if series.dtype.kind == "f" else None
         return finished if digits is None else _with_every_digit(finished, digits)
 
     def _from_dates(self, name: str, rows: Ints) -> Finished:

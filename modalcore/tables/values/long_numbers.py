@@ -17,10 +17,10 @@ def exact_digits(text: pa.Array, values: Floats) -> pa.Array | None:
 
     `values` are the floats that were read from `text`. Their gaps become nulls.
     """
-    sizes = np.abs(values)
-    is_long = sizes >= EXACT_BELOW
+    is_long = (values >= EXACT_BELOW) | (values <= -EXACT_BELOW)
     if not is_long.any() or np.isinf(values).any() or (values % 1 > 0).any():
         return None
+    sizes = np.abs(values)
     written = pc.replace_substring_regex(text.filter(is_long), "[.,]00?[^0-9]*$|[^0-9]", "")
     # A cell with an exponent or a fraction was a float already, and its digits give another value.
     if not np.array_equal(

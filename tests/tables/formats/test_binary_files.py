@@ -14,7 +14,6 @@ import pytest
 import xlwt
 
 from modalcore import InputError, read_table
-from modalcore.tables import limits
 from modalcore.tables.examples import example_path
 from tests.tables.helpers import read_by_pandas
 
@@ -63,6 +62,15 @@ def test_same_table_as_the_csv_file_and_a_refusal_when_cut_short(kind):
     assert table.notes == ()
     with pytest.raises(InputError, match="cut short"):
         read_table(content[: len(content) // 2])
+
+
+@pytest.mark.parametrize("kind", ["parquet", "xls", "csv"])
+def test_the_caller_sets_the_memory_that_the_cells_may_take(kind):
+    frame = pd.DataFrame(np.arange(3000).reshape(-1, 3) % 7 + 0.5, columns=list("abc"))
+    content = frame.to_csv(index=False).encode() if kind == "csv" else WRITERS[kind](frame)
+    with pytest.raises(InputError, match="cells, which need .* higher `max_memory`"):
+        read_table(content, max_memory=23_000)
+    pd.testing.assert_frame_equal(read_table(content, max_memory=25e3).frame, frame)
 
 
 def test_a_workbook_as_people_lay_it_out():
@@ -136,13 +144,12 @@ def with_member(content, name, change):
 
 
 @pytest.mark.parametrize("honest", [True, False])
-def test_a_small_workbook_that_unpacks_to_a_huge_one(honest, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2_000_000)
+def test_a_small_workbook_that_unpacks_to_a_huge_one(honest):
     content = with_member(xlsx(A=[["x"], [1]]), "xl/padding.xml", lambda _: b" " * 3_000_000)
     if not honest:
         content = content.replace(struct.pack("<I", 3_000_000), struct.pack("<I", 30))
     with pytest.raises(InputError, match="unpacks to more"):
-        read_table(content)
+        read_table(content, max_memory=2_000_000)
 
 
 def test_a_workbook_with_a_cell_in_the_far_corner():
@@ -150,6 +157,14 @@ def test_a_workbook_with_a_cell_in_the_far_corner():
     book.active["A1"], book.active["XFD1048576"] = 1, 2
     with pytest.raises(InputError, match="too large"):
         read_table(saved(book.save))
+
+
+def test_a_small_workbook_whose_far_remark_makes_millions_of_empty_cells():
+    book = openpyxl.load_workbook(
+        io.BytesIO(xlsx(A=[["x"], *[[i % 7 + 0.5] for i in range(2200)]]))
+    )
+    book.active.cell(5, 1999, "check this")
+    assert read_table(saved(book.save)).frame["x"].count() == 2200
 
 
 def test_an_ods_file_that_repeats_one_cell_billions_of_times():

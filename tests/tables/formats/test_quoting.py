@@ -3,7 +3,9 @@
 import csv
 import io
 import random
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from modalcore import InputError
@@ -120,3 +122,21 @@ def test_backslashes_and_apostrophes_in_ordinary_files_are_text(cell):
         file = io.StringIO()
         csv.writer(file, quoting=quoting).writerows([("n", "x"), *[(cell, 1.5)] * 4])
         assert_holds(read(file.getvalue()), {"n": [cell] * 4, "x": [1.5] * 4})
+
+
+@pytest.mark.parametrize("label", ["# visits", "% done", "// path", "#"])
+@pytest.mark.parametrize(("separator", "quote"), [(",", '"'), (" ", '"'), (";", '"'), (",", "'")])
+def test_a_quoted_cell_is_never_a_comment(label, separator, quote):
+    labels, values = [label, "a, b", label, label] * 2, [1.5, 2.5, 4.5, 3.5] * 2
+    rows = [f"{quote}{a}{quote}{separator}{b}\n" for a, b in zip(labels, values, strict=True)]
+    rows.insert(4, "# a real comment\n")
+    table = read(f"{quote}# name{quote}{separator}x\n" + "".join(rows))
+    assert_holds(table, {"# name": labels, "x": values})
+    assert "comments in row 6." in said(table)
+
+
+def test_labels_that_begin_as_comments_do_beside_a_cell_of_two_lines():
+    path = Path(__file__).parents[2] / "cases" / "quoted_hash.csv"
+    expected = pd.read_csv(path)
+    for text in path.read_text(), expected.to_csv(index=False):
+        assert_holds(read(text), expected)

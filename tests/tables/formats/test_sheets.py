@@ -128,7 +128,7 @@ def test_a_merged_range_as_large_as_the_sheet_adds_no_cells():
 def test_a_long_merged_text_cannot_make_a_small_file_huge():
     rows = [["x", "remark"], [1.5, "a" * 30_000], *[[2.5]] * 5000]
     with pytest.raises(InputError, match="unpacks to more"):
-        read_table(with_merged_range(rows, "B2:B6000"))
+        read_table(with_merged_range(rows, "B2:B6000"), max_memory=10**8)
 
 
 @pytest.mark.parametrize("write", [as_xlsx, as_ods])

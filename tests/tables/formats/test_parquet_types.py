@@ -1,0 +1,71 @@
+"""Valid Parquet files with the types that Spark, polars and pandas write."""
+
+import datetime
+from pathlib import Path
+
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+from modalcore import read_table
+from tests.tables.formats.test_binary_files import saved
+from tests.tables.formats.test_parquet_limits import written
+from tests.tables.helpers import said
+
+CASES = Path(__file__).parents[2] / "cases"
+
+
+def test_sparks_timestamps_reach_from_the_year_1_to_9999():
+    assert read_table(CASES / "open_ended.parquet").frame["valid_to"][0].year == 9999
+    days = [datetime.datetime(1, 1, 1), datetime.datetime(1500, 6, 1, 12, 0, 0, 5)]
+    content = written({"day": days}, use_deprecated_int96_timestamps=True)
+    assert read_table(content).frame["day"].tolist() == days
+
+
+@pytest.mark.parametrize(
+    ("zone", "shown"),
+    [("+05:30", "05:30:00+05:30"), ("-08:00", "16:00:00-08:00"), ("Asia/Tokyo", "09:00:00+09:00")],
+)
+def test_dates_keep_their_zone(zone, shown):
+    table = read_table(written({"at": pa.array([0, 86_400_000], pa.timestamp("ms", zone))}))
+    assert [str(moment)[11:] for moment in table.frame["at"]] == [shown] * 2
+    assert table.notes == ()
+
+
+@pytest.mark.parametrize(
+    ("zone", "last"), [("Mars/Olympus", "2024-05-03 10:00"), ("Asia/Tokyo", "9999-12-31 23:00")]
+)
+def test_dates_that_have_no_local_time_are_given_in_utc(zone, last):
+    moments = [datetime.datetime(2020, 1, 1), datetime.datetime.fromisoformat(last)]
+    table = read_table(written({"at": pa.array(moments).cast(pa.timestamp("us", zone))}))
+    assert table.frame["at"].tolist() == moments
+    assert "“at” are given in UTC" in said(table)
+
+
+def test_integers_of_128_bits_leave_the_other_columns_their_types():
+    laps = [datetime.timedelta(minutes=m) for m in (3, 5, 4)]
+    frame = pl.DataFrame(
+        [
+            pl.Series("lists", [[1], [2], []], pl.List(pl.Int128)),
+            pl.Series("small", [-7, 300, 12], pl.Int128),
+            pl.Series("long", [-(2**62) - 1, None, 5], pl.Int128),
+            pl.Series("huge", [-(2**127), 2**100, 1], pl.Int128),
+            pl.Series("unsigned", [2**127, 2**100, 1], pl.UInt128),
+            pl.Series("lap", laps),
+        ]
+    )
+    table = read_table(saved(frame.write_parquet))
+    for name in frame.columns[1:]:
+        assert table.frame[name].dropna().tolist() == frame[name].drop_nulls().to_list()
+    assert "Left out “lists”" in said(table)
+
+
+def test_periods_become_their_first_days():
+    months = pd.PeriodIndex(["2024-01", None, "1969-11"], freq="M")
+    frame = read_table(pd.DataFrame({"month": months, "x": [1.5, 2.5, 4]}).to_parquet()).frame
+    assert frame["month"].tolist() == [
+        pd.Timestamp("2024-01-01"),
+        pd.NaT,
+        pd.Timestamp("1969-11-01"),
+    ]
