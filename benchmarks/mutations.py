@@ -52,7 +52,7 @@ def parquet_files() -> list[bytes]:
             "list": [[i] for i in ROWS],
         }
     )
-    layouts = [
+    layouts: list[dict[str, object]] = [
         {"compression": None},
         {"compression": "zstd", "data_page_version": "2.0", "row_group_size": 7},
         {"use_deprecated_int96_timestamps": True, "store_schema": False},

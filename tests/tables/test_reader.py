@@ -137,7 +137,7 @@ def test_the_header_may_be_as_far_down_as_promised():
     [
         (lambda: b"x\n" + b"1\n" * (limits.MAX_ROWS + 1), "10,000,001 rows"),
         (lambda: b",".join([b"1"] * 3000) + b"\n" + b",".join([b"2"] * 3000), "3,000 columns"),
-        (lambda: b",".join([b"x"] * 1000) + b"\n1" * 1_000_000, "cells"),
+        (lambda: b"x," * 999 + b"x\n" + b"1,2\n" * 1_000_000, "cells"),
         (lambda: b"x" * 2_000_000, "characters long"),
     ],
     ids=["rows", "columns", "cells", "line"],

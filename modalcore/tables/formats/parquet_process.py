@@ -21,6 +21,8 @@ from modalcore.tables.limits import MEGABYTE, check_shape, check_text
 _SPARE_BYTES = 256 * MEGABYTE
 _BYTES_TO_DECODE_A_CELL = 64
 _BATCH_ROWS = 64
+_NANOSECONDS_REACH = 2**63 // 1000
+"""In microseconds from 1970: the years 1677 to 2262."""
 _MOST_COLUMN_TEXT = 2**31 - 1  # Arrow's strings have offsets of 32 bits.
 
 
@@ -39,6 +41,7 @@ class _Field(NamedTuple):
     """What its pages take once decompressed, by the footer."""
     width: int
     """The bytes of each value, if they are fixed and stored as raw bytes, as a decimal's are."""
+    is_int96: bool
     is_string: bool
     is_delta: bool
     """Whether its strings are stored as differences, which Arrow cannot read as a dictionary."""
@@ -83,6 +86,9 @@ def unpack(content: bytes, max_memory: int) -> tuple[list[Unpacked], list[str]]:
     for j, field in enumerate(fields):
         name = field.declared.name
         column = columns[j] if j in columns else _read(file, field, rows, sizes.get(j, 0))
+        if field.is_int96:
+            coarse = _opened(content, metadata=metadata, coerce_int96_timestamp_unit="us")
+            column = _without_overflow(column, _read(coarse, field, rows))
         if name in signed:
             column = as_decimals(column, is_signed=signed[name])
         unpacked.append(Unpacked(name, column, _frequency(field.declared)))
@@ -99,10 +105,7 @@ def is_interval(kind: pa.DataType) -> bool:
 
 
 def _opened(content: bytes, **options: object) -> pq.ParquetFile:
-    # By default, Spark's INT96 timestamps become nanoseconds, and overflow outside 1677 to 2262.
-    return pq.ParquetFile(
-        pa.BufferReader(content), coerce_int96_timestamp_unit="us", pre_buffer=False, **options
-    )
+    return pq.ParquetFile(pa.BufferReader(content), pre_buffer=False, **options)
 
 
 def _described(
@@ -117,7 +120,9 @@ def _described(
     is_delta = is_string and any("DELTA" in name for c in chunks for name in c.encodings)
     width = stored.length if stored.physical_type == "FIXED_LEN_BYTE_ARRAY" else 0
     page_bytes = sum(abs(chunk.total_uncompressed_size) for chunk in chunks)
-    return _Field(declared, leaves, page_bytes, width, is_string, is_delta)
+    return _Field(
+        declared, leaves, page_bytes, width, stored.physical_type == "INT96", is_string, is_delta
+    )
 
 
 def _allow_for(field: _Field, rows: int, text: int = 0) -> None:
@@ -136,11 +141,30 @@ def _read(file: pq.ParquetFile, field: _Field, rows: int, text: int = 0) -> pa.C
     return column
 
 
+def _without_overflow(
+    nanoseconds: pa.ChunkedArray, microseconds: pa.ChunkedArray
+) -> pa.ChunkedArray:
+    """Spark's INT96 timestamps, from Arrow's two readings of them, each of which can be wrong.
+
+    Nanoseconds wrap around outside their reach. Microseconds come 584 years late where an older
+    Arrow wrote a moment before 1970, with a negative time of day. Since 2⁶⁴ is no multiple of
+    1,000, the two readings then differ even after wrapping, which shows such a file.
+    """
+    fine, coarse = (c.cast(pa.int64()).fill_null(0).to_numpy() for c in (nanoseconds, microseconds))
+    is_right = abs(coarse) < _NANOSECONDS_REACH
+    may_be_late = (coarse >= _NANOSECONDS_REACH) & (coarse <= 2 * _NANOSECONDS_REACH)
+    if (may_be_late & (coarse * 1000 != fine)).any():
+        is_right |= may_be_late
+    if is_right.all():
+        return nanoseconds
+    return pc.if_else(is_right, nanoseconds.cast(microseconds.type, safe=False), microseconds)
+
+
 def _measured_in_batches(file: pq.ParquetFile, field: _Field, most: int) -> int:
     """The size of a column's strings, which are not kept. The count stops once it passes `most`."""
     size, groups = 0, range(file.num_row_groups)
     for batch in file.reader.iter_batches(_BATCH_ROWS, groups, field.leaves, use_threads=False):
-        size += batch.column(0).buffers()[-1].size
+        size += batch.get_total_buffer_size()
         if size > most:
             break
     return size

@@ -68,7 +68,7 @@ def test_same_table_as_the_csv_file_and_a_refusal_when_cut_short(kind):
 def test_the_caller_sets_the_memory_that_the_cells_may_take(kind):
     frame = pd.DataFrame(np.arange(3000).reshape(-1, 3) % 7 + 0.5, columns=list("abc"))
     content = frame.to_csv(index=False).encode() if kind == "csv" else WRITERS[kind](frame)
-    with pytest.raises(InputError, match="cells, which need .* higher `max_memory`"):
+    with pytest.raises(InputError, match=r"cells, which need .* higher `max_memory`"):
         read_table(content, max_memory=23_000)
     pd.testing.assert_frame_equal(read_table(content, max_memory=25e3).frame, frame)
 

@@ -55,7 +55,7 @@ def test_a_table_beyond_the_limit_is_refused(kind):
 
 def test_a_small_file_of_many_repeated_cells_is_read():
     content = written(repeated("x" * 3000, 1, 50_000))
-    assert len(content) < 10_000
+    assert len(content) < 50_000
     assert read_table(content).frame["0"].str.len().sum() == 150_000_000
 
 

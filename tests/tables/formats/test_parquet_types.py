@@ -1,6 +1,7 @@
 """Valid Parquet files with the types that Spark, polars and pandas write."""
 
 import datetime
+import struct
 from pathlib import Path
 
 import pandas as pd
@@ -14,13 +15,25 @@ from tests.tables.formats.test_parquet_limits import written
 from tests.tables.helpers import said
 
 CASES = Path(__file__).parents[2] / "cases"
+INT96 = {"use_deprecated_int96_timestamps": True, "compression": None}
 
 
 def test_sparks_timestamps_reach_from_the_year_1_to_9999():
     assert read_table(CASES / "open_ended.parquet").frame["valid_to"][0].year == 9999
-    days = [datetime.datetime(1, 1, 1), datetime.datetime(1500, 6, 1, 12, 0, 0, 5)]
-    content = written({"day": days}, use_deprecated_int96_timestamps=True)
-    assert read_table(content).frame["day"].tolist() == days
+    days = [datetime.datetime(1, 1, 1), datetime.datetime(2400, 6, 1, 12, 0, 0, 5)]
+    assert read_table(written({"day": days}, **INT96)).frame["day"].tolist() == days
+    fine = [pd.Timestamp("2024-05-03 10:00:00.000000616")]
+    content = written({"day": pa.array(fine, pa.timestamp("ns"))}, **INT96)
+    assert read_table(content).frame["day"].tolist() == fine
+
+
+@pytest.mark.parametrize("other", [datetime.datetime(2024, 1, 1), datetime.datetime(9999, 12, 31)])
+def test_a_moment_before_1970_as_older_releases_of_arrow_wrote_it(other):
+    """They stored the next day's number, and a negative time of day."""
+    content = written({"day": [datetime.datetime(1969, 12, 31), other]}, **INT96)
+    midnight, earlier = (struct.pack("<qi", time, 2_440_587) for time in (0, -3600 * 10**9))
+    frame = read_table(content.replace(midnight, earlier)).frame
+    assert frame["day"].tolist() == [datetime.datetime(1969, 12, 30, 23), other]
 
 
 @pytest.mark.parametrize(

@@ -44,9 +44,7 @@ def test_in_a_parquet_file(kind):
     assert mc.read_table(content).frame["amount"].tolist() == [LONG, pd.NA, 3]
 
 
-@pytest.mark.parametrize(
-    "cells", [["6.02e23", "1e17", "3"], [f"{LONG}.5", "2"], [f"{LONG}", "0.5"]]
-)
+@pytest.mark.parametrize("cells", [["6.02e23", "1e17", "3"], [f"{LONG}.5", "2"], [LONG, "0.5"]])
 def test_numbers_that_were_written_as_floats_stay_so(cells):
     table = column_of(cells)
     assert table.frame["amount"].tolist() == list(map(float, cells))
