@@ -252,7 +252,12 @@ def _rise_along(surface: Surface, peak: Floats, other: Floats) -> float:
     along the line between the peaks and wide across it takes in most of both groups.
     """
     step, other = max(len(surface.points) // 20_000, 1), surface.walls.nearest(other, peak)
-    offsets, weights = surface.points[::step] - peak, surface.tree.columns[-1, ::step]
+    points, weights = surface.points[::step], surface.tree.columns[-1, ::step]
+    if surface.finds_images:  # The test then takes each row once.
+        points, repeats = surface.walls.nearest(points, (peak + other) / 2), np.ones(())
+    else:
+        repeats = surface.walls.redundancy(peak, 3 * surface.detail)
+    offsets = points - peak
     length = np.linalg.norm(other - peak)
     along = offsets @ (other - peak) / length
     aside = np.maximum(np.einsum("ij,ij->i", offsets, offsets) - along**2, 0)
@@ -266,7 +271,7 @@ def _rise_along(surface: Surface, peak: Floats, other: Floats) -> float:
     heights = terms @ weights
     dip = 2 + heights[2:-2].argmin()
     contrasts = terms[[heights[:dip].argmax(), dip + heights[dip:].argmax()]] - terms[dip]
-    variances = contrasts**2 @ weights * surface.walls.redundancy(peak, 3 * surface.detail)
+    variances = contrasts**2 @ weights * repeats
     return float((contrasts @ weights / np.sqrt(variances + 1e-12)).min())
 
 

@@ -205,9 +205,12 @@ def _halve(boxes: Floats) -> Floats:
 
 def highest_of(surface: Surface, tree: Tree) -> Peak:
     """The highest of the tree's points, exactly. Nodes that cannot hold it are skipped."""
-    (columns, links, masses, boxes, _), guess = tree, first_guess(surface).point
+    columns, links, masses, boxes, *_ = tree
     candidates = columns[:-1].T
-    gaps = candidates - guess
+    if surface.finds_images:  # A bound would take in all the images near a whole node.
+        heights = surface.heights(candidates)
+        return Peak(candidates[heights.argmax()], heights.max())
+    gaps = candidates - first_guess(surface).point
     nearest = candidates[[np.einsum("ij,ij->i", gaps, gaps).argmin()]]
     peak = Peak(nearest[0], surface.heights(nearest)[0])
     nodes, leaves, ceilings = np.array([0]), [], []

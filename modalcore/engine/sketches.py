@@ -46,25 +46,26 @@ def sketch(surface: Surface) -> Sketch:
 
 def _sketch(surface: Surface) -> Sketch:
     (n, d), columns = surface.points.shape, surface.tree.columns
-    biweight = profile_of(surface.kernel).biweight
+    on_slab = profile_of(surface.kernel).biweight and not surface.finds_images
     if n * n <= EXACT_PAIRS:
-        return Sketch(_slab(surface, columns) if biweight else surface)
+        return Sketch(_slab(surface, columns) if on_slab else surface)
     grain = 2 * surface.rough
-    usual = cost(surface, grain)
+    usual = n if surface.finds_images else cost(surface, grain)  # It looks at every row.
     excess = usual * d / _LOOK
     if excess > 6 or (excess > 1 and usual * d * n > _STEPS):
         count = int(n / excess)
         some = columns[:, evenly(columns[-1], count)].copy()
         some[-1] = columns[-1].sum() / count
-        tree = Surface(build_tree(some, some[-1].copy()), surface.kernel, surface.walls)
-        return Sketch(_slab(surface, some) if biweight else tree, grain, False, count)
+        tree = build_tree(some, some[-1].copy())._replace(walls=surface.tree.walls)
+        thinned = Surface(tree, surface.kernel, surface.walls)
+        return Sketch(_slab(surface, some) if on_slab else thinned, grain, False, count)
     if (
-        biweight
+        on_slab
         and n <= _SLAB_POINTS
         and cost(slab := _slab(surface, columns)) < _SLAB_GAIN * usual
     ):
         return Sketch(slab)
-    if biweight and d <= 2:
+    if on_slab and d <= 2:
         cells = pool(columns[:-1], columns[-1], grain)
         if cost(slab := _slab(surface, cells)) < _SLAB_GAIN * usual:
             return Sketch(slab, exact=False)
@@ -99,5 +100,7 @@ def without_flat_axes(surface: Surface) -> tuple[Surface, NDArray[np.bool_]]:
     if kept.all() or not kept.any() or own.order > 2:
         return surface, np.ones(own.d, bool)
     tree = build_tree(columns[np.append(kept, True)], columns[-1])
+    if surface.finds_images:
+        tree = tree._replace(walls=np.array(surface.walls.select(kept)))
     fewer = kernel(own.family, int(kept.sum()), 2, own.form)
     return Surface(tree, fewer, surface.walls.select(kept)), kept

@@ -20,9 +20,11 @@ from modalcore.engine.profiles import (
     profile_of,
 )
 from modalcore.engine.tree import BLOCK_SIZE, WEIGHT, Block, Tree, gather, new_block, position
-from modalcore.engine.walls import Walls
+from modalcore.engine.walls import Walls, too_far
 from modalcore.engine.work import affordable, map_chunks
 from modalcore.theory.kernels.families import Kernel
+
+_MOST_NEIGHBOUR_VALUES = 10_000_000
 
 
 class Field(NamedTuple):
@@ -39,8 +41,8 @@ class Surface:
     """S over weighted points, all in units of the bandwidth.
 
     Where a method takes a `grain`, points that lie within it of their centroid may be pooled
-    there. A grain of 0 is exact. The tree holds the ghosts that the `walls` call for, so S is
-    right only within them. Climbs stay there.
+    there. A grain of 0 is exact. The tree holds the ghosts that the `walls` call for, or finds
+    them for each sum, so S is right only within them. Climbs stay there.
     """
 
     tree: Tree
@@ -50,6 +52,11 @@ class Surface:
     @property
     def points(self) -> Floats:
         return self.tree.columns[:-1].T
+
+    @property
+    def finds_images(self) -> bool:
+        """Whether the tree holds no ghosts, and each sum finds the images that it needs."""
+        return len(self.tree.walls) > 0
 
     @property
     def detail(self) -> float:
@@ -90,12 +97,20 @@ class Surface:
     def neighbours(self, point: Floats, grain: float = 0.0) -> tuple[Floats, Floats]:
         """Offsets (k, d) to `point` from all sources in reach and a few beyond, and weights."""
         n, d = self.points.shape
-        out = np.empty((n, d + 1))
+        most = max(n, _MOST_NEIGHBOUR_VALUES // d) if self.finds_images else n
+        if (found := self.neighbours_up_to(most, point, grain)) is None:
+            raise too_far()
+        return found[:, :d], found[:, d]
+
+    def neighbours_up_to(self, most: int, point: Floats, grain: float = 0.0) -> Floats | None:
+        """`neighbours` as one (k, d + 1) array, or None if there are more than `most`."""
+        out = np.empty((most, self.kernel.d + 1))
         tree, profile, block, _ = self.field()
         count = _neighbours(
             tree, np.array(point), profile.reach, profile.product, grain, block, out
         )
-        return out[:count, :d], out[:count, d]
+        block.cursor[:] = 0  # The walk may have been cut short.
+        return out[:count] if count <= most else None
 
 
 def working_memory(d: int) -> tuple[Block, Terms]:
@@ -198,6 +213,7 @@ def sum_at(
         if (
             profile.kind <= ODD
             or reach == FARTHEST
+            or len(tree.walls) > 0  # There is no end to the images.
             or abs(height) >= 1e12 * NEGLIGIBLE * tree.masses[0, WEIGHT]
         ):
             return height, pull / d, sources
@@ -217,6 +233,8 @@ def _neighbours(
     d, found, count = len(point), 0, BLOCK_SIZE
     while count == BLOCK_SIZE:
         count = gather(tree, point, reach, square, grain, block)
+        if found + count > len(out):
+            return found + count
         for i in range(count):
             for j in range(d):
                 out[found + i, j] = block.offsets[j, i]

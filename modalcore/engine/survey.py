@@ -49,7 +49,7 @@ def survey(columns: Floats, weights: Floats, walls: Walls, most: int, wide: bool
     slab = build_slab(cells, axis)
     cells = slab.columns
     if walls.walled.any():
-        slab = build_slab(np.vstack(walls.with_ghosts(cells[:-1], cells[-1], 1.0)), axis)
+        slab = build_slab(walls.with_nearest_ghosts(cells[:-1], cells[-1], 1.0), axis)
     surface = Surface(slab, _biweight(d), walls)
     points, weights = cells[:-1].T, cells[-1]
     if len(weights) > most:

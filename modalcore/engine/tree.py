@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
 from modalcore.engine.compiling import compiled, inner
+from modalcore.engine.images import gather_images
 
 Indices = NDArray[np.int32]
 
 BLOCK_SIZE = 288  # Neighbours handled at once: enough to vectorise, few enough to stay in cache.
 _LEAF = 32
 _MAX_BITS = 14
+_NO_WALLS = np.empty((0, 0))
 
 START, STOP, SKIP = range(3)
 WEIGHT, SPREAD, RADIUS = range(3)
@@ -32,6 +34,7 @@ class Tree(NamedTuple):
     masses: Floats  # (nodes, 3): weight, mean and greatest distance² / distance from the centroid
     boxes: Floats  # (nodes, 3, d): centroid and bounding box
     axis: int = -1  # for a slab, which has no nodes: the axis that its points are sorted along
+    walls: Floats = _NO_WALLS  # `Walls` as (3, d), if the walk must find the points' images in them
 
 
 class Block(NamedTuple):
@@ -51,7 +54,7 @@ def new_rows(count: int) -> Floats:
 
 def new_block(d: int) -> Block:
     memory = new_rows(d + 3)
-    return Block(memory[:d], memory[d:], np.zeros(3, np.int32))
+    return Block(memory[:d], memory[d:], np.zeros(3 + d, np.int32))
 
 
 def build_tree(columns: Floats, weights: Floats) -> Tree:
@@ -232,7 +235,7 @@ def _split(
 @compiled
 def _summarise(tree: Tree) -> None:
     """Fill in each node's SKIP, masses and box, children before parents."""
-    columns, links, masses, boxes, _ = tree
+    columns, links, masses, boxes, _, _ = tree
     d = boxes.shape[2]
     for node in range(len(links) - 1, -1, -1):
         weight = spread = radius = 0.0
@@ -289,7 +292,11 @@ def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, 
     A node whose radius is at most `grain` comes as one source. `square` measures the reach along
     each axis. The last call returns fewer than BLOCK_SIZE, and rewinds the cursor.
     """
-    columns, links, masses, boxes, _ = tree
+    columns, links, masses, boxes, _, walls = tree
+    if len(walls):
+        return gather_images(
+            columns, walls, point, reach, square, out.offsets, out.masses, out.cursor
+        )
     d, count = len(point), 0
     node, start, stop = _wide(out.cursor[0]), _wide(out.cursor[1]), _wide(out.cursor[2])
     if tree.axis >= 0 and stop == 0:

@@ -10,12 +10,32 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, Ints
 from modalcore.errors import InputError
 
 BATCH = 50_000  # Rows that stay in the cache between passes.
-_MOST_VALUES = 100_000_000
 _MOST_IMAGES = 2000
+_ROUGH_VALUES = 3_000_000
+
+
+def most_points(d: int, rows: int) -> float:
+    """How many rows and ghosts may be stored: about 300 MB, and up to 800 MB for a large table."""
+    return min(36e6 / (d + 2) + 8 * rows, 100e6 / (d + 2))
+
+
+def too_far() -> InputError:
+    return InputError(
+        "The kernel reaches too far past the bounds or around the circle for this many rows. "
+        "Smooth less, or give fewer columns a domain."
+    )
+
+
+class _Move(NamedTuple):
+    """Ghosts that are copies of earlier points, with new places along one axis."""
+
+    axis: int
+    sources: Ints
+    places: Floats
 
 
 class Walls(NamedTuple):
@@ -78,51 +98,71 @@ class Walls(NamedTuple):
         distances = np.minimum(np.abs(self.clearance(points)) / width, 30)
         return np.prod(1 + np.exp(-(distances**2)), axis=-1)
 
-    def with_ghosts(
-        self, points: Floats, weights: Floats, reach: float, square: bool = False
-    ) -> tuple[Floats, Floats]:
-        """(d, n) points and weights, followed by their images within `reach` of the walls.
-
-        `square` measures the reach along each axis, as a product kernel does.
-        """
-        columns = self.ghosted(points, weights, reach, square)
+    def with_ghosts(self, points: Floats, weights: Floats, reach: float) -> tuple[Floats, Floats]:
+        """(d, n) points and their weights, with their images within `reach` of the walls."""
+        columns = self.ghosted(points, weights, reach, False, most_points(*points.shape))
+        if columns is None:
+            raise too_far()
         return columns[:-1], columns[-1]
 
-    def ghosted(self, points: Floats, weights: Floats, reach: float, square: bool) -> Floats:
-        """`with_ghosts` as one (d + 1, m) array, whose last row is the weights."""
-        # Points, weights, and the squared reach that their images have left.
-        parts: list[tuple[Floats, Floats, Floats]] = []
-        for start in range(0, max(len(weights), 1), BATCH):
-            own = weights[start : start + BATCH]
-            left = np.broadcast_to(float(reach) ** 2, len(own))
-            parts.append((points[:, start : start + BATCH], own, left))
-        count = len(weights)
-        for j in np.flatnonzero(self.walled).tolist():
-            sources = parts.copy()
-            for images, (mirror, shift, wall) in enumerate(self._images(j, reach), 2):
-                for part, own, left in sources:
-                    moved = (part[j] if mirror is None else 2 * mirror - part[j]) + shift
-                    used = np.square(moved - wall)
-                    near = np.flatnonzero(used <= left)
-                    ghosts = part.take(near, axis=1)
-                    ghosts[j] = moved[near]
-                    parts.append((ghosts, own[near], left[near] - (0 if square else used[near])))
-                    count += len(near)
-                if count * (len(points) + 2) > _MOST_VALUES or images > _MOST_IMAGES:
-                    raise InputError(
-                        "The kernel reaches too far past the bounds or around the circle for this "
-                        "many rows. Smooth less, or give fewer columns a domain."
-                    )
-            parts = parts[:1] + [part for part in parts[1:] if len(part[1])]
-        columns = np.empty((len(points) + 1, count))
-        np.concatenate([part[0] for part in parts], axis=1, out=columns[:-1])
-        np.concatenate([part[1] for part in parts], out=columns[-1])
+    def with_nearest_ghosts(self, points: Floats, weights: Floats, reach: float) -> Floats:
+        """`ghosted`, for a rough sum: the reach is shortened until the ghosts take little memory."""
+        most = _ROUGH_VALUES / (len(points) + 2) + 3 * len(weights)
+        for shorter in reach * 0.8 ** np.arange(40):
+            if (columns := self.ghosted(points, weights, shorter, False, most)) is not None:
+                return columns
+        return np.vstack([points, weights])  # Many rows lie on many walls at once.
+
+    def ghosted(
+        self, points: Floats, weights: Floats, reach: float, square: bool, most: float
+    ) -> Floats | None:
+        """The points and their images within `reach`, as (d + 1, m) with the weights last.
+
+        `square` measures the reach along each axis, as a product kernel does. The images are
+        counted before they are stored, and the result is None if m would be more than `most`.
+        """
+        if (reach >= _MOST_IMAGES / 2 * (self.high - self.low)).any():
+            return None
+        batches, count = [], len(weights)
+        for start in range(0, len(weights), BATCH):
+            batch, moves = slice(start, start + BATCH), []
+            for move in self._moves(points[:, batch], reach, square):
+                moves.append(move)
+                count += len(move.sources)
+                if count > most:
+                    return None
+            batches.append((batch, moves))
+        columns = free = np.empty((len(points) + 1, count))
+        for batch, moves in batches:
+            filled = len(weights[batch])
+            free[:-1, :filled], free[-1, :filled] = points[:, batch], weights[batch]
+            for axis, sources, places in moves:
+                ghosts = slice(filled, filled + len(sources))
+                for j, row in enumerate(free):
+                    row[ghosts] = places if j == axis else row[sources]
+                filled = ghosts.stop
+            free = free[:, filled:]
         return columns
+
+    def _moves(self, points: Floats, reach: float, square: bool) -> Iterator[_Move]:
+        """The ghosts of (d, n) points, one axis at a time: of the points and of earlier ghosts."""
+        n = points.shape[1]
+        # For the points and each move's ghosts: their rows, and the squared reach that is left.
+        made = [(np.arange(n), np.full(n, float(reach) ** 2))]
+        for j in np.flatnonzero(self.walled).tolist():
+            rows, left = map(np.concatenate, zip(*made, strict=True))
+            made, values = [(rows, left)], points[j, rows]
+            for mirror, shift, wall in self._images(j, reach):
+                moved = (values if mirror is None else 2 * mirror - values) + shift
+                used = np.square(moved - wall)
+                near = np.flatnonzero(used <= left)
+                yield _Move(j, near, moved[near])
+                made.append((rows[near], left[near] - (0 if square else used[near])))
 
     def _images(self, j: int, reach: float) -> Iterator[tuple[float | None, float, float]]:
         """Each image along axis j: its mirror if any, its shift, and the wall that it is beyond."""
         span = self.high[j] - self.low[j]
-        for turn in range(1, int(min(reach / span, _MOST_IMAGES)) + 2):
+        for turn in range(1, int(reach / span) + 2):
             for wall, outward in (self.low[j], -1), (self.high[j], 1):
                 if np.isinf(wall):
                     continue

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from modalcore.arrays import Floats
 from modalcore.engine.climbing import MAX_STEPS, climb
-from modalcore.engine.profiles import profile_of
 from modalcore.engine.sums import Surface
+from modalcore.engine.surfaces import build_surface
 from modalcore.engine.tree import Tree, build_tree, shrunk
 from modalcore.engine.walls import BATCH, Walls
 from modalcore.errors import InputError
@@ -90,12 +90,7 @@ class Density(Result):
                 scaled = _scaled(rows.values[batch], self.origin, self.matrix, columns[:-1, batch])
             if not -_FARTHEST < scaled.min() <= scaled.max() < _FARTHEST:
                 raise InputError(_OUT_OF_RANGE)
-        if self.walls.walled.any():
-            profile = profile_of(self.kernel)
-            columns = self.walls.ghosted(columns[:-1], weights, profile.reach, profile.product)
-            equal = weights.strides == (0,)  # Equal weights need no sorting.
-            weights = np.broadcast_to(weights[0], columns.shape[1]) if equal else columns[-1]
-        return Surface(build_tree(columns, weights), self.kernel, self.walls)
+        return build_surface(columns, weights, self.kernel, self.walls)
 
     @cached_property
     def ignored(self) -> NDArray[np.bool_]:

@@ -28,6 +28,7 @@ from modalcore.methods.data.sample import Sample
 _TOP, _STEP, _RUNGS = 2**1.5, 2**0.5, 44
 PILOT_STEPS = 0.8  # A Gaussian this many rounding steps wide has no ripple to mistake for bias.
 _AT_WALL = 0.8  # Of the normal-scale smoothing.
+_FEW_MIRRORED = 3  # Columns.
 _NORMAL_QUARTER = 0.6372787  # The shortest stretch that holds a quarter of a standard normal.
 
 
@@ -128,7 +129,7 @@ def _descend(pilot: Pilot, finest: float) -> tuple[float, Floats]:
         bins = pilot.bins(smoothing, peaks[-1] if rungs else None)
         widths = pilot.widths(smoothing)
         summit, shortfalls = _highest(bins, peaks / widths)
-        rungs.append(_measure(summit, smoothing, widths))
+        rungs.append(_measure(summit, smoothing, widths, _repeats(bins, summit.point)))
         if rungs[-1].rows < fewest:
             floor = _crossing(rungs[-2:], [math.log(rung.rows / fewest) for rung in rungs[-2:]])
             break
@@ -165,7 +166,18 @@ def _highest(bins: Bins, earlier: Floats) -> tuple[PilotPeak, Floats]:
     return summit, bins.falls(summit.point, earlier)
 
 
-def _measure(summit: PilotPeak, smoothing: float, widths: Floats) -> _Rung:
+def _repeats(bins: Bins, peak: Floats) -> float:
+    """How many times the rows under a peak are counted, with their mirror images.
+
+    Where many walls meet, one row would pass for a crowd. The rule's constants allow for a few.
+    """
+    walls = bins.walls
+    if walls is None or np.count_nonzero(walls.walled & ~walls.periodic) <= _FEW_MIRRORED:
+        return 1.0
+    return float(walls.redundancy(peak, 1.0))
+
+
+def _measure(summit: PilotPeak, smoothing: float, widths: Floats, repeats: float) -> _Rung:
     """The bias and the variance of a peak, from the moments of the rows under it.
 
     With u the offsets and c the curvatures, the bias is mean(u|u|²) / 2c and the variance is
@@ -175,7 +187,7 @@ def _measure(summit: PilotPeak, smoothing: float, widths: Floats) -> _Rung:
     squares = u * u
     radii = squares.sum(axis=0)
     mass = summit.shares * summit.weights
-    noise = summit.shares * mass
+    noise = summit.shares * mass * repeats
     movement = (squares @ (mass * (2 - radii)) + radii @ mass) / curvatures
     influence = u * (radii - movement[:, None])
     skew = influence @ mass

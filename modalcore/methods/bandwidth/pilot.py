@@ -95,7 +95,8 @@ class Pilot:
     def bins(self, smoothing: float, around: Floats | None = None, ghosts: float = _REACH) -> Bins:
         """The data in units of `widths`: all of it, unless it is a close-up `around` a point.
 
-        The walls' ghosts come too, as far as `ghosts` widths beyond them.
+        The walls' ghosts come too, as far as `ghosts` widths beyond them. In many columns those
+        would be millions, and only the nearest come.
         """
         octave, widths = _octave(smoothing), self.widths(smoothing)
         if around is None or octave >= self._base:
@@ -110,7 +111,8 @@ class Pilot:
         points, walls = pooled.points / widths[:, None], self.walls.scaled(0.0, widths)
         if not (ghosts and walls.walled.any()):
             return Bins(points, pooled.weights)
-        return Bins(*walls.with_ghosts(points, pooled.weights, ghosts), walls)
+        columns = walls.with_nearest_ghosts(points, pooled.weights, ghosts)
+        return Bins(columns[:-1], columns[-1], walls)
 
     def _whole(self, octave: int) -> Bins:
         if octave not in self._pooled:

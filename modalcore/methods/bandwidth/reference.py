@@ -5,6 +5,7 @@ import math
 import numpy as np
 import scipy
 
+from modalcore.engine.work import report
 from modalcore.methods.bandwidth.pilot import Pilot
 from modalcore.theory.kernels.families import Kernel
 
@@ -67,7 +68,9 @@ def _roughness(pilot: Pilot, k: int, smoothing: float) -> float:
         count = max(_MOST_PAIRS // len(shares), 100)
         centres, shares = centres[own.typical(count)], np.full(count, 1 / count)
     total = 0.0
-    for part in np.array_split(np.arange(len(centres)), 1 + len(bins.weights) // 2000):
+    parts = np.array_split(np.arange(len(centres)), 1 + len(bins.weights) // 2000)
+    for done, part in enumerate(parts):
+        report("Choosing the bandwidth", done / len(parts))
         kernels = bins.kernels(centres[part])
         terms = kernels * scipy.special.eval_genlaguerre(k, pilot.d / 2 - 1, -np.log(kernels))
         total += shares[part] @ terms @ bins.weights / pilot.size

@@ -36,7 +36,7 @@ class Frame:
             return self.points, self.weights
         if count not in self._thinned:
             rows, repeats = np.unique(evenly(self.weights, count), return_counts=True)
-            self._thinned[count] = self.points[rows], repeats * min(self.weights.sum() / count, 1)
+            self._thinned[count] = self.points[rows], repeats * min(self.weights.sum() / count, 1.0)
         return self._thinned[count]
 
 
@@ -51,7 +51,7 @@ def upright_frame(sample: Sample, adjust: bool) -> Frame:
     weights = sample.weights[order]
     if max(sample.size, len(points)) > MOST_ROWS:
         order = order[evenly(weights, MOST_ROWS)]
-        weights = np.full(MOST_ROWS, min(sample.size / MOST_ROWS, 1))
+        weights = np.full(MOST_ROWS, min(sample.size / MOST_ROWS, 1.0))
     points = points[order]
     first = np.flatnonzero(np.append(True, (points[1:] != points[:-1]).any(axis=1)))
     points, weights = points[first], np.add.reduceat(weights, first)

@@ -197,15 +197,23 @@ def _roughness(trial: Trial) -> tuple[float, int, float]:
     return -trial.margin, len(trial.found.peaks), float(trial.radii.prod())
 
 
+def _is_narrower(trial: Trial, other: Trial) -> bool:
+    """Whether a trial's kernel uses all the other's axes, and has less volume along them."""
+    shared = np.isin(trial.axes, other.axes)
+    return bool(shared.sum() == len(other.axes) and trial.radii[shared].prod() < other.radii.prod())
+
+
 def others_than(best: Trial, trials: Sequence[Trial]) -> list[Trial]:
     """The clearest trial for each other number of groups that is worth a look.
 
     Its groups are sure, and are the best's joined or divided. Too much smoothing runs any groups
-    together, so fewer groups must also be parted deeply, and at more than one width.
+    together, so fewer groups must also be parted deeply, and at more than one width. Too little
+    hides groups in noise, so fewer groups under a narrower kernel are not another scale.
     """
     by_count = dict[int, list[Trial]]()
     for trial in sorted(trials, key=lambda trial: -trial.clarity):
-        if trial.splits and len(best.modes) != len(trial.modes) == trial.sure:
+        is_other = trial.splits and len(best.modes) != len(trial.modes) == trial.sure
+        if is_other and not (trial.sure < len(best.modes) and _is_narrower(trial, best)):
             by_count.setdefault(trial.sure, []).append(trial)
     return [
         trial

@@ -120,10 +120,15 @@ class ModalCurves(Result):
         return self.y.in_input_order(np.where((distances < 0).all(axis=1), -1, nearest))
 
     def refit(
-        self, *, kernel: str = "biweight", order: int = 2, bandwidth: Bandwidth = "auto"
+        self,
+        *,
+        kernel: str = "biweight",
+        order: int = 2,
+        form: str = "radial",
+        bandwidth: Bandwidth = "auto",
     ) -> "ModalCurves":
         """What `modal_curves` gives for the same rows with these keywords, but sooner."""
-        return _fit(self._rows, self._pilot, _checked_kernel(kernel, order), bandwidth)
+        return _fit(self._rows, self._pilot, _checked_kernel(kernel, order, form), bandwidth)
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """One row for each point of each branch, with its band, share and density."""
@@ -157,6 +162,7 @@ def modal_curves(
     *,
     kernel: str = "biweight",
     order: int = 2,
+    form: str = "radial",
     bandwidth: Bandwidth = "auto",
     weights: ArrayLike | None = None,
     domain: Any = None,
@@ -174,6 +180,8 @@ def modal_curves(
         Any family of `kernel`. Along x, a Biweight of the same deviation stands in for it.
     order : int, default 2
         Only 2 is allowed.
+    form : {"radial", "product"}, default "radial"
+        The kernel has the one column y, where both forms are the same.
     bandwidth : str, BandwidthRule or pair of numbers, default "auto"
         The h along x and the h along y. The first is widened where rows are sparse. The second
         holds where the first branch's noise has its usual scale, and follows that scale elsewhere.
@@ -212,18 +220,18 @@ def modal_curves(
     >>> len(fit.branches), fit.predict([55, 85, 500]).round()
     (2, array([ 4.,  2., nan]))
     """
-    chosen = _checked_kernel(kernel, order)
+    chosen = _checked_kernel(kernel, order, form)
     rows = curve_rows(x, y, weights, domain, sample_size, adjust)
     return _fit(rows, Pilot(rows.grid), chosen, bandwidth)
 
 
-def _checked_kernel(family: str, order: int) -> Kernel:
+def _checked_kernel(family: str, order: int, form: str) -> Kernel:
     if order != 2:
         raise InputError(
             f"Modal curves need a kernel of order 2, not {order!r}: the negative lobes of a higher "
             "order would make branches of their own."
         )
-    return make_kernel(family)
+    return make_kernel(family, 1, order, form)
 
 
 def _select(rows: Rows, pilot: Pilot, kernel: Kernel, rule: str) -> Choice:
