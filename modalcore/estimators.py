@@ -32,7 +32,6 @@ __all__ = ["ModalRegressor", "ModeClustering"]
 
 _SHARED = ("kernel", "order", "form", "bandwidth", "sample_size", "adjust")
 _CLUSTERING = (*_SHARED, "domain", "method", "merge", "threshold", "link_distance")
-_CHECKS = {"dtype": np.float64, "ensure_min_samples": 2}
 
 
 class ModeClustering(ClusterMixin, BaseEstimator):
@@ -123,7 +122,7 @@ class ModeClustering(ClusterMixin, BaseEstimator):
         self
         """
         given = familiar(X)
-        X = validate_data(self, as_numbers(given), **_CHECKS)
+        X = _validated(self, as_numbers(given), ensure_min_samples=_fewest(sample_weight))
         weights, table = _weights(sample_weight, len(X)), _table(self, given, X)
         found = Redundancy.none(X.shape[1])
         rule = self.bandwidth.rule if isinstance(self.bandwidth, BandwidthRule) else self.bandwidth
@@ -265,13 +264,13 @@ class ModalRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self
         """
         given, target = familiar(X), familiar(y)
-        X, y = validate_data(
+        X, y = _validated(
             self,
             as_numbers(given),
             as_numbers(target),
             multi_output=True,
             y_numeric=True,
-            **_CHECKS,
+            ensure_min_samples=_fewest(sample_weight),
         )
         target = target if isinstance(target, pd.Series | pd.DataFrame) else y
         weights, table = _weights(sample_weight, len(X)), _table(self, given, X)
@@ -325,10 +324,23 @@ class ModalRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         return self
 
 
+def _validated(estimator: BaseEstimator, *arrays: Any, **checks: Any) -> Any:
+    """`validate_data`, whose refusals keep their words and become an `InputError`."""
+    try:
+        return validate_data(estimator, *arrays, dtype=np.float64, **checks)
+    except ValueError as error:
+        raise InputError(str(error)) from error
+
+
+def _fewest(sample_weight: ArrayLike | None) -> int:
+    """The fewest samples that can be fitted. A count can make one sample several."""
+    return 2 if sample_weight is None else 1
+
+
 def _query(estimator: BaseEstimator, X: Any) -> tuple[Floats, pd.DataFrame]:
     check_is_fitted(estimator, "result_")
     given = familiar(X)
-    points = validate_data(estimator, as_numbers(given), dtype=np.float64, reset=False)
+    points = _validated(estimator, as_numbers(given), reset=False)
     return points, _table(estimator, given, points)
 
 

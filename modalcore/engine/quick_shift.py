@@ -8,10 +8,12 @@ from modalcore.engine.neighbours import distinct, follow, nearest_higher, ranks
 from modalcore.engine.sketches import sketch
 from modalcore.engine.sums import Surface
 
+_EXACT_POINTS = 20_000
+
 
 def link_heights(surface: Surface, points: Floats) -> Floats:
     """The heights that quick shift compares: exact, unless there are very many points."""
-    if len(surface.points) <= 20_000:
+    if len(surface.points) <= _EXACT_POINTS:
         return surface.heights(points)
     rough = sketch(surface)
     return (rough.surface if rough.thinned else surface).heights(points, surface.rough)

@@ -163,10 +163,10 @@ class Density(Result):
 
     def tree_of_rows(self) -> Tree:
         """The engine's tree of the rows themselves: not spread, and without ghosts."""
-        if self.sample.spread is self.sample and not self.walls.walled.any():
+        rows = self.sample.merged
+        if self.sample.spread is rows and not self.walls.walled.any():
             return self.surface.tree
-        weights = self.sample.weights
-        return build_tree(np.vstack([self.to_engine(self.sample.values).T, weights]), weights)
+        return build_tree(np.vstack([self.to_engine(rows.values).T, rows.weights]), rows.weights)
 
     def to_engine(self, points: ArrayLike) -> Floats:
         """Points in units of the bandwidth. One that has no density goes beyond every reach."""

@@ -13,7 +13,8 @@ from modalcore.engine.quick_shift import link_heights, quick_shift
 from modalcore.engine.saddles import prominence
 from modalcore.engine.sketches import within_reach, without_flat_axes
 from modalcore.methods.clusters.noise import Noise, dimensions_of, is_wide, spreads_of
-from modalcore.methods.data.diagnostics import subsample
+from modalcore.methods.data.diagnostics import weighted_subsample
+from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density, require_positive
 
 
@@ -77,17 +78,25 @@ def link_basins(density: Density, distance: float | None) -> Basins:
         distance = float(kernel.standard_deviation * np.sqrt(2 * kernel.d))
     points = _starts(density)
     ascent, links = quick_shift(density.surface, points, distance)
-    return _described(density, points, ascent, sample.in_input_order(sample.rows[links]), distance)
+    links = _for_each_row(sample, sample.placed.merged.rows[links])
+    return _described(density, points, ascent, sample.in_input_order(links), distance)
 
 
 def _starts(density: Density) -> Floats:
-    """The rows, in the engine's units. One that was spread out of its own reach moves back in."""
+    """The merged rows, in the engine's units. One spread out of its own reach moves back in."""
     sample, surface = density.sample, density.surface
-    points = density.to_engine(sample.values)
-    if sample.spread is not sample.placed and not (reached := within_reach(surface, points)).all():
+    distinct = sample.placed.distinct
+    points = density.to_engine(sample.values if distinct is None else sample.values[distinct[0]])
+    if (sample.heaps or sample.classes) and not (reached := within_reach(surface, points)).all():
         closest = nearest(KDTree(surface.points), points[~reached], 1)[1][:, 0]
         points[~reached] = surface.walls.fold(surface.points[closest])
     return points
+
+
+def _for_each_row(sample: Sample, merged: Ints) -> Ints:
+    """One entry for each of the sample's rows, from one for each of its merged rows."""
+    distinct = sample.placed.distinct
+    return merged if distinct is None else merged[distinct[1]]
 
 
 def _described(
@@ -95,16 +104,18 @@ def _described(
 ) -> Basins:
     sample, labelled = density.sample, ascent.labels >= 0
     require_positive(bool(labelled.any()))
-    sizes = np.bincount(ascent.labels[labelled], sample.weights[labelled], len(ascent.peaks))
+    weights = sample.placed.merged.weights
+    sizes = np.bincount(ascent.labels[labelled], weights[labelled], len(ascent.peaks))
     order = np.lexsort((*ascent.peaks.T[::-1].round(3), -sizes.round(6)))[: np.count_nonzero(sizes)]
     renumbered = np.full(len(sizes) + 1, -1)
     renumbered[order] = np.arange(len(order))
     ascent = ascent._replace(
         labels=renumbered[ascent.labels], peaks=ascent.peaks[order], heights=ascent.heights[order]
     )
+    labels = _for_each_row(sample, ascent.labels)
     counts = {
         "{:,} rows lie where the density is negative and have no mode to climb to, so their "
-        "label is −1.": np.count_nonzero(~labelled),
+        "label is −1.": np.count_nonzero(labels < 0),
         "{:,} climbs had not converged when they stopped, on a long flat ridge.": ascent.unfinished,
         "Climbing from every row would take too long in so many columns, so {:,} rows took the "
         "label of the nearest place that was climbed from. Labels near a boundary may be "
@@ -114,7 +125,7 @@ def _described(
     }
     top = ascent.heights.argmax()
     notes = density.notes + density.doubts(density.to_data(ascent.peaks[top]), ascent.heights[top])
-    spreads = spreads_of(subsample(points), subsample(sample.weights)) / density.surface.detail
+    spreads = spreads_of(*weighted_subsample(points, weights)) / density.surface.detail
     significance, saddles, neighbours = prominence(
         density.surface, points, ascent, is_wide(spreads)
     )
@@ -123,7 +134,7 @@ def _described(
         usual = sample.weights @ sample.weights / sample.size
         significance /= np.sqrt(np.maximum(squares / sizes[order] / usual, 1))
     return Basins(
-        sample.in_input_order(ascent.labels),
+        sample.in_input_order(labels),
         density.to_data(ascent.peaks),
         sizes[order].astype(float),
         ascent.heights * density.unit,

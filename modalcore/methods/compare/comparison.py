@@ -1,7 +1,7 @@
 """Whether groups have the same mode, and by how much they differ."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
@@ -204,6 +204,8 @@ def compare_modes(
             if round(sample.size, 6) >= FEW_ROWS:
                 regions[label] = estimate.confidence_region(level)
                 ranges[label] = nested_ranges(estimate, regions[label])
+            if sample.walls.walled.any():  # A copy holds no ghosts until it is next evaluated.
+                estimates[label] = estimate = replace(estimate, kde=replace(estimate.kde))
     differences = differences_table(whole, estimates, ranges, level)
     caveats = {label: c for label in estimates if (c := wording.caveat(regions.get(label)))}
     p_value = float(differences["p_value"].fillna(1.0).min())

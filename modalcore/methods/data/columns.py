@@ -26,11 +26,13 @@ class Columns(NamedTuple):
     row_labels: pd.Index | None = None
 
 
-def read_columns(data: Any) -> Columns:
+def read_columns(data: Any, weighted: bool = False) -> Columns:
+    """A `weighted` table may have fewer rows than columns, as each row can stand for many."""
     data = as_pandas(data)
     if isinstance(data, pd.Series):
         data = data.to_frame("column 1" if data.name is None else data.name)
     if isinstance(data, pd.DataFrame):
+        check_shape(*data.shape, weighted)
         return _from_frame(data)
     values = as_floats(data, "The data")
     if values.ndim not in (1, 2):
@@ -39,7 +41,7 @@ def read_columns(data: Any) -> Columns:
             "for each observation."
         )
     values = values[:, None] if values.ndim == 1 else values
-    check_shape(*values.shape)
+    check_shape(*values.shape, weighted)
     return Columns(values, _unnamed(values.shape[1]), (Axis(),) * values.shape[1], {}, ())
 
 
@@ -146,7 +148,6 @@ def _unnamed(d: int) -> tuple[str, ...]:
 
 
 def _from_frame(frame: pd.DataFrame) -> Columns:
-    check_shape(*frame.shape)
     names = tuple(str(name) for name in frame.columns)
     values, axes, classes, notes = np.empty(frame.shape), [], {}, []
     for j, name in enumerate(names):
@@ -235,10 +236,10 @@ def _without_gaps(ends: Floats) -> Floats:
     return np.maximum(wider, 0) if classes.min() >= 0 else wider
 
 
-def check_shape(rows: int, columns: int) -> None:
+def check_shape(rows: int, columns: int, weighted: bool = False) -> None:
     if not rows or not columns:
         raise InputError("The data is empty. Give at least one row and one column of numbers.")
-    if columns > max(rows, 5):
+    if columns > max(rows, 5) and not weighted:
         raise InputError(
             f"The table has {columns:,} columns but only {count(rows, 'row')}, so it "
             "looks transposed. Transpose it, so that each row is one observation, or choose "

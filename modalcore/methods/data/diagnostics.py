@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from modalcore.arrays import Floats, Ints
+from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.walls import Walls
 from modalcore.methods.data.domains import Axis
 from modalcore.methods.data.margins import Margin, robust_correlation
@@ -24,6 +24,17 @@ def subsample(rows: Floats, count: int = _SUBSAMPLE) -> Floats:
     chosen = _spread(len(rows), count)
     # `take` is quicker, but would first copy all of any other array.
     return rows.take(chosen, axis=0) if rows.flags.c_contiguous else rows[chosen]
+
+
+def weighted_subsample(
+    rows: Floats, weights: Floats, count: int = _SUBSAMPLE
+) -> tuple[Floats, Floats]:
+    """`subsample` with weights. Rows are drawn by their weight, so that no heavy one is missed."""
+    if len(rows) <= count or weights.strides == (0,) or weights.min() == weights.max():
+        return subsample(rows, count), subsample(weights, count)
+    drawn = evenly(weights, count, np.arange(count) * _GOLDEN % 1)
+    chosen, repeats = np.unique(drawn, return_counts=True)
+    return rows[chosen], repeats * min(weights.sum() / count, 1.0)
 
 
 @lru_cache(maxsize=16)
@@ -45,7 +56,8 @@ def data_notes(
         for j in np.flatnonzero(constant)
     ]
     varying = np.flatnonzero(~constant)
-    some, their_weights = subsample(values)[:, varying], subsample(weights)
+    some, their_weights = weighted_subsample(values, weights)
+    some = some[:, varying]
     margins = [Margin.of(column, their_weights) for column in some.T]
     for j, margin in zip(varying, margins, strict=True):
         column = values[:, j], weights, names[j], axes[j]
@@ -135,7 +147,7 @@ def peak_notes(
             "says little about the rest. Smooth more, or use fewer columns.",
         )
     notes = []
-    some, their_weights = subsample(values), subsample(weights)
+    some, their_weights = weighted_subsample(values, weights)
     distances = np.linalg.norm((walls.nearest(some, location) - location) / widths, axis=1)
     if len(some) == len(values) and len(names) <= 3 and distances.min() > 0.7 * len(names):
         return (

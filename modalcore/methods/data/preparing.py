@@ -88,7 +88,8 @@ def prepare(
                 "prepare instead."
             )
         return data
-    return prepare_columns(read_columns(data), weights, domain, sample_size, adjust)
+    columns = read_columns(data, weighted=weights is not None)
+    return prepare_columns(columns, weights, domain, sample_size, adjust)
 
 
 def prepare_columns(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -19,11 +19,13 @@ from modalcore.methods.data.domains import Axis, Circular
 from modalcore.methods.data.heaps import Heaps, Pieces
 from modalcore.methods.data.margins import Margin, robust_correlation
 from modalcore.methods.data.serial import looks_serial
-from modalcore.methods.data.spreading import spread_rows
+from modalcore.methods.data.spreading import distinct_rows, spread_rows
 from modalcore.methods.data.suggestions import suggest_domain
 from modalcore.methods.results import Result
 
 T = TypeVar("T")
+
+_MOST_MERGED = 200_000  # Sorting more rows would take longer than most fits do.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +53,8 @@ class Sample(Result):
     axes : tuple
         For each column, its `kind` ("number", "date", "time" or "duration") and its `domain`.
     placed, spread : Sample
-        The rows on the axes that they are smoothed on, and the same with heaps and classes spread.
+        The rows on the axes that they are smoothed on, and the same with heaps and classes spread
+        and equal rows merged.
     classes : dict
         For each column of intervals, by position, the `low` and `high` ends of its classes.
     adjustments : tuple of str
@@ -141,7 +144,32 @@ class Sample(Result):
 
     @property
     def spread(self) -> "Sample":
-        return self._spread if self.heaps or self.classes else self.placed
+        return self._spread if self.heaps or self.classes else self.placed.merged
+
+    @property
+    def merged(self) -> "Sample":
+        """With each distinct row once, so that counts and repeated rows give the same numbers."""
+        return self if self.distinct is None else self._merged
+
+    @cached_property
+    def distinct(self) -> tuple[Ints, Ints] | None:
+        """`distinct_rows`, or None if no row is repeated or counted, or there are too many."""
+        n = len(self.values)
+        if self.relative or n > _MOST_MERGED:
+            return None
+        is_counted = self.counted > n
+        if not is_counted and any(len(self.margin(j).values) == n for j in range(self.d)):
+            return None
+        firsts, numbers = distinct_rows(self.values)
+        return (firsts, numbers) if is_counted or len(firsts) < n else None
+
+    @cached_property
+    def _merged(self) -> "Sample":
+        firsts, numbers = cast(tuple[Ints, Ints], self.distinct)
+        weights = np.bincount(numbers, self.weights).astype(float)
+        merged = self.treated(values=self.values[firsts], weights=weights, kept=self.rows[firsts])
+        vars(merged)["distinct"] = None
+        return merged
 
     @cached_property
     def _placed(self) -> "Sample":
@@ -151,7 +179,7 @@ class Sample(Result):
         return replace(placed, values=self.place(self.values)) if moved else placed
 
     def treated(self, **changes: Any) -> "Sample":
-        """The same values and weights with other fields, and so with the same margins."""
+        """With other fields that leave the margins as they are."""
         other = replace(self, **changes)
         vars(other)["_sorted"] = self._sorted
         return other
@@ -227,7 +255,8 @@ class Sample(Result):
     @cached_property
     def correlation(self) -> Floats:
         """The columns' correlation, leaving out rows far from the rest."""
-        return robust_correlation((self.values - self.centre) / self.scale, self.weights)
+        rows = self.merged
+        return robust_correlation((rows.values - self.centre) / self.scale, rows.weights)
 
     @property
     def median(self) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from modalcore.arrays import Floats
+from modalcore.arrays import Floats, Ints
 from modalcore.methods.data.heaps import Pieces
 
 _MOST_COPIES = 256
@@ -27,6 +27,15 @@ def class_pieces(ends: Floats, weights: Floats) -> Pieces:
     )
 
 
+def distinct_rows(values: Floats) -> tuple[Ints, Ints]:
+    """Where each distinct row first occurs, in sorted order, and each row's number among those."""
+    order = np.lexsort(values.T[::-1])
+    ordered, numbers = values[order], np.empty(len(values), int)
+    is_new = np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)]
+    numbers[order] = is_new.cumsum() - 1
+    return order[is_new], numbers
+
+
 def spread_rows(
     values: Floats, weights: Floats, pieces: Mapping[int, Pieces]
 ) -> tuple[Floats, Floats, Floats]:
@@ -34,10 +43,8 @@ def spread_rows(
 
     Nothing is random, and neither the rows' order nor giving repeats as counts changes the result.
     """
-    order = np.lexsort(values.T[::-1])
-    values = values[order]
-    firsts = np.flatnonzero(np.r_[True, (values[1:] != values[:-1]).any(axis=1)])
-    values, weights = values[firsts], np.add.reduceat(weights[order], firsts)
+    firsts, numbers = distinct_rows(values)
+    values, weights = values[firsts], np.bincount(numbers, weights).astype(float)
     points_each = weights * max(_ENOUGH_POINTS / values.shape[1] ** 2 / weights.sum(), 1)
     most = max(min(_MOST_COPIES, 100 * _ENOUGH_POINTS // len(weights)), 1)
     copies = np.clip(np.ceil(points_each - 1e-6), 1, most).astype(int)

@@ -12,7 +12,7 @@ from numpy.polynomial import legendre
 
 from modalcore.arrays import Floats
 from modalcore.methods.bandwidth.ladder import dominated_columns, run_ladder
-from modalcore.methods.data.diagnostics import subsample
+from modalcore.methods.data.diagnostics import weighted_subsample
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 
@@ -45,10 +45,8 @@ def _slices(sample: Sample, peak: Floats) -> list[Margin]:
     """Each free column's values, among the rows that are near the peak in the others."""
     ladder = sample.derived(run_ladder)
     free = ladder.free
-    values, weights = (
-        subsample(sample.values, 2 * _MOST_ROWS)[:, free],
-        subsample(sample.weights, 2 * _MOST_ROWS),
-    )
+    values, weights = weighted_subsample(sample.values, sample.weights, 2 * _MOST_ROWS)
+    values = values[:, free]
     offsets = sample.walls.select(free).nearest(values, peak[free]) - peak[free]
     squares = (offsets / ladder.units / ladder.pilot.widths(ladder.smoothing)) ** 2
     margins = []

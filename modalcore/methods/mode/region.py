@@ -97,6 +97,10 @@ class Region(Result):
 
     def outline(self, i: int = 0, j: int = 1) -> Floats:
         """The closed (m, 2) edge of the region's shadow on columns i and j."""
+        if (d := self._sample.d) == 1:
+            raise InputError("In one column the region is an interval: use `lower` and `upper`.")
+        if not (-d <= i < d and -d <= j < d):
+            raise InputError(f"The columns are numbered from 0 to {d - 1}, not {i} and {j}.")
         turns = np.linspace(0, 2 * np.pi, 121) % (2 * np.pi)
         circle = np.column_stack([np.cos(turns), np.sin(turns)])
         edge = np.tile(self._location + self._body.centre, (len(turns), 1))

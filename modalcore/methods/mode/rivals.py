@@ -9,6 +9,7 @@ import numpy as np
 
 from modalcore.arrays import Floats
 from modalcore.engine.search import local_peaks
+from modalcore.engine.walls import BATCH
 from modalcore.methods.density import Density
 from modalcore.theory.kernels.families import Kernel
 
@@ -47,15 +48,18 @@ def other_peaks(density: Density, location: Floats) -> Iterator[tuple[Floats, fl
         seen.append(point)
         offsets, weights = surface.neighbours(point, surface.rough)
         own = _relative(kernel, offsets)
-        shared = top * _relative(kernel, top_offsets + walls.nearest(point, origin) - origin)
+        shared = top * _relative(kernel, top_offsets, walls.nearest(point, origin) - origin)
         variance = (top**2 - 2 * shared) @ top_weights + own**2 @ weights
         variance *= walls.redundancy(np.array([origin, point]), surface.detail).max()
         lead = top @ top_weights - own @ weights
+        del offsets, weights  # Before the next peak's are gathered.
         yield density.to_data(point), float(lead / (math.sqrt(abs(variance)) + 1e-300))
 
 
-def _relative(kernel: Kernel, offsets: Floats) -> Floats:
-    return kernel(offsets) / math.exp(kernel.log_peak)
+def _relative(kernel: Kernel, offsets: Floats, shift: Floats | float = 0.0) -> Floats:
+    """K(offsets + shift) / K(0), in batches, as many walls can put millions of ghosts in reach."""
+    batches = np.array_split(offsets, 1 + len(offsets) // BATCH)
+    return np.concatenate([kernel(batch + shift) for batch in batches]) / math.exp(kernel.log_peak)
 
 
 def rival_notes(rivals: Floats) -> tuple[str, ...]:

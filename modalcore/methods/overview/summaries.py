@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from modalcore.arrays import Floats
 from modalcore.engine.work import part, report
@@ -186,6 +186,8 @@ def overview(
         with part(_STAGE, j / len(names), (j + 1) / len(names)):
             cells = frame.iloc[:, j].rename(name)
             own = None if given is None or _is_the_weights(cells, given) else given
+            if own is not None and own.any() and not own.all():  # As if those rows were not there.
+                cells, own = cells[own != 0], own[own != 0]
             summary = _summary(cells, own, level, domain=each, **options)
             columns[name] = replace(summary, weighted=own is not None)
     return Overview(columns, level)
@@ -213,7 +215,8 @@ def _summary(cells: pd.Series, weights: Floats | None, level: float, **how: Any)
         note = "Its cells hold lists or records. Unpack them into columns to summarise them."
         return ColumnSummary(str(cells.name), float(cells.isna().mean()), 0, notes=(note,))
     present = codes >= 0
-    summary = ColumnSummary(str(cells.name), 1 - float(present.mean()), len(values))
+    found, total = _observations(present, weights)
+    summary = ColumnSummary(str(cells.name), 1 - found / total, len(values))
     if not len(values):
         return summary
     usable = None if weights is None else np.nan_to_num(weights[present], posinf=0.0)
@@ -226,13 +229,22 @@ def _summary(cells: pd.Series, weights: Floats | None, level: float, **how: Any)
         return _with_bars(summary, counts, counts.nlargest(_MOST_BARS))
     order = np.argsort(column.values[:, 0])
     summary = replace(summary, least=values[order[0]], greatest=values[order[-1]])
-    repeats = present.sum() >= 2 * len(values) or len(values) == 1
+    repeats = found >= 2 * len(values) or len(values) == 1
     if len(values) <= _MOST_BARS and repeats and not column.classes:
         return _with_bars(summary, counts, counts.iloc[order])
     try:
         return _with_mode(summary, cells, weights, level, **how)
     except InputError as error:
         return replace(summary, notes=(str(error),))
+
+
+def _observations(present: NDArray[np.bool_], weights: Floats | None) -> tuple[float, float]:
+    """How many rows have a value, and how many there are. A count stands for so many rows."""
+    if weights is not None:
+        counts = np.nan_to_num(weights, posinf=0.0)
+        if 0 < counts.max() < 2**53 and (counts == counts.round()).all():
+            return float(counts[present].sum()), float(counts.sum())
+    return float(present.sum()), float(len(present))
 
 
 def _with_bars(summary: ColumnSummary, counts: pd.Series, shown: pd.Series) -> ColumnSummary:

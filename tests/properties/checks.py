@@ -1,0 +1,89 @@
+"""The two properties, as lists of what breaks them."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+import modalcore as mc
+from tests.properties.calls import answers
+
+# Where the documentation gives NaN or infinity a meaning.
+MAY_BE_MISSING = {
+    *("ColumnSummary.mode", "ColumnSummary.lower", "ColumnSummary.upper"),  # for a few values
+    *("ColumnSummary.scale", "ColumnSummary.size"),
+    *("ColumnSummary.share", "ColumnSummary.to_frame", "Overview.to_frame"),  # for many values
+    *("ClusterContrasts.outside", "ClusterContrasts.separation"),  # for a lone cluster
+    "ClusterContrasts.to_frame",
+    *("ModeComparison.differences", "ModeComparison.to_frame"),  # for a small group
+    *("ModalCurves.modes", "ModalCurves.predict", "ModalCurves.mean"),  # where no branch runs
+    "ModalCurves.density",
+    "ModalRegression.residuals",  # for a row that was left out
+    "ModeTree.critical",  # if there are never so many modes
+    "Table.frame",
+    "Table.to_frame",
+}
+# One for each row of the input.
+BY_ROW = {"Clusters.labels", "ModalCurves.labels", "ModeClustering.labels_", "ModalRegression.residuals"}
+# These describe the rows as they were written.
+AS_WRITTEN = {
+    *("Sample.values", "Sample.weights", "Sample.rows", "Sample.index", "Sample.kept"),
+    *("Sample.input_rows", "Sample.input_index", "Sample.to_frame", "Sample.input_notes"),
+    *("Sample.suggested", "Clusters.links", "InSampleMode.index"),
+}
+
+
+def all_answers(call, table):
+    try:
+        result = call.run(table)
+    except mc.InputError as refusal:
+        return [("call", refusal)]
+    return list(answers(result, table, "call"))
+
+
+def numbers(value):
+    """As floats, or None for a value that holds none."""
+    if isinstance(value, pd.DataFrame):
+        value = value.drop(columns="rows", errors="ignore")  # A comparison's rows, as written.
+        value = value.select_dtypes(["number", "bool"]).to_numpy(float)
+    array = np.asarray(value)
+    return array.astype(float) if array.dtype.kind in "biuf" else None
+
+
+def not_finite(call, table):
+    return sorted({
+        path
+        for path, value in all_answers(call, table)
+        if path.split()[-1] not in MAY_BE_MISSING
+        and (found := numbers(value)) is not None
+        and not np.isfinite(found).all()
+    })
+
+
+def unlike_repeats(call, table):
+    counted, repeated = all_answers(call, table), all_answers(call, table.repeated())
+    faults = []
+    for (path, ours), (other, theirs) in zip(counted, repeated, strict=False):
+        name = path.split()[-1]
+        if path != other or isinstance(ours, mc.InputError) != isinstance(theirs, mc.InputError):
+            return [*faults, (path, ours, other, theirs)]
+        if name in BY_ROW:
+            ours = ours.repeat(table.weights, axis=0)
+        if name not in AS_WRITTEN and not alike(ours, theirs):
+            faults.append((path, ours, theirs))
+    return faults if len(counted) == len(repeated) else [*faults, ("length",)]
+
+
+def about_the_data(notes):
+    """Without those on how the rows were written: their order, their number and their weights."""
+    return [note for note in notes if not re.search("resembles|left out|as counts", note)]
+
+
+def alike(ours, theirs):
+    if isinstance(ours, tuple) and isinstance(theirs, tuple):
+        return about_the_data(ours) == about_the_data(theirs)
+    ours, theirs = numbers(ours), numbers(theirs)
+    if ours is None or theirs is None:
+        return ours is theirs
+    size = np.abs(ours[np.isfinite(ours)]).max(initial=0)
+    return ours.shape == theirs.shape and np.allclose(ours, theirs, 0, 1e-4 * size + 1e-7, equal_nan=True)
