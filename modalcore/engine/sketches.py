@@ -59,11 +59,7 @@ def _sketch(surface: Surface) -> Sketch:
         tree = build_tree(some, some[-1].copy())._replace(walls=surface.tree.walls)
         thinned = Surface(tree, surface.kernel, surface.walls)
         return Sketch(_slab(surface, some) if on_slab else thinned, grain, False, count)
-    if (
-        on_slab
-        and n <= _SLAB_POINTS
-        and cost(slab := _slab(surface, columns)) < _SLAB_GAIN * usual
-    ):
+    if on_slab and n <= _SLAB_POINTS and cost(slab := _slab(surface, columns)) < _SLAB_GAIN * usual:
         return Sketch(slab)
     if on_slab and d <= 2:
         cells = pool(columns[:-1], columns[-1], grain)

@@ -21,5 +21,6 @@ def test_ghosts_are_the_images_within_reach(monkeypatch, square):
     )
     beyond = images[:, :2] - images[:, :2].clip(0, 1)
     images = images[np.linalg.norm(beyond, np.inf if square else 2, axis=1) <= reach]
-    ours = np.vstack(box.with_ghosts(points, weights, reach, square)).T
+    ours = box.ghosted(points, weights, reach, square, len(images)).T
+    assert box.ghosted(points, weights, reach, square, len(images) - 1) is None
     np.testing.assert_allclose(*(rows[np.lexsort(rows.T)] for rows in (ours, images)), atol=1e-14)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,8 @@ from tests.properties import tables
 
 class Call(NamedTuple):
     run: Callable
-    switches: list
-    columns: tuple = (2, 1, 3, 4, 6)  # The last three are drawn only with fewer rows.
+    switches: Sequence[int] = ()
+    columns: tuple = (2, 1, 3, 4, 6)
     domains: tuple = tuple(tables.DOMAINS)
 
 
@@ -63,7 +63,7 @@ def marked_weights(t):
 
 
 def filtered(t):
-    frame = t.frame.assign(weight=1 if t.weights is None else t.weights)
+    frame = t.frame.assign(weight=1 if t.weights is None else t.weights).query("weight > 0")
     return float(mc.filter_rows(frame, f"x0>={float(t.points.x0.iloc[0])}").weight.sum())
 
 
@@ -75,26 +75,26 @@ def read(t):
 LOG = None, "log"
 CALLS = {
     "prepare": Call(treated(mc.prepare), tables.PREPARING),
-    "as_weights": Call(marked_weights, [2]),
-    "filter_rows": Call(filtered, [2]),
-    "read_table": Call(read, [2]),
+    "as_weights": Call(marked_weights),
+    "filter_rows": Call(filtered),
+    "read_table": Call(read),
     "kde": Call(smoothed(mc.kde), tables.DENSITY),
     "preview": Call(smoothed(mc.preview), tables.PREVIEW),
     "estimate_mode": Call(smoothed(mc.estimate_mode), tables.MODE),
-    "in_sample_mode": Call(smoothed(mc.in_sample_mode), tables.DENSITY),
+    "in_sample_mode": Call(smoothed(mc.in_sample_mode), tables.DENSITY[:1]),
     "find_modes": Call(lambda t: mc.find_modes(smoothed(mc.kde)(t)), tables.ALL_MODES),
     "mode_tree": Call(smoothed(mc.mode_tree, multiples=[0.3, 1, 3], critical=1), tables.ALL_MODES),
-    "sizer": Call(smoothed(mc.sizer, multiples=[0.3, 1, 3]), tables.DENSITY, (1,)),
+    "sizer": Call(smoothed(mc.sizer, multiples=[0.3, 1, 3]), tables.DENSITY[:1], (1,)),
     "count_modes": Call(treated(mc.count_modes), tables.COUNTING, (1,)),
-    "overview": Call(treated(mc.overview), [*tables.MODE, 2 * 12], (1, 2)),
-    "compare_modes": Call(lambda t: smoothed(mc.compare_modes, by=t.labels)(t), tables.MODE),
+    "overview": Call(treated(mc.overview), tables.OVERVIEW, (1, 2)),
+    "compare_modes": Call(lambda t: smoothed(mc.compare_modes, by=t.labels)(t), tables.GROUPS),
     "mode_clusters": Call(
         lambda t: smoothed(mc.mode_clusters, method=method_of(t))(t), tables.CLUSTERS
     ),
     "modal_regression": Call(regressed(mc.modal_regression), tables.LINES, (2, 3, 4), LOG),
     "modal_curves": Call(regressed(mc.modal_curves), tables.CURVES, (2,), LOG),
-    "ModeClustering": Call(clustering, [2]),
-    "ModalRegressor": Call(regressor, [2], (2, 3, 4), (None,)),
+    "ModeClustering": Call(clustering),
+    "ModalRegressor": Call(regressor, (), (2, 3, 4), (None,)),
 }
 
 TAKE_NO_DATA = {
@@ -179,8 +179,14 @@ def answers(value, table, path="", seen=()):
     A method that needs arguments and has none in ARGUMENTS raises TypeError, and fails the test.
     """
     if type(value) in RESULTS:
-        if type(value) in seen or (seen and type(value) in (mc.Sample, mc.Density)):
-            return  # Those two have calls of their own.
+        if seen and isinstance(value, mc.Sample):  # It has a call of its own.
+            return
+        if seen and isinstance(value, mc.Density):
+            yield path, value(table.points)
+            return
+        if type(value) in seen:  # A refit, for example.
+            yield path, value.to_frame()
+            return
         yield f"{path} repr", repr(value)
         for full, name in members(value).items():
             try:

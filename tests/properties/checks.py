@@ -24,7 +24,12 @@ MAY_BE_MISSING = {
     "Table.to_frame",
 }
 # One for each row of the input.
-BY_ROW = {"Clusters.labels", "ModalCurves.labels", "ModeClustering.labels_", "ModalRegression.residuals"}
+BY_ROW = {
+    "Clusters.labels",
+    "ModalCurves.labels",
+    "ModeClustering.labels_",
+    "ModalRegression.residuals",
+}
 # These describe the rows as they were written.
 AS_WRITTEN = {
     *("Sample.values", "Sample.weights", "Sample.rows", "Sample.index", "Sample.kept"),
@@ -51,17 +56,22 @@ def numbers(value):
 
 
 def not_finite(call, table):
-    return sorted({
-        path
-        for path, value in all_answers(call, table)
-        if path.split()[-1] not in MAY_BE_MISSING
-        and (found := numbers(value)) is not None
-        and not np.isfinite(found).all()
-    })
+    return sorted(
+        {
+            path
+            for path, value in all_answers(call, table)
+            if path.split()[-1] not in MAY_BE_MISSING
+            and (found := numbers(value)) is not None
+            and not np.isfinite(found).all()
+        }
+    )
 
 
 def unlike_repeats(call, table):
-    counted, repeated = all_answers(call, table), all_answers(call, table.repeated())
+    counted, repeated = (
+        [answer for answer in all_answers(call, each) if answer[0].split()[-1] not in AS_WRITTEN]
+        for each in (table, table.repeated())
+    )
     faults = []
     for (path, ours), (other, theirs) in zip(counted, repeated, strict=False):
         name = path.split()[-1]
@@ -69,9 +79,11 @@ def unlike_repeats(call, table):
             return [*faults, (path, ours, other, theirs)]
         if name in BY_ROW:
             ours = ours.repeat(table.weights, axis=0)
-        if name not in AS_WRITTEN and not alike(ours, theirs):
+        if not alike(ours, theirs):
             faults.append((path, ours, theirs))
-    return faults if len(counted) == len(repeated) else [*faults, ("length",)]
+    return (
+        faults if len(counted) == len(repeated) else [*faults, ("The numbers of answers differ.",)]
+    )
 
 
 def about_the_data(notes):
@@ -86,4 +98,6 @@ def alike(ours, theirs):
     if ours is None or theirs is None:
         return ours is theirs
     size = np.abs(ours[np.isfinite(ours)]).max(initial=0)
-    return ours.shape == theirs.shape and np.allclose(ours, theirs, 0, 1e-4 * size + 1e-7, equal_nan=True)
+    return ours.shape == theirs.shape and np.allclose(
+        ours, theirs, 0, 1e-6 * size + 1e-9, equal_nan=True
+    )

@@ -15,30 +15,33 @@ from modalcore.methods.clusters import search as cluster_search
 from modalcore.methods.counting import ranks
 from modalcore.methods.curves import rows as curve_rows
 from modalcore.methods.curves import search as curve_search
-from modalcore.methods.data import adjusting, diagnostics, heaps, margins, spreading
+from modalcore.methods.data import adjusting, diagnostics, heaps, margins, sample, spreading
 from modalcore.methods.mode import estimate, plateau, region
+from modalcore.methods.overview import summaries
 from modalcore.methods.preview import line, pooling
 from modalcore.methods.regression import compare
 from modalcore.methods.regression import rows as regression_rows
 from modalcore.methods.regression import search as regression_search
 from modalcore.methods.scale_space import modes
 
-# The numbers of rows at which the code changes its method.
+# The numbers of rows at which the code changes its method. Each is listed for the first call that
+# meets it.
 PREPARING = [
-    2,
     heaps._FEWEST_VALUES,
     diagnostics._SUBSAMPLE,
     spreading._ENOUGH_POINTS,
     ties._MOST_VALUES,
     adjusting._SCREENED_ROWS,
     margins._MANY_ROWS,
+    sample._MOST_MERGED,
 ]
-DENSITY = [2, isqrt(reference._MOST_PAIRS), walls.BATCH]
-MODE = [*DENSITY, region.FEW_ROWS, estimate._CHECK_ROWS, plateau._MOST_ROWS, 2 * plateau._MOST_ROWS]
-ALL_MODES = [2, modes._MOST_STARTS, modes._EXACT_ROWS, isqrt(sketches.EXACT_PAIRS)]
-PREVIEW = [*ALL_MODES, line._EXACT_VALUES, pooling._FEWEST_ROWS]
+DENSITY = [isqrt(reference._MOST_PAIRS), walls.BATCH]
+MODE = [region.FEW_ROWS, estimate._CHECK_ROWS, plateau._MOST_ROWS, 2 * plateau._MOST_ROWS]
+OVERVIEW = [2 * summaries._MOST_BARS, estimate._CHECK_ROWS]
+GROUPS = [2 * region.FEW_ROWS]  # The largest group has half of the rows.
+ALL_MODES = [modes._MOST_STARTS, modes._EXACT_ROWS, isqrt(sketches.EXACT_PAIRS)]
+PREVIEW = [modes._MOST_STARTS, line._EXACT_VALUES, pooling._FEWEST_ROWS]
 CLUSTERS = [
-    2,
     cluster_search._PROBES,
     saddles._POINTS,
     isqrt(sketches.EXACT_PAIRS),
@@ -47,8 +50,8 @@ CLUSTERS = [
     quick_shift._EXACT_POINTS,
     sketches._SLAB_POINTS,
 ]
-COUNTING = [2, ranks._FEWEST_TO_JUDGE, ranks._FEWEST_CELLS, ranks._MOST_CELLS, margins._MANY_ROWS]
-LINES = [2, regression_search._FIRST_ROWS, 3 * compare._SAMPLED_ROWS, regression_rows._MANY]
+COUNTING = [ranks._FEWEST_TO_JUDGE, ranks._FEWEST_CELLS, ranks._MOST_CELLS, margins._MANY_ROWS]
+LINES = [regression_search._FIRST_ROWS, 3 * compare._SAMPLED_ROWS, regression_rows._MANY]
 CURVES = [curve_rows._FEWEST_ROWS, curve_search._SEARCHED_ROWS, curve_search._PILOT_ROWS]
 
 SHAPES = {
@@ -158,12 +161,9 @@ def mostly(usual, *others):
     return st.just(usual) | st.sampled_from(others)
 
 
-def sizes_beside(switches):
-    return sorted({switch + step for switch in switches for step in (-1, 0, 1)})
-
-
 @st.composite
 def cases(draw, sizes, columns, domains, weights):
+    """Many columns come only with few rows."""
     size = draw(sizes)
     d = draw(st.sampled_from([d for d in columns if d <= 2 or d <= size < 300_000 / 2**d]))
     return Case(
@@ -178,5 +178,5 @@ def cases(draw, sizes, columns, domains, weights):
         # A stated size changes what whole weights mean, so they then no longer equal repeats.
         draw(mostly(None, None, 30, "serial")) if None in weights else None,
         draw(mostly(False, True)),
-        draw(st.integers(0, 999)),
+        draw(st.integers(1, 999)),
     )

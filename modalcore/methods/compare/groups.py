@@ -46,7 +46,7 @@ def group_sample(whole: Sample, members: Ints, serial: bool) -> Sample:
     )
     if not whole.adjust:
         return group
-    group = adjusted(group, group.weights if counted == size else group.weights * (counted / size))
+    group = adjusted(group)
     inherited = {
         j: _inherited(whole, j, members, axes[j])
         for j, heaps in whole.heaps.items()

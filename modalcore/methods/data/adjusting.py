@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from modalcore.arrays import Floats
-from modalcore.methods.data.diagnostics import subsample
+from modalcore.methods.data.diagnostics import weighted_subsample
 from modalcore.methods.data.domains import Axis, Bounded
 from modalcore.methods.data.edges import densest_at_zero, distances
 from modalcore.methods.data.heaps import Heaps, find_heaps
@@ -19,7 +19,7 @@ _UNITS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 
 def screened(values: Floats, weights: Floats) -> Margin:
     """A few thousand of the rows, which are enough to judge a column by."""
-    return Margin.of(subsample(values, _SCREENED_ROWS), subsample(weights, _SCREENED_ROWS))
+    return Margin.of(*weighted_subsample(values, weights, _SCREENED_ROWS))
 
 
 def may_be_heaped(some: Margin) -> bool:

@@ -160,7 +160,7 @@ class Axis:
     def in_words(self, value: float) -> str:
         """One value in full, for a note."""
         if self.kind == "number" or np.isinf(value):
-            return f"{value:.10g}"
+            return f"{value + 0.0:.10g}"  # Adding zero turns −0 into 0.
         return (
             str(self.typed(np.array([value]))[0]).removeprefix("0 days ").removesuffix(" 00:00:00")
         )

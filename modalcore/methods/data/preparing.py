@@ -131,7 +131,6 @@ def prepare_columns(
         )
     # Rounding shows in how many rows tie, however little those rows are worth.
     counted = float(max(worth, len(values)))
-    counts = given if counted == size else given * (counted / size)
     given = given if worth == size else given * (worth / size)
 
     rows = slice(None) if kept is None else kept
@@ -151,23 +150,23 @@ def prepare_columns(
         classes=classes,
         input_index=columns.row_labels,
     )
-    return adjusted(sample, counts, predictors) if adjust else sample
+    return adjusted(sample, predictors) if adjust else sample
 
 
-def adjusted(
-    sample: Sample, counts: Floats, predictors: int = 0, *, however_fine: bool = False
-) -> Sample:
+def adjusted(sample: Sample, predictors: int = 0, *, however_fine: bool = False) -> Sample:
     """With its heaps and walls. A sample that has none is returned as it is, with its sorting."""
-    axes, heaps = list(sample.axes), {}
+    axes, heaps, rows = list(sample.axes), {}, sample.merged
+    ratio = sample.counted / sample.size
+    counts = rows.weights if ratio == 1 else rows.weights * ratio
     for j, axis in enumerate(sample.axes):
         if j < predictors or j in sample.classes:
             continue
-        column = sample.values[:, j] if axis.domain == "log" else axis.place(sample.values[:, j])
-        some = screened(column, sample.weights)
+        column = rows.values[:, j] if axis.domain == "log" else axis.place(rows.values[:, j])
+        some = screened(column, rows.weights)
         if sample.d <= _MOST_WALLED and not predictors:
             axes[j] = with_wall_at_zero(axis, column, some)
-        if may_be_heaped(some if counts is sample.weights else screened(column, counts)):
-            is_own = counts is sample.weights and not axis.domain
+        if may_be_heaped(some if counts is rows.weights else screened(column, counts)):
+            is_own = counts is rows.weights and not axis.domain
             margin = sample.margin(j) if is_own else Margin.of(column, counts)
             if found := column_heaps(margin, axes[j], however_fine=however_fine):
                 heaps[j] = found
@@ -180,7 +179,7 @@ def with_every_heap(sample: Sample) -> Sample:
     """Also with the heaps that are too close together for any bandwidth rule to show."""
     if not sample.adjust or sample.heaps:
         return sample
-    return adjusted(sample, sample.weights * (sample.counted / sample.size), however_fine=True)
+    return adjusted(sample, however_fine=True)
 
 
 def _unexplained(values: Floats, predictors: int) -> Floats:

@@ -160,7 +160,9 @@ def estimate_mode(
         notes.append("The climb had not converged when it stopped: the top is a long, flat ridge.")
     location = density.to_data(peak.point)
     by_rule = isinstance(bandwidth, str | BandwidthRule)
-    if certify is not False and (by_rule or len(density.sample.placed.merged.values) <= _CHECK_ROWS):
+    if certify is not False and (
+        by_rule or len(density.sample.placed.merged.values) <= _CHECK_ROWS
+    ):
         flat = by_rule and flat_top(density.sample.spread, density.sample.place(location))
         notes += [FLAT_NOTE] if flat else rival_notes(rival_peaks(density, location))
     return ModeEstimate(

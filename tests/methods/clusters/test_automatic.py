@@ -9,6 +9,7 @@ import modalcore as mc
 from benchmarks.cluster_cases import TUNING, UNIMODAL
 from benchmarks.cluster_shapes import blobs
 from modalcore.methods.clusters.columns import related, with_dips
+from modalcore.theory.catalogue import known_density
 
 CASES = {name: make for kind in TUNING.values() for name, make in kind.items()}
 
@@ -166,3 +167,11 @@ def test_signs_of_groups_are_found_in_columns_and_in_pairs():
     points, weights = np.column_stack(columns), np.ones(1000)
     assert with_dips(points, weights, np.zeros(4)).tolist() == [True, False, False, False]
     assert related(points, weights).tolist() == [False, False, True, True]
+
+
+def test_fewer_groups_under_a_narrower_kernel_are_not_another_scale():
+    """Here noise hid the third group from a kernel a tenth as wide, which was slow to refute."""
+    clusters = mc.mode_clusters(known_density("three-groups", 5).sample(1_000_000, 1))
+    assert len(clusters.modes) == 3
+    assert not any("other scales" in note for note in clusters.notes)
+    assert clusters.alternatives == ()
