@@ -106,7 +106,7 @@ class Walls(NamedTuple):
         return columns[:-1], columns[-1]
 
     def with_nearest_ghosts(self, points: Floats, weights: Floats, reach: float) -> Floats:
-        """`ghosted`, for a rough sum: the reach is shortened until the ghosts take little memory."""
+        """`ghosted`, for a rough sum: the reach shrinks until the ghosts take little memory."""
         most = _ROUGH_VALUES / (len(points) + 2) + 3 * len(weights)
         for shorter in reach * 0.8 ** np.arange(40):
             if (columns := self.ghosted(points, weights, shorter, False, most)) is not None:

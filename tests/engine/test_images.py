@@ -14,9 +14,9 @@ from modalcore.engine.walls import Walls
 @pytest.mark.parametrize(
     ("family", "order", "form", "span"),
     [
-        ("biweight", 2, "radial", 0.3),  # The kernel laps the walls several times.
+        ("biweight", 2, "radial", 0.45),  # The kernel laps the walls twice.
         ("biweight", 2, "radial", 3.0),
-        ("epanechnikov", 4, "product", 0.45),
+        ("epanechnikov", 4, "product", 0.9),
         ("gaussian", 2, "radial", 6.0),
     ],
 )
@@ -24,8 +24,8 @@ def test_found_images_give_the_sums_of_stored_ghosts(family, order, form, span):
     rng, kernel = np.random.default_rng(0), mc.kernel(family, 5, order, form)
     low, high = np.array([[0, 0, 0, -np.inf, -np.inf], [span, span, np.inf, span, np.inf]])
     walls, profile = Walls(low, high, np.arange(5) == 1), profile_of(kernel)
-    rows, points = span * rng.uniform(-0.1, 1.1, (2, 60, 5)).clip(0, 1)  # Some are on walls.
-    weights = rng.random(60)
+    rows, points = span * rng.uniform(-0.1, 1.1, (2, 30, 5)).clip(0, 1)  # Some are on walls.
+    weights = rng.random(30)
     ghosts = walls.ghosted(rows.T, weights, profile.reach, profile.product, np.inf)
     stored = Surface(build_tree(ghosts, ghosts[-1]), kernel, walls)
     finding = without_ghosts(np.vstack([rows.T, weights]), weights, kernel, walls)

@@ -154,8 +154,8 @@ PLUMBING = {
     "Density": "doubts neighbours origin surface to_data to_engine tree_of_rows unit walls",
     "ModalRegressor": "fit",
     "ModeClustering": "fit",
-    "Sample": "derived distinct edges fewest_rows in_input_order margin margins merged place placed restore select "
-    "spread treated walls with_rows",
+    "Sample": "derived distinct edges fewest_rows in_input_order margin margins merged "
+    "place placed restore select spread treated walls with_rows",
 }
 
 
