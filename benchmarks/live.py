@@ -17,8 +17,8 @@ import numpy as np
 
 import modalcore as mc
 from modalcore.arrays import Floats
+from modalcore.present.figures.view import make_view
 from pages.common.controls.smoothing import FACTORS
-from pages.common.figures.view import make_view
 from pages.parts.start.journeys import journey_times, journeys_frame
 from tests.browser.harness import Visitor, running_app, running_browser
 from tests.browser.sliders import Slider

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from modalcore.methods.scale_space.peaks import Modes
     from modalcore.methods.scale_space.sizer import SizerMap, sizer
     from modalcore.methods.scale_space.tree import ModeTree, mode_tree
+    from modalcore.notes import Note
     from modalcore.tables import Table, filter_rows, read_example, read_table
     from modalcore.theory.densities import NormalMixture
     from modalcore.theory.kernels import Kernel, kernel
@@ -74,6 +75,7 @@ _EXPORTS = {
     "methods.scale_space.peaks": ["Modes"],
     "methods.scale_space.sizer": ["SizerMap", "sizer"],
     "methods.scale_space.tree": ["ModeTree", "mode_tree"],
+    "notes": ["Note"],
     "tables": ["Table", "filter_rows", "read_example", "read_table"],
     "theory.densities": ["NormalMixture"],
     "theory.kernels": ["Kernel", "kernel"],

@@ -8,6 +8,18 @@ import pandas as pd
 import streamlit as st
 
 import modalcore as mc
+from modalcore.present.basis import basis_in_words
+from modalcore.present.blocks import Block, Caption, Notes, Text
+from modalcore.present.density.figures import ruler_figure
+from modalcore.present.figures.density import density_caption
+from modalcore.present.figures.view import make_view
+from modalcore.present.files import Analysis
+from modalcore.present.peaks.presenter import peak_test
+from modalcore.present.peaks.words import peaks_in_words, peaks_record, peaks_script
+from modalcore.present.places import as_cells
+from modalcore.present.report.section import Section, data_settings, smoothing_settings
+from modalcore.present.scales import scales_of
+from modalcore.present.times import UNITS, unit_for
 from pages.common.controls.smoothing import (
     FACTORS,
     ORACLE,
@@ -17,26 +29,14 @@ from pages.common.controls.smoothing import (
     smoothing_controls,
 )
 from pages.common.controls.view import axis_controls, zoom_control
-from pages.common.figures.density import density_caption
-from pages.common.figures.view import make_view
-from pages.common.output.blocks import Block, Caption, Notes, Text
 from pages.common.output.display import messages, show_answer, show_blocks, show_chart, show_notes
 from pages.common.output.downloads import offer_downloads
-from pages.common.output.files import Analysis
-from pages.common.output.peaks import peaks_in_words, peaks_record, peaks_script
-from pages.common.output.places import as_cells
-from pages.common.output.report.section import Section, data_settings, smoothing_settings
-from pages.common.output.scales import scales_of
-from pages.common.output.times import UNITS, unit_for
 from pages.common.shell.router import enter_page
 from pages.common.shell.turns import standing_aside
 from pages.common.shell.work import compute
-from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.bandwidth import sections
-from pages.parts.bandwidth.figures import ruler_figure
-from pages.parts.bandwidth.peaks import peak_test
 
 HEAD_START_SECONDS = 0.4
 SCRIPT = (

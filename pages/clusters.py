@@ -9,30 +9,35 @@ import streamlit as st
 import modalcore as mc
 from modalcore.arrays import Floats
 from modalcore.frames import with_columns
+from modalcore.present.basis import basis_in_words
+from modalcore.present.blocks import Block, Chart
+from modalcore.present.clusters.directions import suit_directions
+from modalcore.present.clusters.figures import add_links, clusters_figure
+from modalcore.present.clusters.paths import CLIMBERS, END, climbs, steps_of, with_paths
+from modalcore.present.clusters.presenter import (
+    CHART,
+    ClustersFinding,
+    clusters_picture,
+    clusters_view,
+)
+from modalcore.present.figures.axes import finish
+from modalcore.present.figures.density import Groups
+from modalcore.present.figures.mode import add_truth
+from modalcore.present.figures.polar import polar_figure
+from modalcore.present.figures.view import View
 from pages.common.controls.live import Frame, live_select_slider, live_slider
 from pages.common.controls.smoothing import AUTOMATIC, Smoothing, smoothing_controls
 from pages.common.controls.view import colour_control, text_groups
-from pages.common.figures.axes import finish
-from pages.common.figures.density import Groups
-from pages.common.figures.mode import add_truth
-from pages.common.figures.polar import polar_figure
-from pages.common.figures.view import View
-from pages.common.output.blocks import Block, Chart
 from pages.common.output.display import messages, show_answer, show_blocks, show_notes
 from pages.common.output.downloads import offer_downloads
 from pages.common.shell.lessons import in_lesson
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import data_setting, one_of, setting_with_default, switch
 from pages.common.shell.work import compute
-from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
-from pages.parts.clusters.directions import suit_directions
-from pages.parts.clusters.figures import add_links, clusters_figure
 from pages.parts.clusters.moving import merging_frames
-from pages.parts.clusters.paths import CLIMBERS, END, climbs, steps_of, with_paths
 from pages.parts.clusters.peaks import show_peaks
-from pages.parts.clusters.report import CHART, ClustersFinding, clusters_picture, clusters_view
 from pages.parts.clusters.scales import keep_in_link, offer_scales, wanted_count
 from pages.parts.clusters.view import plot_controls
 

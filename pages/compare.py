@@ -3,6 +3,10 @@
 import streamlit as st
 
 import modalcore as mc
+from modalcore.present.basis import basis_in_words
+from modalcore.present.compare import presenter as report
+from modalcore.present.compare import tables, words
+from modalcore.present.compare.values import FEW_GROUPS, largest
 from pages.common.controls.confidence import confidence_control
 from pages.common.controls.smoothing import Smoothing, smoothing_controls
 from pages.common.controls.view import zoom_control
@@ -12,13 +16,10 @@ from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting
 from pages.common.shell.work import compute
 from pages.common.source import choice
-from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import undoable
 from pages.common.source.treatment.suggestions import offer_domains, unsaid
-from pages.parts.compare import report, tables, words
 from pages.parts.compare.finding import FIRST_GROUPS, analysis_of
 from pages.parts.compare.source import grouping_control, pick_grouped_data, reference_control
-from pages.parts.compare.values import FEW_GROUPS, largest
 
 GROUP_COUNTS = (2, 4, 6, 10, 20, 50, 100)
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from modalcore.present.theory import criteria as figures
 from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.kernels import kernel
@@ -11,7 +12,6 @@ from pages.common.controls.theory import AMSE_MEANING, in_dimensions, kernel_nam
 from pages.common.output.display import show_answer, show_chart, show_notes
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import one_of, setting
-from pages.parts.criteria import figures
 from pages.parts.criteria.losses import show_flat_top, show_limit_set, show_lp_error
 from pages.parts.criteria.tables import show_ranking, times
 

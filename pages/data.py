@@ -3,13 +3,14 @@
 import streamlit as st
 
 from modalcore.arrays import MAX_COLUMNS
+from modalcore.present.files import as_csv
+from modalcore.present.overview.presenter import overview_section
+from modalcore.present.text import as_markdown
 from modalcore.tables import MAX_BYTES, MAX_ROWS, MEGABYTE
 from modalcore.wording import count
 from pages.common.output.button import download_button
 from pages.common.output.display import show_answer, show_notes
 from pages.common.output.downloads import offer_report
-from pages.common.output.files import as_csv
-from pages.common.output.text import as_markdown
 from pages.common.shell.router import enter_page
 from pages.common.source.picker import pick_data, undoable
 from pages.common.source.upload import adjustable_file
@@ -21,7 +22,6 @@ from pages.parts.data.overview import (
     with_every_treatment,
 )
 from pages.parts.data.reading import paste_control, reading_controls
-from pages.parts.data.report import overview_section
 from pages.parts.data.rows import bad_cells, preview
 
 

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
+from modalcore.formatting import number
+from modalcore.present.theory.elliptic import shapes_figure
 from modalcore.theory import optimality
 from modalcore.theory.catalogue import CATALOGUE, known_density
 from modalcore.theory.kernels import cubic_latex, kernel
@@ -17,10 +19,8 @@ from pages.common.output.display import (
     show_formula,
     show_notes,
 )
-from pages.common.output.numbers import number
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import setting, switch
-from pages.parts.elliptic.figures import shapes_figure
 from pages.parts.elliptic.trial import Trial, described
 
 TITLES = {kind: f"Cubic: {kind}" for kind in optimality.KINDS} | {

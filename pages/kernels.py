@@ -5,6 +5,9 @@ from functools import partial
 
 import streamlit as st
 
+from modalcore.formatting import number
+from modalcore.present.blocks import Chart
+from modalcore.present.theory import kernels as figures
 from modalcore.theory.kernels import (
     FAMILIES,
     FORMS,
@@ -20,7 +23,6 @@ from pages.common.controls import theory
 from pages.common.controls.kernel import kernel_controls
 from pages.common.controls.live import Frame, live_slider
 from pages.common.controls.theory import AMSE_MEANING, in_dimensions, kernel_name
-from pages.common.output.blocks import Chart
 from pages.common.output.display import (
     show_answer,
     show_blocks,
@@ -28,10 +30,8 @@ from pages.common.output.display import (
     show_formula,
     show_table,
 )
-from pages.common.output.numbers import number
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import one_of, setting, switch
-from pages.parts.kernels import figures
 
 PERCENTAGES = range(-50, 151)
 

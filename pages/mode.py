@@ -6,24 +6,24 @@ from typing import Any
 import streamlit as st
 
 import modalcore as mc
+from modalcore.present.basis import basis_in_words
+from modalcore.present.blocks import Block, Caption, Chart
+from modalcore.present.cells import readable
+from modalcore.present.figures.density import Groups
+from modalcore.present.figures.view import View
+from modalcore.present.mode import words
+from modalcore.present.mode.presenter import ModeFinding
 from modalcore.wording import count
 from pages.common.controls.confidence import confidence_control
 from pages.common.controls.smoothing import Smoothing, mode_oracle, smoothing_controls
 from pages.common.controls.view import text_groups, view_controls
-from pages.common.figures.density import Groups
-from pages.common.figures.view import View
-from pages.common.output.blocks import Block, Caption, Chart
-from pages.common.output.cells import readable
 from pages.common.output.display import messages, show_answer, show_blocks, show_formula, show_notes
 from pages.common.output.downloads import offer_downloads
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import switch
 from pages.common.shell.work import compute
-from pages.common.source.basis import basis_in_words
 from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
-from pages.parts.mode import words
-from pages.parts.mode.finding import ModeFinding
 from pages.parts.mode.moving import mode_frame
 
 # Up to this many rows the exact best row is quick to find, even where that costs rows².

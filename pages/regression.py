@@ -7,24 +7,25 @@ from typing import Any
 import streamlit as st
 
 import modalcore as mc
+from modalcore.present.blocks import Block
+from modalcore.present.files import as_csv
+from modalcore.present.regression import curves, figures, line
+from modalcore.present.regression.units import suggested_logs
+from modalcore.present.text import as_code
 from pages.common.controls.confidence import confidence_control
 from pages.common.controls.live import Frame, live_select_slider
 from pages.common.controls.smoothing import Smoothing, smoothing_controls
 from pages.common.controls.view import zoom_control
-from pages.common.output.blocks import Block
 from pages.common.output.button import download_button
 from pages.common.output.display import messages, show_answer, show_blocks, show_formula, show_notes
 from pages.common.output.downloads import offer_downloads
-from pages.common.output.files import as_csv
-from pages.common.output.text import as_code
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import first_of, setting_with_default
 from pages.common.shell.work import compute
 from pages.common.source.picker import undoable
 from pages.common.source.treatment.suggestions import offer_domains
-from pages.parts.regression import curves, figures, line, theory
+from pages.parts.regression import theory
 from pages.parts.regression.source import CURVED, choose_fit, fit_control, pick_regression_data
-from pages.parts.regression.units import suggested_logs
 
 enter_page()
 data = pick_regression_data()

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
+from modalcore.present.simulation.words import duration
+from modalcore.present.text import as_code
 from modalcore.study import Design, Results, command_for, estimate_seconds
 from modalcore.wording import count
 from pages.common.output.display import messages
-from pages.common.output.text import as_code
 from pages.common.shell.router import enter_page
 from pages.common.shell.work import compute
 from pages.parts.simulation.controls import design_controls, file_control, opened_file
 from pages.parts.simulation.run import MOST_FITS, Run, run_of
 from pages.parts.simulation.view import offer_downloads, show_results
-from pages.parts.simulation.words import duration
 
 MOST_ROWS = 200_000_000
 LARGEST_SAMPLE = 500_000

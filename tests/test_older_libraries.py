@@ -9,7 +9,7 @@ import pytest
 
 import modalcore as mc
 from modalcore.frames import with_columns
-from pages.common.output.files import as_csv
+from modalcore.present.files import as_csv
 
 EPOCH = datetime.datetime(1970, 1, 1)
 YEARS = [1500, 2024, 9000]  # Nanoseconds reach from 1677 to 2262.

@@ -16,11 +16,17 @@ from modalcore.engine.walls import BATCH, Walls
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
 from modalcore.lazy import cached_property
-from modalcore.methods.bandwidth.rules import Bandwidth, relative_width, resolve_bandwidth
+from modalcore.methods.bandwidth.rules import (
+    Bandwidth,
+    BandwidthRule,
+    relative_width,
+    resolve_bandwidth,
+    rule_of,
+)
 from modalcore.methods.data.diagnostics import peak_notes, subsample
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
-from modalcore.methods.results import Result
+from modalcore.results import Drawable, Result
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
@@ -35,7 +41,7 @@ _OUT_OF_RANGE = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Density(Result):
+class Density(Result, Drawable):
     """A kernel density estimate. Call it on points of shape (m, d), or (m,) for one column.
 
     Attributes
@@ -73,6 +79,8 @@ class Density(Result):
     origin: Floats
     walls: Walls  # in the engine's units
     unit: float  # the density where the kernel sum is 1
+    rule: BandwidthRule | None = None  # what chose the bandwidth, unless it was given as numbers
+    _presenter = "density.presenter.DensityPresenter"
     _shown = ("names", "kernel", "bandwidth")
 
     @property
@@ -124,12 +132,16 @@ class Density(Result):
 
     def widened(self, factor: float) -> "Density":
         """The estimate at `factor` times the bandwidth, at a fraction of the cost of a new one."""
+        rule = self.rule and replace(self.rule, multiple=factor * self.rule.multiple)
         if self.walls.walled.any():  # It needs other ghosts.
             return replace(
-                fit_density(self.sample, self.kernel, factor * self.bandwidth), notes=self.notes
+                fit_density(self.sample, self.kernel, factor * self.bandwidth),
+                notes=self.notes,
+                rule=rule,
             )
         wider = replace(
             self,
+            rule=rule,
             bandwidth=factor * self.bandwidth,
             matrix=factor * self.matrix,
             unit=self.unit / factor**self.sample.d,
@@ -254,20 +266,29 @@ def kde(
     """
     sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
     chosen = make_kernel(kernel, sample.d, order, form)
-    return fit_density(sample, chosen, *resolve_bandwidth(bandwidth, sample, chosen))
+    choice = resolve_bandwidth(bandwidth, sample, chosen)
+    return fit_density(sample, chosen, *choice, rule_of(bandwidth))
 
 
 def fit_density(
-    sample: Sample, kernel: Kernel, bandwidth: Floats, notes: tuple[str, ...] = ()
+    sample: Sample,
+    kernel: Kernel,
+    bandwidth: Floats,
+    notes: tuple[str, ...] = (),
+    rule: BandwidthRule | None = None,
 ) -> Density:
     """`kde` for data, a kernel and a bandwidth that are already checked."""
-    density = plan_density(sample, kernel, bandwidth, notes)
+    density = plan_density(sample, kernel, bandwidth, notes, rule)
     _ = density.surface  # Whatever it has to say about the bandwidth is said now.
     return density
 
 
 def plan_density(
-    sample: Sample, kernel: Kernel, bandwidth: Floats, notes: tuple[str, ...] = ()
+    sample: Sample,
+    kernel: Kernel,
+    bandwidth: Floats,
+    notes: tuple[str, ...] = (),
+    rule: BandwidthRule | None = None,
 ) -> Density:
     """`fit_density`, but the rows are sorted only when the surface is first used."""
     matrix = bandwidth_matrix(bandwidth, sample.d)
@@ -282,7 +303,9 @@ def plan_density(
         with np.errstate(over="ignore"):
             walls = rows.walls.scaled(origin, np.where(rows.walls.walled, np.diag(matrix), 1.0))
     unit = float(np.exp(log_unit))
-    return Density(sample, kernel, bandwidth, sample.notes + notes, matrix, origin, walls, unit)
+    return Density(
+        sample, kernel, bandwidth, sample.notes + notes, matrix, origin, walls, unit, rule
+    )
 
 
 def _without_leaning(sample: Sample, matrix: Floats) -> Sample:

@@ -5,8 +5,8 @@ import math
 from pathlib import Path
 
 import modalcore as mc
+from modalcore.present.treatment import COUNTS, RELATIVE, SERIAL
 from modalcore.theory.kernels import FAMILIES, ORDERS
-from pages.common.source.treatment.settings import COUNTS, RELATIVE, SERIAL
 
 SECTIONS = ("mode", "clusters", "compare", "regression")
 READING = ("sheet", "header_row", "separator", "decimal", "encoding", "classes")

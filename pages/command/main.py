@@ -7,17 +7,17 @@ from collections.abc import Iterator, Sequence
 from typing import TextIO
 
 import modalcore as mc
+from modalcore.present.blocks import Notes
+from modalcore.present.dataset import Dataset
+from modalcore.present.regression.units import suggested_logs
+from modalcore.present.report.document import as_report
+from modalcore.present.report.markup import as_plain
+from modalcore.present.report.section import Section
+from modalcore.present.treatment import SERIAL, ColumnTreatment
 from pages.command import source
 from pages.command.destination import check_destination, write
 from pages.command.flags import parser
 from pages.command.sections import BUILDERS, regression
-from pages.common.output.blocks import Notes
-from pages.common.output.report.document import as_report
-from pages.common.output.report.markup import as_plain
-from pages.common.output.report.section import Section
-from pages.common.source.dataset import Dataset
-from pages.common.source.treatment.settings import SERIAL, ColumnTreatment
-from pages.parts.regression.units import suggested_logs
 
 
 def main(argv: Sequence[str]) -> int:

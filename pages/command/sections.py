@@ -4,20 +4,20 @@ from argparse import Namespace
 from typing import Any
 
 import modalcore as mc
+from modalcore.present.clusters.directions import suit_directions
+from modalcore.present.clusters.figures import clusters_figure
+from modalcore.present.clusters.presenter import ClustersFinding, clusters_picture, clusters_view
+from modalcore.present.compare.values import FEW_GROUPS, largest
+from modalcore.present.dataset import Dataset
+from modalcore.present.figures.axes import finish
+from modalcore.present.figures.polar import polar_figure
+from modalcore.present.mode.presenter import ModeFinding
+from modalcore.present.regression.curves import CurvesFinding
+from modalcore.present.regression.line import LineFinding, other_lines
+from modalcore.present.report.section import Section
 from modalcore.wording import count
-from pages.common.figures.axes import finish
-from pages.common.figures.polar import polar_figure
-from pages.common.output.report.section import Section
-from pages.common.source.dataset import Dataset
-from pages.parts.clusters.directions import suit_directions
-from pages.parts.clusters.figures import clusters_figure
-from pages.parts.clusters.report import ClustersFinding, clusters_picture, clusters_view
 from pages.parts.compare import report as comparison
 from pages.parts.compare.finding import FIRST_GROUPS, analysis_of
-from pages.parts.compare.values import FEW_GROUPS, largest
-from pages.parts.mode.finding import ModeFinding
-from pages.parts.regression.curves import CurvesFinding
-from pages.parts.regression.line import LineFinding, other_lines
 
 
 def mode(dataset: Dataset, sample: mc.Sample, flags: Namespace) -> Section:

@@ -7,19 +7,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import modalcore as mc
+from modalcore.present.dataset import Dataset, from_file
+from modalcore.present.times import read_seconds
+from modalcore.present.treatment import BOUNDED, CIRCULAR, LOG, PLAIN, ColumnTreatment, Treatment
 from modalcore.tables import FORMS, MAX_BYTES
 from modalcore.wording import named
 from pages.command.flags import READING
-from pages.common.output.times import read_seconds
-from pages.common.source.dataset import Dataset, from_file
-from pages.common.source.treatment.settings import (
-    BOUNDED,
-    CIRCULAR,
-    LOG,
-    PLAIN,
-    ColumnTreatment,
-    Treatment,
-)
 from pages.parts.compare.finding import MOST_COLUMNS
 
 _MOST_LISTED = 30

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
-from pages.parts.clusters.figures import clusters_figure, merged_peaks
-from pages.parts.clusters.report import clusters_picture, clusters_view
+from modalcore.present.clusters.figures import clusters_figure, merged_peaks
+from modalcore.present.clusters.presenter import clusters_picture, clusters_view
 from tests.pages.screen import answer, button, numbers, traces, upload, words
 from tests.pages.tables import CASES
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
-from pages.common.output.files import as_csv, as_record, as_script
-from pages.common.output.text import as_code, as_markdown, as_plotly
+from modalcore.present.files import as_csv, as_record, as_script
+from modalcore.present.text import as_code, as_markdown, as_plotly
 from pages.common.shell.lessons import LESSONS
 from tests.pages.screen import answer, button, traces, upload, words
 

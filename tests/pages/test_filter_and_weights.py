@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
-from pages.common.output.files import as_record, as_script
+from modalcore.present.files import as_record, as_script
 from tests.pages.screen import answer, button, traces, upload, words
 from tests.pages.tables import diary
 

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
-from pages.common.output.files import as_csv
-from pages.common.source.dataset import from_file
-from pages.common.source.treatment.settings import ColumnTreatment, Treatment
-from pages.parts.data.figures import thumbnail
+from modalcore.present.dataset import from_file
+from modalcore.present.files import as_csv
+from modalcore.present.overview.figures import thumbnail
+from modalcore.present.treatment import ColumnTreatment, Treatment
 from pages.parts.data.overview import overview_script, overview_table
 from tests.pages.screen import answer, numbers, upload, words
 from tests.pages.tables import CASES, diary

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
+from modalcore.present.dataset import as_regression, from_catalogue
+from modalcore.present.files import Analysis, as_script
 from modalcore.tables.examples import read_example
 from modalcore.theory.regression import skewed_design
-from pages.common.output.files import Analysis, as_script
 from pages.common.shell.lessons import LESSONS
-from pages.common.source.dataset import as_regression, from_catalogue
 from tests.pages.report import Report
 from tests.pages.screen import words
 

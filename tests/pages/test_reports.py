@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from modalcore.present.report.markup import as_html
 from pages.common.output import downloads
-from pages.common.output.report.markup import as_html
 from tests.pages.report import Report, numbers_in
 from tests.pages.screen import answer, upload
 

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 import pytest
 
-from pages.common.output.files import as_script
+from modalcore.present.files import as_script
 from tests.pages.screen import upload
 from tests.pages.tables import CASES, diary
 

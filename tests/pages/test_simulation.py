@@ -11,13 +11,13 @@ import pytest
 
 import modalcore as mc
 from modalcore.engine.work import report
+from modalcore.present.simulation.figures import error_figure
+from modalcore.present.simulation.words import COLUMNS, answer, kernel_names
 from modalcore.study import Design, finish, read_study, run_study, study_bytes, summarise
 from modalcore.study.presets import PRESETS
 from modalcore.study.results import Results
 from pages.common.shell.memory import Kept
 from pages.parts.simulation import run
-from pages.parts.simulation.figures import error_figure
-from pages.parts.simulation.words import COLUMNS, answer, kernel_names
 from tests.pages.screen import button, upload, words
 
 FIRST_RELEASE = Path(__file__).parents[1] / "study" / "version_1.jsonl"

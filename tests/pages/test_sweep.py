@@ -11,8 +11,8 @@ from collections import Counter
 
 import pytest
 
+from modalcore.present.treatment import PARAMETERS
 from pages.common.shell.router import PAGES
-from pages.common.source.treatment.settings import PARAMETERS
 from tests.pages.screen import change, link_name, upload
 from tests.pages.tables import diary
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
-from pages.common.output.files import as_csv, as_record
+from modalcore.present.files import as_csv, as_record
 from pages.common.shell.lessons import LESSONS
 from tests.pages.screen import answer, button, numbers, traces, upload, words
 from tests.pages.tables import CASES, diary

@@ -92,6 +92,13 @@ Choice = tuple[Floats, tuple[str, ...]]
 """A bandwidth in the data's units, and notes on it."""
 
 
+def rule_of(bandwidth: Bandwidth) -> BandwidthRule | None:
+    """The rule that this way of giving a bandwidth names, or None for bare numbers."""
+    if isinstance(bandwidth, str):
+        return BandwidthRule(bandwidth)
+    return bandwidth if isinstance(bandwidth, BandwidthRule) else None
+
+
 def select_bandwidth(sample: Sample, kernel: Kernel, rule: str = "auto") -> Choice:
     """The bandwidth that `rule` picks for the mode, one h a column.
 

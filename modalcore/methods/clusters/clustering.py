@@ -18,10 +18,12 @@ from modalcore.methods.bandwidth.rules import (
     BandwidthRule,
     Choice,
     resolve_bandwidth,
+    rule_of,
     select_bandwidth,
 )
 from modalcore.methods.clusters.bandwidth import Scales, best_scales, upright_scales
 from modalcore.methods.clusters.basins import Basins, climb_basins, link_basins
+from modalcore.methods.clusters.centres import are_centred
 from modalcore.methods.clusters.separation import (
     ClusterContrasts,
     ClusterDirections,
@@ -31,7 +33,8 @@ from modalcore.methods.clusters.separation import (
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density, fit_density
-from modalcore.methods.results import Result
+from modalcore.notes import Note
+from modalcore.results import Analysis
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
 from modalcore.wording import listed
@@ -48,7 +51,7 @@ class Split(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Clusters(Result):
+class Clusters(Analysis):
     """Groups of rows that climb to the same mode, numbered by falling size.
 
     Attributes
@@ -92,6 +95,7 @@ class Clusters(Result):
     cluster_of_basin: Ints
     closest_split: Split | None = None
     _tried: "_Tried | None" = None
+    _presenter = "clusters.presenter.ClustersPresenter"
     _shown = ("names", "sizes", "modes")
 
     def __repr__(self) -> str:
@@ -103,6 +107,11 @@ class Clusters(Result):
     @property
     def names(self) -> tuple[str, ...]:
         return self.kde.names
+
+    @property
+    def sample(self) -> Sample:
+        """The rows that were analysed."""
+        return self.kde.sample
 
     @property
     def kde(self) -> Density:
@@ -117,6 +126,14 @@ class Clusters(Result):
     def links(self) -> Ints | None:
         """For quick shift, the row of the input that each row links to."""
         return self.basins.links
+
+    @cached_property
+    def centred(self) -> bool:
+        """Whether the modes say where the clusters lie. On a flat top or a ring they do not.
+
+        It is judged for up to three clusters in up to three columns, and is otherwise true.
+        """
+        return are_centred(self)
 
     @cached_property
     def unmerged(self) -> "Clusters":
@@ -169,7 +186,8 @@ class _Tried:
         by_count = {}
         for other in reversed(self.scales.others):
             choice = other.bandwidth(self.sample.spread, self.kernel)
-            basins = _basins(self.sample, self.kernel, choice, self.method, self.link_distance)
+            how = BandwidthRule(), self.method, self.link_distance
+            basins = _basins(self.sample, self.kernel, choice, *how)
             clusters = _merge(basins, basins.threshold, None)
             by_count[len(clusters.modes)] = clusters
         return tuple(by_count[count] for count in sorted(by_count) if count > 1)
@@ -247,23 +265,28 @@ def mode_clusters(
     threshold = None if threshold is None else _checked(threshold)
     sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
     chosen = make_kernel(kernel, sample.d, order, form)
-    rule = BandwidthRule(bandwidth) if isinstance(bandwidth, str) else bandwidth
+    rule = rule_of(bandwidth)
     select: Callable[[Sample, Kernel, str], Choice] = select_bandwidth
     tried = None
-    if isinstance(rule, BandwidthRule) and isinstance(rule.rule, str) and rule.rule == "auto":
+    if rule and isinstance(rule.rule, str) and rule.rule == "auto":
         scales = sample.derived(best_scales if rule.shape == "columns" else upright_scales)
         select = scales.select
         if rule.multiple == 1 and rule.shape == "columns":
             tried = _Tried(scales, sample, chosen, method, link_distance)
-    choice = resolve_bandwidth(rule, sample, chosen, select)
-    basins = _basins(sample, chosen, choice, method, link_distance)
+    choice = resolve_bandwidth(bandwidth, sample, chosen, select)
+    basins = _basins(sample, chosen, choice, rule, method, link_distance)
     if not merge:
         return _merge(basins, 0.0, tried)
     return _merge(basins, basins.threshold if threshold is None else threshold, tried)
 
 
 def _basins(
-    sample: Sample, kernel: Kernel, choice: Choice, method: str, link_distance: float | None
+    sample: Sample,
+    kernel: Kernel,
+    choice: Choice,
+    rule: BandwidthRule | None,
+    method: str,
+    link_distance: float | None,
 ) -> Basins:
     h, notes = choice
     if method == "mean-shift" and kernel.has_cusp:
@@ -272,7 +295,7 @@ def _basins(
             f"The {kernel.family} kernel has a cusp at every row, where a climb stalls, so mean "
             'shift means little with it. Quick shift (method="quick-shift") was used instead.',
         )
-    density = fit_density(sample, kernel, h, notes)
+    density = fit_density(sample, kernel, h, notes, rule)
     return climb_basins(density) if method == "mean-shift" else link_basins(density, link_distance)
 
 
@@ -296,15 +319,22 @@ def _merge(basins: Basins, threshold: float, tried: _Tried | None) -> Clusters:
     split = _closest_split(basins, threshold, tried) if len(heads) == 1 else None
     if split and split.significance > _NEAR_MISS * split.needed:
         notes += (
-            f"The best split in two has a significance of {split.significance:.1f}, where "
-            f"{split.needed:.1f} is needed. Chance can do as much, but so can two groups that "
-            "overlap or have too few rows.",
+            Note(
+                f"The best split in two has a significance of {split.significance:.1f}, where "
+                f"{split.needed:.1f} is needed. Chance can do as much, but so can two groups that "
+                "overlap or have too few rows.",
+                "close-split",
+            ),
         )
     others = tried.scales.others if tried else ()
     if counts := sorted({other.count for other in others} - {len(heads)}):
         notes += (
-            f"The data has groups at other scales too: about {listed(map(str, counts))} clusters. "
-            "The result's alternatives hold them, with their bandwidths.",
+            Note(
+                f"The data has groups at other scales too: about {listed(map(str, counts))} "
+                "clusters. The result's alternatives hold them, with their bandwidths.",
+                "other-scales",
+                weight="record",
+            ),
         )
     return Clusters(
         np.append(cluster_of, -1)[basins.labels],

@@ -12,7 +12,7 @@ from modalcore.errors import InputError
 from modalcore.methods.data.domains import Circular
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
-from modalcore.methods.results import Result
+from modalcore.results import Result
 
 _LEVELS = {"low": 0.1, "median": 0.5, "high": 0.9}
 _FAR = 4.0  # Times the distance from their mode that 90% of rows keep within.

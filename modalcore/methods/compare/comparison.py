@@ -22,14 +22,14 @@ from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.estimate import ModeEstimate, estimate_mode
 from modalcore.methods.mode.region import FEW_ROWS, Region, checked_level
-from modalcore.methods.results import Result
+from modalcore.results import Analysis
 
 _STAGE = "Finding each group's mode"
 _MOST_GROUPS = 200  # They make 19,900 pairs.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModeComparison(Result):
+class ModeComparison(Analysis):
     """The modes of several groups and their differences, as `compare_modes` gives them.
 
     Attributes
@@ -84,6 +84,7 @@ class ModeComparison(Result):
     sample: Sample
     level: float
     notes: tuple[str, ...]
+    _presenter = "compare.presenter.ComparisonPresenter"
     _shown = ("names", "groups", "p_value")
 
     @property

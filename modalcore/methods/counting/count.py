@@ -22,14 +22,14 @@ from modalcore.methods.data.preparing import Data, SampleSize, prepare, with_eve
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.estimate import estimate_mode
 from modalcore.methods.mode.plateau import FLAT_NOTE
-from modalcore.methods.results import Result
+from modalcore.results import Analysis
 
 _LEAST_ALPHA = 0.001
 _DOUBTFUL = 0.1  # Of alpha.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModeCount(Result):
+class ModeCount(Analysis):
     """The fewest peaks that the data allows. `count_modes` makes one.
 
     Attributes
@@ -63,13 +63,14 @@ class ModeCount(Result):
     alpha: float
     names: tuple[str, ...]
     notes: tuple[str, ...]
-    _sample: Sample
+    sample: Sample
+    _presenter = "peaks.presenter.PeaksPresenter"
     _shown = ("count", "modes", "p_values")
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each peak: its place, and its share of the rows."""
         peaks = pd.RangeIndex(self.count, name="peak")
-        return with_columns(self._sample.labelled(self.modes[:, None], peaks), share=self.shares)
+        return with_columns(self.sample.labelled(self.modes[:, None], peaks), share=self.shares)
 
 
 def count_modes(

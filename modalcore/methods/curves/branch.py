@@ -12,7 +12,7 @@ from modalcore.methods.curves.bands import Uncertainty
 from modalcore.methods.curves.rows import Rows
 from modalcore.methods.curves.strands import Strand
 from modalcore.methods.mode.region import checked_level
-from modalcore.methods.results import Result
+from modalcore.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,7 +12,14 @@ from modalcore.errors import InputError
 from modalcore.frames import with_columns
 from modalcore.lazy import cached_property
 from modalcore.methods.bandwidth.reference import normal_reference
-from modalcore.methods.bandwidth.rules import Bandwidth, Choice, resolve_bandwidth, select_bandwidth
+from modalcore.methods.bandwidth.rules import (
+    Bandwidth,
+    BandwidthRule,
+    Choice,
+    resolve_bandwidth,
+    rule_of,
+    select_bandwidth,
+)
 from modalcore.methods.curves.bands import uncertainty
 from modalcore.methods.curves.branch import Branch
 from modalcore.methods.curves.grid import BIWEIGHT, Windows
@@ -23,7 +30,7 @@ from modalcore.methods.curves.slices import Slices
 from modalcore.methods.curves.strands import extended
 from modalcore.methods.data.preparing import Data, SampleSize
 from modalcore.methods.data.sample import Sample
-from modalcore.methods.results import Result
+from modalcore.results import Analysis
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
 
@@ -34,7 +41,7 @@ _FARTHEST = 1e9  # From the columns' spreads, by which a bandwidth may differ.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModalCurves(Result):
+class ModalCurves(Analysis):
     """The curves along which y is most likely, as `modal_curves` gives them.
 
     Attributes
@@ -69,7 +76,14 @@ class ModalCurves(Result):
     _rows: Rows
     _pilot: Pilot
     _slices: Slices
+    _rule: BandwidthRule | None
+    _presenter = "regression.curves.CurvesPresenter"
     _shown = ("branches", "bandwidth")
+
+    @property
+    def sample(self) -> Sample:
+        """The rows that were analysed: x, and then y."""
+        return self._rows.both
 
     def predict(self, x: Data) -> Floats:
         """The most typical y at each x, (m,): that of the branch which is densest there.
@@ -287,5 +301,14 @@ def _fit(rows: Rows, pilot: Pilot, kernel: Kernel, bandwidth: Bandwidth) -> Moda
     both = rows.both
     notes = (*both.input_notes, *both.adjustments, *curve_notes(rows, slices))
     return ModalCurves(
-        branches, h, kernel, notes, both.select([0]), both.select([1]), rows, pilot, slices
+        branches,
+        h,
+        kernel,
+        notes,
+        both.select([0]),
+        both.select([1]),
+        rows,
+        pilot,
+        slices,
+        rule_of(bandwidth),
     )

@@ -10,6 +10,7 @@ from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.walls import Walls
 from modalcore.methods.data.domains import Axis
 from modalcore.methods.data.margins import Margin, robust_correlation
+from modalcore.notes import Note
 from modalcore.wording import count, named, plural
 
 _SUBSAMPLE = 2048
@@ -159,9 +160,13 @@ def peak_notes(
             inward = sign * (some[:, j] - location[j]) / widths[j]
             if np.isinf(wall) and at_edge(inward, their_weights):
                 notes.append(
-                    f"The highest mode is at the {side} edge of “{name}”, where the data stops "
-                    "abruptly. Smoothing biases such a mode inwards, by up to a bandwidth, so the "
-                    "true one may be the edge itself."
+                    Note(
+                        f"The highest mode is at the {side} edge of “{name}”, where the data "
+                        "stops abruptly. Smoothing biases such a mode inwards, by up to a "
+                        "bandwidth, so the true one may be the edge itself.",
+                        "mode-at-edge",
+                        [name],
+                    )
                 )
     return tuple(notes)
 

@@ -21,7 +21,7 @@ from modalcore.methods.data.margins import Margin, robust_correlation
 from modalcore.methods.data.serial import looks_serial
 from modalcore.methods.data.spreading import distinct_rows, spread_rows
 from modalcore.methods.data.suggestions import suggest_domain
-from modalcore.methods.results import Result
+from modalcore.results import Result
 
 T = TypeVar("T")
 
@@ -323,6 +323,20 @@ class Sample(Result):
             edges=self.edges and self.edges.select(chosen),
             **{
                 name: _renumbered(getattr(self, name), chosen)
+                for name in ("heaps", "classes", "steps")
+            },
+        )
+
+    def joined(self, other: "Sample") -> "Sample":
+        """With the columns of `other`, which has the same rows, after its own."""
+        return replace(
+            self,
+            values=np.hstack([self.values, other.values]),
+            names=self.names + other.names,
+            axes=self.axes + other.axes,
+            **{
+                name: {**getattr(self, name)}
+                | {self.d + j: each for j, each in getattr(other, name).items()}
                 for name in ("heaps", "classes", "steps")
             },
         )

@@ -4,10 +4,12 @@ import numpy as np
 import scipy
 
 from modalcore.arrays import Floats
+from modalcore.notes import Note
 
-SERIAL_NOTE = (
+SERIAL_NOTE = Note(
     "Each row resembles the one before, as in a time series or a sampler's draws. If so, the "
-    "answer looks surer than it is: set the sample size to “serial”."
+    "answer looks surer than it is: set the sample size to “serial”.",
+    "serial-rows",
 )
 
 

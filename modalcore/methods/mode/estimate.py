@@ -15,14 +15,15 @@ from modalcore.engine.line import Line, highest_on_line
 from modalcore.engine.profiles import profile_of
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
-from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule, resolve_bandwidth
+from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth, rule_of
 from modalcore.methods.data.diagnostics import subsample
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
+from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density, kde, plan_density, require_positive
 from modalcore.methods.mode.plateau import FLAT_NOTE, flat_top
 from modalcore.methods.mode.region import Region, confidence_region
 from modalcore.methods.mode.rivals import rival_notes, rival_peaks
-from modalcore.methods.results import Result
+from modalcore.results import Analysis, Result
 from modalcore.theory.kernels.families import kernel as make_kernel
 
 _PROOF_WORK = 3e9  # Some seconds. Only a density that is flat over a wide area needs more.
@@ -41,6 +42,11 @@ class _HighestPoint(Result):
     def names(self) -> tuple[str, ...]:
         return self.kde.names
 
+    @property
+    def sample(self) -> Sample:
+        """The rows that were analysed."""
+        return self.kde.sample
+
     def to_frame(self) -> pd.DataFrame:
         """One row: the location under the columns' names, and the density there."""
         frame = self.kde.sample.labelled(self.location[None], ["mode"])
@@ -48,7 +54,7 @@ class _HighestPoint(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModeEstimate(_HighestPoint):
+class ModeEstimate(_HighestPoint, Analysis):
     """The highest point of a density estimate, as `estimate_mode` gives it.
 
     Attributes
@@ -72,6 +78,7 @@ class ModeEstimate(_HighestPoint):
     """
 
     certified: bool
+    _presenter = "mode.presenter.ModePresenter"
     _shown = ("names", "location", "certified")
 
     def confidence_region(self, level: float = 0.95) -> Region:
@@ -153,13 +160,14 @@ def estimate_mode(
         raise InputError("The time budget must be a number of seconds, 0 or more.")
     sample = prepare(data, weights, domain=domain, sample_size=sample_size, adjust=adjust)
     chosen = make_kernel(kernel, sample.d, order, form)
-    density = plan_density(sample, chosen, *resolve_bandwidth(bandwidth, sample, chosen))
+    choice = resolve_bandwidth(bandwidth, sample, chosen)
+    density = plan_density(sample, chosen, *choice, rule_of(bandwidth))
     peak, certified, notes = _search(density, certify, time_budget)
     require_positive(peak.height > 0)
     if not peak.arrived and not certified:
         notes.append("The climb had not converged when it stopped: the top is a long, flat ridge.")
     location = density.to_data(peak.point)
-    by_rule = isinstance(bandwidth, str | BandwidthRule)
+    by_rule = density.rule is not None
     if certify is not False and (
         by_rule or len(density.sample.placed.merged.values) <= _CHECK_ROWS
     ):

@@ -15,8 +15,12 @@ from modalcore.methods.bandwidth.ladder import dominated_columns, run_ladder
 from modalcore.methods.data.diagnostics import weighted_subsample
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
+from modalcore.notes import Note
 
-FLAT_NOTE = "There is no clear peak: the density is flat on top, so any place there is as typical."
+FLAT_NOTE = Note(
+    "There is no clear peak: the density is flat on top, so any place there is as typical.",
+    "flat-top",
+)
 
 _CELLS = 48
 _MOST_ROWS = 20_000  # With more, slopes too slight to matter would be significant.

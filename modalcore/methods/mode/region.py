@@ -18,7 +18,7 @@ from modalcore.methods.mode.ellipsoid import Ellipsoid
 from modalcore.methods.mode.plateau import FLAT_NOTE, flat_top
 from modalcore.methods.mode.rivals import rival_notes, rival_peaks
 from modalcore.methods.mode.slope_test import around_peak
-from modalcore.methods.results import Result
+from modalcore.results import Result
 
 _BIAS_MARGIN = 0.2  # Of the test's own reach.
 FEW_ROWS, _MOST_COLUMNS = 20, 3

@@ -11,10 +11,15 @@ from modalcore.arrays import Floats
 from modalcore.engine.search import local_peaks
 from modalcore.engine.walls import BATCH
 from modalcore.methods.density import Density
+from modalcore.notes import Note
 from modalcore.theory.kernels.families import Kernel
 
 RIVAL_NOTES = tuple(
-    f"{subject} statistically as high as this one, so the data cannot say which is the true mode."
+    Note(
+        f"{subject} statistically as high as this one, so the data cannot say which is the true "
+        "mode.",
+        "rival-peaks",
+    )
     for subject in ("Another peak is", "Other peaks are")
 )
 

@@ -16,7 +16,7 @@ from modalcore.methods.data.preparing import SampleSize, checked_weights, prepar
 from modalcore.methods.mode.estimate import estimate_mode
 from modalcore.methods.mode.region import checked_level
 from modalcore.methods.overview.shape import has_several_peaks, heights_at, places_across
-from modalcore.methods.results import Result
+from modalcore.results import Result
 
 _STAGE = "Summarising the columns"
 _MOST_BARS = 12

@@ -14,8 +14,8 @@ from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.preview.line import LineDensity
 from modalcore.methods.preview.pooling import is_large_plane, pooled
-from modalcore.methods.results import Result
 from modalcore.methods.scale_space.peaks import Modes
+from modalcore.results import Result
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel

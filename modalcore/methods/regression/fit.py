@@ -1,6 +1,6 @@
 """Modal linear regression: the line along which the response is most likely."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, seed_of
 from modalcore.engine.work import report, reporting
-from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule, resolve_bandwidth
+from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule, resolve_bandwidth, rule_of
 from modalcore.methods.data.preparing import Data, SampleSize
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.regression import compare
@@ -18,8 +18,8 @@ from modalcore.methods.regression.intervals import CorrectedLine, Intervals
 from modalcore.methods.regression.notes import fit_notes
 from modalcore.methods.regression.rows import paired, prepare_rows
 from modalcore.methods.regression.search import Search
-from modalcore.methods.results import Result
 from modalcore.methods.scale_space.tree import checked_multiples
+from modalcore.results import Analysis
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
@@ -28,7 +28,7 @@ _ROWS_PER_TERM = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModalRegression(Result):
+class ModalRegression(Analysis):
     """The line along which y is most likely, as `modal_regression` gives it.
 
     Attributes
@@ -64,7 +64,14 @@ class ModalRegression(Result):
     _line: Floats
     x: Sample
     y: Sample
+    _rule: BandwidthRule | None
+    _presenter = "regression.line.LinePresenter"
     _shown = ("intercept", "coef")
+
+    @cached_property
+    def sample(self) -> Sample:
+        """The rows that were analysed: the predictors, and then the responses."""
+        return self.x.joined(self.y)
 
     @property
     def intercept(self) -> float | Floats:
@@ -115,6 +122,18 @@ class ModalRegression(Result):
             [range(len(lower)), self.y.names], names=["point", "response"]
         )
         return self._intervals(lower, upper, level, index)
+
+    def partial_residuals(self, predictor: int = 0, response: int = 0) -> Sample:
+        """One predictor and one response, as if the other predictors were at their medians.
+
+        Each row is moved along the fit. Both columns are given by position.
+        """
+        x, y, slopes = self.x, self.y, self.parameters[response, 1:].copy()
+        slopes[predictor] = 0.0
+        moved = y.placed.values[:, response] - (x.placed.values - x.placed.centre) @ slopes
+        values = np.column_stack([x.values[:, predictor], y.axes[response].restore(moved)])
+        names, axes = (x.names[predictor], y.names[response]), (x.axes[predictor], y.axes[response])
+        return replace(x, values=values, names=names, axes=axes, heaps={}, classes={}, steps={})
 
     def median_line(self) -> Floats:
         """The least absolute deviations fit to the same rows, shaped like `parameters`."""
@@ -262,9 +281,10 @@ def _fit(
     pilot: PilotFit, x: Sample, y: Sample, kernel: Kernel, bandwidth: Bandwidth
 ) -> ModalRegression:
     # A rule's shape follows the residuals. Numbers need no pilot fit to find those.
-    sample = pilot.residuals if isinstance(bandwidth, str | BandwidthRule) else pilot.rows.y
+    rule = rule_of(bandwidth)
+    sample = pilot.residuals if rule else pilot.rows.y
     bandwidth, rule_notes = resolve_bandwidth(
-        bandwidth, sample, kernel, lambda _, kernel, rule: pilot.bandwidth(kernel, rule)
+        bandwidth, sample, kernel, lambda _, kernel, name: pilot.bandwidth(kernel, name)
     )
     matrix = bandwidth_matrix(bandwidth, kernel.d)
     line = pilot.search.peaks(kernel, matrix).lines[0]
@@ -278,4 +298,5 @@ def _fit(
         line,
         x,
         y,
+        rule,
     )

@@ -17,7 +17,7 @@ from modalcore.arrays import Floats
 from modalcore.methods.mode.region import checked_level
 from modalcore.methods.regression.climb import climb, solve_normal_equations
 from modalcore.methods.regression.rows import Rows
-from modalcore.methods.results import Result
+from modalcore.results import Result
 from modalcore.theory.kernels.families import Kernel
 
 _WIDENING = 1.35  # An order-4 kernel smooths less than one of order 2 at the same width.

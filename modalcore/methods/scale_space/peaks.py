@@ -10,7 +10,7 @@ from modalcore.arrays import Floats
 from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.pilot import OFF_CENTRE
 from modalcore.methods.data.sample import Sample
-from modalcore.methods.results import Result
+from modalcore.results import Result
 
 if TYPE_CHECKING:
     from modalcore.engine.sums import Surface

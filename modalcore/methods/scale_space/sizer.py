@@ -18,8 +18,8 @@ from modalcore.methods.data.domains import Axis, Circular
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.region import checked_level
-from modalcore.methods.results import Result
 from modalcore.methods.scale_space.tree import checked_multiples
+from modalcore.results import Result
 from modalcore.theory.kernels import kernel as make_kernel
 
 

@@ -16,9 +16,9 @@ from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.rules import Bandwidth
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.density import Density, kde
-from modalcore.methods.results import Result
 from modalcore.methods.scale_space.modes import counting_grain, find_modes
 from modalcore.methods.scale_space.peaks import Modes
+from modalcore.results import Result
 
 _BRANCHES = 120
 _WIDEST = 1e5  # A factor beyond which a critical bandwidth would only tell of an outlier.

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from modalcore.arrays import Floats, as_points, is_whole
 from modalcore.errors import InputError
 from modalcore.lazy import cached_property
+from modalcore.results import Drawable
 from modalcore.theory.kernels.bases import BASES
 from modalcore.theory.kernels.profiles import Profile, log_abs, log_sphere_area, profile
 
@@ -26,7 +27,7 @@ _LOG_FLOAT_RANGE = 700.0
 
 
 @dataclass(frozen=True)
-class Kernel:
+class Kernel(Drawable):
     """A kernel at bandwidth 1: G(‖x‖) if radial, Π G(x_j) if a product. Make one with `kernel`.
 
     Call it on points for its values.
@@ -76,6 +77,7 @@ class Kernel:
     d: int
     order: int
     form: str
+    _presenter = "theory.kernels.KernelPresenter"
 
     @cached_property
     def profile(self) -> Profile:

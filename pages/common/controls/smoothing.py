@@ -8,17 +8,17 @@ from typing import Any, TypeGuard
 import streamlit as st
 
 import modalcore as mc
+from modalcore.present import times
+from modalcore.present.dataset import Dataset
+from modalcore.present.scales import Scale, scales_of, widths
+from modalcore.present.text import as_markdown
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.optimality import VANISHING_BIAS, error_law
 from pages.common.controls.kernel import kernel_controls
 from pages.common.controls.live import Frame, LiveSlider, live_select_slider
-from pages.common.output import times
 from pages.common.output.display import show_table
-from pages.common.output.scales import Scale, scales_of, widths
-from pages.common.output.text import as_markdown
 from pages.common.shell.internals import Container
 from pages.common.shell.settings import data_setting, preset, setting
-from pages.common.source.dataset import Dataset
 
 Oracle = Callable[[Kernel], float | None]
 """The best h for the true density, or None if there is no bias to set one."""

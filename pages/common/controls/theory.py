@@ -4,10 +4,10 @@ import math
 
 import streamlit as st
 
+from modalcore.formatting import number
 from modalcore.theory.catalogue import CATALOGUE
 from modalcore.theory.kernels import FAMILIES, MAX_DIMENSION, ORDERS, Kernel, families_of_order
 from pages.common.controls.live import LiveSlider, live_select_slider
-from pages.common.output.numbers import number
 from pages.common.shell.settings import setting, switch
 
 AMSE_MEANING = (

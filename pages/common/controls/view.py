@@ -7,10 +7,10 @@ import numpy as np
 import streamlit as st
 
 import modalcore as mc
-from pages.common.figures.density import MOST_NAMED_GROUPS, Groups
-from pages.common.figures.view import View
+from modalcore.present.dataset import Dataset
+from modalcore.present.figures.density import MOST_NAMED_GROUPS, Groups
+from modalcore.present.figures.view import View
 from pages.common.shell.settings import first_of, one_of, setting, switch
-from pages.common.source.dataset import Dataset
 
 _AXES = {"across": "Across", "up": "Up", "depth": "Depth"}
 

@@ -8,17 +8,8 @@ import pyarrow as pa
 import streamlit as st
 
 import modalcore as mc
-from pages.common.output.blocks import (
-    Block,
-    Caption,
-    Chart,
-    Heading,
-    Notes,
-    SideBySide,
-    Table,
-    Text,
-)
-from pages.common.output.text import as_markdown
+from modalcore.present.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Table, Text
+from modalcore.present.text import as_markdown
 from pages.common.shell.lessons import in_lesson
 from pages.common.shell.watcher import themed_key
 from pages.common.shell.work import Cancelled, resume

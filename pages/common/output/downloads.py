@@ -5,11 +5,11 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
+from modalcore.present.dataset import Dataset
+from modalcore.present.files import Analysis, as_csv, as_record, as_script
+from modalcore.present.report.document import as_report
+from modalcore.present.report.section import Section
 from pages.common.output.button import download_button
-from pages.common.output.files import Analysis, as_csv, as_record, as_script
-from pages.common.output.report.document import as_report
-from pages.common.output.report.section import Section
-from pages.common.source.dataset import Dataset
 
 
 def offer_downloads(

@@ -13,7 +13,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.common.output.text import as_code
+from modalcore.present.text import as_code
 from pages.common.shell.internals import went_back
 from pages.common.shell.settings import page_state, start_other_data
 

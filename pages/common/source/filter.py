@@ -7,12 +7,12 @@ import pandas as pd
 import streamlit as st
 
 import modalcore as mc
+from modalcore.present.cells import readable_column
+from modalcore.present.dataset import Dataset
+from modalcore.present.text import as_markdown
 from modalcore.tables import FORMS, LABEL_OPERATORS, Condition, by_column, type_of
-from pages.common.output.cells import readable_column
-from pages.common.output.text import as_markdown
 from pages.common.shell.work import compute
 from pages.common.source import choice
-from pages.common.source.dataset import Dataset
 
 _MOST_LISTED = 2000
 _MOST_CHOSEN = 200  # Each is in the link, and servers refuse very long ones.

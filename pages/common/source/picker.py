@@ -7,11 +7,11 @@ import streamlit as st
 
 import modalcore as mc
 from modalcore.arrays import MAX_COLUMNS
+from modalcore.present.dataset import Dataset, from_example
+from modalcore.present.text import as_markdown
 from modalcore.tables import EXAMPLES
-from pages.common.output.text import as_markdown
 from pages.common.shell.work import compute, recall
 from pages.common.source import choice, upload
-from pages.common.source.dataset import Dataset, from_example
 from pages.common.source.filter import apply_filter, filter_controls, show_filter_error
 from pages.common.source.simulation import SIMULATIONS, simulation_controls
 from pages.common.source.treatment.choice import has_own_treatment, undo_treatment

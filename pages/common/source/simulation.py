@@ -9,13 +9,13 @@ import streamlit as st
 
 import modalcore as mc
 from modalcore.arrays import MAX_COLUMNS, Floats
+from modalcore.present.dataset import MIXTURE_TITLE, Dataset, from_catalogue, from_mixture
+from modalcore.present.text import as_markdown
 from modalcore.theory.catalogue import CATALOGUE
 from modalcore.theory.densities import NormalMixture
 from pages.common.output.display import messages
-from pages.common.output.text import as_markdown
 from pages.common.shell.work import recall
 from pages.common.source import choice, mixture_rows
-from pages.common.source.dataset import MIXTURE_TITLE, Dataset, from_catalogue, from_mixture
 
 MIXTURE = "mixture"
 SIMULATIONS = {name: entry.title for name, entry in CATALOGUE.items()}

@@ -7,13 +7,13 @@ from typing import Any
 import streamlit as st
 
 import modalcore as mc
-from pages.common.output.text import as_code, as_markdown
+from modalcore.present.dataset import Dataset, from_file
+from modalcore.present.text import as_code, as_markdown
+from modalcore.present.treatment import PARAMETERS
 from pages.common.shell.settings import start_other_data
 from pages.common.shell.uploader import file_uploader
 from pages.common.shell.visitors import drop_file, held_file, hold_file, memory, this_visitor
 from pages.common.source.choice import choose, chosen, chosen_one, switch_to
-from pages.common.source.dataset import Dataset, from_file
-from pages.common.source.treatment.settings import PARAMETERS
 
 UPLOAD = "upload"
 OPTIONS = ("sheet", "header_row", "separator", "decimal", "encoding", "classes")

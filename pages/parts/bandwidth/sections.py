@@ -12,34 +12,25 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import modalcore as mc
+from modalcore.formatting import number
+from modalcore.present.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Table, Text
+from modalcore.present.dataset import Dataset
+from modalcore.present.density import figures
+from modalcore.present.figures.axes import finish
+from modalcore.present.figures.polar import polar_figure
+from modalcore.present.figures.view import View
+from modalcore.present.places import coordinates, place, width
+from modalcore.present.scales import Scale, widths
+from modalcore.present.text import as_markdown, as_plotly
 from modalcore.theory.kernels import families_of_order
 from modalcore.theory.kernels import kernel as make_kernel
 from modalcore.theory.optimality import VANISHING_BIAS, error_law
 from modalcore.wording import count, plural
 from pages.common.controls.live import Frame
 from pages.common.controls.smoothing import BY_HAND, FACTORS, Smoothing
-from pages.common.figures.axes import finish
-from pages.common.figures.polar import polar_figure
-from pages.common.figures.view import View
-from pages.common.output.blocks import (
-    Block,
-    Caption,
-    Chart,
-    Heading,
-    Notes,
-    SideBySide,
-    Table,
-    Text,
-)
 from pages.common.output.display import messages, show_blocks
-from pages.common.output.numbers import number
-from pages.common.output.places import coordinates, place, width
-from pages.common.output.scales import Scale, widths
-from pages.common.output.text import as_markdown, as_plotly
 from pages.common.shell.settings import setting, switch
 from pages.common.shell.work import compute
-from pages.common.source.dataset import Dataset
-from pages.parts.bandwidth import figures
 
 GUIDE = (
     "The **density** is a smoothed histogram, and each of its peaks is a **mode**. The "

@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 import modalcore as mc
+from modalcore.present.blocks import Chart
+from modalcore.present.clusters.figures import near_misses
+from modalcore.present.clusters.presenter import ClustersFinding
 from pages.common.controls.live import Frame
-from pages.common.output.blocks import Chart
-from pages.parts.clusters.figures import near_misses
-from pages.parts.clusters.report import ClustersFinding
 
 
 def merging_frames(

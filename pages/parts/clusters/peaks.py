@@ -9,11 +9,11 @@ import streamlit as st
 
 import modalcore as mc
 from modalcore.frames import with_columns
-from pages.common.output.places import coordinates
+from modalcore.present.clusters.figures import merged_peaks
+from modalcore.present.clusters.words import fine_scales
+from modalcore.present.dataset import Dataset
+from modalcore.present.places import coordinates
 from pages.common.shell.work import recall
-from pages.common.source.dataset import Dataset
-from pages.parts.clusters.figures import merged_peaks
-from pages.parts.clusters.words import fine_scales
 
 _MOST_PEAKS = 1_000
 

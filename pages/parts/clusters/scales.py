@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 import modalcore as mc
+from modalcore.present.clusters.words import other_scale_in_words
+from modalcore.present.dataset import Dataset
 from modalcore.wording import count
 from pages.common.shell.settings import follow_default
-from pages.common.source.dataset import Dataset
-from pages.parts.clusters.words import other_scale_in_words
 
 _PARAMETER = "count"
 _CHOICE = "count and its data"

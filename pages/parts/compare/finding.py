@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import modalcore as mc
-from pages.common.output.files import Analysis
-from pages.common.source.dataset import Dataset
-from pages.parts.compare.tables import difference_cells, group_cells
+from modalcore.present.compare.tables import difference_cells, group_cells
+from modalcore.present.dataset import Dataset
+from modalcore.present.files import Analysis
 
 MOST_COLUMNS = 2
 FIRST_GROUPS = 20

@@ -4,16 +4,16 @@ import math
 
 import streamlit as st
 
+from modalcore.formatting import number
+from modalcore.present.blocks import Chart
+from modalcore.present.theory.criteria import limit_set_figure, lp_figure, standings_figure
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.kernels import Kernel, families_of_order, kernel
 from modalcore.theory.optimality import Loss, flat_top_ranking, iterated_logarithm_bound, lp_error
 from pages.common.controls import theory
 from pages.common.controls.live import Frame, live_slider
-from pages.common.output.blocks import Chart
 from pages.common.output.display import show_answer, show_blocks, show_chart
-from pages.common.output.numbers import number
 from pages.common.shell.settings import setting
-from pages.parts.criteria.figures import limit_set_figure, lp_figure, standings_figure
 from pages.parts.criteria.tables import show_ranking, show_rows
 
 FLAT_TOPS = {"p = 3, q = 4": (3, 4), "p = 5, q = 6": (5, 6)}

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from modalcore.present.files import as_csv
 from modalcore.theory.optimality import Standing
 from pages.common.controls.theory import from_log
 from pages.common.output.button import download_button
 from pages.common.output.display import show_table
-from pages.common.output.files import as_csv
 
 
 def times(factor: float) -> str:

@@ -8,20 +8,20 @@ import pandas as pd
 import streamlit as st
 
 import modalcore as mc
+from modalcore.present.basis import basis_in_words
+from modalcore.present.cells import readable_column
+from modalcore.present.dataset import Dataset
+from modalcore.present.files import script_opening
+from modalcore.present.overview import words
+from modalcore.present.overview.figures import WIDTH, thumbnail
+from modalcore.present.text import as_markdown
 from modalcore.tables import Column
-from pages.common.output.cells import readable_column
 from pages.common.output.display import on_phone
-from pages.common.output.files import script_opening
-from pages.common.output.text import as_markdown
 from pages.common.shell.router import PAGES
 from pages.common.shell.settings import data_count, page_state
 from pages.common.shell.work import compute
 from pages.common.source import choice
-from pages.common.source.basis import basis_in_words
-from pages.common.source.dataset import Dataset
 from pages.common.source.treatment.choice import chosen_treatment
-from pages.parts.data import words
-from pages.parts.data.figures import WIDTH, thumbnail
 
 LEVEL = 0.95
 ROWS_ON_A_PAGE = 30

@@ -6,8 +6,8 @@ from functools import partial
 
 import streamlit as st
 
+from modalcore.present.text import as_code
 from modalcore.tables import ENCODINGS, HEAD_ROWS, MARK_NAMES, SEPARATORS, format_of
-from pages.common.output.text import as_code
 from pages.common.source.choice import showing
 from pages.common.source.upload import File, load, offer, uploaded
 

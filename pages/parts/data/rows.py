@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from modalcore.present.cells import readable
 from modalcore.tables import Table
-from pages.common.output.cells import readable
 
 _PREVIEW_CELLS = 40_000
 _PREVIEW_ROWS = 1000

@@ -3,15 +3,15 @@
 import math
 from dataclasses import dataclass
 
+from modalcore.formatting import number
 from modalcore.lazy import cached_property
+from modalcore.present.blocks import Chart
+from modalcore.present.theory.elliptic import error_figure, kernel_on_density_figure
 from modalcore.theory import optimality
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.kernels import Kernel
 from pages.common.controls.live import Frame
 from pages.common.controls.theory import AMSE_MEANING
-from pages.common.output.blocks import Chart
-from pages.common.output.numbers import number
-from pages.parts.elliptic.figures import error_figure, kernel_on_density_figure
 
 
 def described(shape: optimality.Shape) -> str:

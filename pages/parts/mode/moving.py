@@ -3,17 +3,17 @@
 import plotly.graph_objects as go
 
 import modalcore as mc
+from modalcore.present.blocks import Chart
+from modalcore.present.figures.density import Groups
+from modalcore.present.figures.marks import add_line
+from modalcore.present.figures.polar import polar_figure
+from modalcore.present.figures.style import GREY
+from modalcore.present.figures.view import View
+from modalcore.present.mode import words
+from modalcore.present.mode.figures import preview_figure
+from modalcore.present.mode.presenter import CHART
 from modalcore.theory.densities import KnownDensity
 from pages.common.controls.live import Frame
-from pages.common.figures.density import Groups
-from pages.common.figures.marks import add_line
-from pages.common.figures.polar import polar_figure
-from pages.common.figures.style import GREY
-from pages.common.figures.view import View
-from pages.common.output.blocks import Chart
-from pages.parts.mode import words
-from pages.parts.mode.figures import preview_figure
-from pages.parts.mode.finding import CHART
 
 
 def mode_frame(

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import streamlit as st
 
+from modalcore.present.dataset import Dataset, as_regression, from_example
+from modalcore.present.text import as_markdown
+from modalcore.present.treatment import LOG, Treatment
 from modalcore.theory.regression import RegressionDesign
 from modalcore.wording import named, plural
-from pages.common.output.text import as_markdown
 from pages.common.shell.settings import one_of
 from pages.common.shell.work import compute
 from pages.common.source.choice import chosen, switch_to
-from pages.common.source.dataset import Dataset, as_regression, from_example
 from pages.common.source.picker import chosen_columns, columns_control, data_controls
 from pages.common.source.treatment.controls import treatment_controls
-from pages.common.source.treatment.settings import LOG, Treatment
 
 STARS, SKEWED, GEYSER = "cygnus_stars", "shoulder", "geyser"
 STRAIGHT, CURVED = "Straight", "Curved"

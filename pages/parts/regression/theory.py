@@ -4,10 +4,10 @@ import numpy as np
 import streamlit as st
 
 from modalcore.arrays import Floats
+from modalcore.formatting import number
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.regression import RegressionDesign, regression_error
 from pages.common.output.display import show_table
-from pages.common.output.numbers import number
 
 
 def oracle_bandwidth(design: RegressionDesign, n: float, kernel: Kernel) -> float | None:

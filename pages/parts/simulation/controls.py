@@ -7,9 +7,9 @@ import streamlit as st
 
 import modalcore as mc
 from modalcore import study
+from modalcore.present.text import as_markdown
 from modalcore.theory.catalogue import CATALOGUE
 from modalcore.theory.kernels import FAMILIES, FORMS, ORDERS
-from pages.common.output.text import as_markdown
 from pages.common.shell.settings import setting
 from pages.common.shell.uploader import file_uploader
 from pages.common.shell.visitors import drop_file, held_file, hold_file, memory, this_visitor

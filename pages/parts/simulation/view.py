@@ -6,19 +6,24 @@ import pandas as pd
 import streamlit as st
 
 from modalcore import study
+from modalcore.present.figures.style import FAMILY_COLOURS
+from modalcore.present.files import as_csv
+from modalcore.present.simulation.figures import (
+    MOST_DOTS,
+    cloud_figure,
+    error_figure,
+    valley_figure,
+)
+from modalcore.present.simulation.words import COLUMNS, answer, kernel_names
+from modalcore.present.text import as_markdown
 from modalcore.theory.kernels import Kernel, kernel
 from modalcore.wording import count
-from pages.common.figures.style import FAMILY_COLOURS
 from pages.common.output.button import download_button
 from pages.common.output.display import show_answer, show_chart, show_notes
-from pages.common.output.files import as_csv
-from pages.common.output.text import as_markdown
 from pages.common.shell.internals import Container
 from pages.common.shell.settings import first_of
 from pages.common.shell.work import recall
-from pages.parts.simulation.figures import MOST_DOTS, cloud_figure, error_figure, valley_figure
 from pages.parts.simulation.run import Run
-from pages.parts.simulation.words import COLUMNS, answer, kernel_names
 
 T = TypeVar("T")
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 import modalcore as mc
 from modalcore.arrays import Floats
+from modalcore.present.blocks import Chart
+from modalcore.present.figures.mode import mode_figure
+from modalcore.present.figures.view import View
 from pages.common.controls.live import Frame
-from pages.common.figures.mode import mode_figure
-from pages.common.figures.view import View
-from pages.common.output.blocks import Chart
 
 TRIPS = 2_000
 

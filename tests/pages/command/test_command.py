@@ -13,9 +13,9 @@ import pytest
 
 import modalcore as mc
 from modalcore.cli import main
+from modalcore.present.report.markup import as_plain
 from modalcore.tables.examples import example_path
 from pages.command import flags, sections
-from pages.common.output.report.markup import as_plain
 from tests.pages.report import Report
 from tests.pages.screen import answer, upload
 from tests.pages.tables import CASES, diary

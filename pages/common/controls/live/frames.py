@@ -9,9 +9,9 @@ import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
 import modalcore as mc
-from pages.common.output.blocks import Chart
+from modalcore.present.blocks import Chart
+from modalcore.present.report.markup import as_html
 from pages.common.output.display import polar_description
-from pages.common.output.report.markup import as_html
 
 _FOR_HOVERS = ("meta", "customdata", "hovertext", "hovertemplate")  # Frames have none.
 _IN_LEGEND = ("name", "mode", "marker", "line", "showlegend", "legendrank")

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import streamlit as st
 
-from pages.common.source import choice
-from pages.common.source.dataset import Dataset
-from pages.common.source.treatment.settings import (
+from modalcore.present.dataset import Dataset
+from modalcore.present.treatment import (
     COUNTS,
     LOG,
     PARAMETERS,
@@ -18,6 +17,7 @@ from pages.common.source.treatment.settings import (
     as_entry,
     read_entry,
 )
+from pages.common.source import choice
 
 LARGEST_SIZE = 10**12
 

@@ -7,24 +7,18 @@ from functools import partial
 
 import streamlit as st
 
+from modalcore.present import times
+from modalcore.present.dataset import Dataset
+from modalcore.present.text import as_code, as_markdown
+from modalcore.present.treatment import BOUNDED, CIRCULAR, SERIAL, ColumnTreatment, Treatment
 from modalcore.tables import FORMS
-from pages.common.output import times
-from pages.common.output.text import as_code, as_markdown
 from pages.common.source import upload
 from pages.common.source.choice import showing
-from pages.common.source.dataset import Dataset
 from pages.common.source.treatment.choice import (
     LARGEST_SIZE,
     chosen_treatment,
     set_parameter,
     treat,
-)
-from pages.common.source.treatment.settings import (
-    BOUNDED,
-    CIRCULAR,
-    SERIAL,
-    ColumnTreatment,
-    Treatment,
 )
 from pages.common.source.treatment.weights import weights_controls
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 import streamlit as st
 
 import modalcore as mc
+from modalcore.formatting import number
+from modalcore.present.dataset import Dataset
+from modalcore.present.text import as_code
+from modalcore.present.treatment import BOUNDED, CIRCULAR, LOG, SERIAL, ColumnTreatment
 from modalcore.wording import listed, plural
-from pages.common.output.numbers import number
-from pages.common.output.text import as_code
-from pages.common.source.dataset import Dataset
 from pages.common.source.treatment.choice import set_parameter, treat
-from pages.common.source.treatment.settings import BOUNDED, CIRCULAR, LOG, SERIAL, ColumnTreatment
 
 _MOST_NAMED = 2
 _REASONS = {

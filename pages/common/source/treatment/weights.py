@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
+from modalcore.present.dataset import Dataset
+from modalcore.present.treatment import COUNTS, RELATIVE, Treatment
 from pages.common.source.choice import showing
-from pages.common.source.dataset import Dataset
 from pages.common.source.treatment.choice import set_parameter
-from pages.common.source.treatment.settings import COUNTS, RELATIVE, Treatment
 
 _COUNT_NAME = re.compile(r"(?i)(?<![a-z])(?:n|counts?|freq|frequency|fweight)(?![a-z])")
 

@@ -5,11 +5,11 @@ import json
 import plotly.graph_objects as go
 
 import modalcore as mc
+from modalcore.present.blocks import Chart
+from modalcore.present.figures.density import density_figure
+from modalcore.present.figures.view import make_view
+from modalcore.present.text import as_code
 from pages.common.controls.live.frames import Frame, batch_of
-from pages.common.figures.density import density_figure
-from pages.common.figures.view import make_view
-from pages.common.output.blocks import Chart
-from pages.common.output.text import as_code
 
 
 def test_what_frames_share_is_sent_once_and_the_rows_have_a_layer_of_their_own():

@@ -11,15 +11,15 @@ import pytest
 
 import modalcore as mc
 from modalcore.frames import with_columns
-from modalcore.tables.examples import example_path
-from pages.common.output.files import Analysis, as_csv, as_record, as_script
-from pages.common.source.dataset import (
+from modalcore.present.dataset import (
     as_regression,
     from_catalogue,
     from_example,
     from_file,
     from_mixture,
 )
+from modalcore.present.files import Analysis, as_csv, as_record, as_script
+from modalcore.tables.examples import example_path
 from pages.common.source.mixture_rows import mixture_parameters, parse_rows
 
 SAMPLES = Path(__file__).with_name("samples")

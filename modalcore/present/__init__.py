@@ -1,0 +1,1 @@
+"""Sentences, figures, files and the report: what the pages and notebooks share."""

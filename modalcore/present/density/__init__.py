@@ -1,0 +1,1 @@
+"""A density estimate, at one bandwidth and at many."""

@@ -1,0 +1,1 @@
+"""Every column at a glance."""

@@ -1,0 +1,1 @@
+"""Modal lines and curves."""

@@ -1,0 +1,1 @@
+"""A simulation study's results."""
