@@ -7,6 +7,7 @@ import modalcore as mc
 from modalcore.present.clusters.directions import suit_directions
 from modalcore.present.clusters.figures import clusters_figure
 from modalcore.present.clusters.presenter import ClustersFinding, clusters_picture, clusters_view
+from modalcore.present.compare import presenter as comparison
 from modalcore.present.compare.values import FEW_GROUPS, largest
 from modalcore.present.dataset import Dataset
 from modalcore.present.figures.axes import finish
@@ -16,7 +17,6 @@ from modalcore.present.regression.curves import CurvesFinding
 from modalcore.present.regression.line import LineFinding, other_lines
 from modalcore.present.report.section import Section
 from modalcore.wording import count
-from pages.parts.compare import report as comparison
 from pages.parts.compare.finding import FIRST_GROUPS, analysis_of
 
 

@@ -329,16 +329,18 @@ class Sample(Result):
 
     def joined(self, other: "Sample") -> "Sample":
         """With the columns of `other`, which has the same rows, after its own."""
+
+        def moved(by_column: Mapping[int, T]) -> dict[int, T]:
+            return {self.d + j: each for j, each in by_column.items()}
+
         return replace(
             self,
             values=np.hstack([self.values, other.values]),
             names=self.names + other.names,
             axes=self.axes + other.axes,
-            **{
-                name: {**getattr(self, name)}
-                | {self.d + j: each for j, each in getattr(other, name).items()}
-                for name in ("heaps", "classes", "steps")
-            },
+            heaps={**self.heaps, **moved(other.heaps)},
+            classes={**self.classes, **moved(other.classes)},
+            steps={**self.steps, **moved(other.steps)},
         )
 
     def with_rows(self, values: Floats, weights: Floats) -> "Sample":

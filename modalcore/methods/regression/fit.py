@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, seed_of
 from modalcore.engine.work import report, reporting
+from modalcore.lazy import cached_property
 from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule, resolve_bandwidth, rule_of
 from modalcore.methods.data.preparing import Data, SampleSize
 from modalcore.methods.data.sample import Sample
