@@ -1,25 +1,15 @@
 """Bandwidth: what changes as the estimate smooths more or less."""
 
 import time
+from dataclasses import replace
 from functools import partial
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
 import modalcore as mc
-from modalcore.present.basis import basis_in_words
-from modalcore.present.blocks import Block, Caption, Notes, Text
+from modalcore.present.blocks import Heading, Text
 from modalcore.present.density.figures import ruler_figure
-from modalcore.present.figures.density import density_caption
-from modalcore.present.figures.view import make_view
-from modalcore.present.files import Analysis
-from modalcore.present.peaks.presenter import peak_test
-from modalcore.present.peaks.words import peaks_in_words, peaks_record, peaks_script
-from modalcore.present.places import as_cells
-from modalcore.present.report.section import Section, data_settings, smoothing_settings
-from modalcore.present.scales import scales_of
-from modalcore.present.times import UNITS, unit_for
+from modalcore.present.density.presenter import DensityPresenter
 from pages.common.controls.smoothing import (
     FACTORS,
     ORACLE,
@@ -39,12 +29,6 @@ from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.bandwidth import sections
 
 HEAD_START_SECONDS = 0.4
-SCRIPT = (
-    "modes = mc.find_modes(result)",
-    'print("modes:", len(modes.heights), "on just a few rows:", modes.strays)',
-    'print("modes that barely stand out:", modes.slight)',
-    "print(modes.to_frame().to_string())",
-)
 
 
 def fit_density(smoothing: Smoothing) -> mc.Density:
@@ -52,12 +36,22 @@ def fit_density(smoothing: Smoothing) -> mc.Density:
     return compute("Fitting the density", (dataset.key, smoothing), fit, keep=2)
 
 
+def presented(smoothing: Smoothing) -> DensityPresenter:
+    """Every multiple of a rule's bandwidth is widened from the one fit at the slider's 1."""
+    base = fit_density(smoothing.at(1.0))
+
+    def find() -> DensityPresenter:
+        return DensityPresenter.of(base.widened(smoothing.bandwidth.multiple), dataset)
+
+    return compute("Finding the modes", (dataset.key, smoothing), find, keep=24)
+
+
 enter_page()
 dataset = pick_data(default="galaxies")
 sample = prepared(dataset)
 summary, slider_area = st.container(gap="xxsmall"), st.container(gap="xsmall")
 oracle = mode_oracle(dataset)
-smoothing = smoothing_controls(sample.names, fit_density, oracle, slider_area)
+smoothing = smoothing_controls(sample.names, presented, oracle, slider_area)
 kernel, d = smoothing.kernel, sample.d
 
 chart_area = st.container(gap="xxsmall")
@@ -68,31 +62,27 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 factor = smoothing.bandwidth.multiple
 base = smoothing.at(1.0)
 with summary:
-    framing = partial(make_view, sample, columns, zoom)
-    view = compute("Framing the data", (dataset.key, columns, zoom), framing)
-    scene = sections.Scene(fit_density(base), view, base, factor, dataset)
-    density, (modes, figure) = scene.density.widened(factor), scene.picture(factor)
-    smoothing.show_widths(density)
-    answer, peaks, basis = scene.sentence(scene.h_in_use, modes), None, list[Block]()
+    shown = replace(presented(smoothing), columns=columns, zoom=zoom)
+    smoothing.show_widths(shown)
     if d == 1:
         peaks = compute("Counting the peaks", dataset.key, partial(mc.count_modes, sample))
-        answer, basis = peaks_in_words(sample, peaks), [Text(answer)]
-        show_answer(answer)
+        shown = replace(shown, peaks=peaks)
+        show_answer(shown.answer)
     with st.container(key="modes_text"):
-        if basis:
-            show_blocks(*basis)
+        if d == 1:
+            st.markdown(shown.modes_in_words)
         else:
-            show_answer(answer)
-    basis += show_blocks(Caption(basis_in_words(dataset, len(sample.rows))))
+            show_answer(shown.answer)
+    show_blocks(shown.basis)
     offer_treatments(dataset, sample)
 
 with chart_area:
-    meaning = " The oracle is the theory's best h for the true density." if oracle else ""
-    shown = show_blocks(
-        scene.chart(figure),
-        Caption(sections.hidden_modes(view, modes) + density_caption(view) + meaning),
-    )
-smoothing.animate((dataset.key, columns, zoom), density, scene.frame)
+    shown = compute("Drawing the density", shown.key, shown.drawn, keep=24)
+    show_blocks(*shown.picture)
+    if oracle:
+        st.caption("The oracle is the theory's best h for the true density.")
+scene = sections.Scene(fit_density(base), shown.view, base, factor, dataset)
+smoothing.animate((dataset.key, columns, zoom), shown.result, scene.frame)
 with smoothing.slider.track if smoothing.slider else slider_area:
     # A symmetric density has no oracle, as the page's foot says.
     rules = RULES | ({ORACLE: best} if oracle and (best := oracle(kernel)) else {})
@@ -104,10 +94,9 @@ with smoothing.slider.track if smoothing.slider else slider_area:
     ruler = ruler_figure(choices, FACTORS, scene.h if d == 1 else None, scene.scale)
     show_chart(ruler, "Each rule's choice of bandwidth")
 with st.container():
-    notes = [*density.notes, *modes.notes, *(peaks.notes if peaks and peaks.count > 1 else ())]
-    show_notes(unsaid(notes, dataset), reading=dataset.notes)
+    show_notes(unsaid(shown.notes, dataset), reading=dataset.notes)
 with st.expander("Where the modes are"):
-    shown += show_blocks(*sections.modes_table(sample, modes))
+    show_blocks(*shown.tables())
 
 # The browser draws all the charts that it has at once, so the first is given a head start.
 if st.session_state.get("_factor_drawn", factor) != factor:
@@ -115,52 +104,16 @@ if st.session_state.get("_factor_drawn", factor) != factor:
         time.sleep(HEAD_START_SECONDS)
 st.session_state["_factor_drawn"] = factor
 
-shown += sections.show_panels(scene)
-counts = {scene.h_in_use: len(modes.heights)}
-extras: dict[str, object] = {"modes": modes.locations}
-if any(scale.is_timed for scale in scales_of(sample)):
-    extras["modes_as_text"] = [as_cells(sample, location) for location in modes.locations]
-if peaks:
-    shown += show_blocks(*peak_test(sample, peaks))
-    extras |= peaks_record(peaks)
+more, tree = sections.show_panels(scene), None
+if test := shown.test:
+    more += show_blocks(Heading(test.question), Text(test.guide))
+    more += show_blocks(*compute("Drawing the peaks", test.key, test.draw), *test.tables())
 with st.container(), messages():
     tree, blocks = sections.show_tree(scene)
-    shown += blocks
-    if tree:
-        counts = dict(zip(tree.multiples * scene.h, tree.counts, strict=True))
-        extras["critical_bandwidths"] = scene.h * tree.critical[np.isfinite(tree.critical)]
+    more += blocks
 if d == 1:
     with st.container(), messages():
-        shown += sections.show_slopes(scene)
+        more += sections.show_slopes(scene)
 with st.container():
-    shown += sections.show_bias_and_variance(scene)
-
-width_script = []
-if scene.scale.in_seconds:
-    unit = unit_for(scene.h_in_use)
-    width_script.append(f'print("bandwidth in {unit}s:", result.bandwidth / {UNITS[unit]})')
-analysis = Analysis(
-    "kde",
-    smoothing.options,
-    density,
-    ("bandwidth",),
-    extras=extras,
-    script=[*SCRIPT, *width_script, *(peaks_script("result.sample") if peaks else ())],
-)
-offer_downloads(
-    "bandwidth",
-    dataset,
-    analysis,
-    section=lambda: Section(
-        "How many peaks are there, and what changes with the smoothing?",
-        answer,
-        [*basis, Notes(notes), *shown],
-        sections.GUIDE,
-        dataset,
-        analysis,
-        data_settings(dataset, sample) | smoothing_settings(analysis, sample),
-    ),
-    table=lambda: pd.DataFrame(
-        {"h": map(scene.scale.width_cell, counts), "modes": counts.values()}
-    ),
-)
+    more += sections.show_bias_and_variance(scene)
+offer_downloads(replace(shown, tree=tree, sections=more))

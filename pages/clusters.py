@@ -7,37 +7,22 @@ from typing import Any
 import streamlit as st
 
 import modalcore as mc
-from modalcore.arrays import Floats
-from modalcore.frames import with_columns
-from modalcore.present.basis import basis_in_words
-from modalcore.present.blocks import Block, Chart
 from modalcore.present.clusters.directions import suit_directions
-from modalcore.present.clusters.figures import add_links, clusters_figure
-from modalcore.present.clusters.paths import CLIMBERS, END, climbs, steps_of, with_paths
-from modalcore.present.clusters.presenter import (
-    CHART,
-    ClustersFinding,
-    clusters_picture,
-    clusters_view,
-)
-from modalcore.present.figures.axes import finish
-from modalcore.present.figures.density import Groups
-from modalcore.present.figures.mode import add_truth
-from modalcore.present.figures.polar import polar_figure
-from modalcore.present.figures.view import View
+from modalcore.present.clusters.paths import CLIMBERS, END, steps_of
+from modalcore.present.clusters.presenter import ClustersPresenter
+from modalcore.present.clusters.tables import peaks_table
 from pages.common.controls.live import Frame, live_select_slider, live_slider
 from pages.common.controls.smoothing import AUTOMATIC, Smoothing, smoothing_controls
-from pages.common.controls.view import colour_control, text_groups
+from pages.common.controls.view import colour_control
 from pages.common.output.display import messages, show_answer, show_blocks, show_notes
 from pages.common.output.downloads import offer_downloads
 from pages.common.shell.lessons import in_lesson
 from pages.common.shell.router import enter_page
 from pages.common.shell.settings import data_setting, one_of, setting_with_default, switch
-from pages.common.shell.work import compute
+from pages.common.shell.work import compute, recall
 from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.clusters.moving import merging_frames
-from pages.parts.clusters.peaks import show_peaks
 from pages.parts.clusters.scales import keep_in_link, offer_scales, wanted_count
 from pages.parts.clusters.view import plot_controls
 
@@ -61,9 +46,13 @@ def find_scale(smoothing: Smoothing, **how: Any) -> tuple[mc.Clusters, mc.Cluste
     return automatic, next((each for each in others if len(each.modes) == wanted), automatic)
 
 
-def start_by_hand(smoothing: Smoothing) -> mc.Clusters:
-    is_default = smoothing.bandwidth.shape == "columns"
-    return find_scale(smoothing)[1] if is_default else find_clusters(smoothing)
+def start_by_hand(smoothing: Smoothing) -> ClustersPresenter:
+    """A tilted kernel has no h for each column, and a very wide h would swamp a round kernel."""
+    found, is_round = find_scale(smoothing)[1], st.session_state.get("shape") == "round"
+    if found.bandwidth.ndim == 2 or (is_round and found.kde.ignored.any()):
+        rule = mc.BandwidthRule(shape="round" if is_round else "covariance")
+        found = find_clusters(replace(smoothing, bandwidth=rule))
+    return ClustersPresenter(found)
 
 
 enter_page()
@@ -120,7 +109,7 @@ with summary:
         fit = find_clusters(replace(smoothing, bandwidth=replace(rule, rule=held)), **how)
     else:
         fit = find_clusters(smoothing, **how)
-    smoothing.show_widths(fit)
+    smoothing.show_widths(ClustersPresenter(fit))
     with threshold_area:
         merging = live_slider(
             "Least significance",
@@ -137,25 +126,32 @@ with summary:
     if sample.d == 1:
         peaks = compute("Counting the peaks", dataset.key, partial(mc.count_modes, sample))
 
-    def describe() -> tuple[ClustersFinding, str]:
+    def merge() -> mc.Clusters:
         merged = fit if threshold == fit.threshold else fit.remerge(threshold)
-        found = ClustersFinding(dataset, merged, colour, automatic if is_other else None, peaks)
-        return found, found.answer
+        _ = merged.centred  # The answer needs it, and it can take a moment.
+        return merged
 
-    finding, answer = compute("Checking the clusters", (fit, threshold, colour), describe, keep=2)
-    clusters = finding.clusters
-    show_answer(answer)
-    st.container(key="support_text").markdown(finding.support)
-    if finding.peak_test:
-        with st.container(key="test_text"):
-            show_blocks(*finding.peak_test)
-    st.caption(basis_in_words(dataset, len(sample.rows)))
+    clusters = compute("Checking the clusters", (fit, threshold), merge, keep=2)
+    shown = ClustersPresenter(
+        clusters,
+        dataset,
+        options=how,
+        extras=smoothing.record(clusters.kde),
+        colour=colour,
+        automatic=automatic if is_other else None,
+        peaks=peaks,
+    )
+    show_answer(shown.answer)
+    st.container(key="support_text").markdown(shown.merging)
+    if shown.peak_test:
+        st.container(key="test_text").markdown(shown.peak_test)
+    show_blocks(shown.basis)
     scales_area = st.container(horizontal=True)
 with notes_area:
     offer_treatments(dataset, sample)
-    show_notes(unsaid(finding.notes, dataset), reading=dataset.notes)
+    show_notes(unsaid(shown.notes, dataset), reading=dataset.notes)
 with picture:
-    columns, zoom = plot_controls(sample, suit_directions(clusters, rule))
+    columns, zoom = plot_controls(sample, suit_directions(clusters))
 with side:
     show_basins = (sample.d <= 2 and columns is not None) and switch(
         "Draw the basins",
@@ -164,67 +160,40 @@ with side:
         on=True,
     )
 
-
-def groups_in(view: View) -> Groups | None:
-    return text_groups(dataset, colour, view) if colour else None
-
-
-def chart_of(merged: mc.Clusters) -> tuple[View, Chart]:
-    view = clusters_view(merged, columns, zoom)
-    figure = clusters_figure(view, merged, groups_in(view), basins=show_basins)
-    if dataset.truth is not None and (columns or sample.d > 2):
-        add_truth(figure, view, dataset.truth, dataset.truth.modes)
-    if show_links:
-        add_links(figure, view, merged)
-    return view, Chart(figure, CHART, polar_figure(finish(figure, view.scales), view))
-
-
-def draw() -> tuple[Chart, list[Block], list[Floats]]:
-    view, chart = chart_of(clusters)
-    _, *rest = clusters_picture(
-        view, clusters, chart.figure, chart.polar, basins=show_basins, groups=groups_in
-    )
-    return chart, rest, climbs(view, clusters) if show_paths else []
-
-
-def chart_at_this_step(merged: mc.Clusters) -> Chart:
-    view, chart = chart_of(merged)
-    return with_paths(chart, climbs(view, merged), step.value) if show_paths else chart
-
-
-shown: list[Block] = []
+tables = shown.key, shown.tables
+looks: dict[str, Any] = {
+    "columns": columns,
+    "zoom": zoom,
+    "basins": show_basins,
+    "links": show_links,
+}
+shown = replace(shown, step=END if show_paths else None, **looks)
 with chart_area, messages():
-    looks = (columns, zoom, colour, show_basins, show_links, show_paths)
-    chart, rest, paths = compute("Drawing the clusters", (finding, looks), draw, keep=2)
+    shown = drawn = compute("Drawing the clusters", shown.key, shown.drawn, keep=2)
     if show_paths:
         step = live_select_slider(
             "Step of the climb",
             "step",
-            steps_of(paths),
+            steps_of(drawn.climbs),
             value="0" if in_lesson() else END,
             help=f"How many steps uphill each of the {CLIMBERS} rows has taken.",
         )
-    shown += show_blocks(with_paths(chart, paths, step.value) if show_paths else chart, *rest)
-    frames = merging_frames(finding, chart_at_this_step)
-    merging.animate((fit, looks, show_paths and step.value), frames)
+        shown = replace(drawn, step=step.value)
+    show_blocks(drawn.chart(shown.step), *drawn.picture[1:])
+    merging.animate((fit, colour, shown.step, *looks.values()), merging_frames(shown))
     if show_paths:
-        step.animate((finding, looks), lambda stop: Frame([with_paths(chart, paths, stop)]), pace=8)
+        step.animate(drawn.key, lambda stop: Frame([drawn.chart(stop)]), pace=8)
     if smoothing.title == AUTOMATIC:
         st.caption("The automatic bandwidth here aims at groups, so it differs from other pages'.")
 
 with messages():
-    shown += show_blocks(*compute("Describing the clusters", finding, finding.tables, keep=2))
+    show_blocks(*compute("Describing the clusters", *tables, keep=2))
 with st.expander(f"Every peak, merged or not ({len(clusters.cluster_of_basin):,})", key="_peaks"):
-    show_peaks(clusters, dataset)
-
-analysis = finding.analysis(smoothing.options, how, smoothing.record(clusters.kde))
-offer_downloads(
-    "clusters",
-    dataset,
-    analysis,
-    section=lambda: finding.section(analysis, shown),
-    table=lambda: with_columns(dataset.frame, cluster=clusters.labels),
-)
+    every = recall("Listing the peaks", clusters, partial(peaks_table, clusters, dataset), keep=2)
+    st.dataframe(every, hide_index=True, alt="Every peak of the estimate")
+    if len(every) < len(clusters.cluster_of_basin):
+        st.caption(f"These are the {len(every):,} most significant.")
+offer_downloads(shown)
 
 with st.expander("How the clusters are found"):
     st.markdown(

@@ -1,12 +1,15 @@
 """Compare: whether the most typical value differs between groups."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 import modalcore as mc
-from modalcore.present.basis import basis_in_words
-from modalcore.present.compare import presenter as report
-from modalcore.present.compare import tables, words
+from modalcore.present.blocks import Text
+from modalcore.present.compare.groupings import FIRST_GROUPS
+from modalcore.present.compare.presenter import ComparisonPresenter
 from modalcore.present.compare.values import FEW_GROUPS, largest
+from modalcore.present.mode.presenter import ModePresenter
 from pages.common.controls.confidence import confidence_control
 from pages.common.controls.smoothing import Smoothing, smoothing_controls
 from pages.common.controls.view import zoom_control
@@ -18,7 +21,6 @@ from pages.common.shell.work import compute
 from pages.common.source import choice
 from pages.common.source.picker import undoable
 from pages.common.source.treatment.suggestions import offer_domains, unsaid
-from pages.parts.compare.finding import FIRST_GROUPS, analysis_of
 from pages.parts.compare.source import grouping_control, pick_grouped_data, reference_control
 
 GROUP_COUNTS = (2, 4, 6, 10, 20, 50, 100)
@@ -35,9 +37,9 @@ def compare(smoothing: Smoothing) -> mc.ModeComparison:
         )
 
 
-def largest_fit(smoothing: Smoothing) -> mc.ModeEstimate:
+def largest_fit(smoothing: Smoothing) -> ModePresenter:
     result = compare(smoothing)
-    return result.estimates[largest(result)]
+    return ModePresenter(result.estimates[largest(result)])
 
 
 enter_page()
@@ -66,37 +68,25 @@ with summary:
     choice.show_refusals()
     smoothing = smoothing_controls(dataset.columns, largest_fit)
     result = compare(smoothing)
-    show_answer(words.answer_in_words(result))
-    st.markdown(words.details_in_words(result))
+    rule = smoothing.record(result.estimates[largest(result)].kde)
+    shown = ComparisonPresenter(result, dataset, zoom=zoom, extras=rule, max_groups=most)
+    show_answer(shown.answer)
+    show_blocks(*map(Text, shown.support))
     if dataset.conditions or dataset.treatment.weights is not None:
-        used = sum(len(each.kde.sample.rows) for each in result.estimates.values())
-        st.caption(basis_in_words(dataset, used))
+        show_blocks(shown.basis)
 with notes_area:
-    notes = unsaid(result.notes, dataset)
+    notes = unsaid(shown.notes, dataset)
     if is_own:  # Rows sorted by group look serial as a whole, so that is left to the comparison.
         domains = result.sample.suggested.get("domain", {})
-        offer_domains(dataset, domains, serial=len(notes) < len(result.notes))
+        offer_domains(dataset, domains, serial=len(notes) < len(shown.notes))
     show_notes(notes, reading=dataset.notes)
 with picture:
-    key = (question, smoothing, zoom)
-    drawn = compute("Drawing the groups", key, lambda: report.groups_picture(result, zoom))
-    shown = show_blocks(*drawn)
-shown += show_blocks(report.groups_summary(result))
-
-if len(result.regions) > 1:
-    shown += show_blocks(report.DIFFERENCES)
-    versus = reference_control(result) if len(result.regions) > FEW_GROUPS else None
-    shown += show_blocks(*report.differences(result, versus))
-
-rule = smoothing.record(result.estimates[largest(result)].kde)
-analysis = analysis_of(result, smoothing.options, most, rule)
-offer_downloads(
-    "compare",
-    dataset,
-    analysis,
-    section=lambda: report.compare_section(dataset, analysis, shown),
-    table=lambda: tables.results_table(result),
-)
+    show_blocks(*compute("Drawing the groups", shown.key, shown.draw))
+show_blocks(*shown.groups())
+if len(result.regions) > FEW_GROUPS:
+    shown = replace(shown, versus=reference_control(result))
+show_blocks(*shown.differences())
+offer_downloads(shown)
 
 with st.expander("How the modes are compared"):
     st.markdown(

@@ -4,23 +4,17 @@ import streamlit as st
 
 from modalcore.arrays import MAX_COLUMNS
 from modalcore.present.files import as_csv
-from modalcore.present.overview.presenter import overview_section
+from modalcore.present.overview.presenter import OverviewSection
 from modalcore.present.text import as_markdown
 from modalcore.tables import MAX_BYTES, MAX_ROWS, MEGABYTE
 from modalcore.wording import count
 from pages.common.output.button import download_button
-from pages.common.output.display import show_answer, show_notes
-from pages.common.output.downloads import offer_report
+from pages.common.output.display import show_answer, show_blocks, show_notes
+from pages.common.output.downloads import offer_downloads
 from pages.common.shell.router import enter_page
 from pages.common.source.picker import pick_data, undoable
 from pages.common.source.upload import adjustable_file
-from pages.parts.data.overview import (
-    basis_of,
-    overview_script,
-    overview_table,
-    show_overview,
-    with_every_treatment,
-)
+from pages.parts.data.overview import show_overview, with_every_treatment
 from pages.parts.data.reading import paste_control, reading_controls
 from pages.parts.data.rows import bad_cells, preview
 
@@ -38,37 +32,18 @@ enter_page()
 dataset = with_every_treatment(pick_data(remedies=input_controls))
 table, frame = dataset.table, dataset.frame
 
-measured = list(dataset.whole.table.roles.values()).count("measurement")
-answer = (
-    f"{as_markdown(dataset.title)}: **{count(len(frame), 'row')}** and "
-    f"**{count(frame.shape[1], 'column')}**"
-    + ("." if measured == frame.shape[1] else f", {measured:,} with measurements.")
-)
-show_answer(answer)
+shown = OverviewSection(dataset)
+show_answer(shown.answer)
 st.markdown(as_markdown(dataset.description))
 if dataset.conditions or dataset.treatment.weights is not None:
-    st.caption(basis_of(dataset))
+    show_blocks(shown.basis)
 # A place of its own, so that the tables below are not redrawn when these come and go.
 with st.container():
     input_controls()
     show_notes(dataset.notes)
 
 with undoable(dataset):
-    summaries = show_overview(dataset)
-with st.container(horizontal=True):
-    offer_report("overview", lambda: overview_section(dataset, answer, summaries))
-    download_button(
-        "Overview (CSV)",
-        "overview.csv",
-        lambda: as_csv(overview_table(dataset)),
-        "A row for each column, with its mode or its commonest value.",
-    )
-    download_button(
-        "Script (Python)",
-        "overview.py",
-        lambda: overview_script(dataset).encode(),
-        "A short program that gets the same overview.",
-    )
+    offer_downloads(OverviewSection(dataset, show_overview(dataset)))
 
 unreadable = bad_cells(table)
 if len(unreadable):

@@ -1,22 +1,19 @@
 """Mode: the most typical value, and how sure that is."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 import modalcore as mc
-from modalcore.present.basis import basis_in_words
-from modalcore.present.blocks import Block, Caption, Chart
 from modalcore.present.cells import readable
-from modalcore.present.figures.density import Groups
-from modalcore.present.figures.view import View
 from modalcore.present.mode import words
-from modalcore.present.mode.presenter import ModeFinding
+from modalcore.present.mode.presenter import QUICK_ROWS, ModePresenter
 from modalcore.wording import count
 from pages.common.controls.confidence import confidence_control
 from pages.common.controls.smoothing import Smoothing, mode_oracle, smoothing_controls
-from pages.common.controls.view import text_groups, view_controls
+from pages.common.controls.view import view_controls
 from pages.common.output.display import messages, show_answer, show_blocks, show_formula, show_notes
 from pages.common.output.downloads import offer_downloads
 from pages.common.shell.router import enter_page
@@ -26,8 +23,6 @@ from pages.common.source.picker import pick_data, prepared
 from pages.common.source.treatment.suggestions import offer_treatments, unsaid
 from pages.parts.mode.moving import mode_frame
 
-# Up to this many rows the exact best row is quick to find, even where that costs rows².
-QUICK_ROWS = 3_000
 PROOF_SECONDS = 30.0
 
 
@@ -42,8 +37,12 @@ sample = prepared(dataset)
 summary = st.container(gap="xxsmall")
 notes_area = st.container()
 picture, side = st.columns([3, 1])
-smoothing = smoothing_controls(sample.names, find_mode, mode_oracle(dataset), side.container())
-fit_key = (dataset.key, smoothing)
+smoothing = smoothing_controls(
+    sample.names,
+    lambda rule: ModePresenter(find_mode(rule)),
+    mode_oracle(dataset),
+    side.container(),
+)
 d, order = sample.d, smoothing.kernel.order
 
 chart_area, verdict_area = picture.container(gap="xxsmall"), side.container(key="verdict_text")
@@ -63,57 +62,41 @@ with side:
     percent = confidence_control()
 
 proof = {"certify": True, "time_budget": PROOF_SECONDS} if prove else {}
-region = typical = None
+typical = None
 with summary:
     mode = find_mode(smoothing, **proof)
-    smoothing.show_widths(mode)
+    shown = ModePresenter(mode, dataset, options=proof, extras=smoothing.record(mode.kde), **look)
+    smoothing.show_widths(shown)
     answer_area = st.container()
     with messages():
-        region = compute(
-            "Measuring the uncertainty",
-            (fit_key, prove, percent),
-            lambda: mode.confidence_region(percent / 100),
+        measure = partial(mode.confidence_region, percent / 100)
+        shown = replace(
+            shown, region=compute("Measuring the uncertainty", (mode, percent), measure)
         )
-        st.container(key="confidence_text").markdown(words.region_in_words(sample, region))
-    flat = region is not None and region.flat
+        st.container(key="confidence_text").markdown(shown.certainty)
     with answer_area:
-        show_answer(words.mode_in_words(sample, mode.location, region))
-    if dataset.truth is not None:
-        miss = words.miss_in_words(mode.kde, mode.location, dataset.truth.mode)
-        st.container(key="miss_text").markdown(miss)
-    st.caption(basis_in_words(dataset, len(sample.rows)))
+        show_answer(shown.answer)
+    if shown.miss:
+        st.container(key="miss_text").markdown(shown.miss)
+    show_blocks(shown.basis)
 
 with verdict_area:
-    verdict, explanation = words.verdict(mode, region)
+    verdict, explanation = words.verdict(mode, shown.region)
     st.markdown(verdict, help=explanation)
-    if find_row and not flat:
+    if find_row and not (shown.region and shown.region.flat):
         with messages():
-            typical = compute(
-                "Finding the most typical row",
-                fit_key,
-                lambda: mc.in_sample_mode(sample, **smoothing.options),
-            )
+            search = partial(mc.in_sample_mode, sample, **smoothing.options)
+            typical = compute("Finding the most typical row", (dataset.key, smoothing), search)
+            shown = replace(shown, typical=typical)
             st.markdown(f"{words.typical_row(dataset, typical)}, shown below.")
-finding = ModeFinding(dataset, mode, region, typical)
 with notes_area:
     offer_treatments(dataset, sample)
-    show_notes(unsaid(finding.notes, dataset), reading=dataset.notes)
-
-
-def draw() -> tuple[View, Groups | None, Chart, Caption]:
-    view = finding.view(look.columns, look.zoom)
-    groups = text_groups(dataset, look.colour, view) if look.colour else None
-    return view, groups, *finding.picture(view, groups)
-
-
-drawn: list[Block] = []
+    show_notes(unsaid(shown.notes, dataset), reading=dataset.notes)
 with chart_area, messages():
-    drawing_key = (fit_key, prove, look, region and percent, typical is None)
-    view, groups, chart, left_out = compute("Drawing the density", drawing_key, draw)
-    drawn = show_blocks(chart, left_out)
-    frame = partial(mode_frame, view, chart.figure, groups, dataset.truth)
-    smoothing.animate((dataset.key, look), mode.kde, frame)
-show_blocks(finding.table())
+    shown = compute("Drawing the density", shown.key, shown.drawn)
+    show_blocks(*shown.picture)
+    smoothing.animate((dataset.key, *look.values()), mode.kde, partial(mode_frame, shown))
+show_blocks(*shown.tables())
 
 left, right = (d - 2) * order, d + 2
 rows_are_close = left < right
@@ -128,10 +111,7 @@ if typical:
         caption += " In a large table it is as accurate as the mode."
     st.caption(caption)
 
-analysis = finding.analysis(smoothing.options, proof, smoothing.record(mode.kde))
-offer_downloads(
-    "mode", dataset, analysis, table=finding.frame, section=lambda: finding.section(analysis, drawn)
-)
+offer_downloads(shown)
 
 with st.expander("How the mode is found"):
     st.markdown(

@@ -1,13 +1,14 @@
 """Regression: the most typical y for each x."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 import modalcore as mc
-from modalcore.present.blocks import Block
+from modalcore.present.blocks import Text
 from modalcore.present.files import as_csv
 from modalcore.present.regression import curves, figures, line
 from modalcore.present.regression.units import suggested_logs
@@ -56,14 +57,10 @@ fitted = data.on_columns([*xs, *ys]) if is_curved else dataset
 data_key = data.key, is_curved and (i, j)
 
 
-def options_of(smoothing: Smoothing) -> dict[str, Any]:
-    return {k: value for k, value in smoothing.options.items() if not (is_curved and k == "form")}
-
-
 def fit_with(smoothing: Smoothing) -> Any:
     """The first fit to these columns is kept, as later ones can share its search."""
     method: Callable[..., Any] = mc.modal_curves if is_curved else mc.modal_regression
-    noun, options = "curves" if is_curved else "line", options_of(smoothing)
+    noun, options = "curves" if is_curved else "line", smoothing.options
     keywords = fitted.treatment.keywords(frame)
     with undoable(dataset):
         chosen, first = compute(
@@ -76,6 +73,25 @@ def fit_with(smoothing: Smoothing) -> Any:
         return first
     refit = partial(first.refit, **options)
     return compute(f"Fitting the {noun} again", (data_key, smoothing), refit)
+
+
+def presented(smoothing: Smoothing) -> line.LinePresenter | curves.CurvesPresenter:
+    fit, level = fit_with(smoothing), percent / 100
+    rule = {"rule": smoothing.title, "times_rule": smoothing.bandwidth.multiple}
+    choices: dict[str, Any] = {"level": level, "zoom": zoom, "extras": rule}
+    if is_curved:
+        notes = data.notes
+        if len(data.predictors) > 1:
+            notes += (f"Curves follow one predictor, “{predictor}”. The others play no part.",)
+        truth = design.parameters[j] if design else None
+        return curves.CurvesPresenter(fit, fitted, truth=truth, more_notes=notes, **choices)
+    measure = partial(fit.confidence_intervals, level)
+    choices["intervals"] = compute("Measuring the uncertainty", (fit, level), measure)
+    others = compute("Fitting the other lines", data_key, partial(line.other_lines, fit))
+    others = others | ({figures.TRUE: design.parameters} if design else {})
+    return line.LinePresenter(
+        fit, dataset, others=others, i=i, j=j, more_notes=data.notes, **choices
+    )
 
 
 def show_advice(notes: list[str]) -> None:
@@ -93,32 +109,23 @@ def show_advice(notes: list[str]) -> None:
             )
 
 
-def show_line() -> None:
+def show_line(shown: line.LinePresenter) -> None:
     with summary:
-        measure = partial(fit.confidence_intervals, percent / 100)
-        intervals = compute("Measuring the uncertainty", (fit_key, percent), measure)
-        others = compute("Fitting the other lines", data_key, lambda: line.other_lines(fit))
-        others = others | ({figures.TRUE: design.parameters} if design else {})
-        finding = line.LineFinding(dataset, fit, intervals, others, i, j, data.notes)
-        show_answer(finding.answer)
-        show_blocks(*finding.details())
-    show_blocks(finding.table())
-    show_advice(finding.notes)
+        show_answer(shown.answer)
+        show_blocks(*map(Text, shown.support), shown.basis)
+    show_blocks(*shown.tables())
+    show_advice(shown.notes)
     with picture, st.container(gap="xxsmall"):
-        key = fit_key, i, j, percent, zoom
-        drawn = show_blocks(*compute("Drawing the lines", key, lambda: finding.picture(zoom)))
+        show_blocks(*compute("Drawing the lines", shown.key, shown.draw))
 
-    left, right = st.columns(2)
-    checks: list[list[Block]] = []  # Filled in last, as they are slow.
+    left, right = st.columns(2)  # Filled in last, as they are slow.
     download_button(
         "Rows with residuals (CSV)",
         "regression_rows.csv",
-        lambda: as_csv(finding.rows()),
+        lambda: as_csv(shown.rows()),
         "Your own rows, each with its distance above or below the modal line.",
     )
-    analysis = finding.analysis(options_of(smoothing), rule)
-    section = partial(finding.section, analysis, drawn, checks)
-    offer_downloads("regression", dataset, analysis, table=finding.frame, section=section)
+    offer_downloads(shown)
     if design:
         with st.expander("What the theory predicts for this simulation"), messages():
             theory.show_theory(design, fit.kernel, fit.y.size, fit.bandwidth, fit.parameters, j)
@@ -136,49 +143,40 @@ def show_line() -> None:
             "line. They allow for the bias of smoothing, so the fit need not be in their middle."
         )
     with left, messages():
-        blocks = compute("Drawing the residuals", (fit_key, j), finding.residuals_check)
-        checks.append(show_blocks(*blocks))
+        show_blocks(*compute("Drawing the residuals", (fit, j), shown.residuals_check))
     with right, messages():
-        blocks = compute("Trying other bandwidths", (fit_key, i, j), finding.path_check)
-        checks.append(show_blocks(*blocks))
+        show_blocks(*compute("Trying other bandwidths", (fit, i, j), shown.path_check))
 
 
-def show_curves() -> None:
-    key, truth = (fit_key, percent, zoom), design.parameters[j] if design else None
-    notes = [*data.notes]
-    if len(data.predictors) > 1:
-        notes.append(f"Curves follow one predictor, “{predictor}”. The others play no part.")
+def show_curves(shown: curves.CurvesPresenter) -> None:
     with summary:
-        build = partial(curves.CurvesFinding, fitted, fit, percent, zoom, truth, notes)
-        finding = compute("Drawing the curves", key, build)
-        show_answer(finding.answer)
+        shown = compute("Drawing the curves", shown.key, shown.drawn)
+        show_answer(shown.answer)
         slice_area = st.container(key="slice_text")
-        show_blocks(*finding.details())
-    show_advice(finding.notes)
+        show_blocks(shown.basis)
+    show_advice(shown.notes)
     with picture, st.container(gap="xxsmall"):
         slider = live_select_slider(
             f"Slice at {as_code(predictor)}",
             "at",
-            list(finding.stops),
+            list(shown.stops),
             help="Where to cut through the rows. The density there is drawn beside the curves.",
-            **setting_with_default("at", finding.first_stop),
+            **setting_with_default("at", shown.first_stop),
         )
-        slice_area.markdown(finding.slice_in_words(slider.value))
-        show_blocks(*finding.picture(slider.value))
+        slice_area.markdown(shown.slice_in_words(slider.value))
+        show_blocks(*shown.picture_at(slider.value))
         slider.animate(
-            key,
-            lambda stop: Frame(finding.charts(stop), {"slice_text": finding.slice_in_words(stop)}),
+            shown.key,
+            lambda stop: Frame(shown.charts(stop), {"slice_text": shown.slice_in_words(stop)}),
         )
-    show_blocks(finding.table())
+    show_blocks(*shown.tables())
     download_button(
         "Rows with branches (CSV)",
         "regression_rows.csv",
-        lambda: as_csv(finding.rows()),
+        lambda: as_csv(shown.rows()),
         "Your own rows, each with the number of its nearest branch.",
     )
-    analysis = finding.analysis(options_of(smoothing), rule, slider.value)
-    section = partial(finding.section, analysis, slider.value)
-    offer_downloads("regression", fitted, analysis, table=finding.frame, section=section)
+    offer_downloads(replace(shown, stop=slider.value))
     with st.expander("How the curves are found"):
         st.markdown(
             "Near each $x$, a short stretch of parabola $m$ climbs until it has gathered as many "
@@ -197,13 +195,12 @@ def show_curves() -> None:
 
 oracle = partial(theory.oracle_bandwidth, design, len(frame)) if design and not is_curved else None
 smoothed = [*xs, *ys] if is_curved else ys
-smoothing = smoothing_controls(smoothed, fit_with, oracle, slider_area, plain=is_curved)
-fit_key = data_key, smoothing
-rule = {"rule": smoothing.title, "times_rule": smoothing.bandwidth.multiple}
+smoothing = smoothing_controls(smoothed, presented, oracle, slider_area, plain=is_curved)
 with summary:
-    fit = fit_with(smoothing)
-    smoothing.show_widths(fit)
-if is_curved:
-    show_curves()
+    shown = presented(smoothing)
+    fit: Any = shown.result
+    smoothing.show_widths(shown)
+if isinstance(shown, curves.CurvesPresenter):
+    show_curves(shown)
 else:
-    show_line()
+    show_line(shown)

@@ -3,7 +3,9 @@
 import re
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,3 +27,12 @@ def test_examples_run_in_order_from_any_folder(page, monkeypatch, tmp_path):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_notebook_runs_and_shows_its_pictures():
+    notebook = nbformat.read(ROOT / "docs" / "results.ipynb", 4)
+    NotebookClient(notebook, timeout=300).execute()
+    outputs = [each.get("data", {}) for cell in notebook.cells for each in cell.get("outputs", ())]
+    assert "The most typical value is" in outputs[0]["text/html"]
+    drawn = sum("application/vnd.plotly.v1+json" in each for each in outputs)
+    assert drawn == sum(cell.source.count(".plot(") for cell in notebook.cells)

@@ -3,7 +3,7 @@
 Text is Streamlit's Markdown unless it says otherwise, so escape users' text in it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import plotly.graph_objects as go
@@ -52,3 +52,12 @@ class SideBySide:
 
 
 Block = Heading | Text | Caption | Notes | Table | Chart | SideBySide
+
+
+def figures_in(blocks: Iterable[Block]) -> Iterator[go.Figure]:
+    for block in blocks:
+        if isinstance(block, Chart):
+            yield from (figure for figure in (block.figure, block.polar) if figure is not None)
+        elif isinstance(block, SideBySide):
+            for panel in block.panels:
+                yield from figures_in(panel)

@@ -272,3 +272,7 @@ def _first_columns(table: tables.Table) -> tuple[str, ...]:
     if 2 * rows < len(names) and rows < MAX_COLUMNS:
         return names[:MAX_COLUMNS]
     return table.ranked_columns[:1]
+
+
+UNKNOWN = Dataset("", "", _table_of(np.empty((0, 0)), []), (), {"source": "python"}, (), "")
+"""Stands in for the table behind a result that was computed outside the dashboard."""

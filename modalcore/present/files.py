@@ -4,9 +4,8 @@ import csv
 import json
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,9 @@ import modalcore
 from modalcore.frames import TEXT
 from modalcore.present.cells import readable_column
 from modalcore.present.dataset import Dataset
+
+if TYPE_CHECKING:
+    from modalcore.present.presenter import Presenter, Section
 
 RECORD_VERSION = 1
 
@@ -25,26 +27,6 @@ _SPACES = " \x0b\x0c\u00a0\u3000"
 _FORMULA = rf'^([{_SPACES}]*{_SIGN})|([;|\t\r\n])([{_SPACES}"]*{_SIGN})'
 _CALL = re.compile(r"[(|!]")  # Of a function, another program or another file.
 _NEGATIVE_NUMBER = r"-[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?"
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """One call of a public function, and its result."""
-
-    function: str
-    settings: Mapping[str, Any]
-    """The keywords that every method takes. The bandwidth is read from `result`."""
-    result: Any
-    report: Sequence[str]
-    """The attributes of `result` to record and to print."""
-    options: Mapping[str, Any] = field(default_factory=dict)
-    """The keywords that only this function takes."""
-    inputs: Mapping[str, str | Sequence[str]] | None = None
-    """For each argument that is data, its column or columns. By default, the chosen columns."""
-    extras: Mapping[str, Any] = field(default_factory=dict)
-    """Further results, for the record."""
-    script: Sequence[str] = ()
-    """Further lines for the script, which print the rest of the page's answer from `result`."""
 
 
 def as_csv(frame: pd.DataFrame) -> bytes:
@@ -61,30 +43,32 @@ def as_csv(frame: pd.DataFrame) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def as_record(dataset: Dataset, analysis: Analysis) -> str:
+def as_record(shown: "Presenter") -> str:
     """JSON that says what was computed, from what, and with which version."""
-    result = analysis.result
+    dataset, result, keywords = shown.dataset, shown.result, shown.keywords()
+    treatment, inputs = dataset.treatment, shown.inputs()
     kinds = {name: dataset.kind_of(name) for name in dataset.columns}
+    reported = {name: getattr(result, name) for name in shown.reported}
     record = {
         "format": "modalcore-record",
         "format_version": RECORD_VERSION,
         "modalcore_version": modalcore.__version__,
         "data": {**dataset.origin, "rows": len(dataset.frame), "kinds": kinds},
-        "function": analysis.function,
-        "inputs": _inputs(dataset, analysis),
-        "settings": {**_settings(analysis), **analysis.options, **dataset.treatment.record},
-        "bandwidth": result.bandwidth,
-        "result": {name: getattr(result, name) for name in analysis.report} | {**analysis.extras},
+        "function": shown.function,
+        "inputs": inputs if treatment.weights is None else {**inputs, "weights": treatment.weights},
+        "settings": {**keywords, **shown.arguments(), **treatment.record},
+        "bandwidth": keywords.get("bandwidth"),
+        "result": {**reported, **shown.extras, **shown.recorded()},
         "notes": [*dataset.notes, *result.notes],
     }
-    if dataset.treatment.weights is not None:
-        record["weighting"] = dataset.treatment.weighting_of(dataset.frame)
+    if treatment.weights is not None:
+        record["weighting"] = treatment.weighting_of(dataset.frame)
     return json.dumps(_plain(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def as_script(dataset: Dataset, analysis: Analysis) -> str:
+def as_script(shown: "Section") -> str:
     """Python that gets the same result. Users' text enters it only through `repr`."""
-    return "\n".join([*script_opening(dataset), call_code(dataset, analysis)]) + "\n"
+    return "\n".join([*script_opening(shown.dataset), shown.code()]) + "\n"
 
 
 def script_opening(source: Dataset) -> list[str]:
@@ -93,34 +77,24 @@ def script_opening(source: Dataset) -> list[str]:
     return [title, "", "import modalcore as mc", *source.imports, "", source.code]
 
 
-def call_code(dataset: Dataset, analysis: Analysis) -> str:
+def call_code(shown: "Presenter") -> str:
     """The part of the script that follows its opening."""
-    inputs = analysis.inputs or {"data": dataset.columns}
-    printed = dict.fromkeys(["bandwidth", *analysis.report])
+    keywords = shown.keywords()
+    printed = dict.fromkeys([*keywords.keys() & {"bandwidth"}, *shown.reported])
     lines = [
         "settings = dict(",
-        *(f"    {name}={_plain(value)!r}," for name, value in _settings(analysis).items()),
+        *(f"    {name}={_plain(value)!r}," for name, value in keywords.items()),
         ")",
-        f"result = mc.{analysis.function}(",
-        *(f"    {name}=frame[{_plain(columns)!r}]," for name, columns in inputs.items()),
-        *(f"    {name}={_plain(value)!r}," for name, value in analysis.options.items()),
-        *(f"    {keyword}," for keyword in dataset.treatment.code),
+        f"result = mc.{shown.function}(",
+        *(f"    {name}=frame[{_plain(columns)!r}]," for name, columns in shown.inputs().items()),
+        *(f"    {name}={_plain(value)!r}," for name, value in shown.arguments().items()),
+        *(f"    {keyword}," for keyword in shown.dataset.treatment.code),
         "    **settings,",
         ")",
         *(f'print("{name}:", result.{name})' for name in printed),
-        *analysis.script,
+        *shown.printed(),
     ]
     return "\n".join(lines)
-
-
-def _settings(analysis: Analysis) -> Mapping[str, Any]:
-    """A rule could choose otherwise in a later release, so it gives way to its choice."""
-    return {**analysis.settings, "bandwidth": analysis.result.bandwidth}
-
-
-def _inputs(dataset: Dataset, analysis: Analysis) -> Mapping[str, str | Sequence[str]]:
-    inputs, weights = analysis.inputs or {"data": dataset.columns}, dataset.treatment.weights
-    return inputs if weights is None else {**inputs, "weights": weights}
 
 
 def _for_spreadsheets(column: pd.Series) -> pd.Series:

@@ -21,7 +21,9 @@ def coordinates(sample: mc.Sample, point: Floats, scales: list[Scale] | None = N
 
 
 def exactly(scale: Scale, value: float) -> str:
-    return str(scale.cell(value)) if scale.is_timed else f"{value:,.15g}".replace("-", "−")
+    if scale.is_timed:
+        return str(scale.cell(value))
+    return f"{value:{'' if scale.in_years else ','}.15g}".replace("-", "−")
 
 
 def as_cells(sample: mc.Sample, point: Floats) -> list[float | str]:

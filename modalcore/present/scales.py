@@ -11,6 +11,7 @@ from modalcore.arrays import Floats
 from modalcore.formatting import number
 from modalcore.present import times
 
+_YEARS = (1500, 2100)
 _LONGEST_STOPWATCH = 100 * times.HOUR
 
 
@@ -23,10 +24,13 @@ class Scale:
     """On the axis that is smoothed, as is `precision`."""
     precision: float
     """About what this many rows can tell apart."""
+    in_years: bool = False
+    """Whether the values could be years, and so are written without a thousands separator."""
 
     @classmethod
-    def of(cls, name: str, axis: Any, spread: float, size: float) -> "Scale":
-        return cls(name, axis, spread, spread / size**0.25)
+    def of(cls, name: str, axis: Any, centre: float, spread: float, size: float) -> "Scale":
+        in_years = _YEARS[0] <= centre - spread and centre + spread <= _YEARS[1]
+        return cls(name, axis, spread, spread / size**0.25, in_years)
 
     @property
     def is_log(self) -> bool:
@@ -55,7 +59,7 @@ class Scale:
         if precision is None:
             precision = abs(value) * min(self.precision, 0.5) if self.is_log else self.precision
         if not self.is_timed:
-            return number(value, precision)
+            return number(value, precision, year=self.in_years)
         precision = precision if 0 < precision < math.inf else 10.0
         if self.axis.kind == "date":
             return times.date(value, precision, self.axis.zone)
@@ -84,11 +88,9 @@ class Scale:
 
 
 def scales_of(sample: mc.Sample) -> list[Scale]:
-    spreads = sample.spread.scale
-    return [
-        Scale.of(name, axis, spread, sample.size)
-        for name, axis, spread in zip(sample.names, sample.axes, spreads, strict=True)
-    ]
+    rows = sample.spread
+    columns = zip(sample.names, sample.axes, rows.centre, rows.scale, strict=True)
+    return [Scale.of(*column, sample.size) for column in columns]
 
 
 def widths(result: Any) -> Floats:

@@ -7,12 +7,11 @@ from collections.abc import Iterator, Sequence
 from typing import TextIO
 
 import modalcore as mc
-from modalcore.present.blocks import Notes
 from modalcore.present.dataset import Dataset
+from modalcore.present.presenter import Presenter
 from modalcore.present.regression.units import suggested_logs
 from modalcore.present.report.document import as_report
 from modalcore.present.report.markup import as_plain
-from modalcore.present.report.section import Section
 from modalcore.present.treatment import SERIAL, ColumnTreatment
 from pages.command import source
 from pages.command.destination import check_destination, write
@@ -61,7 +60,7 @@ def _wanted(flags: Namespace) -> list[str]:
     return wanted
 
 
-def _analyse(flags: Namespace) -> tuple[list[Section], list[str]]:
+def _analyse(flags: Namespace) -> tuple[list[Presenter], list[str]]:
     """The sections, and flags that may suit the data."""
     sections, samples = [], {}
     hints: list[str] = []
@@ -70,7 +69,7 @@ def _analyse(flags: Namespace) -> tuple[list[Section], list[str]]:
             _say(f"Working on: {name}", sys.stderr)
         if name == "regression":
             sections.append(regression(dataset, flags))
-            hints += _regression_hints(sections[-1])
+            hints += _regression_hints(sections[-1].result)
             continue
         if dataset.key not in samples:
             keywords = dataset.treatment.keywords(dataset.frame)
@@ -92,19 +91,18 @@ def _hints(dataset: Dataset, sample: mc.Sample) -> Iterator[str]:
         yield f"--sample-size {SERIAL}"
 
 
-def _regression_hints(section: Section) -> list[str]:
-    assert section.analysis is not None
-    fit = section.analysis.result
+def _regression_hints(fit: mc.ModalRegression | mc.ModalCurves) -> list[str]:
     logs = [shlex.join(["--log", name]) for name in suggested_logs(fit)]
-    return [*logs, "--curved"] if getattr(fit, "misfit", None) and fit.x.d == 1 else logs
+    needs_curves = isinstance(fit, mc.ModalRegression) and fit.misfit and fit.x.d == 1
+    return [*logs, "--curved"] if needs_curves else logs
 
 
-def _summary(sections: Sequence[Section], hints: Sequence[str]) -> Iterator[str]:
+def _summary(sections: Sequence[Presenter], hints: Sequence[str]) -> Iterator[str]:
     notes = [*sections[0].dataset.notes]
     for section in sections:
         yield as_plain(section.question)
         yield f"  {as_plain(section.summary)}"
-        notes += [note for box in section.blocks if isinstance(box, Notes) for note in box.notes]
+        notes += section.notes
     yield from (f"Note: {note}" for note in dict.fromkeys(notes))
     yield from (f"This may suit the data: {hint}" for hint in hints)
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import modalcore as mc
+from modalcore.present.compare.groupings import MOST_COLUMNS
 from modalcore.present.dataset import Dataset, from_file
 from modalcore.present.times import read_seconds
 from modalcore.present.treatment import BOUNDED, CIRCULAR, LOG, PLAIN, ColumnTreatment, Treatment
 from modalcore.tables import FORMS, MAX_BYTES
 from modalcore.wording import named
 from pages.command.flags import READING
-from pages.parts.compare.finding import MOST_COLUMNS
 
 _MOST_LISTED = 30
 

@@ -106,3 +106,25 @@ def test_a_figure_in_three_dimensions_is_drawn_and_can_be_printed(visitor, brows
         page.emulate_media(media="print")
         pixels = np.asarray(Image.open(io.BytesIO(picture.screenshot())).convert("L"))
         assert (pixels[100:] < 200).mean() > 0.01, "Below its legend the picture is blank."
+
+
+def saved_chart(page, plot, kind):
+    plot.hover()
+    with page.expect_download() as started:
+        plot.get_by_role("button", name=f"Download this chart as {kind}").click()
+    return started.value.suggested_filename, started.value.path().read_bytes()
+
+
+def test_a_chart_downloads_as_svg_and_as_a_large_png(visitor, browser, tmp_path):
+    visitor.open("mode?data=rivers")
+    report = tmp_path / "mode.html"
+    report.write_bytes(visitor.download("Report").read_bytes())
+    with offline(browser, report) as opened:
+        for page in visitor.page, opened:
+            plot = page.locator(".js-plotly-plot").first
+            name, svg = saved_chart(page, plot, "SVG")
+            assert name == "the-estimated-density-and-its-mode-over-the-data.svg"
+            assert b"<svg" in svg and b"length_miles" in svg
+            name, png = saved_chart(page, plot, "PNG")
+            assert name.endswith("data.png")
+            assert int.from_bytes(png[16:20]) > 3.9 * plot.bounding_box()["width"]

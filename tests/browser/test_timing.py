@@ -131,10 +131,14 @@ def test_an_action_from_a_page_that_lags_does_not_undo_an_upload(new_visitor):
     assert visitor.query == {"data": ["upload"], "level": ["80"]}
 
 
-def test_a_download_straight_after_typing_a_filter_is_filtered(visitor):
+def test_a_download_straight_after_typing_a_filter_is_filtered(new_visitor):
+    visitor = new_visitor()
+    page = visitor.page
+    page.add_init_script(HOLD_BACK_THE_SERVER)
     visitor.open("mode?data=galaxies&data_filter=velocity_km_s>=1").click("Filter: 82 of 82")
     box = visitor.control("filter_0_from").get_by_role("textbox")
-    for least, rows in (15_000, 75), (30_000, 3):
+    for least, rows, lag in (15_000, 75, 0), (30_000, 3, 1500):
         box.fill(str(least))
+        page.evaluate("lag => { lagging = true; setTimeout(catchUp, lag) }", lag)
         assert json.loads(visitor.download("Record").read_text())["data"]["rows"] == rows
         visitor.settle()

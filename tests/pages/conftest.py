@@ -18,13 +18,9 @@ def own_memory(monkeypatch):
 
 @pytest.fixture
 def offered(monkeypatch):
-    """The data set, the analysis and the table's builder of each run that offered downloads."""
+    """The presenter of each run that offered downloads."""
     runs = []
-    monkeypatch.setattr(
-        downloads,
-        "offer_downloads",
-        lambda name, dataset, analysis, table, section: runs.append((dataset, analysis, table)),
-    )
+    monkeypatch.setattr(downloads, "offer_downloads", runs.append)
     return runs
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
-from modalcore.present.clusters.figures import clusters_figure, merged_peaks
-from modalcore.present.clusters.presenter import clusters_picture, clusters_view
+from modalcore.present.clusters.figures import merged_peaks
+from modalcore.present.clusters.presenter import ClustersPresenter
 from tests.pages.screen import answer, button, numbers, traces, upload, words
 from tests.pages.tables import CASES
 
@@ -99,14 +99,12 @@ def test_a_peak_is_a_place_and_a_ring_is_not(show, open_page):
 def test_of_many_merged_peaks_only_the_nearest_misses_are_drawn():
     clusters = mc.mode_clusters(np.random.default_rng(0).normal(size=(2000, 2)), bandwidth=0.2)
     clusters = clusters.remerge(np.sort(clusters.unmerged.significance)[-10])
-    view, merged = clusters_view(clusters, (0, 1)), merged_peaks(clusters)
-    figure = clusters_figure(view, clusters, basins=False)
-    (drawn,) = figure.select_traces({"name": "Merged peak"})
+    merged, (chart, caption) = merged_peaks(clusters), ClustersPresenter(clusters).picture
+    (drawn,) = chart.figure.select_traces({"name": "Merged peak"})
     nearest = np.argmax(clusters.unmerged.significance * merged)
     assert len(drawn.x) == 5 < 50 < merged.sum()
     assert drawn.x[0] == clusters.unmerged.modes[nearest, 0]
-    caption = clusters_picture(view, clusters, figure, None, basins=False)[1].text
-    assert f"Of {merged.sum()} merged peaks" in caption
+    assert f"Of {merged.sum()} merged peaks" in caption.text
 
 
 def test_many_columns_open_on_the_best_directions_unless_the_link_names_columns(open_page):

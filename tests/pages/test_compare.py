@@ -98,15 +98,15 @@ def test_labels_stay_text_on_the_page_and_in_its_files(open_page, offered, monke
     assert as_code(labels[0]) in answer(app)
     assert set(app.table[0].value["Group"]) == set(map(as_markdown, labels))
     assert as_plotly(labels[1]) in traces(app)
-    dataset, analysis, table = offered[-1]
-    cells = pd.read_csv(io.BytesIO(as_csv(table())))
+    shown = offered[-1]
+    cells = pd.read_csv(io.BytesIO(as_csv(shown.frame())))
     assert set(cells["group"].dropna()) == {*labels[:2], "'=1+1"}
     assert cells["result"].tolist() == ["all equal", *["mode"] * 3, *["difference"] * 3]
 
-    record = json.loads(as_record(dataset, analysis))
+    record = json.loads(as_record(shown))
     assert record["inputs"] == {"data": ["depth"], "by": "site"}
     assert [group["group"] for group in record["result"]["groups"]] == sorted(labels)
     monkeypatch.chdir(tmp_path)
     pd.DataFrame(shifted(labels)).to_csv("table.csv", index=False)
-    exec(as_script(dataset, analysis), names := {})
-    pd.testing.assert_frame_equal(names["result"].differences, analysis.result.differences)
+    exec(as_script(shown), names := {})
+    pd.testing.assert_frame_equal(names["result"].differences, shown.result.differences)

@@ -17,8 +17,8 @@ ODD_LABEL = """<b>"a", 'b'</b> ![c](d) & e=f"""
 
 def replay(offered):
     names = {}
-    exec(as_script(*offered[-1][:2]), names)
-    return names["result"], json.loads(as_record(*offered[-1][:2]))
+    exec(as_script(offered[-1]), names)
+    return names["result"], json.loads(as_record(offered[-1]))
 
 
 def test_a_filter_goes_from_the_controls_to_the_link_the_record_and_the_script(open_page, offered):

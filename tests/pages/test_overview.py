@@ -9,10 +9,10 @@ import pytest
 
 import modalcore as mc
 from modalcore.present.dataset import from_file
-from modalcore.present.files import as_csv
+from modalcore.present.files import as_csv, as_script
 from modalcore.present.overview.figures import thumbnail
+from modalcore.present.overview.presenter import OverviewSection
 from modalcore.present.treatment import ColumnTreatment, Treatment
-from pages.parts.data.overview import overview_script, overview_table
 from tests.pages.screen import answer, numbers, upload, words
 from tests.pages.tables import CASES, diary
 
@@ -49,9 +49,10 @@ def test_the_script_and_the_file_hold_the_overview(tmp_path, monkeypatch):
     treatment = Treatment((("price", ColumnTreatment("log")),))
     dataset = from_file("diary.csv", diary(), {}).filtered(["change<-5"]).treated(treatment)
     names = {}
-    exec(overview_script(dataset), names)
+    exec(as_script(OverviewSection(dataset)), names)
     expected = names["result"].to_frame()["mode"]
-    written = pd.read_csv(io.BytesIO(as_csv(overview_table(dataset))), index_col="column")["mode"]
+    table = as_csv(OverviewSection(dataset).frame())
+    written = pd.read_csv(io.BytesIO(table), index_col="column")["mode"]
     assert expected["price"] == mc.estimate_mode(dataset.frame["price"], domain="log").location[0]
     assert float(written["change"]) == pytest.approx(expected["change"])
     assert abs(pd.Timedelta(written["lap"]) - expected["lap"]) < pd.Timedelta("1s")

@@ -8,7 +8,8 @@ import pytest
 
 import modalcore as mc
 from modalcore.present.dataset import as_regression, from_catalogue
-from modalcore.present.files import Analysis, as_script
+from modalcore.present.files import as_script
+from modalcore.present.regression.line import LinePresenter
 from modalcore.tables.examples import read_example
 from modalcore.theory.regression import skewed_design
 from pages.common.shell.lessons import LESSONS
@@ -57,11 +58,11 @@ def test_unusable_data_gets_a_message_and_a_working_example(open_page, query, ki
 
 def test_the_script_of_a_simulation_reproduces_its_fit():
     data = as_regression(from_catalogue("shoulder", 1, 100, 3))
-    fit = mc.modal_regression(*skewed_design().sample(100, 3))
-    analysis = Analysis("modal_regression", {}, fit, ("coef",), inputs={"x": ["x"], "y": ["y"]})
+    fit = mc.modal_regression(data.frame.x, data.frame.y)
+    assert (data.frame == np.hstack(skewed_design().sample(100, 3))).all(axis=None)
     scope = {}
     with contextlib.redirect_stdout(io.StringIO()):
-        exec(as_script(data, analysis), scope)
+        exec(as_script(LinePresenter.of(fit, data)), scope)
     np.testing.assert_array_equal(scope["result"].parameters, fit.parameters)
 
 

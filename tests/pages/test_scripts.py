@@ -70,9 +70,11 @@ def test_so_does_that_of_an_upload(
 
 def check_script(app, offered, capsys):
     shown = re.sub(
-        r"\d+% confidence|p\s<\s0.001|`.*?`|\(across 0\)", "", " ".join(answer_lines(app))
+        r"\d+% confidence|p\s<\s0.001|p\s>\s0.99|`.*?`|\(across 0\)",
+        "",
+        " ".join(answer_lines(app)),
     )
-    exec(as_script(*offered[-1][:2]), {})
+    exec(as_script(offered[-1]), {})
     output = capsys.readouterr().out
     printed = [float(text.replace(",", "")) for text in NUMBER.findall(output)]
     figures = [text.replace(",", "").rstrip(".") for text in NUMBER.findall(MOMENT.sub("", shown))]

@@ -168,7 +168,7 @@ def test_slopes_are_per_year_and_in_percent(open_page):
 def test_a_record_replays_its_treatment(open_page, offered):
     link = {"data_treat": "bounded 0 inf:Income", "data_size": "200", "data_adjust": "false"}
     upload_case(open_page("mode", data="upload", **link), "unequal_classes.csv")
-    record = json.loads(as_record(*offered[-1][:2]))
+    record = json.loads(as_record(offered[-1]))
     assert record["format_version"] == 1
     frame = mc.read_table(CASES / "unequal_classes.csv", **record["data"]["options"]).frame
     inputs = {name: frame[columns] for name, columns in record["inputs"].items()}
@@ -182,11 +182,11 @@ def test_a_record_replays_its_treatment(open_page, offered):
 
 def test_downloads_write_times_as_times_and_numbers_as_numbers(open_page, offered):
     upload(open_page("mode", data="upload", columns=["lap", "change"]), "diary.csv", diary())
-    dataset, analysis, table = offered[-1]
-    lap, change = pd.read_csv(io.BytesIO(as_csv(table())))["mode"]
-    assert pd.Timedelta(lap).total_seconds() == pytest.approx(analysis.result.location[0], abs=0.5)
+    shown = offered[-1]
+    lap, change = pd.read_csv(io.BytesIO(as_csv(shown.frame())))["mode"]
+    assert pd.Timedelta(lap).total_seconds() == pytest.approx(shown.result.location[0], abs=0.5)
     assert float(change) < 0
-    assert json.loads(as_record(dataset, analysis))["result"]["as_text"]["location"][0] == lap
+    assert json.loads(as_record(shown))["result"]["as_text"]["location"][0] == lap
 
 
 @pytest.mark.parametrize("name", ["diary.csv", "class_intervals.csv"])

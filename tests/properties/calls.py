@@ -99,7 +99,7 @@ CALLS = {
 
 TAKE_NO_DATA = {
     *("AsymptoticError", "asymptotic_error", "BandwidthRule", "Bounded", "Circular", "InputError"),
-    *("Kernel", "kernel", "NormalMixture", "read_example", "reporting"),
+    *("Kernel", "kernel", "NormalMixture", "Note", "read_example", "reporting"),
 }
 PUBLIC = {name: getattr(mc, name) for name in mc.__all__}
 PUBLIC |= {name: getattr(estimators, name) for name in estimators.__all__}
@@ -155,7 +155,7 @@ PLUMBING = {
     "ModalRegressor": "fit",
     "ModeClustering": "fit",
     "Sample": "derived distinct edges fewest_rows in_input_order margin margins merged "
-    "place placed restore select spread treated walls with_rows",
+    "joined place placed restore select spread treated walls with_rows",
 }
 
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+from plotly.graph_objects import Figure
 
 import modalcore as mc
 from tests.properties.calls import answers
@@ -51,7 +52,7 @@ def numbers(value):
     if isinstance(value, pd.DataFrame):
         value = value.drop(columns="rows", errors="ignore")  # A comparison's rows, as written.
         value = value.select_dtypes(["number", "bool"]).to_numpy(float)
-    array = np.asarray(value)
+    array = np.asarray(None if isinstance(value, Figure) else value)
     return array.astype(float) if array.dtype.kind in "biuf" else None
 
 

@@ -76,7 +76,7 @@ class ModalCurves(Analysis):
     _rows: Rows
     _pilot: Pilot
     _slices: Slices
-    _rule: BandwidthRule | None
+    rule: BandwidthRule | None  # what chose the bandwidth, unless it was given as numbers
     _presenter = "regression.curves.CurvesPresenter"
     _shown = ("branches", "bandwidth")
 

@@ -65,7 +65,7 @@ class ModalRegression(Analysis):
     _line: Floats
     x: Sample
     y: Sample
-    _rule: BandwidthRule | None
+    rule: BandwidthRule | None  # what chose the bandwidth, unless it was given as numbers
     _presenter = "regression.line.LinePresenter"
     _shown = ("intercept", "coef")
 

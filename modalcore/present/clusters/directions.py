@@ -18,9 +18,10 @@ _LONGEST_NAME = 30
 _SLIGHT = 0.15  # A column with less weight than this goes unnamed.
 
 
-def suit_directions(clusters: mc.Clusters, rule: mc.BandwidthRule) -> bool:
+def suit_directions(clusters: mc.Clusters) -> bool:
     """Whether pairs of columns may hide the clusters: there are many, or the kernel had to tilt."""
-    tilted = clusters.bandwidth.ndim == 2 and rule.shape == "columns"
+    rule = clusters.kde.rule
+    tilted = clusters.bandwidth.ndim == 2 and (rule is None or rule.shape == "columns")
     return tilted or len(clusters.names) > _MOST_PLAIN_COLUMNS
 
 

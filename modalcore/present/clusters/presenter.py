@@ -1,25 +1,29 @@
 """The clusters as the page, its files and the report give them."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 import modalcore as mc
+from modalcore.arrays import Floats
 from modalcore.formatting import number
+from modalcore.frames import with_columns
 from modalcore.lazy import cached_property
-from modalcore.present.basis import basis_in_words
-from modalcore.present.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Text
+from modalcore.notes import without
+from modalcore.present.blocks import Block, Caption, Chart, Heading, SideBySide, Text
 from modalcore.present.clusters.close_ups import close_ups
 from modalcore.present.clusters.directions import DirectionsView, suit_directions
 from modalcore.present.clusters.figures import (
     MOST_BASINS,
+    add_links,
     clusters_figure,
     merged_peaks,
     near_misses,
 )
+from modalcore.present.clusters.paths import climbs, with_paths
 from modalcore.present.clusters.tables import (
     MOST_CLUSTERS,
     clusters_table,
@@ -29,20 +33,19 @@ from modalcore.present.clusters.tables import (
 from modalcore.present.clusters.words import (
     clusters_in_words,
     merging_in_words,
-    other_notes,
     other_scale_in_words,
     peak_test_in_words,
     split_in_words,
 )
-from modalcore.present.dataset import Dataset
+from modalcore.present.dataset import UNKNOWN, Dataset
 from modalcore.present.figures.axes import finish
-from modalcore.present.figures.density import Groups
+from modalcore.present.figures.density import text_groups
+from modalcore.present.figures.mode import add_truth
+from modalcore.present.figures.polar import polar_figure
 from modalcore.present.figures.view import View, make_view
-from modalcore.present.files import Analysis
-from modalcore.present.peaks.words import peaks_record, peaks_script
+from modalcore.present.peaks.presenter import PeaksPresenter
 from modalcore.present.places import as_cells
-from modalcore.present.report.section import Section, data_settings, smoothing_settings
-from modalcore.present.scales import scales_of
+from modalcore.present.presenter import KernelMethodPresenter
 from modalcore.present.text import as_code
 from modalcore.wording import listed, plural
 
@@ -58,26 +61,7 @@ _GUIDE = (
 )
 
 
-def clusters_view(
-    clusters: mc.Clusters, columns: tuple[int, ...] | None, zoom: bool = True
-) -> View:
-    """Without `columns`, on the two directions that best part the clusters."""
-    sample = clusters.kde.sample
-    visible = clusters.modes[clusters.sizes >= _VISIBLE_SHARE * sample.size]
-    if columns is None:
-        return DirectionsView.of(clusters, zoom, visible)
-    return make_view(sample, columns, zoom, include=visible)
-
-
-def clusters_picture(
-    view: View,
-    clusters: mc.Clusters,
-    figure: go.Figure,
-    polar: go.Figure | None,
-    *,
-    basins: bool,
-    groups: Callable[[View], Groups | None] = lambda view: None,
-) -> list[Block]:
+def _caption(view: View, clusters: mc.Clusters, basins: bool) -> str:
     parts = []
     if basins and len(clusters.modes) > MOST_BASINS:
         parts.append(f"The {MOST_BASINS} largest basins are drawn.")
@@ -94,114 +78,208 @@ def clusters_picture(
         parts.append(f"Of {merged:,} merged peaks, only the {nearest} drawn.")
     elif drawn < merged:
         parts.append("No merged peak came near to being a cluster, so none is drawn.")
-    blocks: list[Block] = [Chart(figure, CHART, polar)]
-    panels: list[list[Block]] = []
-    for labels, near in close_ups(view, clusters):
-        title = f"Clusters {listed(map(str, labels))}, close up"
-        detail = finish(clusters_figure(near, clusters, groups(near), basins=basins), near.scales)
-        detail.update_layout(height=_CLOSE_UP_HEIGHT, showlegend=False)
-        panels.append([Caption(title), Chart(detail, title)])
-    if panels:
-        blocks.append(SideBySide(panels, [1] * len(panels)))
-    return [*blocks, Caption(" ".join([*parts, view.caption]).strip())]
+    return " ".join([*parts, view.caption]).strip()
 
 
-@dataclass(frozen=True, eq=False)
-class ClustersFinding:
-    dataset: Dataset
-    clusters: mc.Clusters
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ClustersPresenter(KernelMethodPresenter[mc.Clusters]):
+    """Without `columns`, clusters that no pair of columns may show are drawn on two directions."""
+
+    name, function = "clusters", "mode_clusters"
+    reported, offered = ("modes", "sizes", "significance"), ("columns", "zoom")
+    aim = "as the one at which the groups stand out best"
+    guide = _GUIDE
+
     colour: str | None = None
     """The text column that the clusters are compared with."""
     automatic: mc.Clusters | None = None
     """The automatic clusters, if the visitor chose another of the data's scales."""
     peaks: mc.ModeCount | None = None
     """The test of the number of peaks, for one column."""
+    basins: bool = True
+    links: bool = False
+    step: str | None = None
+    """The step up to which climbs are drawn, if they are."""
 
-    @cached_property
-    def centred(self) -> bool:
-        return self.clusters.centred
+    @classmethod
+    def of(cls, result: mc.Clusters, dataset: Dataset = UNKNOWN, **choices: Any) -> Self:
+        peaks = mc.count_modes(result.sample) if result.sample.d == 1 else None
+        return cls(result, dataset, peaks=peaks, **choices)
+
+    @property
+    def kernel(self) -> mc.Kernel:
+        return self.result.kde.kernel
+
+    @property
+    def rule(self) -> mc.BandwidthRule | None:
+        rule = self.result.kde.rule
+        return replace(rule, rule="auto") if rule and self.automatic else rule
+
+    @property
+    def ignored(self) -> list[int]:
+        return np.flatnonzero(self.result.kde.ignored).tolist()
+
+    @property
+    def question(self) -> str:
+        return f"Which clusters do the rows form in {listed(map(as_code, self.sample.names))}?"
 
     @property
     def answer(self) -> str:
-        weighted = self.dataset.treatment.weights is not None
-        return clusters_in_words(self.clusters, weighted=weighted, centred=self.centred)
+        return clusters_in_words(self.result)
 
     @property
-    def support(self) -> str:
-        """What follows the answer: how close a single cluster came to two, or what was merged."""
-        sentence = split_in_words(self.clusters) or merging_in_words(self.clusters)
-        if (distance := self.clusters.link_distance) is not None:
+    def merging(self) -> str:
+        """How close a single cluster came to two, or what was merged."""
+        sentence = split_in_words(self.result) or merging_in_words(self.result)
+        if (distance := self.result.link_distance) is not None:
             sentence += f" Links are up to {number(distance)} h long."
         return sentence
 
     @property
-    def peak_test(self) -> list[Block]:
-        return [Text(peak_test_in_words(self.clusters, self.peaks))] if self.peaks else []
+    def peak_test(self) -> str:
+        return peak_test_in_words(self.result, self.peaks) if self.peaks else ""
+
+    @property
+    def support(self) -> list[str]:
+        return list(filter(None, [self.merging, self.peak_test]))
 
     @property
     def notes(self) -> list[str]:
-        return other_notes(self.clusters, centred=self.centred)
+        """A page has a button for each other scale, and `merging` says how close a split came."""
+        said = ["close-split"] if self.dataset is UNKNOWN else ["close-split", "other-scales"]
+        # A mode that could be anywhere is at an edge only by chance.
+        return without(self.result.notes, *said, *([] if self.result.centred else ["mode-at-edge"]))
+
+    @cached_property
+    def view(self) -> View:
+        clusters = self.result
+        visible = clusters.modes[clusters.sizes >= _VISIBLE_SHARE * self.sample.size]
+        if self.columns is None and suit_directions(clusters):
+            return DirectionsView.of(clusters, self.zoom, visible)
+        return make_view(self.sample, self.shown_columns, self.zoom, include=visible)
+
+    @cached_property
+    def climbs(self) -> list[Floats]:
+        return climbs(self.view, self.result)
+
+    @cached_property
+    def _chart(self) -> Chart:
+        view, truth, figure = self.view, self.dataset.truth, self._figure(self.view)
+        if truth is not None and (view.d < self.sample.d or not isinstance(view, DirectionsView)):
+            add_truth(figure, view, truth, truth.modes)
+        if self.links:
+            add_links(figure, view, self.result)
+        return Chart(figure, CHART, polar_figure(finish(figure, view.scales), view))
+
+    def chart(self, step: str | None) -> Chart:
+        """The main chart, with the climbs up to this step."""
+        return self._chart if step is None else with_paths(self._chart, self.climbs, step)
+
+    def draw(self) -> list[Block]:
+        panels: list[list[Block]] = []
+        for labels, near in close_ups(self.view, self.result):
+            title = f"Clusters {listed(map(str, labels))}, close up"
+            detail = finish(self._figure(near), near.scales)
+            detail.update_layout(height=_CLOSE_UP_HEIGHT, showlegend=False)
+            panels.append([Caption(title), Chart(detail, title)])
+        details = [SideBySide(panels, [1] * len(panels))] if panels else []
+        caption = Caption(_caption(self.view, self.result, self._has_basins))
+        return [self.chart(self.step), *details, caption]
 
     def tables(self) -> list[Block]:
-        clusters, dataset, colour = self.clusters, self.dataset, self.colour
+        clusters, dataset, colour = self.result, self.dataset, self.colour
         blocks = comparison_table(clusters, dataset, colour) if colour else []
         blocks += [Heading("Sizes and modes")] if colour else []
         blocks += clusters_table(clusters, dataset, coloured=not colour)
-        if not self.centred:
+        if not clusters.centred:
             blocks.append(Caption("Other places are about as dense as a mode, so chance chose it."))
         return blocks + contrasts_table(clusters, coloured=not colour)
 
-    def analysis(
-        self, settings: Mapping[str, Any], how: Mapping[str, Any], extras: Mapping[str, Any]
-    ) -> Analysis:
-        clusters, sample, extras = self.clusters, self.clusters.kde.sample, dict(extras)
-        if any(scale.is_timed for scale in scales_of(sample)):
-            extras["modes_as_text"] = [as_cells(sample, mode) for mode in clusters.modes]
-        if clusters.closest_split:
-            extras["closest_split"] = clusters.closest_split._asdict()
-        if self.peaks:
-            extras |= peaks_record(self.peaks)
-        if self.automatic:
-            extras["in_place_of"] = {
-                "clusters": len(self.automatic.modes),
-                "bandwidth": self.automatic.bandwidth,
-            }
-        options = {**how, "threshold": clusters.threshold}
-        report = ("modes", "sizes", "significance")
-        script = self._script(settings["bandwidth"], how)
-        return Analysis("mode_clusters", settings, clusters, report, options, None, extras, script)
+    def blocks(self) -> list[Block]:
+        """A report names the data's other scales, where the page has a button for each."""
+        clusters, blocks, automatic = self.result, super().blocks(), self.automatic
+        others = (automatic, *automatic.alternatives) if automatic else clusters.alternatives
+        others = tuple(other for other in others if len(other.modes) != len(clusters.modes))
+        if scales := [other_scale_in_words(other, clusters) for other in others]:
+            blocks.insert(len(self.support), Text(f"The data also has {listed(scales)}."))
+        return blocks
 
-    def _script(self, rule: mc.BandwidthRule, how: Mapping[str, Any]) -> list[str]:
-        clusters, dataset = self.clusters, self.dataset
+    def settings(self) -> dict[str, str]:
+        settings = super().settings()
+        if self.automatic:
+            settings["Bandwidth rule"] += ", at another of the data's scales"
+        method = "Mean shift" if self.result.link_distance is None else "Quick shift"
+        return settings | {"Method": method, "Least significance": f"{self.result.threshold:g}"}
+
+    def estimator(self) -> str:
+        method = "mean shift (Fukunaga and Hostetler, 1975)"
+        if (distance := self.result.link_distance) is not None:
+            method = "quick shift (Vedaldi and Soatto, 2008), with links of up to "
+            method += f"{number(distance)} bandwidths"
+        merging = "No modes were merged."
+        if threshold := self.result.threshold:
+            merging = (
+                f"A mode that rose less than {threshold:g} standard errors above its saddle was "
+                "merged into the higher one."
+            )
+        return (
+            "A cluster was the set of rows that climb to one mode of a kernel density estimate, "
+            f"by {method}. {merging}"
+        )
+
+    def frame(self) -> pd.DataFrame:
+        """The table's own rows, each with its cluster."""
+        return with_columns(self.dataset.frame, cluster=self.result.labels)
+
+    def arguments(self) -> dict[str, Any]:
+        return {**self.options, "threshold": self.result.threshold}
+
+    def recorded(self) -> dict[str, Any]:
+        clusters, record = self.result, dict[str, Any]()
+        if any(scale.is_timed for scale in self.smoothed):
+            record["modes_as_text"] = [as_cells(self.sample, mode) for mode in clusters.modes]
+        if clusters.closest_split:
+            record["closest_split"] = clusters.closest_split._asdict()
+        if self.peaks:
+            record |= PeaksPresenter(self.peaks).in_other_record()
+        if automatic := self.automatic:
+            record["in_place_of"] = {
+                "clusters": len(automatic.modes),
+                "bandwidth": automatic.bandwidth,
+            }
+        return record
+
+    def printed(self) -> list[str]:
+        clusters, dataset = self.result, self.dataset
         lines = [
             "print(result.to_frame().to_string())",
             "found, peaks = len(result.modes), len(result.unmerged.modes)",
             'print("clusters:", found, "peaks:", peaks, "merged:", peaks - found)',
-            'print("shares in percent:", 100 * result.sizes / result.kde.sample.size)',
+            'print("shares in percent:", 100 * result.sizes / result.sample.size)',
             'print("threshold:", result.threshold, "link distance:", result.link_distance)',
         ]
         if split := clusters.closest_split:
             source = "result"
             if not np.array_equal(split.bandwidth, clusters.bandwidth):
-                given = "".join(f"{name}={value!r}, " for name, value in how.items())
+                given = "".join(f"{name}={value!r}, " for name, value in self.options.items())
                 lines += [
                     "# Only the automatic rule tries other bandwidths.",
-                    f"tried = mc.mode_clusters(result.kde.sample, {given}"
+                    f"tried = mc.mode_clusters(result.sample, {given}"
                     '**settings | {"bandwidth": "auto"})',
                 ]
                 source = "tried"
             lines.append(f'print("closest split:", {source}.closest_split)')
         if self.peaks:
-            lines += peaks_script("result.kde.sample")
+            lines += PeaksPresenter(self.peaks).in_other_script()
         if len(clusters.modes) > 1:
             lines.append(f"print(result.contrasts({MOST_CLUSTERS}).to_frame().to_string())")
-        if suit_directions(clusters, rule):
+        if suit_directions(clusters):
             lines.append("print(result.directions().to_frame().to_string())")
         if self.colour:
             weights = dataset.treatment.weights
             amount = ".size()" if weights is None else f"[{weights!r}].sum()"
             lines += [
-                "rows = result.kde.sample.rows",
+                "rows = result.sample.rows",
                 "used = frame.iloc[rows]",
                 f"cells = used.groupby([used[{self.colour!r}], result.labels[rows]], dropna=False)",
                 f"against = cells{amount}.unstack(fill_value=0)",
@@ -209,37 +287,10 @@ class ClustersFinding:
             ]
         return lines
 
-    def section(self, analysis: Analysis, shown: Sequence[Block]) -> Section:
-        """`shown` are the picture and the tables."""
-        dataset, clusters, sample = self.dataset, self.clusters, self.clusters.kde.sample
-        method = analysis.options.get("method", "mean-shift")
-        settings = data_settings(dataset, sample) | smoothing_settings(analysis, sample)
-        others = clusters.alternatives
-        if self.automatic:
-            settings["Bandwidth rule"] += ", at another of the data's scales"
-            others = (self.automatic, *self.automatic.alternatives)
-        scales = [
-            other_scale_in_words(other, clusters)
-            for other in others
-            if len(other.modes) != len(clusters.modes)
-        ]
-        return Section(
-            f"Which clusters do the rows form in {listed(map(as_code, sample.names))}?",
-            self.answer,
-            [
-                Text(self.support),
-                *self.peak_test,
-                *([Text(f"The data also has {listed(scales)}.")] if scales else []),
-                Caption(basis_in_words(dataset, len(sample.rows))),
-                Notes(self.notes),
-                *shown,
-            ],
-            _GUIDE,
-            dataset,
-            analysis,
-            settings
-            | {
-                "Method": method.replace("-", " ").capitalize(),
-                "Least significance": f"{clusters.threshold:g}",
-            },
-        )
+    @property
+    def _has_basins(self) -> bool:
+        return self.basins and self.sample.d <= 2 and not isinstance(self.view, DirectionsView)
+
+    def _figure(self, view: View) -> go.Figure:
+        groups = text_groups(self.dataset, self.colour, view)
+        return clusters_figure(view, self.result, groups, basins=self._has_basins)

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 import modalcore as mc
-from modalcore.formatting import number, span
+from modalcore.formatting import number, share, span
+from modalcore.frames import with_columns
 from modalcore.present.blocks import Block, Caption, Heading, Table
-from modalcore.present.clusters.words import fine_scales, share
+from modalcore.present.clusters.figures import merged_peaks
+from modalcore.present.clusters.words import fine_scales
 from modalcore.present.dataset import Dataset
 from modalcore.present.figures.style import cluster_colour
 from modalcore.present.places import coordinates
@@ -15,6 +17,7 @@ from modalcore.wording import count
 
 MOST_CLUSTERS = 12
 
+_MOST_PEAKS = 1_000
 _MOST_LABELS = 15
 _CONTRAST_LINES = 12
 _MOST_CONTRASTS = 3
@@ -128,3 +131,23 @@ def comparison_table(clusters: mc.Clusters, dataset: Dataset, column: str) -> li
         Table(columns, "The text column against the clusters"),
         Caption(f"The {cells} for each label and cluster. The labels did not shape the clusters."),
     ]
+
+
+def peaks_table(clusters: mc.Clusters, dataset: Dataset) -> pd.DataFrame:
+    """The most significant peaks of the estimate, and what became of each."""
+    basins, owners = clusters.unmerged, clusters.cluster_of_basin
+    fates = np.where(merged_peaks(clusters), "merged into cluster ", "mode of cluster ")
+    fates = np.where(owners < 0, "no cluster", np.char.add(fates, owners.astype(str)))
+    order = np.argsort(-basins.significance, kind="stable")[:_MOST_PEAKS]
+    sample, scales = clusters.kde.sample, fine_scales(clusters)
+    amounts = basins.sizes[order] * dataset.total(sample) / sample.size
+    is_weighted = dataset.treatment.weights is not None
+    return with_columns(
+        pd.DataFrame(
+            [coordinates(sample, mode, scales) for mode in basins.modes[order]],
+            columns=sample.names,
+        ).loc[:, ~clusters.kde.ignored],
+        **{"weight": amounts} if is_weighted else {"rows": amounts.round().astype(int)},
+        significance=basins.significance[order].round(2),
+        outcome=fates[order],
+    )

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 import modalcore as mc
-from modalcore.present.peaks.words import count_in_words, next_in_words, p_in_words
+from modalcore.formatting import p_value, share
+from modalcore.present.peaks.words import count_in_words, next_in_words
 from modalcore.present.places import short_place
 from modalcore.present.scales import Scale, scales_of, widths
 from modalcore.present.text import as_code
@@ -13,20 +14,19 @@ from modalcore.wording import count, listed, plural
 
 _MOST_NAMED = 3
 _CLOSE = 0.8
-_SAID = ("The data has groups at other scales", "The best split in two")
 
 
-def clusters_in_words(clusters: mc.Clusters, *, weighted: bool, centred: bool) -> str:
-    """Modes are named only if the clusters are `centred` on them, and only in the columns used."""
+def clusters_in_words(clusters: mc.Clusters) -> str:
+    """Modes are named only if the clusters are centred on them, and only in the columns used."""
     sample, found, used = clusters.kde.sample, len(clusters.modes), ~clusters.kde.ignored
     few = max(found, used.sum()) <= _MOST_NAMED
-    if not (few and centred):
+    if not (few and clusters.centred):
         if found == 1:
             return f"There is **1 cluster**{', with no clear peak' if few else ''}."
         largest = share(clusters.sizes[0] / sample.size)
         return (
             f"There are **{count(found, 'cluster')}**. "
-            f"The largest holds {largest} of {_whole(weighted)}."
+            f"The largest holds {largest} of {_whole(sample)}."
         )
     shown = sample if used.all() else sample.select(used)
     places = [f"around **{short_place(shown, mode[used])}**" for mode in clusters.modes]
@@ -34,12 +34,12 @@ def clusters_in_words(clusters: mc.Clusters, *, weighted: bool, centred: bool) -
     if found == 1:
         return f"There is **1 cluster**{where}, {places[0]}."
     first, *others = (share(size / sample.size) for size in clusters.sizes)
-    groups = map(" ".join, zip([f"{first} of {_whole(weighted)}", *others], places, strict=True))
+    groups = map(" ".join, zip([f"{first} of {_whole(sample)}", *others], places, strict=True))
     return f"There are **{count(found, 'cluster')}**{where}: {listed(groups)}."
 
 
-def _whole(weighted: bool) -> str:
-    return "the total" if weighted else "the rows"
+def _whole(sample: mc.Sample) -> str:
+    return "the rows" if sample.weights.min() == sample.weights.max() else "the total"
 
 
 def split_in_words(clusters: mc.Clusters) -> str:
@@ -60,7 +60,7 @@ def split_in_words(clusters: mc.Clusters) -> str:
 def peak_test_in_words(clusters: mc.Clusters, peaks: mc.ModeCount) -> str:
     """What the test of the number of peaks finds in one column, and why its count may differ."""
     found = len(clusters.modes)
-    against = f" (against one fewer, {p_in_words(peaks.p_values[-2])})" if peaks.count > 1 else ""
+    against = f" (against one fewer, {p_value(peaks.p_values[-2])})" if peaks.count > 1 else ""
     sentence = f"{count_in_words(peaks)}{against}{next_in_words(peaks)}."
     if found == peaks.count:
         return f"A test of the number of peaks agrees: {sentence}"
@@ -92,12 +92,6 @@ def other_scale_in_words(other: mc.Clusters, than: mc.Clusters) -> str:
     return f"{opening} at a {'wider' if np.log(ratios).sum() > 0 else 'narrower'} bandwidth"
 
 
-def other_notes(clusters: mc.Clusters, *, centred: bool) -> list[str]:
-    """The notes, without those on other scales and the best split, which have their own place."""
-    said = _SAID if centred else (*_SAID, "The highest mode is at")  # It could be anywhere.
-    return [note for note in clusters.notes if not note.startswith(said)]
-
-
 def merging_in_words(clusters: mc.Clusters) -> str:
     peaks, threshold = len(clusters.cluster_of_basin), clusters.threshold
     if merged := peaks - len(clusters.modes):
@@ -118,10 +112,3 @@ def fine_scales(clusters: mc.Clusters) -> list[Scale]:
     """With digits enough to tell clusters apart that are far closer than the columns' spread."""
     pairs = zip(scales_of(clusters.kde.sample), widths(clusters), strict=True)
     return [replace(scale, precision=min(scale.precision, 3 * h)) for scale, h in pairs]
-
-
-def share(fraction: float) -> str:
-    """A percentage that is 0% or 100% only if it is so exactly."""
-    if 0 < fraction < 0.01:
-        return "under 1%"
-    return "over 99%" if 0.99 < fraction < 1 - 1e-12 else f"{fraction:.0%}"

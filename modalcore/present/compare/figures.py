@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 import modalcore as mc
 from modalcore.arrays import Floats, Ints
+from modalcore.formatting import confidence
 from modalcore.present.compare.values import FEW_GROUPS, GapWriter, label_text, shown_order
 from modalcore.present.figures import style
 from modalcore.present.figures.axes import finish
@@ -61,7 +62,7 @@ def _lanes(result: mc.ModeComparison, view: View) -> go.Figure:
             bar = np.insert(view.extent(region.lower, region.upper), 1, -lane, axis=1)
             bars += view.repeated(bar)
     if bars:
-        name, pen = f"{result.level:.0%} range", style.translucent(style.MODE, 0.55)
+        name, pen = f"{confidence(result.level)} range", style.translucent(style.MODE, 0.55)
         x, y = joined(bars).T
         add_line(figure, x, y, name, pen, 8, hoverinfo="skip", legendrank=2)
     for name, points in _marks(result, labels).items():

@@ -7,14 +7,8 @@ import numpy as np
 import pandas as pd
 
 import modalcore as mc
-from modalcore.formatting import span
-from modalcore.present.compare.values import (
-    GapWriter,
-    label_text,
-    p_text,
-    shown_order,
-    tested_pairs,
-)
+from modalcore.formatting import confidence, p_value, span
+from modalcore.present.compare.values import GapWriter, label_text, shown_order, tested_pairs
 from modalcore.present.places import as_cells, coordinates, ranges
 from modalcore.present.scales import scales_of
 from modalcore.present.text import as_markdown
@@ -31,7 +25,9 @@ def groups_table(result: mc.ModeComparison) -> dict[str, list[str]]:
         sample, is_flat = estimate.kde.sample, result.caveats.get(label) == "flat"
         cells = {
             "Mode": ["–"] * whole.d if is_flat else coordinates(whole, estimate.location),
-            f"{result.level:.0%} range": ranges(whole, region) if region else ["–"] * whole.d,
+            f"{confidence(result.level)} range": ranges(whole, region)
+            if region
+            else ["–"] * whole.d,
             "Median": coordinates(whole, sample.median),
             "Mean": coordinates(whole, sample.mean),
         }
@@ -64,10 +60,10 @@ def differences_table(result: mc.ModeComparison, pairs: pd.DataFrame) -> dict[st
         "Minus": [as_markdown(label_text(row.versus)) for row in rows],
         "Column": [as_markdown(row.column) for row in rows],
         "Difference": [as_markdown(writers[row.j](row.difference)) for row in rows],
-        f"{result.level:.0%} interval": [
+        f"{confidence(result.level)} interval": [
             as_markdown(span(writers[row.j](row.lower), writers[row.j](row.upper))) for row in rows
         ],
-        "p": [as_markdown(p_text(row.p_value)) for row in rows],
+        "p": [as_markdown(p_value(row.p_value, named=False)) for row in rows],
         "Differs": ["**Yes**" if row.differs else "Not clearly" for row in rows],
     }
     return {title: cells for title, cells in table.items() if title != "Column" or len(writers) > 1}

@@ -19,6 +19,7 @@ _ENDS = ["difference", "lower", "upper"]
 
 def label_text(label: Hashable, longest: int = 60) -> str:
     text = str(label).removesuffix(" 00:00:00") if isinstance(label, pd.Timestamp) else str(label)
+    text = text.removesuffix(".0") if isinstance(label, float) else text  # Such as a year.
     text = " ".join(text.split()) or "(blank)"
     return text if len(text) <= longest else f"{text[: longest - 9]}…{text[-8:]}"
 
@@ -83,12 +84,3 @@ class GapWriter:
             step = times.MINUTE if self.precision >= 10 * times.MINUTE else 0
             text = times.duration(np.round(gap / step) * step if step else gap, self.precision)
         return f"+{text}" if signed and gap > 0 and text.strip("0:.") else text
-
-
-def p_text(p_value: float, prefix: str = "") -> str:
-    """Such as "0.03" or "< 0.001", and with the prefix "p", "p = 0.03"."""
-    if not 0.001 <= p_value <= 0.99:
-        sign, text = ("<", "0.001") if p_value < 0.001 else (">", "0.99")
-    else:
-        sign, text = "=" if prefix else "", f"{p_value:.{3 if p_value < 0.1 else 2}f}"
-    return "\u00a0".join(filter(None, [prefix, sign, text]))

@@ -6,6 +6,7 @@ import numpy as np
 
 import modalcore as mc
 from modalcore.arrays import Floats
+from modalcore.formatting import confidence
 from modalcore.present.compare.values import FEW_GROUPS
 from modalcore.present.figures.view import MOST_POINTS, View, make_view, thinned
 from modalcore.wording import count, plural
@@ -54,7 +55,7 @@ def groups_caption(result: mc.ModeComparison, view: View) -> str:
     if view.d == 1 and many:
         parts.append("Each curve is scaled to its own peak.")
     elif view.d == 2:
-        parts.append(f"The shaded areas are the modes' {result.level:.0%} regions.")
+        parts.append(f"The shaded areas are the modes' {confidence(result.level)} regions.")
         parts += [] if many else ["A dotted line joins the places half as dense as the mode."]
     if view.outside:
         verb = plural(view.outside, "lies", "lie")

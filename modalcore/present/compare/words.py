@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 import modalcore as mc
-from modalcore.present.compare.values import GapWriter, label_text, p_text, tested_pairs, turned
+from modalcore.formatting import confidence, p_value
+from modalcore.present.compare.values import GapWriter, label_text, tested_pairs, turned
 from modalcore.present.places import for_column, short_place
 from modalcore.present.text import as_code
 from modalcore.wording import count, listed, plural
@@ -19,7 +20,7 @@ def answer_in_words(result: mc.ModeComparison) -> str:
     subject = f"most typical {'mix of ' if result.sample.d > 1 else ''}"
     subject += listed(map(as_code, result.names))
     by = "between the groups" if result.by is None else f"by {as_code(result.by)}"
-    pairs, p = tested_pairs(result), p_text(result.p_value, "p")
+    pairs, p = tested_pairs(result), p_value(result.p_value)
     if pairs.empty:
         return f"The groups are **too small** to say whether the {subject} differs {by}."
     if not pairs["differs"].any():
@@ -31,7 +32,7 @@ def answer_in_words(result: mc.ModeComparison) -> str:
 
 def details_in_words(result: mc.ModeComparison) -> str:
     """How large the difference is or may be, and what the answer rests on."""
-    pairs, sure = tested_pairs(result), f"{result.level:.0%} confidence"
+    pairs, sure = tested_pairs(result), f"{confidence(result.level)} confidence"
     basis = _basis(result)
     if pairs.empty:
         return "Their modes, medians and means are below, as a rough guide."
@@ -102,5 +103,5 @@ def differences_caption(result: mc.ModeComparison) -> str:
         return sentence
     return (
         f"{sentence} The intervals and p-values allow for all {comparisons:,} comparisons, so the "
-        f"intervals hold together with {result.level:.0%} confidence."
+        f"intervals hold together with {confidence(result.level)} confidence."
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -25,6 +25,9 @@ from modalcore.present.figures.marks import (
 from modalcore.present.figures.view import View
 from modalcore.present.text import as_plotly
 
+if TYPE_CHECKING:  # The Start page draws a density without loading the reader.
+    from modalcore.present.dataset import Dataset
+
 CURVE_POINTS = 801
 GRID_SIDE = 72
 MOST_NAMED_GROUPS = 10
@@ -43,6 +46,16 @@ class Groups:
     labels: Ints
     names: Sequence[str]
     rest: str
+
+
+def text_groups(dataset: Dataset, column: str | None, view: View) -> Groups | None:
+    """The drawn rows, grouped by the commonest values of a text column, if one is named."""
+    if column is None:
+        return None
+    cells = dataset.frame[column].iloc[view.sample.rows[view.drawn]]
+    names = sorted(cells.value_counts().index[:MOST_NAMED_GROUPS], key=str)
+    labels = cells.map({name: label for label, name in enumerate(names)}).astype(float)
+    return Groups(labels.fillna(-1).to_numpy(np.int64), list(map(str, names)), "Other or empty")
 
 
 def has_contours(sample: mc.Sample) -> bool:

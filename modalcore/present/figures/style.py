@@ -44,6 +44,17 @@ FAMILY_COLOURS = {
 
 _CLUSTER_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, OLIVE, PURPLE, BROWN, TEAL)
 
+_REAL_INK, _REAL_PAPER, _RULE = "#1A1C24", "#FFFFFF", "#E3E6EB"
+_AXIS = {"automargin": True, "gridcolor": _RULE, "zerolinecolor": _RULE}
+_PAPER_TEMPLATE = {
+    "layout": {
+        "font": {"color": _REAL_INK, "family": "system-ui, sans-serif"},
+        "hoverlabel": {"bgcolor": _REAL_PAPER, "font": {"color": _REAL_INK}, "namelength": 40},
+        "xaxis": {**_AXIS, "showgrid": False},
+        "yaxis": _AXIS,
+    }
+}
+
 
 def cluster_colour(label: int) -> str:
     """Colours repeat after ten clusters. The label −1, no cluster, is grey."""
@@ -83,7 +94,10 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go
                 "yanchor": "bottom",
                 "font": {"size": 14},
             },
-            "modebar": {"orientation": "v", "remove": ["zoomin", "zoomout", "autoscale"]},
+            "modebar": {
+                "orientation": "v",
+                "remove": ["toImage", "zoomin", "zoomout", "autoscale"],
+            },
             "hovermode": "closest",
             "xaxis": axis(x_title),
             "yaxis": axis(y_title),
@@ -91,3 +105,20 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 420) -> go
     )
     figure.layout.xaxis.title.standoff, figure.layout.yaxis.title.standoff = 8, 14
     return figure
+
+
+def on_paper(figure: go.Figure) -> go.Figure:
+    """A copy for white paper, with real colours where the dashboard's theme would fill them in."""
+    layout = figure.layout.to_plotly_json() | {"template": _PAPER_TEMPLATE}
+    traces = [trace.to_plotly_json() for trace in figure.data]
+    return go.Figure(_with_real_colours(traces), _with_real_colours(layout))
+
+
+def _with_real_colours(value: Any, key: str = "") -> Any:
+    if isinstance(value, dict):
+        return {name: _with_real_colours(item, name) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_real_colours(item, key) for item in value]
+    if isinstance(value, str) and ("color" in key or key == "shadow"):
+        return value.replace(INK, _REAL_INK).replace(PAPER, _REAL_PAPER)
+    return value

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 import modalcore as mc
 from modalcore.arrays import Floats
+from modalcore.formatting import confidence
 from modalcore.present.figures.axes import finish
 from modalcore.present.figures.density import Groups, add_kernel
 from modalcore.present.figures.marks import add_upright, joined, mark_points, scatter
@@ -51,7 +52,7 @@ def preview_figure(
 
 
 def _add_region(figure: go.Figure, view: View, region: mc.Region) -> None:
-    name = f"{region.level:.0%} {'interval' if view.d == 1 else 'region'}"
+    name = f"{confidence(region.level)} {'interval' if view.d == 1 else 'region'}"
     name = "Flat top" if region.flat else name
     lower, upper = view.extent(region.lower, region.upper)
     line = {"color": MODE, "width": 0 if view.d == 1 else 1.5}

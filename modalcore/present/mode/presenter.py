@@ -1,71 +1,136 @@
-"""All that is known about a mode, as the page, its files and the report give it."""
+"""All that is known about a mode."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import pandas as pd
 
 import modalcore as mc
 from modalcore.arrays import Floats
-from modalcore.present.basis import basis_in_words
-from modalcore.present.blocks import Block, Caption, Chart, Notes, Table, Text
-from modalcore.present.dataset import Dataset
-from modalcore.present.figures.density import Groups, density_caption
+from modalcore.formatting import confidence
+from modalcore.lazy import cached_property
+from modalcore.notes import without
+from modalcore.present.blocks import Block, Caption, Chart, Table
+from modalcore.present.dataset import UNKNOWN, Dataset
+from modalcore.present.figures.density import Groups, density_caption, text_groups
 from modalcore.present.figures.polar import polar_figure
 from modalcore.present.figures.view import View, make_view
-from modalcore.present.files import Analysis
 from modalcore.present.mode import words
 from modalcore.present.mode.figures import mode_page_figure
 from modalcore.present.places import as_cells, coordinates, ranges
-from modalcore.present.report.section import Section, data_settings, smoothing_settings
-from modalcore.present.scales import scales_of, widths
+from modalcore.present.presenter import KernelMethodPresenter
+from modalcore.present.scales import widths
 from modalcore.present.text import as_markdown
 
 CHART = "The estimated density and its mode, over the data"
+# Up to this many rows the exact best row is quick to find, even where that costs rows².
+QUICK_ROWS = 3_000
 
-_REPORTED = ("location", "density", "certified")
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ModePresenter(KernelMethodPresenter[mc.ModeEstimate]):
+    name, function = "mode", "estimate_mode"
+    reported = ("location", "density", "certified")
+    offered = ("level", "columns", "zoom")
+    question, guide = "What is the most typical value?", words.GUIDE
 
-@dataclass(frozen=True, eq=False)
-class ModeFinding:
-    dataset: Dataset
-    mode: mc.ModeEstimate
-    region: mc.Region | None
+    region: mc.Region | None = None
     typical: mc.InSampleMode | None = None
+    colour: str | None = None
+    """The text column to colour the rows by."""
+
+    @classmethod
+    def of(cls, result: mc.ModeEstimate, dataset: Dataset = UNKNOWN, **choices: Any) -> Self:
+        try:
+            region = result.confidence_region(choices.get("level", cls.level))
+        except mc.InputError:
+            if "level" in choices:
+                raise
+            region = None  # There are too few rows.
+        shown = cls(result, dataset, region=region, **choices)
+        if len(result.sample.values) > QUICK_ROWS or shown._is_flat:
+            return shown
+        return replace(shown, typical=mc.in_sample_mode(result.sample, **shown.keywords()))
 
     @property
-    def sample(self) -> mc.Sample:
-        return self.mode.kde.sample
+    def kernel(self) -> mc.Kernel:
+        return self.result.kde.kernel
+
+    @property
+    def rule(self) -> mc.BandwidthRule | None:
+        return self.result.kde.rule
+
+    @property
+    def answer(self) -> str:
+        return words.mode_in_words(self.sample, self.result.location, self.region)
+
+    @property
+    def certainty(self) -> str:
+        return words.region_in_words(self.sample, self.region) if self.region else ""
+
+    @property
+    def miss(self) -> str:
+        """How far the estimate is from a simulation's true mode."""
+        mode, truth = self.result, self.dataset.truth
+        return words.miss_in_words(mode.kde, mode.location, truth.mode) if truth else ""
+
+    @property
+    def support(self) -> list[str]:
+        return list(filter(None, [self.certainty, self.miss]))
 
     @property
     def notes(self) -> list[str]:
-        notes = [*self.mode.notes, *(self.region.notes if self.region else ())]
-        return words.beside_the_answer(notes, self.region)
+        if (region := self.region) is None:
+            return list(self.result.notes)
+        said = ["flat-top"] * region.flat + ["rival-peaks"] * len(region.rivals)
+        return without([*self.result.notes, *region.notes], *said)
 
-    def view(self, columns: tuple[int, ...], zoom: bool = True) -> View:
-        return make_view(self.sample, columns, zoom, include=self.mode.location)
+    @cached_property
+    def view(self) -> View:
+        return make_view(self.sample, self.shown_columns, self.zoom, include=self.result.location)
 
-    def picture(self, view: View, groups: Groups | None = None) -> tuple[Chart, Caption]:
-        row = self.typical.location if self.typical else None
-        figure = mode_page_figure(view, self.mode, groups, self.region, row, self.dataset.truth)
-        chart = Chart(figure, CHART, polar_figure(figure, view))
-        return chart, Caption(density_caption(view))
+    @cached_property
+    def groups(self) -> Groups | None:
+        return text_groups(self.dataset, self.colour, self.view)
 
-    def table(self) -> Table:
+    def draw(self) -> list[Block]:
+        view, row = self.view, self.typical.location if self.typical else None
+        marks = self.region, row, self.dataset.truth
+        figure = mode_page_figure(view, self.result, self.groups, *marks)
+        return [Chart(figure, CHART, polar_figure(figure, view)), Caption(density_caption(view))]
+
+    def tables(self) -> list[Block]:
         sample, region = self.sample, self.region
         cells = {title: coordinates(sample, point) for title, point in self._points.items()}
         if self._is_flat:
             cells["Mode"] = ["no clear peak"] * sample.d
-        return Table(
-            {"Column": list(map(as_markdown, sample.names)), "Mode": cells["Mode"]}
-            | ({f"{region.level:.0%} range": ranges(sample, region)} if region else {})
-            | cells,
-            "The mode in each column, beside the median and the mean",
-        )
+        columns = {"Column": list(map(as_markdown, sample.names)), "Mode": cells["Mode"]}
+        if region:
+            columns[f"{confidence(region.level)} range"] = ranges(sample, region)
+        return [Table(columns | cells, "The mode in each column, beside the median and the mean")]
+
+    def blocks(self) -> list[Block]:
+        """The typical row's other cells stay out, since they may name someone."""
+        verdict = words.verdict(self.result, self.region)[0]
+        if self.typical:
+            verdict += f" {words.typical_row(self.dataset, self.typical)}."
+        return [*super().blocks(), Caption(verdict)]
+
+    def settings(self) -> dict[str, str]:
+        level = {"Confidence": confidence(self.region.level)} if self.region else {}
+        return super().settings() | level
+
+    def estimator(self) -> str:
+        search = "proved to be global by branch and bound"
+        if not self.result.certified:
+            search = "taken as the highest of many local searches"
+        text = f"The mode was the maximiser of a kernel density estimate (Parzen, 1962), {search}."
+        if self.region:
+            text += f" Its {confidence(self.region.level)} confidence region "
+            text += "spans the density's flat top." if self.region.flat else words.REGION_METHOD
+        return text
 
     def frame(self) -> pd.DataFrame:
-        """The table for a file."""
         sample = self.sample
         table: dict[str, Any] = {"column": sample.names}
         for title, point in self._points.items():
@@ -73,77 +138,46 @@ class ModeFinding:
         if self.region:
             table["level"] = self.region.level
             table |= {end: as_cells(sample, point) for end, point in self._ends.items()}
-        pairs = zip(scales_of(sample), widths(self.mode), strict=True)
+        pairs = zip(self.smoothed, widths(self.result), strict=True)
         table["h"] = [scale.width_cell(h) for scale, h in pairs]
         return pd.DataFrame(table | {"clear_peak": not self._is_flat})
 
-    def analysis(
-        self, settings: Mapping[str, Any], proof: Mapping[str, Any], extras: Mapping[str, Any]
-    ) -> Analysis:
-        sample, region, extras = self.sample, self.region, dict(extras)
-        script = [
-            "sample = result.kde.sample",
-            'print("median:", sample.median, "mean:", sample.mean)',
-        ]
-        if any(scale.is_timed for scale in scales_of(sample)):
-            points = {"location": self.mode.location, **self._ends}
-            extras["as_text"] = {name: as_cells(sample, point) for name, point in points.items()}
-            script += [
+    def recorded(self) -> dict[str, Any]:
+        record: dict[str, Any] = {}
+        if self._is_timed:
+            points = {"location": self.result.location, **self._ends}
+            record["as_text"] = {name: as_cells(self.sample, x) for name, x in points.items()}
+        if self.region:
+            names = "level", "lower", "upper", "flat", "rivals", "notes"
+            record["confidence_region"] = {name: getattr(self.region, name) for name in names}
+        return record
+
+    def printed(self) -> list[str]:
+        lines = ["sample = result.sample", 'print("median:", sample.median, "mean:", sample.mean)']
+        if self._is_timed:
+            lines += [
                 "print(result.to_frame().to_string())",
                 'print(sample.labelled(sample.median[None], ["median"]).to_string())',
                 'print(sample.labelled(sample.mean[None], ["mean"]).to_string())',
             ]
         if self.typical:
-            script.append("typical = mc.in_sample_mode(sample, **settings)")
-            script.append('print("most typical row:", frame.index[typical.index] + 1)')
+            lines.append("typical = mc.in_sample_mode(sample, **settings)")
+            lines.append('print("most typical row:", frame.index[typical.index] + 1)')
         if self.dataset.truth:
-            script.append(
+            lines.append(
                 'print("from the true mode:", sum((result.location - density.mode) ** 2) ** 0.5)'
             )
-        if region:
-            extras["confidence_region"] = {
-                "level": region.level,
-                **self._ends,
-                "flat": region.flat,
-                "rivals": region.rivals,
-                "notes": region.notes,
-            }
-            script.append(f"print(result.confidence_region({region.level}).to_frame().to_string())")
-        return Analysis(
-            "estimate_mode", settings, self.mode, _REPORTED, proof, extras=extras, script=script
-        )
-
-    def section(self, analysis: Analysis, picture: Sequence[Block]) -> Section:
-        """The typical row's other cells stay out, since they may name someone."""
-        sample, region, truth = self.sample, self.region, self.dataset.truth
-        verdict = words.verdict(self.mode, region)[0]
-        if self.typical:
-            verdict += f" {words.typical_row(self.dataset, self.typical)}."
-        blocks = [
-            Text(words.region_in_words(sample, region) if region else ""),
-            Text(
-                words.miss_in_words(self.mode.kde, self.mode.location, truth.mode) if truth else ""
-            ),
-            Caption(basis_in_words(self.dataset, len(sample.rows))),
-            Notes(self.notes),
-            *picture,
-            self.table(),
-            Caption(verdict),
-        ]
-        settings = data_settings(self.dataset, sample) | smoothing_settings(analysis, sample)
-        return Section(
-            "What is the most typical value?",
-            words.mode_in_words(sample, self.mode.location, region),
-            blocks,
-            words.GUIDE,
-            self.dataset,
-            analysis,
-            settings | ({"Confidence": f"{region.level:.0%}"} if region else {}),
-        )
+        if region := self.region:
+            lines.append(f"print(result.confidence_region({region.level}).to_frame().to_string())")
+        return lines
 
     @property
     def _is_flat(self) -> bool:
         return self.region is not None and self.region.flat
+
+    @property
+    def _is_timed(self) -> bool:
+        return any(scale.is_timed for scale in self.smoothed)
 
     @property
     def _ends(self) -> dict[str, Floats]:
@@ -153,7 +187,7 @@ class ModeFinding:
     def _points(self) -> dict[str, Floats]:
         truth = self.dataset.truth
         points = {
-            "Mode": self.mode.location,
+            "Mode": self.result.location,
             "Most typical row": self.typical.location if self.typical else None,
             "Median": self.sample.median,
             "Mean": self.sample.mean,

@@ -1,12 +1,10 @@
 """The Mode page's sentences."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 import modalcore as mc
 from modalcore.arrays import Floats
-from modalcore.formatting import number
+from modalcore.formatting import confidence, number, share
 from modalcore.present.dataset import Dataset
 from modalcore.present.places import place, ranges, short_place, width
 from modalcore.present.scales import widths
@@ -20,7 +18,10 @@ GUIDE = (
     "places where the true peak could be, given the noise in these rows."
 )
 
-_NO_PEAK, _RIVALS = "no clear peak", "statistically as high"
+REGION_METHOD = (
+    "runs from the peak to where the density slopes significantly down, by a test that uses a "
+    "kernel and a bandwidth of its own."
+)
 
 
 def mode_in_words(sample: mc.Sample, mode: Floats, region: mc.Region | None) -> str:
@@ -50,7 +51,7 @@ def region_in_words(sample: mc.Sample, region: mc.Region) -> str:
     else:
         within = "lies within the ranges in the table below"
     subject = "this peak" if len(region.rivals) else "the true mode"
-    sentence = f"With {region.level:.0%} confidence, {subject} {within}."
+    sentence = f"With {confidence(region.level)} confidence, {subject} {within}."
     if len(region.rivals) == 1 and d <= 3:
         rival = short_place(sample, region.rivals[0])
         sentence += f" :orange[**The peak at {rival} may be as high.**]"
@@ -95,18 +96,12 @@ def typical_row(dataset: Dataset, typical: mc.InSampleMode) -> str:
     return f"The most typical row is **row {dataset.frame.index[typical.index] + 1:,}**"
 
 
-def beside_the_answer(notes: Iterable[str], region: mc.Region | None) -> list[str]:
-    """The notes, without those on a flat top or rival peaks if the answer says as much."""
-    said = {_NO_PEAK: region.flat, _RIVALS: len(region.rivals)} if region else {}
-    return [note for note in notes if not any(said[phrase] and phrase in note for phrase in said)]
-
-
 def row_in_words(dataset: Dataset, sample: mc.Sample, typical: mc.InSampleMode) -> str:
     sentence = "Of all rows, this one has the highest density."
     if (weights := dataset.treatment.weights) is not None:
-        share = sample.weights[np.searchsorted(sample.rows, typical.index)] / sample.size
-        sentence += f" It holds {100 * share:.3g}% of the total of {as_code(weights)}."
-        if share < sample.weights.max() / sample.size:
+        part = sample.weights[np.searchsorted(sample.rows, typical.index)] / sample.size
+        sentence += f" It holds {share(part)} of the total of {as_code(weights)}."
+        if part < sample.weights.max() / sample.size:
             sentence += " Another row holds more, but lies where the data is thinner."
     equals = np.count_nonzero((sample.values == typical.location).all(axis=1))
     if equals > 1:

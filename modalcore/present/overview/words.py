@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 import modalcore as mc
-from modalcore.formatting import span
+from modalcore.formatting import confidence, share, span
 from modalcore.present.cells import readable_column
 from modalcore.present.scales import Scale
 from modalcore.present.text import as_markdown
@@ -50,7 +50,7 @@ def typical_in_words(summary: mc.ColumnSummary, role: str, level: float) -> tupl
     if summary.commonest is not None:
         label = as_markdown(_cut(_cell(summary.commonest), _LONGEST_LABEL))
         is_tied = (summary.chart == summary.chart.max()).sum() > 1
-        return f"**{label or '␣'}** in {percent(summary.share)}{', tied' if is_tied else ''}", about
+        return f"**{label or '␣'}** in {share(summary.share)}{', tied' if is_tied else ''}", about
     if summary.axis is None:
         return ":red[No mode]", as_markdown(" ".join(summary.notes))
     write = _scale(summary).value
@@ -58,7 +58,7 @@ def typical_in_words(summary: mc.ColumnSummary, role: str, level: float) -> tupl
     if summary.flat:
         sentence = f"**No clear peak**: flat from {region}"
     else:
-        sentence = f"**{write(summary.mode)}** :gray[({level:.0%}: {region})]"
+        sentence = f"**{write(summary.mode)}** :gray[({confidence(level)}: {region})]"
     if summary.several_peaks:
         sentence += " :orange-badge[Several peaks]"
     elif summary.rivalled:
@@ -71,7 +71,7 @@ def with_remark(words: str, remark: str) -> str:
 
 
 def gaps_in_words(summary: mc.ColumnSummary, unreadable: int) -> str:
-    words = percent(summary.missing) if summary.missing else ":gray[none]"
+    words = share(summary.missing) if summary.missing else ":gray[none]"
     return f"{words}  \n:small[:red[{unreadable:,} unreadable]]" if unreadable else words
 
 
@@ -90,15 +90,8 @@ def chart_ends(summary: mc.ColumnSummary) -> tuple[str, str]:
     return _cut(ends[0], _LONGEST_END), _cut(ends[1], _LONGEST_END)
 
 
-def percent(share: float) -> str:
-    """Never 0% or 100% unless it is so."""
-    if 0 < share < 0.001 or 0.999 < share < 1:
-        return "under 0.1%" if share < 0.5 else "over 99.9%"
-    return f"{share:.1%}" if share < 0.1 or 0.99 < share < 1 else f"{share:.0%}"
-
-
 def _scale(summary: mc.ColumnSummary) -> Scale:
-    return Scale.of(summary.name, summary.axis, summary.scale, summary.size)
+    return Scale.of(summary.name, summary.axis, summary.mode, summary.scale, summary.size)
 
 
 def _cell(value: Any) -> str:

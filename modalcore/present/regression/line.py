@@ -3,25 +3,25 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 import modalcore as mc
 from modalcore.arrays import Floats
+from modalcore.formatting import confidence
 from modalcore.frames import with_columns
 from modalcore.lazy import cached_property
-from modalcore.present.basis import basis_in_words
-from modalcore.present.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Table, Text
-from modalcore.present.dataset import Dataset
+from modalcore.present.blocks import Block, Caption, Chart, Heading, SideBySide
+from modalcore.present.dataset import UNKNOWN, Dataset
 from modalcore.present.figures.view import make_view
-from modalcore.present.files import Analysis
+from modalcore.present.presenter import KernelMethodPresenter
 from modalcore.present.regression import figures, tables
 from modalcore.present.regression.units import Slope, coefficient, slopes_of
-from modalcore.present.report.section import Section, data_settings, smoothing_settings
-from modalcore.present.scales import scales_of, widths
+from modalcore.present.scales import Scale, scales_of, widths
 from modalcore.present.text import as_code, as_plotly
+from modalcore.wording import named
 
 PATH_FACTORS = 2.0 ** (np.arange(-6, 10) / 3)
 GUIDE = (
@@ -38,12 +38,14 @@ def other_lines(fit: mc.ModalRegression) -> dict[str, Floats]:
     return {figures.MEDIAN_LINE: fit.median_line(), figures.LEAST_SQUARES: fit.least_squares_line()}
 
 
-@dataclass(frozen=True, eq=False)
-class LineFinding:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LinePresenter(KernelMethodPresenter[mc.ModalRegression]):
     """It is about predictor `i` and response `j`."""
 
-    dataset: Dataset
-    fit: mc.ModalRegression
+    name, function = "regression", "modal_regression"
+    reported, offered = ("intercept", "coef"), ("level", "zoom")
+    aim = "by the mode's own rule on the residuals, widened for the number of coefficients"
+
     intervals: mc.Intervals
     others: Mapping[str, Floats]
     """The other lines' parameters, by name."""
@@ -51,9 +53,35 @@ class LineFinding:
     j: int = 0
     more_notes: Sequence[str] = ()
 
+    @classmethod
+    def of(cls, result: mc.ModalRegression, dataset: Dataset = UNKNOWN, **choices: Any) -> Self:
+        intervals = result.confidence_intervals(choices.get("level", cls.level))
+        return cls(result, dataset, intervals=intervals, others=other_lines(result), **choices)
+
+    @property
+    def kernel(self) -> mc.Kernel:
+        return self.result.kernel
+
+    @property
+    def rule(self) -> mc.BandwidthRule | None:
+        return self.result.rule
+
+    @property
+    def smoothed(self) -> list[Scale]:
+        return scales_of(self.result.y)
+
+    @property
+    def question(self) -> str:
+        x, y = map(as_code, self._names)
+        return f"What is the most typical {y} for each {x}?"
+
+    @property
+    def guide(self) -> str:
+        return f"{GUIDE} {DESIGN}" if figures.TRUE in self.others else GUIDE
+
     @property
     def notes(self) -> list[str]:
-        return [*self.more_notes, *self.fit.notes, *self.intervals.notes]
+        return [*self.more_notes, *self.result.notes, *self.intervals.notes]
 
     @property
     def answer(self) -> str:
@@ -65,31 +93,31 @@ class LineFinding:
         x, y = map(as_code, self._names)
         return (
             f"The most typical {y} {change if slope else 'does not change with'} "
-            f"{x}{', with the other predictors fixed' if self.fit.x.d > 1 else ''}."
+            f"{x}{', with the other predictors fixed' if self.result.x.d > 1 else ''}."
         )
 
-    def details(self) -> list[Block]:
+    @property
+    def support(self) -> list[str]:
         (low, high), slopes, power = self._ends, self._slopes, ""
         digits = partial(self._units.words, lower=low, upper=high)
-        if scales_of(self.fit.x)[self.i].is_log and self._units.y.is_log:
+        if scales_of(self.result.x)[self.i].is_log and self._units.y.is_log:
             exponent = coefficient(slopes[figures.MODAL], low, high)
             power = f" The modal line is a power law with exponent {exponent}."
-        certainty = Text(
-            f"With {self._percent}% confidence, that slope is between {digits(low)} and "
+        return [
+            f"With {self._level} confidence, that slope is between {digits(low)} and "
             f"{digits(high)}{', so it could be zero' if low <= 0 <= high else ''}. "
             f"The median's slope is {digits(slopes[figures.MEDIAN_LINE])}, and the mean's (least "
             f"squares) is {digits(slopes[figures.LEAST_SQUARES])}.{power}"
-        )
-        return [certainty, Caption(basis_in_words(self.dataset, len(self.fit.y.rows)))]
+        ]
 
-    def table(self) -> Table:
+    def tables(self) -> list[Block]:
         lower, upper = (end[self.j] for end in self._bounds)
         lines = {name: line[self.j] for name, line in self._lines.items()}
-        return tables.coefficients_table(self.fit, self.j, lines, lower, upper, self._percent)
+        return [tables.coefficients_table(self.result, self.j, lines, lower, upper, self._level)]
 
-    def picture(self, zoom: bool = True) -> list[Block]:
-        fit, j = self.fit, self.j
-        view = make_view(fit.partial_residuals(self.i, j), (0, 1), zoom)
+    def draw(self) -> list[Block]:
+        fit, j = self.result, self.j
+        view = make_view(fit.partial_residuals(self.i, j), (0, 1), self.zoom)
         x = view.axes(41)[0]
         places = np.tile(fit.x.placed.centre, (len(x), 1))
         places[:, self.i] = x
@@ -99,7 +127,7 @@ class LineFinding:
             self._units.y.axis.place(end.reshape(len(x), -1)[:, j])
             for end in (band.lower, band.upper)
         )
-        figure = figures.lines_figure(view, x, heights, (low, high), f"{self._percent}% band")
+        figure = figures.lines_figure(view, x, heights, (low, high), f"{self._level} band")
         caption = view.caption
         if fit.x.d > 1:
             caption = (
@@ -109,7 +137,7 @@ class LineFinding:
         return [chart, Caption(caption)]
 
     def residuals_check(self) -> list[Block]:
-        fit, response = self.fit, self._names[1]
+        fit, response = self.result, self._names[1]
         name = (
             f"ln ({response} / modal line)" if self._units.y.is_log else f"{response} − modal line"
         )
@@ -123,8 +151,8 @@ class LineFinding:
         return [Heading("The residuals"), chart, Caption(caption)]
 
     def path_check(self) -> list[Block]:
-        units, h = self._units, widths(self.fit)[self.j]
-        path = units.amount(self.fit.bandwidth_path(PATH_FACTORS)[:, self.j, self.i + 1])
+        units, h = self._units, widths(self.result)[self.j]
+        path = units.amount(self.result.bandwidth_path(PATH_FACTORS)[:, self.j, self.i + 1])
         others = {name: float(units.amount(self._slopes[name])) for name in self.others}
         title = f"Slope of {as_plotly(self._names[0])}" if units.is_plain else f"Slope, {units.per}"
         figure = figures.path_figure(units.y, h * PATH_FACTORS, path, h, others, title)
@@ -139,87 +167,41 @@ class LineFinding:
         """The table's own rows, with their residuals."""
         columns = {
             f"{y.name}_{'ln_residual' if y.is_log else 'residual'}": self._residuals(k)
-            for k, y in enumerate(scales_of(self.fit.y))
+            for k, y in enumerate(scales_of(self.result.y))
         }
         return with_columns(self.dataset.frame, **columns)
 
     def frame(self) -> pd.DataFrame:
-        columns = {"modal": self.fit.parameters, "lower": self._bounds[0], "upper": self._bounds[1]}
+        columns = {
+            "modal": self.result.parameters,
+            "lower": self._bounds[0],
+            "upper": self._bounds[1],
+        }
         columns |= {name.lower().replace(" ", "_"): line for name, line in self.others.items()}
-        return tables.coefficients_frame(self.fit, columns, self.intervals.level)
+        return tables.coefficients_frame(self.result, columns, self.intervals.level)
 
-    def analysis(self, settings: Mapping[str, Any], extras: Mapping[str, Any]) -> Analysis:
-        intervals = self.intervals
-        return Analysis(
-            "modal_regression",
-            settings,
-            self.fit,
-            ("intercept", "coef"),
-            inputs={"x": list(self.fit.x.names), "y": list(self.fit.y.names)},
-            extras={
-                **extras,
-                "level": intervals.level,
-                "lower": intervals.lower,
-                "upper": intervals.upper,
-            },
-            script=self._script(),
+    def blocks(self) -> list[Block]:
+        return [*super().blocks(), SideBySide([self.residuals_check(), self.path_check()], [1, 1])]
+
+    def settings(self) -> dict[str, str]:
+        return super().settings() | {"Confidence": self._level}
+
+    def estimator(self) -> str:
+        x, y = named(self.result.x.names), named(self.result.y.names)
+        return (
+            f"The modal linear regression of {y} on {x} (Yao and Li, 2014) maximised a kernel sum "
+            f"of the residuals, by a search from many starts. Its {self._level} confidence "
+            "intervals were corrected for the smoothing bias with a kernel of order 4, and used a "
+            "sandwich variance."
         )
 
-    def section(
-        self, analysis: Analysis, picture: Sequence[Block], checks: Sequence[Sequence[Block]]
-    ) -> Section:
-        (x, y), fit = map(as_code, self._names), self.fit
-        side_by_side = SideBySide(checks, [1] * len(checks))
-        return Section(
-            f"What is the most typical {y} for each {x}?",
-            self.answer,
-            [*self.details(), Notes(self.notes), *picture, self.table(), side_by_side],
-            f"{GUIDE} {DESIGN}" if figures.TRUE in self.others else GUIDE,
-            self.dataset,
-            analysis,
-            data_settings(self.dataset, fit.y, fit.x)
-            | smoothing_settings(analysis, fit.y)
-            | {"Confidence": f"{self._percent}%"},
-        )
+    def inputs(self) -> dict[str, Any]:
+        return {"x": self.result.x.names, "y": self.result.y.names}
 
-    @property
-    def _names(self) -> tuple[str, str]:
-        return self.fit.x.names[self.i], self.fit.y.names[self.j]
+    def recorded(self) -> dict[str, Any]:
+        return {name: getattr(self.intervals, name) for name in ("level", "lower", "upper")}
 
-    @property
-    def _percent(self) -> int:
-        return round(100 * self.intervals.level)
-
-    @property
-    def _lines(self) -> dict[str, Floats]:
-        return {figures.MODAL: self.fit.parameters, **self.others}
-
-    @property
-    def _slopes(self) -> dict[str, float]:
-        return {name: float(line[self.j, self.i + 1]) for name, line in self._lines.items()}
-
-    @property
-    def _bounds(self) -> tuple[Floats, Floats]:
-        return np.atleast_2d(self.intervals.lower), np.atleast_2d(self.intervals.upper)
-
-    @property
-    def _ends(self) -> tuple[float, float]:
-        """Of the slope's interval."""
-        lower, upper = self._bounds
-        return lower[self.j, self.i + 1], upper[self.j, self.i + 1]
-
-    @cached_property
-    def _units(self) -> Slope:
-        return slopes_of(self.fit, self.j)[self.i]
-
-    def _residuals(self, k: int) -> pd.Series:
-        """One response's: durations for a time, and differences of logs on a log scale."""
-        frame = self.dataset.frame
-        values = pd.Series(self.fit.residuals.reshape(len(frame), -1)[:, k], frame.index)
-        in_seconds = scales_of(self.fit.y)[k].in_seconds
-        return (values * 1e6).round().astype("timedelta64[us]") if in_seconds else values
-
-    def _script(self) -> list[str]:
+    def printed(self) -> list[str]:
         units = self._units
         steps = [
             f"intervals = result.confidence_intervals({self.intervals.level})",
@@ -241,3 +223,40 @@ class LineFinding:
             f"    slope = line.reshape(result.parameters.shape)[{self.j}, {self.i + 1}]",
             f'    print(name, "slope, {units.per}:", {units.code("slope")})',
         ]
+
+    @property
+    def _names(self) -> tuple[str, str]:
+        return self.result.x.names[self.i], self.result.y.names[self.j]
+
+    @property
+    def _level(self) -> str:
+        return confidence(self.intervals.level)
+
+    @property
+    def _lines(self) -> dict[str, Floats]:
+        return {figures.MODAL: self.result.parameters, **self.others}
+
+    @property
+    def _slopes(self) -> dict[str, float]:
+        return {name: float(line[self.j, self.i + 1]) for name, line in self._lines.items()}
+
+    @property
+    def _bounds(self) -> tuple[Floats, Floats]:
+        return np.atleast_2d(self.intervals.lower), np.atleast_2d(self.intervals.upper)
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        """Of the slope's interval."""
+        lower, upper = self._bounds
+        return lower[self.j, self.i + 1], upper[self.j, self.i + 1]
+
+    @cached_property
+    def _units(self) -> Slope:
+        return slopes_of(self.result, self.j)[self.i]
+
+    def _residuals(self, k: int) -> pd.Series:
+        """One response's: durations for a time, and differences of logs on a log scale."""
+        frame = self.dataset.frame
+        values = pd.Series(self.result.residuals.reshape(len(frame), -1)[:, k], frame.index)
+        in_seconds = scales_of(self.result.y)[k].in_seconds
+        return (values * 1e6).round().astype("timedelta64[us]") if in_seconds else values

@@ -20,7 +20,7 @@ def coefficients_table(
     lines: Mapping[str, Floats],
     lower: Floats,
     upper: Floats,
-    percent: int,
+    level: str,
 ) -> Table:
     """One row a term. The first of `lines` is the one that the intervals belong to."""
     slopes = slopes_of(fit, response)
@@ -40,7 +40,7 @@ def coefficients_table(
     ranges = list(map(span, cells(lower), cells(upper)))
     return Table(
         {"Term": [intercept_title(fit), *terms]}
-        | {name: [f"**{cell}**" for cell in cells(line)], f"{percent}% interval": ranges}
+        | {name: [f"**{cell}**" for cell in cells(line)], f"{level} interval": ranges}
         | {other: cells(values) for other, values in others},
         "The coefficients of each line",
     )

@@ -11,13 +11,14 @@ from plotly.offline import get_plotlyjs
 
 import modalcore
 from modalcore.present.basis import conditions_in_words
-from modalcore.present.blocks import Block, Notes, Text
+from modalcore.present.blocks import Block, Notes, Text, figures_in
 from modalcore.present.dataset import Dataset, reading_code
+from modalcore.present.figures import SAVING
 from modalcore.present.figures.density import drawn_rows
-from modalcore.present.files import call_code, script_opening
-from modalcore.present.report.elements import elements, figures_in, settings_table
+from modalcore.present.files import script_opening
+from modalcore.present.presenter import Section
+from modalcore.present.report.elements import elements, settings_table
 from modalcore.present.report.markup import as_html, as_text
-from modalcore.present.report.section import Section
 from modalcore.present.text import as_code, as_markdown
 from modalcore.wording import count
 
@@ -28,8 +29,9 @@ def as_report(sections: Sequence[Section], title: str | None = None) -> str:
     """The report on one table. The `title` is plain text, and by default the table's name."""
     dataset = sections[0].dataset
     title = as_text(title or dataset.title)
-    blocks = [block for section in sections for block in section.blocks]
-    scripts = [get_plotlyjs(), _read("report.js")] if any(figures_in(blocks)) else []
+    contents = [section.blocks() for section in sections]
+    blocks = [block for content in contents for block in content]
+    scripts = [get_plotlyjs(), SAVING + _read("report.js")] if any(figures_in(blocks)) else []
     lines = [
         "<!DOCTYPE html>",
         '<html lang="en">',
@@ -49,8 +51,9 @@ def as_report(sections: Sequence[Section], title: str | None = None) -> str:
         "<noscript><p>The figures need JavaScript. Open this file in a browser.</p></noscript>",
         "<main>",
         _findings(sections) if len(sections) > 1 else "",
-        *(_section(k, section) for k, section in enumerate(sections, start=1)),
+        *map(_section, range(1, len(sections) + 1), sections, contents),
         _about_the_data(dataset, blocks),
+        _methods(sections),
         _settings(sections),
         _script(sections),
         "</main>",
@@ -92,10 +95,10 @@ def _findings(sections: Sequence[Section]) -> str:
     )
 
 
-def _section(position: int, section: Section) -> str:
+def _section(position: int, section: Section, blocks: Sequence[Block]) -> str:
     return (
         f'<section id="section-{position}"><h2>{as_html(section.question)}</h2>\n'
-        f'<p class="answer">{as_html(section.answer)}</p>\n{elements(section.blocks)}\n'
+        f'<p class="answer">{as_html(section.answer)}</p>\n{elements(blocks)}\n'
         f'<aside class="guide"><p><strong>How to read this.</strong> {as_html(section.guide)}</p>'
         "</aside></section>"
     )
@@ -121,30 +124,32 @@ def _about_the_data(dataset: Dataset, blocks: Sequence[Block]) -> str:
     )
 
 
+def _methods(sections: Sequence[Section]) -> str:
+    paragraphs = "\n".join(
+        (f"<h3>{as_html(each.question)}</h3>" if len(sections) > 1 else "")
+        + f"<p>{as_text(each.methods())}</p>"
+        for each in sections
+    )
+    return f'<section id="methods"><h2>Methods</h2>\n{paragraphs}</section>'
+
+
 def _settings(sections: Sequence[Section]) -> str:
     origin = sections[0].dataset.origin
     made = {"Version": f"modalcore {modalcore.__version__}"}
     if "sha256" in origin:
         made["SHA-256 of the data"] = as_code(origin["sha256"])
-    shared = {
-        name: value
-        for name, value in sections[0].settings.items()
-        if all(each.settings.get(name) == value for each in sections)
-    }
+    every = [each.settings() for each in sections]
+    shared = {name: x for name, x in every[0].items() if all(s.get(name) == x for s in every)}
     tables = settings_table(shared | made)
-    for each in sections:
-        if own := {name: value for name, value in each.settings.items() if name not in shared}:
+    for each, settings in zip(sections, every, strict=True):
+        if own := {name: value for name, value in settings.items() if name not in shared}:
             tables += f"\n<h3>{as_html(each.question)}</h3>{settings_table(own)}"
     return f'<section id="settings"><h2>Settings</h2>\n{tables}</section>'
 
 
 def _script(sections: Sequence[Section]) -> str:
-    parts = [
-        call_code(each.dataset, each.analysis) if each.analysis else "\n".join(each.script)
-        for each in sections
-    ]
     opening = script_opening(_without_rows(sections[0].dataset))
-    script = "\n".join([*opening, "\n\n".join(parts)]) + "\n"
+    script = "\n".join([*opening, "\n\n".join(each.code() for each in sections)]) + "\n"
     return (
         '<section id="script"><h2>The script</h2>\n'
         "<p>With modalcore installed, this Python program gets the same results.</p>\n"

@@ -1,12 +1,13 @@
 """Blocks as HTML elements."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import assert_never
 
 import plotly.graph_objects as go
+from plotly.io.json import to_json_plotly
 
 from modalcore.present.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Table, Text
-from modalcore.present.report.charts import as_json
+from modalcore.present.figures.style import on_paper
 from modalcore.present.report.markup import as_html, as_text
 
 _USUAL_HEIGHT = 420
@@ -14,15 +15,6 @@ _USUAL_HEIGHT = 420
 
 def elements(blocks: Iterable[Block]) -> str:
     return "\n".join(filter(None, map(_element, blocks)))
-
-
-def figures_in(blocks: Iterable[Block]) -> Iterator[go.Figure]:
-    for block in blocks:
-        if isinstance(block, Chart):
-            yield from (figure for figure in (block.figure, block.polar) if figure is not None)
-        elif isinstance(block, SideBySide):
-            for panel in block.panels:
-                yield from figures_in(panel)
 
 
 def settings_table(settings: Mapping[str, str]) -> str:
@@ -67,10 +59,13 @@ def _panels(contents: Iterable[str], widths: Iterable[int], classes: str) -> str
 
 def _figure(figure: go.Figure, description: str) -> str:
     height = figure.layout.height or _USUAL_HEIGHT
+    content = to_json_plotly(on_paper(figure)).replace(
+        "<", r"\u003c"
+    )  # So it cannot end the script.
     return (
         f'<figure aria-label="{as_text(description)}">'
         f'<div class="plot" style="height: {height}px"></div>'
-        f'<script type="application/json">{as_json(figure)}</script></figure>'
+        f'<script type="application/json">{content}</script></figure>'
     )
 
 

@@ -7,6 +7,7 @@ const config = {
   modeBarButtonsToRemove: ["select2d", "lasso2d"],
   ...(onTouchScreen && { displayModeBar: false }),
 };
+watchCharts();
 for (const place of document.querySelectorAll(".plot")) {
   const figure = JSON.parse(place.nextElementSibling.textContent);
   // A swipe over a figure must scroll the page.

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
+from modalcore.formatting import confidence
 from modalcore.present.figures.marks import add_area, add_dots, add_line, normal_ellipse
 from modalcore.present.figures.style import FAMILY_COLOURS, INK, RED, TRUTH, new_figure, translucent
 from modalcore.study import Cloud, Problem, Valleys
@@ -140,7 +141,7 @@ def _in_the_plane(figure: go.Figure, cloud: Cloud, colour: str) -> go.Figure:
         mean, covariance = (cloud.truth + cloud.law.bias)[:2], cloud.law.covariance[:2, :2]
         for share, dash in (0.5, "dot"), (0.95, "solid"):
             x, y = normal_ellipse(mean, covariance, share).T
-            add_line(figure, x, y, f"Theory, {share:.0%}", INK, line_dash=dash)
+            add_line(figure, x, y, f"Theory, {confidence(share)}", INK, line_dash=dash)
     add_dots(figure, cloud.truth[:1], cloud.truth[1:2], "Truth", TRUTH, 14, marker_symbol="x")
     return figure
 

@@ -1,21 +1,40 @@
 """Pictures of kernels: profiles, surfaces, and the mix of two."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import plotly.graph_objects as go
 
 from modalcore.arrays import Floats
+from modalcore.errors import InputError
 from modalcore.present.figures import style
 from modalcore.present.figures.marks import add_area, add_dots, add_line
 from modalcore.theory.kernels import Blend, Kernel, kernel
+from modalcore.wording import named
 
 # Above this dimension the families' heights differ by orders of magnitude.
 MOST_DIMENSIONS_TO_SCALE = 3
 
 _HEIGHT = 380
 _SHELL_TITLE = "Weight per unit of distance"
+
+
+@dataclass(frozen=True)
+class KernelPresenter:
+    """A kernel has a picture, but no data and so no more of a `Presenter`."""
+
+    kernel: Kernel
+
+    @classmethod
+    def for_python(cls, kernel: Kernel, **options: object) -> Self:
+        if options:
+            raise InputError(f"A Kernel takes no options, not {named(options)}.")
+        return cls(kernel)
+
+    def figure(self) -> go.Figure:
+        return style.on_paper(profile_figure([self.kernel], "value", equal_smoothing=False))
 
 
 def profile_figure(kernels: Sequence[Kernel], part: str, *, equal_smoothing: bool) -> go.Figure:

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeGuard
+from typing import Any
 
 import streamlit as st
 
 import modalcore as mc
 from modalcore.present import times
 from modalcore.present.dataset import Dataset
-from modalcore.present.scales import Scale, scales_of, widths
+from modalcore.present.presenter import KernelMethodPresenter
+from modalcore.present.scales import Scale, widths
 from modalcore.present.text import as_markdown
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.optimality import VANISHING_BIAS, error_law
@@ -85,9 +86,9 @@ class Smoothing:
             }
         }
 
-    def show_widths(self, result: Any) -> None:
+    def show_widths(self, shown: KernelMethodPresenter) -> None:
         """The bandwidth that the controls came to, at the foot of the sidebar."""
-        pairs = list(zip(_smoothed_scales(result), widths(result), strict=True))
+        pairs = list(zip(shown.smoothed, widths(shown.result), strict=True))
         columns = {
             "Column": [_smoothed_name(scale) for scale, _ in pairs],
             "h": [scale.width(h) for scale, h in pairs],
@@ -97,23 +98,13 @@ class Smoothing:
             "The bandwidth in use, in the data's units. Kernels with equal standard deviations "
             "smooth equally."
         )
-        if result.bandwidth.ndim == 2:
+        if shown.result.bandwidth.ndim == 2:
             caption += " The kernel is tilted, and these measure its shadow on each column."
-        if _is_clusters(result):
-            for j in result.kde.ignored.nonzero()[0]:
-                columns["h"][j], columns["Std. dev."][j] = "not used", ""
+        for j in shown.ignored:
+            columns["h"][j], columns["Std. dev."][j] = "not used", ""
         with st.sidebar:
             show_table(columns, "The bandwidth in use")
             st.caption(caption)
-
-
-def _smoothed_scales(result: Any) -> list[Scale]:
-    """The columns that a result's bandwidth belongs to."""
-    if isinstance(result, mc.Density) or hasattr(result, "kde"):
-        return scales_of(result.sample if isinstance(result, mc.Density) else result.kde.sample)
-    if isinstance(result, mc.ModalRegression):
-        return scales_of(result.y)
-    return scales_of(result.x) + scales_of(result.y)
 
 
 def _smoothed_name(scale: Scale) -> str:
@@ -133,7 +124,7 @@ def mode_oracle(dataset: Dataset) -> Oracle | None:
 
 def smoothing_controls(
     names: Sequence[str],
-    fit: Callable[[Smoothing], Any],
+    start: Callable[[Smoothing], KernelMethodPresenter],
     oracle: Oracle | None = None,
     slider_area: Container | None = None,
     *,
@@ -141,7 +132,7 @@ def smoothing_controls(
 ) -> Smoothing:
     """Draw the controls in the sidebar, and the slider in `slider_area` if that is given.
 
-    A bandwidth set by hand starts from that of the page's own `fit` with the automatic rule.
+    A bandwidth set by hand starts from that of `start`: the page's fit with the automatic rule.
     With `plain`, each column has a kernel of order 2 to itself.
     """
     with st.sidebar:
@@ -159,11 +150,9 @@ def smoothing_controls(
 
     amount = data_setting("smoothing", 1.0)
     if title == BY_HAND:
-        automatic = fit(Smoothing(kernel, mc.BandwidthRule()))
-        if _is_clusters(automatic):
-            automatic = _start_for_clusters(automatic, fit, kernel, shape)
-        start = widths(automatic) * st.session_state.get("smoothing", 1.0)
-        columns = zip(_smoothed_scales(automatic), start, strict=True)
+        automatic = start(Smoothing(kernel, mc.BandwidthRule()))
+        first = widths(automatic.result) * st.session_state.get("smoothing", 1.0)
+        columns = zip(automatic.smoothed, first, strict=True)
         with hand_area:
             h = tuple(_by_hand(*column, kernel) for column in columns)
         return Smoothing(kernel, mc.BandwidthRule(h, shape=shape), title)
@@ -180,21 +169,6 @@ def smoothing_controls(
     if rule is None:
         raise mc.InputError(f"{VANISHING_BIAS} Choose another rule than the oracle.")
     return Smoothing(kernel, mc.BandwidthRule(rule, slider.value, shape), title, slider)
-
-
-def _is_clusters(result: object) -> TypeGuard["mc.Clusters"]:
-    """Asking `isinstance` would make the Mode page import all of the clustering."""
-    return hasattr(result, "kde") and hasattr(result, "labels")
-
-
-def _start_for_clusters(
-    automatic: "mc.Clusters", fit: Callable[[Smoothing], Any], kernel: Kernel, shape: str
-) -> "mc.Clusters":
-    """A tilted kernel has no h for each column, and a very wide h would swamp a round kernel."""
-    if automatic.bandwidth.ndim == 2 or (shape == "round" and automatic.kde.ignored.any()):
-        other = "round" if shape == "round" else "covariance"
-        return fit(Smoothing(kernel, mc.BandwidthRule(shape=other)))
-    return automatic
 
 
 def _shape_control() -> str:

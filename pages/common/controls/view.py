@@ -1,34 +1,22 @@
 """The controls that say how to look at the data, and not what to compute."""
 
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 import modalcore as mc
 from modalcore.present.dataset import Dataset
-from modalcore.present.figures.density import MOST_NAMED_GROUPS, Groups
-from modalcore.present.figures.view import View
 from pages.common.shell.settings import first_of, one_of, setting, switch
 
 _AXES = {"across": "Across", "up": "Up", "depth": "Depth"}
 
 
-@dataclass(frozen=True)
-class ViewChoice:
-    columns: tuple[int, ...]
-    zoom: bool
-    colour: str | None
-    """The text column to colour the rows by."""
-
-
-def view_controls(dataset: Dataset, sample: mc.Sample) -> ViewChoice:
-    """A row of controls for under the chart."""
+def view_controls(dataset: Dataset, sample: mc.Sample) -> dict[str, Any]:
+    """A row of controls for under the chart. It gives a presenter's keywords."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         columns = column_controls(sample.names)
         colour = colour_control(dataset, "Colour by", "Nothing", 150)
-        return ViewChoice(columns, zoom_control(), colour)
+        return {"columns": columns, "zoom": zoom_control(), "colour": colour}
 
 
 def colour_control(dataset: Dataset, label: str, placeholder: str, width: Any) -> str | None:
@@ -79,11 +67,3 @@ def column_controls(names: tuple[str, ...]) -> tuple[int, ...]:
         return axis_controls(names, 2)
     across, up, depth = axis_controls(names, 3)
     return across, depth, up  # Plotly's third axis is the upright one.
-
-
-def text_groups(dataset: Dataset, column: str, view: View) -> Groups:
-    """The drawn rows, grouped by the commonest values of a text column."""
-    cells = dataset.frame[column].iloc[view.sample.rows[view.drawn]]
-    names = sorted(cells.value_counts().index[:MOST_NAMED_GROUPS], key=str)
-    labels = cells.map({name: label for label, name in enumerate(names)}).astype(float)
-    return Groups(labels.fillna(-1).to_numpy(np.int64), list(map(str, names)), "Other or empty")

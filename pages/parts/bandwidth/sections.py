@@ -15,31 +15,21 @@ import modalcore as mc
 from modalcore.formatting import number
 from modalcore.present.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Table, Text
 from modalcore.present.dataset import Dataset
-from modalcore.present.density import figures
+from modalcore.present.density import figures, words
+from modalcore.present.density.presenter import modes_chart
 from modalcore.present.figures.axes import finish
-from modalcore.present.figures.polar import polar_figure
 from modalcore.present.figures.view import View
-from modalcore.present.places import coordinates, place, width
 from modalcore.present.scales import Scale, widths
-from modalcore.present.text import as_markdown, as_plotly
+from modalcore.present.text import as_plotly
 from modalcore.theory.kernels import families_of_order
 from modalcore.theory.kernels import kernel as make_kernel
 from modalcore.theory.optimality import VANISHING_BIAS, error_law
-from modalcore.wording import count, plural
 from pages.common.controls.live import Frame
 from pages.common.controls.smoothing import BY_HAND, FACTORS, Smoothing
 from pages.common.output.display import messages, show_blocks
 from pages.common.shell.settings import setting, switch
 from pages.common.shell.work import compute
 
-GUIDE = (
-    "The **density** is a smoothed histogram, and each of its peaks is a **mode**. The "
-    "**bandwidth** h says how far each row is spread out. A small h shows more peaks, some of "
-    "them made by chance, and a large h merges real ones. Trust a peak that lasts over a wide "
-    "range of h."
-)
-
-_MOST_LISTED = 5
 # Rows times columns, in three or more, up to which the mode tree takes only seconds.
 _QUICK_VALUES = 200_000
 
@@ -75,66 +65,22 @@ class Scene:
     def view_key(self) -> Hashable:
         return self.key, self.view.columns, self.view.outside
 
-    def picture(self, factor: float, *, small: bool = False) -> tuple[mc.Modes, go.Figure]:
-        """The modes at this multiple of the bandwidth, and their figure."""
+    def thumbnail(self, factor: float) -> tuple[mc.Modes, go.Figure]:
+        """The modes at this multiple of the bandwidth, and a small figure of them."""
 
         def draw() -> tuple[mc.Modes, go.Figure]:
             density = self.density.widened(factor)
             modes, truth = mc.find_modes(density), self.dataset.truth
-            figure = figures.modes_figure(self.view, density, modes, truth, small=small)
+            figure = figures.modes_figure(self.view, density, modes, truth, small=True)
             return modes, finish(figure, self.view.scales)
 
-        return compute("Finding the modes", (self.view_key, factor, small), draw, keep=24)
-
-    def chart(self, figure: go.Figure) -> Chart:
-        """The page's first picture."""
-        description = "The estimated density and its modes, over the data"
-        return Chart(figure, description, polar_figure(figure, self.view))
-
-    def sentence(self, h: float, modes: mc.Modes) -> str:
-        """The modes at this bandwidth of the column that runs across."""
-        sample = self.view.sample
-        sentence = f"With h = {width(sample, self.view.columns[0], h)}"
-        sentence += f", the estimate has **{modes_in_words(modes)}**"
-        if modes.slight > modes.strays:
-            stand = plural(modes.slight, "stands", "stand")
-            sentence += f" ({modes.slight:,} of them barely {stand} out)"
-        elif modes.strays:
-            sentence += f" ({modes.strays:,} on just a few rows)"
-        if len(modes.heights):
-            sentence += ". The highest is at " if len(modes.heights) > 1 else ", at "
-            sentence += place(sample, modes.locations[0])
-        return f"{sentence}."
+        return compute("Trying other bandwidths", (self.view_key, factor), draw, keep=12)
 
     def frame(self, preview: mc.Preview) -> Frame:
         """The first picture and its sentence, while the slider moves."""
-        figure = figures.modes_figure(self.view, preview, preview.modes, self.dataset.truth)
-        sentence = self.sentence(widths(preview)[self.view.columns[0]], preview.modes)
-        return Frame([self.chart(figure)], {"modes_text": sentence})
-
-
-def modes_in_words(modes: mc.Modes) -> str:
-    return ("" if modes.complete else "at least ") + count(len(modes.heights), "mode")
-
-
-def hidden_modes(view: View, modes: mc.Modes) -> str:
-    hidden = view.count_beyond(modes.locations)
-    return f"Beyond the plot's edge: {count(hidden, 'mode')}. " if hidden else ""
-
-
-def modes_table(sample: mc.Sample, modes: mc.Modes) -> list[Block]:
-    shown = zip(modes.locations[:_MOST_LISTED], modes.heights, strict=False)
-    table = Table(
-        {"Column": [*map(as_markdown, sample.names), "*Relative height*"]}
-        | {
-            f"Mode {rank}": [*coordinates(sample, place), f"{100 * height / modes.heights[0]:.3g}%"]
-            for rank, (place, height) in enumerate(shown, start=1)
-        },
-        "The highest modes",
-    )
-    if len(modes.heights) <= _MOST_LISTED:
-        return [table]
-    return [table, Caption(f"These are the {_MOST_LISTED} highest. The script lists them all.")]
+        chart = modes_chart(self.view, preview, preview.modes, self.dataset)
+        sentence = words.estimate_in_words(preview, self.view.columns[0], preview.modes)
+        return Frame([chart], {"modes_text": sentence})
 
 
 def show_panels(scene: Scene) -> list[Block]:
@@ -143,11 +89,11 @@ def show_panels(scene: Scene) -> list[Block]:
     panels = {"Too little": 0.25, middle: 1.0, "Too much": 4.0}
     for panel, (title, factor) in zip(st.columns(3), panels.items(), strict=True):
         with panel, messages():
-            modes, figure = scene.picture(factor, small=True)
+            modes, figure = scene.thumbnail(factor)
             h = scene.scale.width(factor * scene.h)
-            label = Text(f"**{title}**  \nh = {h}: {modes_in_words(modes)}")
+            label = Text(f"**{title}**  \nh = {h}: {words.modes_in_words(modes)}")
             chart = Chart(figure, f"The density at {factor:g} times h")
-            drawn.append(show_blocks(label, chart, Caption(hidden_modes(scene.view, modes))))
+            drawn.append(show_blocks(label, chart, Caption(words.hidden_modes(scene.view, modes))))
     caption = Caption(
         "A quarter of the bandwidth follows the noise of this sample. Four times it flattens peaks "
         "and drags them towards the mean. The automatic rule aims at the place of the highest "
@@ -178,25 +124,8 @@ def show_tree(scene: Scene) -> tuple[mc.ModeTree | None, list[Block]]:
     branches = figures.tree_figure(view, tree, h, scene.h_in_use, title)
     counts = figures.count_figure(scene.scale, tree, h, scene.h_in_use, title)
     panels = [[Chart(branches, "The mode tree")], [Chart(counts, "The number of modes against h")]]
-    return tree, shown + show_blocks(SideBySide(panels, [2, 1]), *_critical_table(scene, tree))
-
-
-def _critical_table(scene: Scene, tree: mc.ModeTree) -> list[Block]:
-    h, kernel = scene.h, scene.density.kernel
-    critical = {k + 1: edge * h for k, edge in enumerate(tree.critical) if np.isfinite(edge)}
-    if not critical:
-        reason = "no h in reach brings the count down to a few"
-        return [Caption(f"There is no critical bandwidth: {reason}.")]
-    table = Table(
-        {"Modes, at most": ["**Critical h**"]}
-        | {str(k): [scene.scale.width(edge, edge / 10)] for k, edge in critical.items()},
-        "The critical bandwidths",
-    )
-    caption = "Above a critical bandwidth, the estimate never has more than that many modes."
-    if (kernel.family, kernel.d, kernel.order) != ("gaussian", 1, 2):
-        caption += " Only with one column and the Gaussian kernel of order 2 does the count always"
-        caption += " fall as h grows."
-    return [table, Caption(caption)]
+    critical = words.critical_table(tree, kernel, scene.scale, h)
+    return tree, shown + show_blocks(SideBySide(panels, [2, 1]), *critical)
 
 
 def show_slopes(scene: Scene) -> list[Block]:

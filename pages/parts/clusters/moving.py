@@ -3,26 +3,23 @@
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 
-import modalcore as mc
 from modalcore.present.blocks import Chart
 from modalcore.present.clusters.figures import near_misses
-from modalcore.present.clusters.presenter import ClustersFinding
+from modalcore.present.clusters.presenter import ClustersPresenter
 from pages.common.controls.live import Frame
 
 
-def merging_frames(
-    finding: ClustersFinding, draw: Callable[[mc.Clusters], Chart]
-) -> Callable[[float], Frame]:
+def merging_frames(shown: ClustersPresenter) -> Callable[[float], Frame]:
     """The frame at any threshold. Thresholds that merge the same peaks share one picture."""
     seen: dict[Hashable, tuple[Chart, str]] = {}
 
     def frame_at(threshold: float) -> Frame:
-        merged = replace(finding, clusters=finding.clusters.remerge(threshold))
-        key = len(merged.clusters.modes), tuple(near_misses(merged.clusters))
+        merged = replace(shown, result=shown.result.remerge(threshold))
+        key = len(merged.result.modes), tuple(near_misses(merged.result))
         if key not in seen:
-            seen[key] = draw(merged.clusters), merged.answer
+            seen[key] = merged.chart(shown.step), merged.answer
         chart, answer = seen[key]
-        texts = {"answer": answer, "support_text": merged.support}
+        texts = {"answer": answer, "support_text": merged.merging}
         if merged.peaks:
             texts["test_text"] = "Let go to set this beside the test of the number of peaks."
         return Frame([chart], texts)

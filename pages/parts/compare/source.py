@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 import modalcore as mc
+from modalcore.present.compare.groupings import MOST_COLUMNS, first_grouping, groupings
 from modalcore.present.compare.values import label_text, largest, shown_order
 from modalcore.present.dataset import Dataset, from_example
 from modalcore.present.text import as_code, as_markdown
@@ -14,7 +15,6 @@ from pages.common.source import choice
 from pages.common.source.filter import show_filter_error
 from pages.common.source.picker import pick_data
 from pages.common.source.treatment.choice import set_parameter
-from pages.parts.compare.finding import MOST_COLUMNS, first_grouping, groupings
 
 _EXAMPLE = "penguins"
 

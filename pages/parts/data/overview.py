@@ -1,19 +1,15 @@
 """Every column at a glance, a row each. The rows appear as they are ready."""
 
-import math
 from dataclasses import replace
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 import modalcore as mc
-from modalcore.present.basis import basis_in_words
-from modalcore.present.cells import readable_column
 from modalcore.present.dataset import Dataset
-from modalcore.present.files import script_opening
 from modalcore.present.overview import words
 from modalcore.present.overview.figures import WIDTH, thumbnail
+from modalcore.present.overview.presenter import HEADINGS, LEVEL, alone, overview_of
 from modalcore.present.text import as_markdown
 from modalcore.tables import Column
 from pages.common.output.display import on_phone
@@ -23,10 +19,8 @@ from pages.common.shell.work import compute
 from pages.common.source import choice
 from pages.common.source.treatment.choice import chosen_treatment
 
-LEVEL = 0.95
 ROWS_ON_A_PAGE = 30
 _SHARES = (4.2, 4, 7, 1.8, 3)
-HEADINGS = ("Column", "Shape", "Mode, or commonest value", "Missing", "Open in")
 _LONGEST_NAME = 80
 
 
@@ -35,14 +29,6 @@ def with_every_treatment(dataset: Dataset) -> Dataset:
     every = chosen_treatment(dataset, dataset.table.analysable_columns)
     # With no column chosen, a tally's counts are the weights.
     return dataset.treated(replace(chosen_treatment(dataset, ()), columns=every.columns))
-
-
-def basis_of(dataset: Dataset) -> str:
-    """The rows that the overview rests on. As on every page, one without weight is left out."""
-    rows = dataset.frame
-    if dataset.treatment.weights is not None:
-        rows = rows[rows[dataset.treatment.weights].between(0, math.inf, inclusive="neither")]
-    return basis_in_words(dataset, len(rows))
 
 
 def show_overview(dataset: Dataset) -> dict[str, mc.ColumnSummary]:
@@ -55,41 +41,12 @@ def show_overview(dataset: Dataset) -> dict[str, mc.ColumnSummary]:
             for cell, heading in zip(st.columns(_SHARES), HEADINGS, strict=True):
                 cell.markdown(f":small[:gray[{heading}]]")
         for column in columns:
-            alone, work = _alone(dataset, column.name), partial(overview_of, dataset, column.name)
+            own, work = alone(dataset, column.name), partial(overview_of, dataset, column.name)
             with st.container(gap=None, border=on_phone()):
-                found = compute("Summarising a column", alone.key, work, keep=10 * ROWS_ON_A_PAGE)
-                _show_row(alone, column, found)
+                found = compute("Summarising a column", own.key, work, keep=10 * ROWS_ON_A_PAGE)
+                _show_row(own, column, found)
             shown[column.name] = found
     return shown
-
-
-def overview_of(dataset: Dataset, column: str) -> mc.ColumnSummary:
-    return _overview(_alone(dataset, column)).columns[column]
-
-
-def overview_table(dataset: Dataset) -> pd.DataFrame:
-    """Every column's row, for a file."""
-    table = _overview(dataset.choose(dataset.frame.columns)).to_frame().reset_index()
-    table.insert(1, "kind", [column.kind for column in dataset.table.columns])
-    return table.map(lambda cell: readable_column(pd.Series([cell])).iloc[0])
-
-
-def overview_script(dataset: Dataset) -> str:
-    return "\n".join([*script_opening(dataset), *overview_code(dataset)]) + "\n"
-
-
-def overview_code(dataset: Dataset) -> list[str]:
-    arguments = ", ".join(["frame", *dataset.treatment.code])
-    return [f"result = mc.overview({arguments})", "print(result.to_frame().to_string())"]
-
-
-def _alone(dataset: Dataset, column: str) -> Dataset:
-    own = tuple(pair for pair in dataset.treatment.columns if pair[0] == column)
-    return dataset.choose([column]).treated(replace(dataset.treatment, columns=own))
-
-
-def _overview(dataset: Dataset) -> mc.Overview:
-    return mc.overview(dataset.data, level=LEVEL, **dataset.treatment.keywords(dataset.frame))
 
 
 def _columns_in_sight(columns: list[Column]) -> list[Column]:

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from modalcore import study
+from modalcore.formatting import share
 from modalcore.present.figures.style import FAMILY_COLOURS
 from modalcore.present.files import as_csv
 from modalcore.present.simulation.figures import (
@@ -130,7 +131,7 @@ def _show_valleys(results: study.Results, chosen: Kernel, n: int, pickers: Conta
     if trial is None:
         return
     st.markdown(
-        f"The {which.lower()} trial puts **{trial.error_rate:.2%}** of the density in the wrong "
+        f"The {which.lower()} trial puts **{share(trial.error_rate)}** of the density in the wrong "
         "cluster. The shaded part lies between the true valley and the estimated one."
     )
     for column, close_up in zip(st.columns(2, gap="medium"), (False, True), strict=True):

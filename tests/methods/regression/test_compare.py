@@ -54,3 +54,9 @@ def test_the_median_line_of_a_large_table_is_exact(monkeypatch):
     plain = fit.median_line()
     monkeypatch.setattr("modalcore.methods.regression.compare._SAMPLED_ROWS", 900)
     np.testing.assert_allclose(fit.median_line(), plain, atol=1e-6)
+
+
+def test_partial_residuals_take_out_the_other_predictors():
+    x = np.random.default_rng(0).random((21, 2))
+    across, up = mc.modal_regression(x, 1 + x @ [2, 7]).partial_residuals().values.T
+    np.testing.assert_allclose(up, 1 + 2 * across + 7 * np.median(x[:, 1]))

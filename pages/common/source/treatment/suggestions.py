@@ -6,6 +6,7 @@ import streamlit as st
 
 import modalcore as mc
 from modalcore.formatting import number
+from modalcore.notes import without
 from modalcore.present.dataset import Dataset
 from modalcore.present.text import as_code
 from modalcore.present.treatment import BOUNDED, CIRCULAR, LOG, SERIAL, ColumnTreatment
@@ -61,7 +62,7 @@ def offer_domains(dataset: Dataset, domains: Mapping[str, object], *, serial: bo
 def unsaid(notes: Iterable[str], dataset: Dataset) -> list[str]:
     """The notes, without the one that the button for serial rows replaces."""
     offered = dataset.density is None and dataset.treatment.sample_size is None
-    return [note for note in notes if not (offered and note.endswith(f"“{SERIAL}”."))]
+    return without(notes, "serial-rows") if offered else list(notes)
 
 
 def _label(treatment: ColumnTreatment, names: Sequence[str]) -> str:

@@ -18,7 +18,8 @@ from modalcore.present.dataset import (
     from_file,
     from_mixture,
 )
-from modalcore.present.files import Analysis, as_csv, as_record, as_script
+from modalcore.present.files import as_csv, as_record, as_script
+from modalcore.results import presenter_class
 from modalcore.tables.examples import example_path
 from pages.common.source.mixture_rows import mixture_parameters, parse_rows
 
@@ -33,9 +34,12 @@ def hostile_file():
     return frame.to_csv(index=False, sep=";", decimal=",").encode()
 
 
+def presented(result, dataset):
+    return presenter_class(result).of(result, dataset)
+
+
 def mode_of(dataset):
-    result = mc.estimate_mode(dataset.data, **SETTINGS)
-    return Analysis("estimate_mode", SETTINGS, result, ("location", "density"))
+    return presented(mc.estimate_mode(dataset.data, **SETTINGS), dataset)
 
 
 def run(script):
@@ -60,26 +64,25 @@ def test_the_script_gets_the_same_mode(source, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path(HOSTILE_FILE).write_bytes(hostile_file())
     dataset = DATASETS[source]()
-    analysis = mode_of(dataset)
-    again = run(as_script(dataset, analysis))
-    np.testing.assert_array_equal(again.location, analysis.result.location)
-    assert f"density: {analysis.result.density}" in capsys.readouterr().out
+    shown = mode_of(dataset)
+    again = run(as_script(shown))
+    np.testing.assert_array_equal(again.location, shown.result.location)
+    assert f"density: {shown.result.density}" in capsys.readouterr().out
 
 
 def test_the_script_gets_the_same_clusters_with_a_bandwidth_matrix():
     dataset = from_example("old_faithful")
     settings = {"bandwidth": np.array([[1.0, 2.0], [2.0, 16.0]]), "merge": False}
     clusters = mc.mode_clusters(dataset.data, **settings)
-    again = run(as_script(dataset, Analysis("mode_clusters", settings, clusters, ("modes",))))
+    again = run(as_script(presented(clusters, dataset)))
     np.testing.assert_array_equal(again.labels, clusters.labels)
 
 
 def test_the_script_gets_the_same_regression():
     dataset = from_example("cygnus_stars")
     fit = mc.modal_regression(dataset.frame[["log_temperature"]], dataset.frame["log_light"])
-    inputs = {"x": ["log_temperature"], "y": "log_light"}
-    again = run(as_script(dataset, Analysis("modal_regression", {}, fit, ("coef",), inputs=inputs)))
-    np.testing.assert_allclose(again.coef, fit.coef, rtol=1e-6)
+    again = run(as_script(presented(fit, dataset)))
+    np.testing.assert_allclose(again.parameters, fit.parameters, rtol=1e-6)
 
 
 @pytest.mark.parametrize("source", ["example", "catalogue", "mixture"])
@@ -107,13 +110,13 @@ def fields(value, path=""):
 def test_a_record_keeps_every_field_of_version_1():
     kept = json.loads((SAMPLES / "record_1.json").read_text())
     dataset = from_file("old_faithful.csv", example_path("old_faithful").read_bytes(), {})
-    analysis = mode_of(dataset)
-    record = json.loads(as_record(dataset, analysis))
+    shown = mode_of(dataset)
+    record = json.loads(as_record(shown))
     assert record["format_version"] == kept["format_version"] == 1
     kept["settings"]["bandwidth"] = kept["bandwidth"]  # As the pages write it.
     assert fields(record) >= fields(kept)
     assert record["modalcore_version"] == mc.__version__
-    assert record["bandwidth"] == analysis.result.bandwidth.tolist()
+    assert record["bandwidth"] == shown.result.bandwidth.tolist()
 
 
 def test_the_kept_record_reproduces_its_result():
