@@ -89,7 +89,9 @@ def unlike_repeats(call, table):
 
 def about_the_data(notes):
     """Without those on how the rows were written: their order, their number and their weights."""
-    return [note for note in notes if not re.search("resembles|left out|as counts", note)]
+    return [
+        note for note in notes if not re.search("resembles|left out|as counts|no usable rows", note)
+    ]
 
 
 def alike(ours, theirs):

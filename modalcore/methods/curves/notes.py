@@ -28,7 +28,7 @@ def curve_notes(rows: Rows, slices: Slices) -> Iterator[str]:
     reached = np.zeros(len(grid.nodes), bool)
     for strand in slices.strands:
         reached[strand.span] = True
-    if (missed := round(grid.counts[~reached].sum() / grid.size * len(both.values))) > 0:
+    if (missed := round(grid.counts[~reached].sum() / grid.size * both.counted)) > 0:
         yield (
             f"{count(missed, 'row')} {plural(missed, 'lies', 'lie')} too far from the others in "
             f"“{x}” for a curve to reach."

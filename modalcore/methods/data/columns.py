@@ -32,7 +32,7 @@ def read_columns(data: Any, weighted: bool = False) -> Columns:
     if isinstance(data, pd.Series):
         data = data.to_frame("column 1" if data.name is None else data.name)
     if isinstance(data, pd.DataFrame):
-        check_shape(*data.shape, weighted)
+        check_shape(*data.shape, weighted=weighted)
         return _from_frame(data)
     values = as_floats(data, "The data")
     if values.ndim not in (1, 2):
@@ -41,7 +41,7 @@ def read_columns(data: Any, weighted: bool = False) -> Columns:
             "for each observation."
         )
     values = values[:, None] if values.ndim == 1 else values
-    check_shape(*values.shape, weighted)
+    check_shape(*values.shape, weighted=weighted)
     return Columns(values, _unnamed(values.shape[1]), (Axis(),) * values.shape[1], {}, ())
 
 
@@ -236,7 +236,7 @@ def _without_gaps(ends: Floats) -> Floats:
     return np.maximum(wider, 0) if classes.min() >= 0 else wider
 
 
-def check_shape(rows: int, columns: int, weighted: bool = False) -> None:
+def check_shape(rows: int, columns: int, *, weighted: bool = False) -> None:
     if not rows or not columns:
         raise InputError("The data is empty. Give at least one row and one column of numbers.")
     if columns > max(rows, 5) and not weighted:
