@@ -59,6 +59,8 @@ def new_block(d: int) -> Block:
 
 def build_tree(columns: Floats, weights: Floats) -> Tree:
     """The tree over (d + 1, n) `columns`, sorted in place. It fills the last row with `weights`."""
+    # Numba 0.60 confuses the code for trees of two memory layouts, and gives wrong sums.
+    columns = np.ascontiguousarray(columns)
     d, n = len(columns) - 1, columns.shape[1]
     links = np.empty((2 * n, 3), np.int32)  # Pages that are never touched cost nothing.
     # One broadcast weight needs no sorting, and until the end its row is free for the sort to use.
