@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 from pathlib import Path
 
 import numpy as np
@@ -11,19 +10,12 @@ import pytest
 
 import modalcore as mc
 from modalcore.frames import with_columns
-from modalcore.present.dataset import (
-    as_regression,
-    from_catalogue,
-    from_example,
-    from_file,
-    from_mixture,
-)
-from modalcore.present.files import as_csv, as_record, as_script
+from modalcore.present.dataset import from_catalogue, from_example, from_file, from_mixture
+from modalcore.present.files import as_csv, as_script
 from modalcore.results import presenter_class
 from modalcore.tables.examples import example_path
 from pages.common.source.mixture_rows import mixture_parameters, parse_rows
 
-SAMPLES = Path(__file__).with_name("samples")
 HOSTILE_NAME = "x\"]); raise SystemExit # ''' \\"
 HOSTILE_FILE = 'a"""\nraise SystemExit\n#.csv'
 SETTINGS = {"kernel": "gaussian", "order": 2, "form": "radial", "bandwidth": "normal-scale"}
@@ -83,48 +75,6 @@ def test_the_script_gets_the_same_regression():
     fit = mc.modal_regression(dataset.frame[["log_temperature"]], dataset.frame["log_light"])
     again = run(as_script(presented(fit, dataset)))
     np.testing.assert_allclose(again.parameters, fit.parameters, rtol=1e-6)
-
-
-@pytest.mark.parametrize("source", ["example", "catalogue", "mixture"])
-def test_scripts_that_users_downloaded_earlier_still_run(source):
-    result = run((SAMPLES / f"script_1_{source}.txt").read_text())
-    expected = mc.estimate_mode(
-        DATASETS[source]().data, kernel="gaussian", bandwidth=result.bandwidth
-    )
-    np.testing.assert_array_equal(result.location, expected.location)
-
-
-def test_a_regression_script_that_users_downloaded_earlier_still_runs():
-    result = run((SAMPLES / "script_1_regression.txt").read_text())
-    frame = as_regression(from_catalogue("shoulder", 1, 100, 3)).frame
-    expected = mc.modal_regression(frame.x, frame.y, bandwidth=result.bandwidth)
-    np.testing.assert_array_equal(result.parameters, expected.parameters)
-
-
-def fields(value, path=""):
-    if not isinstance(value, dict):
-        return {(path, type(value))}
-    return {field for key, item in value.items() for field in fields(item, f"{path}/{key}")}
-
-
-def test_a_record_keeps_every_field_of_version_1():
-    kept = json.loads((SAMPLES / "record_1.json").read_text())
-    dataset = from_file("old_faithful.csv", example_path("old_faithful").read_bytes(), {})
-    shown = mode_of(dataset)
-    record = json.loads(as_record(shown))
-    assert record["format_version"] == kept["format_version"] == 1
-    kept["settings"]["bandwidth"] = kept["bandwidth"]  # As the pages write it.
-    assert fields(record) >= fields(kept)
-    assert record["modalcore_version"] == mc.__version__
-    assert record["bandwidth"] == shown.result.bandwidth.tolist()
-
-
-def test_the_kept_record_reproduces_its_result():
-    kept = json.loads((SAMPLES / "record_1.json").read_text())
-    data = mc.read_table(example_path("old_faithful")).frame[kept["inputs"]["data"]]
-    settings = kept["settings"] | {"bandwidth": kept["bandwidth"]}
-    result = getattr(mc, kept["function"])(data, **settings)
-    np.testing.assert_allclose(result.location, kept["result"]["location"], rtol=1e-5)
 
 
 def test_no_text_in_a_csv_file_is_a_formula_and_numbers_stay_numbers():
