@@ -1,0 +1,1 @@
+"""Score any checkout on the standing figures: `python -m benchmarks.standing [CHECKOUT]`."""
