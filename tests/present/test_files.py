@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 import modalcore as mc
 from modalcore.frames import with_columns
 from modalcore.present.dataset import from_catalogue, from_example, from_file, from_mixture
-from modalcore.present.files import as_csv, as_script
+from modalcore.present.files import as_csv, as_record, as_script
 from modalcore.results import presenter_class
 from modalcore.tables.examples import example_path
 from pages.common.source.mixture_rows import mixture_parameters, parse_rows
@@ -122,3 +123,10 @@ def test_labels_never_overwrite_a_column_of_the_user():
     labelled = with_columns(frame, cluster=[1, 0])
     assert labelled.to_dict("list") == {"cluster": ["a", "b"], "cluster_new": [1, 0]}
     assert frame.columns.tolist() == ["cluster"]
+
+
+def test_a_record_names_its_version_and_the_bandwidth_used():
+    shown = mode_of(from_example("old_faithful"))
+    record = json.loads(as_record(shown))
+    assert record["modalcore_version"] == mc.__version__
+    assert record["bandwidth"] == shown.result.bandwidth.tolist()
