@@ -15,6 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from modalcore.arrays import Floats, Ints
 from modalcore.methods.bandwidth.pilot import Pilot
+from modalcore.methods.shape.binning import linear_bins
 
 _STEP, _WIDEST, _FINEST = 2**0.25, 1.0, 0.025
 _POINTS = 2048
@@ -92,11 +93,7 @@ def _smooths(pilot: Pilot, finest: float) -> _Smooths:
     low, high = np.clip([own.min(), own.max()], -_POINTS * step / 2, _POINTS * step / 2)
     bins = pilot.bins(finest, ghosts=margin / finest)
     size = 1 << math.ceil(math.log2((high - low + 2 * margin) / step + 2))
-    places = (bins.points[0] * finest - low + margin) / step
-    kept = (places >= 0) & (places < size - 1)
-    left, share = np.divmod(places[kept], 1)
-    weights = np.tile(bins.weights[kept], 2) * np.r_[1 - share, share]
-    counts = np.bincount(np.r_[left, left + 1].astype(int), weights, size)
+    counts = linear_bins((bins.points * finest - low + margin) / step, bins.weights, [size])
     squares = (2 * np.pi * np.fft.rfftfreq(size, step) * widths[:, None]) ** 2
     transforms = np.fft.rfft(counts / step) * np.exp(-np.minimum(squares / 2, 50))
     inside = np.arange(math.floor(margin / step), math.ceil((high - low + margin) / step) + 1)

@@ -8,15 +8,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.walls import Walls
+from modalcore.methods.shape.binning import MIXERS, Pyramid, pool, power_below
+from modalcore.methods.shape.contrasts import z_scores
 
 OFF_CENTRE = 0.4142  # Of a step. Rounded or symmetric data would tie on the middle.
 _FARTHEST = 1e5  # Rows beyond this are left out, so that squared distances keep their precision.
-_MIXERS = np.random.default_rng(0).integers(2**63, size=32, dtype=np.uint64) * 2 + 1
 _MOST_VALUES = 600_000
 _REACH = 7.0
 
@@ -83,9 +82,8 @@ class Pilot:
         if len(points) > 2 and len(points) * rows.weights.sum() > _MOST_VALUES:
             rows = _thinned(rows)
         self.d, self.size, self.floors = len(points), float(rows.weights.sum()), floors
-        self._rows, self._base = rows, _octave(finest)
+        self._rows, self._pyramid = rows, Pyramid(*rows[:2], power_below(finest / 2))
         self.walls = walls
-        self._pooled: dict[int, Bins] = {}
         self._close_up = (np.zeros(self.d), math.inf, rows)
 
     def widths(self, smoothing: float) -> Floats:
@@ -98,27 +96,24 @@ class Pilot:
         The walls' ghosts come too, as far as `ghosts` widths beyond them. In many columns those
         would be millions, and only the nearest come.
         """
-        octave, widths = _octave(smoothing), self.widths(smoothing)
-        if around is None or octave >= self._base:
-            pooled = self._whole(octave)
+        power, widths = power_below(smoothing / 2), self.widths(smoothing)
+        if around is None or power >= self._pyramid.base:
+            points, weights = self._pyramid.level(power)
         else:
             reach = 4 * _REACH * widths.max()
             centre, radius, rows = self._close_up
             inside = math.dist(around, centre) + reach <= radius
             rows = (rows if inside else self._rows).near(around, reach)
             self._close_up = (around, reach, rows)
-            pooled = _pool(rows, 2.0**octave)[0] if len(rows.weights) else self._whole(self._base)
-        points, walls = pooled.points / widths[:, None], self.walls.scaled(0.0, widths)
+            if len(rows.weights):
+                points, weights, _ = pool(*rows[:2], 2.0**power)
+            else:
+                points, weights = self._pyramid.level(self._pyramid.base)
+        points, walls = points / widths[:, None], self.walls.scaled(0.0, widths)
         if not (ghosts and walls.walled.any()):
-            return Bins(points, pooled.weights)
-        columns = walls.with_nearest_ghosts(points, pooled.weights, ghosts)
+            return Bins(points, weights)
+        columns = walls.with_nearest_ghosts(points, weights, ghosts)
         return Bins(columns[:-1], columns[-1], walls)
-
-    def _whole(self, octave: int) -> Bins:
-        if octave not in self._pooled:
-            finer = self._whole(octave - 1) if octave > self._base else self._rows
-            self._pooled[octave] = _pool(finer, 2.0**octave)[0]
-        return self._pooled[octave]
 
 
 def climb_pilot(bins: Bins, start: Floats) -> PilotPeak:
@@ -157,35 +152,11 @@ def _newton(bins: Bins, start: Floats) -> PilotPeak:
     return PilotPeak(point, axes, curvatures, axes.T @ offsets, shares, weights)
 
 
-def z_scores(terms: Floats, weights: Floats) -> Floats:
-    """Each sum of `terms`, (..., m) with one for each bin, over its standard error if it is 0."""
-    return terms @ weights / np.sqrt(terms**2 @ weights + 1e-12)
-
-
-def _octave(smoothing: float) -> int:
-    """log₂ of the side of the bins for this smoothing."""
-    return math.floor(math.log2(smoothing) - 1 + 1e-9)
-
-
-def _pool(bins: Bins, side: float) -> tuple[Bins, NDArray[np.uint64]]:
-    """Merge the bins within each box of a grid. Boxes come in the order of their hash keys."""
-    # The grid is shifted off the round numbers on which rounded data would straddle its lines.
-    boxes = np.floor((bins.points + 0.01234567) / side).astype(np.int64).view(np.uint64)
-    keys = _MIXERS[: len(boxes)] @ boxes
-    if len(keys) > 5000:  # Hashing the rows is quicker than sorting them.
-        places, keys = pd.factorize(keys, sort=True)
-    else:
-        keys, places = np.unique(keys, return_inverse=True)
-    weights = np.bincount(places, bins.weights).astype(float, copy=False)
-    sums = [np.bincount(places, bins.weights * column) for column in bins.points]
-    return Bins(np.array(sums) / weights, weights), keys
-
-
 def _thinned(rows: Bins) -> Bins:
     """A subsample that depends only on where the rows lie, and keeps a heap's share of them."""
-    (points, weights, _), keys = _pool(rows, 2.0**-7)
+    points, weights, keys = pool(*rows[:2], 2.0**-7)
     if points.size <= _MOST_VALUES:
         return Bins(points, weights)
-    chance = ((keys ^ (keys >> np.uint64(31))) * _MIXERS[-1]) / 2.0**64
+    chance = ((keys ^ (keys >> np.uint64(31))) * MIXERS[-1]) / 2.0**64
     weights = np.floor(weights * (_MOST_VALUES / len(points) / weights.sum()) + chance)
     return Bins(points.compress(weights > 0, axis=1), weights[weights > 0])

@@ -16,6 +16,7 @@ from modalcore.methods.clusters.noise import Noise, dimensions_of, is_wide, spre
 from modalcore.methods.data.diagnostics import weighted_subsample
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density, require_positive
+from modalcore.methods.shape.contrasts import design_effects
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,9 +131,7 @@ def _described(
         density.surface, points, ascent, is_wide(spreads)
     )
     if sample.relative:  # A mode of a few heavy rows is less sure than their weight makes it look.
-        squares = np.bincount(ascent.labels[labelled], sample.weights[labelled] ** 2)
-        usual = sample.weights @ sample.weights / sample.size
-        significance /= np.sqrt(np.maximum(squares / sizes[order] / usual, 1))
+        significance /= np.sqrt(np.maximum(design_effects(sample, ascent.labels), 1))
     return Basins(
         sample.in_input_order(labels),
         density.to_data(ascent.peaks),

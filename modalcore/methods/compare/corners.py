@@ -12,10 +12,11 @@ import numpy as np
 
 from modalcore.arrays import Floats
 from modalcore.methods.bandwidth.ladder import dominated_columns, run_ladder
-from modalcore.methods.bandwidth.pilot import Bins, Pilot, climb_pilot, z_scores
+from modalcore.methods.bandwidth.pilot import Bins, Pilot, climb_pilot
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.slope_test import SELECTION
+from modalcore.methods.shape.contrasts import z_scores
 
 _FOOT = 0.2  # Of the peak's height: where its two sides' widths are compared.
 _SKEWS, _PULLS = (0, 0.05, 0.25), (0, 0.36, 0.77)  # The pulls are in widths of the smoothing.

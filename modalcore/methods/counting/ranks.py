@@ -15,6 +15,7 @@ from modalcore.arrays import Floats
 from modalcore.methods.data.heaps import Pieces
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
+from modalcore.methods.shape.contrasts import variance_weights
 
 _FEWEST_CELLS, _MOST_CELLS = 60, 256
 _NEARBY = 7
@@ -126,7 +127,8 @@ def _row_weights(sample: Sample, totals: Floats) -> Floats:
     """The weight that one independent row carries, between each two running `totals`."""
     if not sample.relative:
         return np.ones(1)
-    column, weights = sample.placed.values[:, 0], sample.weights
-    sums, squares = (np.cumsum(Margin.of(column, each).weights) for each in (weights, weights**2))
-    squares = np.interp(totals, np.r_[0, sums], np.r_[0, squares * (sums[-1] / squares[-1])])
-    return np.diff(squares) / np.maximum(np.diff(totals), 1e-300)
+    weights, variances = (
+        np.r_[0, Margin.of(sample.placed.values[:, 0], each).weights.cumsum()]
+        for each in (sample.weights, variance_weights(sample))
+    )
+    return np.diff(np.interp(totals, weights, variances)) / np.maximum(np.diff(totals), 1e-300)

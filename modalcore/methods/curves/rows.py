@@ -16,6 +16,8 @@ from modalcore.methods.data.preparing import Data, SampleSize
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.data.serial import correlation_time, worth_note
 from modalcore.methods.regression.rows import prepare_pair
+from modalcore.methods.shape.binning import merge_equal
+from modalcore.methods.shape.contrasts import design_effects
 
 _FEWEST_ROWS = 5
 _FARTHEST = 1e12  # In spreads. How much farther a row lies makes no difference to a mode.
@@ -36,18 +38,13 @@ class Rows:
     def of(cls, both: Sample) -> "Rows":
         placed, spread = both.placed, both.spread
         centre, unit = spread.centre, spread.scale
-        x, y = np.clip((spread.values - centre) / unit, -_FARTHEST, _FARTHEST).T
-        order = np.argsort(x)
-        if not np.diff(x[order]).all():
-            order = np.lexsort((y, x))
-        x, y = x[order], y[order]
-        firsts = np.flatnonzero(np.r_[True, (np.diff(x) != 0) | (np.diff(y) != 0)])
-        x, y, weights = x[firsts], y[firsts], np.add.reduceat(spread.weights[order], firsts)
+        scaled = np.clip((spread.values - centre) / unit, -_FARTHEST, _FARTHEST)
+        scaled, weights = merge_equal(scaled, spread.weights)
+        x, y = np.ascontiguousarray(scaled.T)
         squares = weights
         if both.relative:  # Spreading heaps moves only y, so each x keeps its rows' weights.
             places, which = np.unique(placed.values[:, 0], return_inverse=True)
-            ratios = np.bincount(which, both.weights**2) / np.bincount(which, both.weights)
-            ratios *= both.size / (both.weights @ both.weights)
+            ratios = design_effects(both, which)
             squares = weights * np.interp(x, (places - centre[0]) / unit[0], ratios)
         finest = _LEAST_STEPS * spread.resolution[1] / unit[1]
         if len(spread.margin(1).values) <= 2:

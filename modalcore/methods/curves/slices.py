@@ -11,6 +11,7 @@ from modalcore.arrays import Floats, Ints
 from modalcore.lazy import cached_property
 from modalcore.methods.curves.grid import Windows
 from modalcore.methods.curves.strands import Strand, owners, scores
+from modalcore.methods.shape.binning import linear_bins
 
 _BINS_PER_DEVIATION = 8
 _FARTHEST_BIN = 1600
@@ -34,12 +35,9 @@ class Slices:
             own, count = labels == label, len(strand.y)
             places = residuals[own] * (_BINS_PER_DEVIATION / self.smoothing)
             places = places.clip(-_FARTHEST_BIN, _FARTHEST_BIN)
-            below, least = np.floor(places), int(np.floor(places.min(initial=0)))
-            bins = np.arange(least, int(places.max(initial=0)) + 2)
-            index = (grid.cells[own] - strand.start) * len(bins) + below.astype(int) - least
-            upper = grid.weights[own] * (places - below)
-            table = np.bincount(index, grid.weights[own] - upper, count * len(bins))
-            table = (table + np.bincount(index + 1, upper, len(table))).reshape(count, -1)
+            bins = np.arange(np.floor(places.min(initial=0)), int(places.max(initial=0)) + 2)
+            on_grid = np.array([grid.cells[own] - strand.start, places - bins[0]])
+            table = linear_bins(on_grid, grid.weights[own], (count, len(bins)))
             window, used = self.windows.weights[strand.span, strand.span], table.any(axis=0)
             shares = window @ table[:, used] / (window @ grid.counts[strand.span] + 1e-300)[:, None]
             tables.append((bins[used] / _BINS_PER_DEVIATION, shares))

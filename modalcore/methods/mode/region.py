@@ -18,6 +18,7 @@ from modalcore.methods.mode.ellipsoid import Ellipsoid
 from modalcore.methods.mode.plateau import FLAT_NOTE, flat_top
 from modalcore.methods.mode.rivals import rival_notes, rival_peaks
 from modalcore.methods.mode.slope_test import around_peak
+from modalcore.methods.shape.contrasts import variance_weights
 from modalcore.results import Result
 
 _BIAS_MARGIN = 0.2  # Of the test's own reach.
@@ -225,10 +226,10 @@ def _design_effect(sample: Sample, peak: Floats) -> float:
     """How much heavier the rows near the peak are than the rest, if the weights are relative."""
     if not sample.relative:
         return 1.0
-    rows, weights = sample.placed, sample.weights
+    rows = sample.placed
     offsets = (rows.walls.nearest(rows.values, peak) - peak) / rows.scale
-    near = weights * np.exp(-np.minimum((offsets**2).sum(axis=1), 200))
-    return max(float(near @ weights / near.sum() / (weights @ weights / sample.size)), 1.0)
+    near = np.exp(-np.minimum((offsets**2).sum(axis=1), 200))
+    return max(float(near @ variance_weights(sample) / (near @ sample.weights)), 1.0)
 
 
 def _box(given: Sample, estimate: Floats, body: Ellipsoid) -> Floats:

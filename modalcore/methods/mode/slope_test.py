@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
 from modalcore.methods.bandwidth.ladder import PILOT_STEPS, run_ladder
-from modalcore.methods.bandwidth.pilot import climb_pilot, z_scores
+from modalcore.methods.bandwidth.pilot import climb_pilot
 from modalcore.methods.data.diagnostics import at_edge
 from modalcore.methods.data.edges import densest_at_zero
 from modalcore.methods.data.edges import distances as from_edge
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.ellipsoid import Ellipsoid
+from modalcore.methods.shape.contrasts import z_scores
 
 # For one column and for more: the test's bandwidth over the best one for the estimate, and a
 # widening that pays for choosing it from the same data and for the bias that is left. Both were

@@ -1,4 +1,7 @@
-"""One column's density and its peaks in plain NumPy, which never waits for the compiler."""
+"""One column's density and its peaks in plain NumPy, which never waits for the compiler.
+
+Under a narrow kernel, its convolution is also several times quicker than the engine's sums.
+"""
 
 from dataclasses import dataclass
 from functools import cache
@@ -12,6 +15,7 @@ from modalcore.lazy import cached_property
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.scale_space.peaks import Modes, count_slight, maxima_on_line
+from modalcore.methods.shape.binning import linear_bins, pool_sorted
 from modalcore.theory.kernels.families import Kernel
 
 _CELLS = 32  # To the kernel's standard deviation: twice as fine as the search for peaks.
@@ -69,12 +73,8 @@ class LineSum:
         first = (ends - np.arange(len(ends))).argmax()
         reach = int(np.ceil(_reach(self.kernel) / cell))
         count = int((crowded[ends[first]] - crowded[first]) / cell) + 2 * reach + 2
-        places = (values - crowded[first]) / cell + reach
-        inside = (places >= 0) & (places < count - 1)
-        shares, left = np.modf(places[inside])
-        nodes, weights = left.astype(int), self.weights[inside]
-        binned = np.bincount(nodes, weights * (1 - shares), count)
-        binned += np.bincount(nodes + 1, weights * shares, count)
+        places = (values[None] - crowded[first]) / cell + reach
+        binned = linear_bins(places, self.weights, [count])
         stencil = self.kernel.profile.shape(cell * np.abs(np.arange(-reach, reach + 1)))[0]
         sums = np.convolve(binned, stencil, "valid")
         return crowded[first] + cell * np.arange(len(sums)), sums
@@ -101,7 +101,7 @@ class LineDensity:
     def __init__(self, sample: Sample, kernel: Kernel, h: float) -> None:
         rows = sample.spread
         self._sample, self._origin, self._h = sample, rows.centre[0], h
-        values, weights = self._scaled(rows.margin(0).values), rows.margin(0).weights
+        margin = Margin(values := self._scaled(rows.margin(0).values), rows.margin(0).weights)
         log_unit = kernel.log_peak - np.log(h) - np.log(sample.size)
         if not (np.abs(values[[0, -1]]).max() < _FARTHEST and abs(log_unit) < 680):
             raise InputError(
@@ -111,9 +111,9 @@ class LineDensity:
         self._unit, walls = np.exp(log_unit), rows.walls.scaled(self._origin, h)
         fine, coarse = kernel.standard_deviation / _FINE_CELLS, kernel.standard_deviation / _CELLS
         is_few = len(values) <= _EXACT_VALUES
-        finest = Margin(values, weights) if is_few else _pool(Margin(values, weights), fine)
+        finest = margin if is_few else pool_sorted(margin, fine)
         self._finest = LineSum.of(finest, kernel, walls)
-        self._pooled = LineSum.of(_pool(finest, coarse), kernel, walls, coarse)
+        self._pooled = LineSum.of(pool_sorted(finest, coarse), kernel, walls, coarse)
         self._searched = self._finest if is_few else self._pooled
 
     def __call__(self, points: Floats) -> Floats:
@@ -141,15 +141,6 @@ class LineDensity:
     def _scaled(self, places: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return (places - self._origin) / self._h
-
-
-def _pool(rows: Margin, width: float) -> Margin:
-    """The centroid and weight of each occupied cell."""
-    values, weights = rows
-    cells = np.floor(values / width)
-    firsts = np.flatnonzero(np.r_[True, cells[1:] != cells[:-1]])
-    totals, moments = (np.add.reduceat(each, firsts) for each in (weights, weights * values))
-    return Margin(moments / totals, totals)
 
 
 def _summit(curve: LineSum, peak: Floats) -> tuple[Floats, float]:

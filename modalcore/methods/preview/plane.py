@@ -7,7 +7,7 @@ bounds need seconds to rule them out, but one convolution shows them all.
 import numpy as np
 import scipy
 
-from modalcore.arrays import Floats, Ints, evenly
+from modalcore.arrays import Floats, evenly
 from modalcore.engine.basins import SAME_PEAK
 from modalcore.engine.climbing import climb
 from modalcore.engine.neighbours import best_of_each, group
@@ -16,6 +16,7 @@ from modalcore.engine.search import Peak, climb_highest, multi_start
 from modalcore.engine.sums import Surface, kernel_terms
 from modalcore.methods.density import Density
 from modalcore.methods.scale_space.peaks import Modes, count_slight
+from modalcore.methods.shape.binning import linear_bins
 
 _CELL = 0.5  # Of the kernel's detail.
 _STARTS, _SCOUTS = 400, 1000
@@ -72,7 +73,8 @@ def _tops(surface: Surface, low: Floats, high: Floats, cell: float) -> Floats:
     offsets = np.stack(np.meshgrid(steps, steps, indexing="ij"), axis=-1)
     stencil = kernel_terms(surface.kernel, offsets.reshape(-1, 2))[0].reshape(len(steps), -1)
     shape = np.ceil((high - low) / cell).astype(int) + 2 * reach + 1
-    weights = _binned(surface.tree.columns, low - reach * cell, cell, shape)
+    columns = surface.tree.columns
+    weights = linear_bins((columns[:2] - low[:, None]) / cell + reach, columns[2], shape)
     size = [scipy.fft.next_fast_len(int(side), real=True) for side in shape]
     spectrum = scipy.fft.rfft2(weights, size) * scipy.fft.rfft2(stencil, size)
     sums = scipy.fft.irfft2(spectrum, size)[2 * reach : shape[0], 2 * reach : shape[1]]
@@ -82,19 +84,3 @@ def _tops(surface: Surface, low: Floats, high: Floats, cell: float) -> Floats:
     is_top &= (inner >= sums[1:-1, :-2]) & (inner >= sums[1:-1, 2:])
     best = np.argsort(-inner[is_top])[:_CLIMBS]
     return low + cell * (np.argwhere(is_top)[best] + 1)
-
-
-def _binned(columns: Floats, corner: Floats, cell: float, shape: Ints) -> Floats:
-    """Each row's weight, shared among the four nodes around it. `columns` is x, y and weight."""
-    ends = corner + cell * (shape - 1.001)
-    x, y = columns[:2]
-    inside = (x >= corner[0]) & (x < ends[0]) & (y >= corner[1]) & (y < ends[1])
-    x, y, weights = columns.compress(inside, axis=1)
-    x, y = (x - corner[0]) / cell, (y - corner[1]) / cell
-    i, j = x.astype(int), y.astype(int)
-    nodes, far, total = i * shape[1] + j, weights * (x - i), np.zeros(shape.prod())
-    for step, share in (0, weights - far), (shape[1], far):
-        upper = share * (y - j)
-        total += np.bincount(nodes + step, share - upper, len(total))
-        total += np.bincount(nodes + step + 1, upper, len(total))
-    return total.reshape(shape)

@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from modalcore.arrays import Floats
-from modalcore.methods.bandwidth.pilot import Pilot
 from modalcore.methods.data.sample import Sample
+from modalcore.methods.shape.binning import Pyramid, power_below
 
 _FEWEST_ROWS = 20_000
-_FINEST = 2.0**-5  # Of a column's spread. Coarser cells are merged from these, not from the rows.
+_BASE = (
+    -6
+)  # log₂ of the side of the cells that coarser ones are merged from, in a column's spreads.
+_FARTHEST = 1e15  # In spreads. A cell's number must fit in 64 bits.
 
 
 def is_large_plane(sample: Sample) -> bool:
@@ -25,16 +28,16 @@ def pooled(sample: Sample, deviations: Floats) -> Sample:
     rows = sample.spread
     if not is_large_plane(sample):
         return sample
-    smoothing = np.linalg.svd(deviations / rows.scale[:, None], compute_uv=False).min() / 2
-    if smoothing < _FINEST / 4:  # Hardly any two rows would share a cell.
+    side = np.linalg.svd(deviations / rows.scale[:, None], compute_uv=False).min() / 4
+    # Far below the base, hardly any two rows would share a cell.
+    if side < 2.0 ** (_BASE - 2) or not (pyramid := rows.derived(_pyramid)):
         return sample
-    points, weights, _ = rows.derived(_pilot).bins(smoothing, ghosts=0)
-    values = sample.restore(rows.walls.fold(rows.centre + rows.scale * smoothing * points.T))
+    points, weights = pyramid.level(power_below(side))
+    values = sample.restore(rows.walls.fold(rows.centre + rows.scale * points.T))
     positions = np.arange(len(weights))
     return replace(sample, values=values, weights=weights, kept=positions, heaps={}, classes={})
 
 
-def _pilot(rows: Sample) -> Pilot:
+def _pyramid(rows: Sample) -> Pyramid | None:
     points = np.ascontiguousarray(((rows.values - rows.centre) / rows.scale).T)
-    walls = rows.walls.scaled(rows.centre, rows.scale)
-    return Pilot(points, rows.weights, np.zeros(rows.d), _FINEST, walls)
+    return Pyramid(points, rows.weights, _BASE) if np.abs(points).max() < _FARTHEST else None

@@ -13,6 +13,7 @@ from modalcore.arrays import Floats
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.regression.climb import Objective, climb, solve_normal_equations
 from modalcore.methods.regression.search import Search
+from modalcore.methods.shape.contrasts import z_scores
 from modalcore.theory.kernels.families import kernel as make_kernel
 
 BENDS, BRANCHES = "bends", "branches"
@@ -127,9 +128,8 @@ def _bend(problem: _Problem, x: Floats, starts: Floats) -> tuple[float, Floats]:
     residuals = bent.residuals(np.stack([curves[heights.argmax()], line]))
     gains = np.subtract(*bent.values(residuals))
     gain = float(gains @ problem.weights)
-    is_plain = gain > max(
-        _BEND_PROOF * np.sqrt(gains**2 @ problem.squares), _BEND_GAIN * heights.max()
-    )
+    z = z_scores(gains, problem.weights, problem.squares)
+    is_plain = z > _BEND_PROOF and gain > _BEND_GAIN * heights.max()
     return gain / heights.max() if is_plain else 0.0, widths * residuals[0, 0]
 
 
@@ -165,11 +165,10 @@ def _has_valley(
         peak = int((heights[side] - floors).argmax())
         valley = int(heights[side[: peak + 1]].argmin())
         rival, floor = heights[side[peak]], heights[side[valley]]
-        error = np.sqrt(np.square(bell[side[peak]] - bell[side[valley]]) @ noise)
         if (
             floor < _DEEP * rival
             and rival > _TALL * heights[top]
-            and rival - floor > _VALLEY_PROOF * error
+            and z_scores(bell[side[peak]] - bell[side[valley]], counts, noise) > _VALLEY_PROOF
             and counts[side[valley:]].sum() > _LEAST_SHARE * counts.sum()
         ):
             return True

@@ -15,6 +15,8 @@ from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.preparing import Data, SampleSize, prepare_columns
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.regression.climb import Objective
+from modalcore.methods.shape.binning import merge_equal
+from modalcore.methods.shape.contrasts import variance_weights, z_scores
 from modalcore.theory.kernels.families import Kernel
 from modalcore.wording import named, plural
 
@@ -77,7 +79,7 @@ class Rows:
         objective = self.objective(kernel, matrix)
         lines = np.linalg.inv(matrix) @ np.stack([line, other])
         gains = np.subtract(*objective.values(objective.residuals(lines))) * self.centrality
-        return float(gains @ self.weights / np.sqrt(gains**2 @ self.variance_weights + 1e-300))
+        return float(z_scores(gains, self.weights, self.variance_weights))
 
     def design_at(self, points: Floats) -> Floats:
         """The design, (P, m), at points (m, predictors). Centring first keeps offsets exact."""
@@ -123,7 +125,11 @@ def prepare_rows(x: Sample, y: Sample) -> Rows:
         j: max(heaps.steps) for j, heaps in y.heaps.items() if heaps.steps and not y.axes[j].domain
     }
     predictors, responses = x.placed, y.placed.treated(steps=steps, heaps={})
-    values, merged_weights, variance_weights = _distinct(predictors, responses)
+    values, merged_weights, variances = merge_equal(
+        np.hstack([predictors.values, responses.values]),
+        predictors.weights,
+        variance_weights(predictors),
+    )
     varying = ~predictors.constant
     terms = varying.sum() + 1
     _check_row_count(len(values), predictors.d if len(values) == 1 else terms - 1)
@@ -166,7 +172,7 @@ def prepare_rows(x: Sample, y: Sample) -> Rows:
         design=np.vstack([np.ones(len(values)), whitener @ z]),
         responses=np.ascontiguousarray((values[:, predictors.d :] - responses.centre).T),
         weights=merged_weights,
-        variance_weights=variance_weights,
+        variance_weights=variances,
         centrality=bounded**2,
         to_data=to_data,
         at_centre=at_centre,
@@ -234,20 +240,6 @@ def _check_row_count(rows: int, predictors: int) -> None:
             f"{predictors + 1} rows, and there {plural(rows, 'is', 'are')} only {rows} (leaving "
             "out repeats and incomplete rows). Give more rows, or use fewer predictors."
         )
-
-
-def _distinct(x: Sample, y: Sample) -> tuple[Floats, Floats, Floats]:
-    """The distinct rows of (x, y) in sorted order, with their weights and variance weights."""
-    values = np.hstack([x.values, y.values])
-    order = np.argsort(values[:, 0])
-    if not np.diff(values[:, 0].take(order)).all():
-        order = np.lexsort(values.T[::-1])
-    values, weights = values.take(order, axis=0), x.weights[order]
-    firsts = np.flatnonzero(np.r_[True, (values[1:] != values[:-1]).any(axis=1)])
-    squares = weights**2 * (x.size / (weights @ weights)) if x.relative else weights
-    if len(firsts) == len(values):
-        return values, weights, squares
-    return values[firsts], np.add.reduceat(weights, firsts), np.add.reduceat(squares, firsts)
 
 
 def _resistant_spread(sample: Sample) -> Floats:

@@ -1,24 +1,33 @@
 """The peaks of a kernel sum, whether it is the engine's or a preview's. It needs no compiler."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from modalcore.arrays import Floats
+from modalcore.engine.walls import Walls
 from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.pilot import OFF_CENTRE
 from modalcore.methods.data.sample import Sample
 from modalcore.results import Result
-
-if TYPE_CHECKING:
-    from modalcore.engine.sums import Surface
-    from modalcore.methods.preview.line import LineSum
-
-KernelSum: TypeAlias = "Surface | LineSum"
+from modalcore.theory.kernels.families import Kernel
 
 _VALLEY_STEPS = 32
+
+
+class KernelSum(Protocol):
+    """The part of the engine's `Surface` that finding peaks needs."""
+
+    @property
+    def points(self) -> Floats: ...
+    @property
+    def kernel(self) -> Kernel: ...
+    @property
+    def walls(self) -> Walls: ...
+    def evaluate(self, points: Floats, tolerance: float, /) -> tuple[Floats, Floats]: ...
+    def heights(self, points: Floats, tolerance: float, /) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,9 +78,9 @@ class Modes(Result):
 
 def count_slight(surface: KernelSum, peaks: Floats, heights: Floats, grain: float) -> int:
     """`peaks` are in the engine's units, the highest first."""
-    least_rise = heights.max(initial=0) / 20
+    least_prominence = heights.max(initial=0) / 20
     if surface.kernel.d > 1 or len(peaks) < 2:
-        return int(np.count_nonzero(heights < least_rise))
+        return int(np.count_nonzero(heights < least_prominence))
     places, walls = np.sort(peaks[:, 0]), surface.walls
     if is_circle := bool(walls.periodic[0]):  # From the highest mode, round to itself.
         places = peaks[0] + np.append(np.sort((places - peaks[0]) % walls.periods), walls.periods)
@@ -79,7 +88,7 @@ def count_slight(surface: KernelSum, peaks: Floats, heights: Floats, grain: floa
     curve = surface.heights(walls.wrap(np.append(line, places[-1])[:, None]), grain)
     clear, low, high = -is_circle, 0.0, 0.0
     for height in [*curve.tolist(), 0.0]:
-        if high - max(low, height) >= least_rise:
+        if high - max(low, height) >= least_prominence:
             clear, low, high = clear + 1, height, height
         elif height < low:
             low = high = height

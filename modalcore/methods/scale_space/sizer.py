@@ -12,13 +12,14 @@ from scipy.special import ndtr, ndtri
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.work import report
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth.pilot import Pilot, z_scores
+from modalcore.methods.bandwidth.pilot import Pilot
 from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth
 from modalcore.methods.data.domains import Axis, Circular
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.region import checked_level
 from modalcore.methods.scale_space.tree import checked_multiples
+from modalcore.methods.shape.contrasts import z_scores
 from modalcore.results import Result
 from modalcore.theory.kernels import kernel as make_kernel
 

@@ -101,3 +101,9 @@ def test_the_density_is_zero_outside_its_domain_and_missing_at_a_missing_point()
 def test_a_bandwidth_out_of_all_proportion_is_refused():
     with pytest.raises(mc.InputError, match="too far from the size of the data"):
         mc.preview([0, 1e10], bandwidth=1e-200)
+
+
+def test_a_heap_of_very_far_rows_is_kept_when_two_columns_are_pooled():
+    rows = np.random.default_rng(5).normal(size=(30_000, 2))
+    rows[:3000] = 999_999.0
+    assert mc.preview(rows, bandwidth=0.3).modes.locations[0] == pytest.approx([999_999.0] * 2)
