@@ -72,8 +72,8 @@ def main() -> None:
         "Further": cases.FURTHER,
         "Held out": cases.HELD_OUT,
         "Awkward": cases.AWKWARD,
-        "Humps": cases.HUMPS,
-        "Humps, held out": cases.HELD_OUT_HUMPS,
+        "Multimodal": cases.MULTIMODAL,
+        "Multimodal, held out": cases.HELD_OUT_MULTIMODAL,
         "Skewed": cases.SKEWED,
         "Skewed, held out": cases.HELD_OUT_SKEWED,
     }

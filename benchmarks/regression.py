@@ -21,7 +21,7 @@ from modalcore.theory.regression import RegressionDesign, regression_error, skew
 Generator = np.random.Generator
 Draw = Callable[[Generator, tuple[int, ...]], Floats]
 
-_LADDER = 2.0 ** (np.arange(-4, 6) / 3)
+_MULTIPLES = 2.0 ** (np.arange(-4, 6) / 3)
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def accuracy(trials: int) -> Iterator[str]:
 
 
 def _accuracy_row(case: Case, trials: int) -> str:
-    k, ladder = kernel(d=len(case.truth)), None
+    k, bandwidths = kernel(d=len(case.truth)), None
     covered, widths, errors, noted, losses = [], [], [], [], []
     for trial in range(trials):
         x, y = case.sample(case.n, np.random.default_rng([trial, 2024]))
@@ -110,8 +110,8 @@ def _accuracy_row(case: Case, trials: int) -> str:
         widths.append(np.atleast_2d(intervals.upper - intervals.lower))
         errors.append(fit.parameters - case.truth)
         noted.append(bool(fit.notes))
-        ladder = np.outer(_LADDER, fit.bandwidth) if ladder is None else ladder
-        lines = [fit.parameters, *(_followed(pilot.rows, k, pilot.line, h) for h in ladder)]
+        bandwidths = np.outer(_MULTIPLES, fit.bandwidth) if bandwidths is None else bandwidths
+        lines = [fit.parameters, *(_followed(pilot.rows, k, pilot.line, h) for h in bandwidths)]
         misses = (np.array(lines) - case.truth) @ np.column_stack([np.ones(len(x)), x]).T
         losses.append(np.square(misses).mean(axis=(1, 2)))
     coverage, loss = np.mean(covered, axis=(0, 1)), np.mean(losses, axis=0)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import modalcore as mc
 from modalcore.engine import quick_shift, saddles, sketches, ties, walls
 from modalcore.methods.bandwidth import reference
-from modalcore.methods.clusters import frames
+from modalcore.methods.clusters import scaled_rows
 from modalcore.methods.clusters import search as cluster_search
 from modalcore.methods.counting import ranks
 from modalcore.methods.curves import rows as curve_rows
@@ -46,7 +46,7 @@ CLUSTERS = [
     saddles._POINTS,
     isqrt(sketches.EXACT_PAIRS),
     cluster_search._TESTED_ROWS,
-    frames.MOST_ROWS,
+    scaled_rows.MOST_ROWS,
     quick_shift._EXACT_POINTS,
     sketches._SLAB_POINTS,
 ]

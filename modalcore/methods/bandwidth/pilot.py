@@ -65,7 +65,7 @@ class PilotPeak(NamedTuple):
     weights: Floats
 
 
-class Pilot:
+class PilotSmoother:
     """Standardised rows, (d, n), ready to be smoothed.
 
     Column j is never smoothed by less than `floors[j]`. Pooling is planned down to a smoothing of
@@ -140,9 +140,9 @@ def _newton(bins: Bins, start: Floats) -> PilotPeak:
             continue
         best, point, offsets = math.log(height) - nearest / 2, point + step, trial
         shares = kernels / height
-        pulls = offsets * (shares * weights)
-        slope = pulls.sum(axis=1)
-        variances, axes = np.linalg.eigh(pulls @ offsets.T - slope[:, None] * slope)
+        moments = offsets * (shares * weights)
+        slope = moments.sum(axis=1)
+        variances, axes = np.linalg.eigh(moments @ offsets.T - slope[:, None] * slope)
         curvatures = np.maximum(1 - variances, 1e-3)
         step = axes @ (slope @ axes / curvatures)
         length = math.sqrt(step @ step)

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from modalcore.engine.work import report
-from modalcore.methods.bandwidth.pilot import Pilot
+from modalcore.methods.bandwidth.pilot import PilotSmoother
 from modalcore.theory.kernels.families import Kernel
 
 _MOST_PAIRS = 4_000_000
@@ -32,7 +32,7 @@ def gaussian_reference(n: float, d: int) -> float:
     return (4 / (n * (d + 4))) ** (1 / (d + 6))
 
 
-def gradient_plug_in(pilot: Pilot, kernel: Kernel, n: float) -> float:
+def gradient_plug_in(pilot: PilotSmoother, kernel: Kernel, n: float) -> float:
     """`normal_reference`, with the density's roughness estimated in two stages.
 
     Each stage takes the pilot bandwidth at which the smoothing's bias cancels that of pairing each
@@ -60,7 +60,7 @@ def _laplacian_factor(k: int, d: int) -> float:
     return 2**k * math.factorial(k) / (2 * math.pi) ** (d / 2)
 
 
-def _roughness(pilot: Pilot, k: int, smoothing: float) -> float:
+def _roughness(pilot: PilotSmoother, k: int, smoothing: float) -> float:
     """The mean of (−Δ)ᵏ φ over pairs of rows, for a Gaussian φ of this width."""
     own, bins = pilot.bins(smoothing, ghosts=0), pilot.bins(smoothing)
     centres, shares = own.points.T, own.weights / pilot.size

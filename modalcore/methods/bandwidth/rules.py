@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth.ladder import dominated_columns, run_ladder
-from modalcore.methods.bandwidth.pilot import Pilot
+from modalcore.methods.bandwidth.automatic import dominated_columns, mode_smoothing
+from modalcore.methods.bandwidth.pilot import PilotSmoother
 from modalcore.methods.bandwidth.reference import (
     gaussian_reference,
     gradient_plug_in,
@@ -141,7 +141,7 @@ def resolve_bandwidth(
 
 def _for_mode(sample: Sample, kernel: Kernel) -> Floats:
     """The Gaussian's best smoothing, turned into this kernel's as it would be for normal data."""
-    found = sample.derived(run_ladder)
+    found = sample.derived(mode_smoothing)
     gaussian = gaussian_reference(found.pilot.size, kernel.d)
     roughness = (2 / kernel.order) ** 0.15  # Real peaks' high derivatives outgrow the normal's.
     ratio = roughness * normal_reference(kernel, found.size) / gaussian
@@ -159,12 +159,12 @@ def _named(sample: Sample, kernel: Kernel, rule: str) -> Floats:
     floors = _ROUNDING_STEPS * sample.resolution[free] / scale
     finest = gaussian_reference(n, kernel.d)
     walls = sample.walls.select(free).scaled(sample.centre[free], scale)
-    pilot = Pilot(points, sample.weights, floors, finest, walls)
+    pilot = PilotSmoother(points, sample.weights, floors, finest, walls)
     return scale * gradient_plug_in(pilot, kernel, n)
 
 
 def _isolating_width(sample: Sample, column: int) -> float:
-    """A kernel deviation so small that a column's other values do not pull on its commonest."""
+    """A kernel deviation so small that other values cannot move the peak on the commonest."""
     scale = sample.scale[column]
     distances = np.abs(sample.margins[column].values - sample.centre[column])
     return float(max(distances[distances > 0].min(initial=scale) / 8, scale / 1e5))

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from modalcore.arrays import Floats
 from modalcore.methods.bandwidth.reference import gaussian_reference
 from modalcore.methods.bandwidth.rules import Choice, respect_rounding
-from modalcore.methods.clusters.frames import Frame, principal_frame, upright_frame
-from modalcore.methods.clusters.search import Search
-from modalcore.methods.clusters.trials import Trial, others_than, smoothest_like
+from modalcore.methods.clusters.scaled_rows import ScaledRows, along_columns, along_principal_axes
+from modalcore.methods.clusters.search import BandwidthSearch
+from modalcore.methods.clusters.trials import BandwidthTrial, others_than, smoothest_like
 from modalcore.methods.data.sample import Sample
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
@@ -76,42 +76,46 @@ def upright_scales(sample: Sample) -> Scales:
 def _scales(sample: Sample, adjust: bool, free: bool) -> Scales:
     if sample.constant.all():
         return Scales(Smoothing(sample.scale, sample.d, ~sample.constant, 1, 0.0, 0.0))
-    frame = upright_frame(sample, adjust)
-    asked = frame.walls.walled & [not sample.axes[j].inferred for j in frame.columns]
+    scaled = along_columns(sample, adjust)
+    asked = scaled.walls.walled & [not sample.axes[j].inferred for j in scaled.columns]
     # A kernel cannot be far wider than a domain that was asked for, nor lean on its walls.
-    search = Search(frame, np.flatnonzero(asked | (not free)))
+    search = BandwidthSearch(scaled, np.flatnonzero(asked | (not free)))
     search.run(everything=True)
     settled = search.found and search.best.depths.min() > 0.9
-    if free and not (settled or asked.any()) and (principal := principal_frame(frame)):
-        tilted = Search(principal, np.empty(0, int))
+    if free and not (settled or asked.any()) and (principal := along_principal_axes(scaled)):
+        tilted = BandwidthSearch(principal, np.empty(0, int))
         tilted.run(everything=False)
         if tilted.found and tilted.best.richness > _TILT_GAIN * search.best.richness:
             search = tilted
     if not search.found:
-        closest = max(search.trials, key=lambda trial: trial.split / trial.bar * (not trial.combed))
-        nearest = _smoothing(sample, frame, closest) if 0 < closest.split < closest.bar else None
+        closest = max(
+            search.trials, key=lambda trial: trial.split / trial.bar * (not trial.on_ties)
+        )
+        nearest = _smoothing(sample, scaled, closest) if 0 < closest.split < closest.bar else None
         return Scales(_usual(sample, search), (), nearest)
     good = search.best, *others_than(search.best, search.trials)[:_MOST_OTHERS]
     chosen, *others = (
-        _smoothing(sample, search.frame, smoothest_like(trial, search.trials)) for trial in good
+        _smoothing(sample, search.scaled, smoothest_like(trial, search.trials)) for trial in good
     )
     return Scales(chosen, tuple(others))
 
 
-def _smoothing(sample: Sample, frame: Frame, trial: Trial, factor: float = 1.0) -> Smoothing:
+def _smoothing(
+    sample: Sample, scaled: ScaledRows, trial: BandwidthTrial, factor: float = 1.0
+) -> Smoothing:
     """A trial's kernel in the sample's units."""
-    k, widths = len(trial.axes), _WIDE * frame.ranges
+    k, widths = len(trial.axes), _WIDE * scaled.ranges
     widths[trial.axes] = factor * trial.radii / np.sqrt(k + 6)
     matrix, ignored = np.diag(sample.scale), np.zeros(sample.d, bool)
-    matrix[np.ix_(frame.columns, frame.columns)] = frame.basis * widths
-    if not frame.tilted:
-        matrix, ignored[np.delete(frame.columns, trial.axes)] = np.diag(matrix), True
+    matrix[np.ix_(scaled.columns, scaled.columns)] = scaled.basis * widths
+    if not scaled.tilted:
+        matrix, ignored[np.delete(scaled.columns, trial.axes)] = np.diag(matrix), True
     return Smoothing(matrix, k, ignored, len(trial.modes), trial.split, trial.bar)
 
 
-def _usual(sample: Sample, search: Search) -> Smoothing:
+def _usual(sample: Sample, search: BandwidthSearch) -> Smoothing:
     """Ordinary smoothing in every column, for data with no groups."""
-    trials, d = search.ladder_of_all, search.d
+    trials, d = search.all_column_trials, search.d
     size = trials[0].found.weights.sum()
     least = _USUAL * gaussian_reference(size, d) * np.sqrt(d + 6)
     calm = (
@@ -125,4 +129,4 @@ def _usual(sample: Sample, search: Search) -> Smoothing:
     # More rows allow less smoothing, up to where the paths would cost more than it gains.
     rows = max(min(sample.size, 1e5 if d <= 2 else 2e4), size)
     factor = max(least / trial.radii.min(), 1) * (size / rows) ** (1 / (d + 6))
-    return _smoothing(sample, search.frame, trial, factor)
+    return _smoothing(sample, search.scaled, trial, factor)

@@ -9,22 +9,22 @@ import numpy as np
 
 from modalcore.arrays import Floats
 
-_USUAL_RISE = 0.6  # Of the noise's modes, where rows are scattered at random over a plane.
+_USUAL_PROMINENCE = 0.6  # The z-score of chance modes among rows scattered over a plane.
 
 
 class Noise(NamedTuple):
     """What the modes that chance could have made say about chance."""
 
     chances: int  # how many there are
-    excess: float  # how much more than usual they rise: above 0 on ridges, below for even rows
+    excess: float  # of their prominence over the usual: above 0 on ridges, below for even rows
 
     @classmethod
-    def of(cls, heights: Floats, saddles: Floats, rises: Floats) -> "Noise":
-        """From all modes' heights and saddles, as kernel sums, and their significance."""
-        ripples = rises[(heights >= 2.5) & (saddles > 0) & (rises > 0.05) & (rises < 3)]
-        clumps = np.count_nonzero((heights > 1.5) & (saddles <= 0) & (rises < 2))
+    def of(cls, heights: Floats, saddles: Floats, z_scores: Floats) -> "Noise":
+        """From all modes' heights and saddles, as kernel sums, and their prominences."""
+        ripples = z_scores[(heights >= 2.5) & (saddles > 0) & (z_scores > 0.05) & (z_scores < 3)]
+        clumps = np.count_nonzero((heights > 1.5) & (saddles <= 0) & (z_scores < 2))
         small = ripples[ripples < 2]
-        excess = (small - _USUAL_RISE).sum() / max(len(small) + 3, 13)  # A few say little.
+        excess = (small - _USUAL_PROMINENCE).sum() / max(len(small) + 3, 13)  # A few say little.
         return cls(len(ripples) + int(clumps), float(excess))
 
     def threshold(self, dimensions: float) -> float:

@@ -1,8 +1,8 @@
 """The search for the kernel's shape and width at which groups stand out best.
 
 No one multiple of the data's spread suits both two half-moons and fifty blobs, and no one shape
-suits both a map and a table of unlike measurements. So each of a few shapes gets a ladder of
-widths, with the Biweight, on a bounded number of rows.
+suits both a map and a table of unlike measurements. So each of a few shapes is tried at ever
+smaller widths, with the Biweight, on a bounded number of rows.
 """
 
 import numpy as np
@@ -15,9 +15,9 @@ from modalcore.engine.survey import Survey, survey
 from modalcore.engine.walls import Walls
 from modalcore.engine.work import report
 from modalcore.methods.clusters.columns import related, with_dips
-from modalcore.methods.clusters.frames import MOST_ROWS, Frame
 from modalcore.methods.clusters.noise import is_wide, spreads_of
-from modalcore.methods.clusters.trials import RIDGES, Trial, best_of
+from modalcore.methods.clusters.scaled_rows import MOST_ROWS, ScaledRows
+from modalcore.methods.clusters.trials import RIDGES, BandwidthTrial, best_of
 from modalcore.methods.data.margins import Margin
 
 _SHARED_UNIT = 12  # Columns whose spreads differ by more are not tried on one scale.
@@ -28,18 +28,18 @@ _PROBES = 800
 _HANDFUL = 12  # Distinct values for each column.
 
 
-class Search:
-    """Trials on a frame's rows. The `needed` axes are never ignored."""
+class BandwidthSearch:
+    """Trials on some scaled rows. The `needed` axes are never ignored."""
 
-    def __init__(self, frame: Frame, needed: Ints) -> None:
-        self.frame, self.needed, self.d = frame, needed, len(frame.columns)
-        self.trials: list[Trial] = []
-        self._best: dict[int, Trial] = {}  # by the number of trials so far
+    def __init__(self, scaled: ScaledRows, needed: Ints) -> None:
+        self.scaled, self.needed, self.d = scaled, needed, len(scaled.columns)
+        self.trials: list[BandwidthTrial] = []
+        self._best: dict[int, BandwidthTrial] = {}  # by the number of trials so far
         self._tallies: dict[tuple[int, ...], tuple[Floats, Floats]] = {}
-        self._ladders: list[tuple[Ints, Floats, list[Trial]]] = []
+        self._sequences: list[tuple[Ints, Floats, list[BandwidthTrial]]] = []
 
     @property
-    def best(self) -> Trial:
+    def best(self) -> BandwidthTrial:
         if (count := len(self.trials)) not in self._best:
             self._best[count] = best_of(self.trials)
         return self._best[count]
@@ -49,18 +49,18 @@ class Search:
         return any(trial.splits for trial in self.trials)
 
     @property
-    def ladder_of_all(self) -> list[Trial]:
+    def all_column_trials(self) -> list[BandwidthTrial]:
         """The trials with every column on its own scale, widest first."""
         return next(
-            rungs
-            for axes, units, rungs in self._ladders
+            sequence
+            for axes, units, sequence in self._sequences
             if len(axes) == self.d and np.ptp(np.log(units)) < np.log(_ALIKE)
         )
 
     def run(self, everything: bool) -> None:
         """Try the columns that show signs of groups, and with `everything` all of them too."""
-        points, weights = self.frame.rows(_TESTED_ROWS)
-        dips = with_dips(points, weights, self.frame.steps) if self.d > 1 else np.ones(1, bool)
+        points, weights = self.scaled.rows(_TESTED_ROWS)
+        dips = with_dips(points, weights, self.scaled.steps) if self.d > 1 else np.ones(1, bool)
         telling = dips | related(points, weights) if not dips.all() else dips
         if few := self.d > 2 and dips.sum() <= telling.sum() / 2:
             self._try_axes(dips)
@@ -78,8 +78,8 @@ class Search:
             return
         axes = np.union1d(np.flatnonzero(chosen), self.needed)
         shapes = [np.ones(len(axes))]
-        if len(axes) <= 3 and not self.frame.tilted:  # In more, the spreads within groups do.
-            scales = np.diag(self.frame.basis)[axes]
+        if len(axes) <= 3 and not self.scaled.tilted:  # In more, the spreads within groups do.
+            scales = np.diag(self.scaled.basis)[axes]
             if _ALIKE < (ratio := scales.max() / scales.min()) < _SHARED_UNIT:
                 shapes.insert(0 if ratio < _LIKELY_SHARED else 1, scales.min() / scales)
         for units in shapes:
@@ -112,7 +112,7 @@ class Search:
             factor = _step(len(best.axes)) ** power
             self._try(best.axes, best.radii * factor, best.spreads / factor)
 
-    def _focus(self, trial: Trial) -> None:
+    def _focus(self, trial: BandwidthTrial) -> None:
         """Look closer at a near miss: narrower across its valley, and wider along it."""
         nearness, way = trial.doubt
         if nearness > 0.75:
@@ -122,22 +122,22 @@ class Search:
                 self._try(trial.axes, radii, self._spreads(trial.axes, radii))
 
     def _spreads(self, axes: Ints, radii: Floats) -> Floats:
-        probes, weights = self.frame.rows(_PROBES)
+        probes, weights = self.scaled.rows(_PROBES)
         return spreads_of(probes[:, axes] / radii, weights) * np.sqrt(len(axes) + 6)
 
     def _budget(self, k: int) -> tuple[int, int]:
         """How many rows to sum, and from how many to look. Only in few columns do rows pool."""
         if k <= 2:
             return MOST_ROWS, 5000
-        rows = int(np.clip(len(self.frame.points) / 3, 1000, 3000))
+        rows = int(np.clip(len(self.scaled.points) / 3, 1000, 3000))
         if k == 3:
             return 2 * rows, rows
-        return rows, rows // 4 if len(self.frame.points) > 400 else rows
+        return rows, rows // 4 if len(self.scaled.points) > 400 else rows
 
     def _places(self, axes: Ints) -> tuple[Floats, Floats]:
         """The rows that are summed, as distinct places along these axes, with their weights."""
         if (key := tuple(axes.tolist())) not in self._tallies:
-            points, weights = self.frame.rows(self._budget(len(axes))[0])
+            points, weights = self.scaled.rows(self._budget(len(axes))[0])
             first, place_of = distinct(points[:, axes])
             self._tallies[key] = (
                 points[first][:, axes],
@@ -145,7 +145,7 @@ class Search:
             )
         return self._tallies[key]
 
-    def _is_comb(self, found: Survey, axes: Ints, radii: Floats) -> bool:
+    def _peaks_are_ties(self, found: Survey, axes: Ints, radii: Floats) -> bool:
         """Whether several peaks are each mostly one value that many rows tie on.
 
         That shows how values were recorded, and not their groups, unless there are only a handful.
@@ -161,20 +161,22 @@ class Search:
         own = weights[heavy][nearest] * np.maximum(1 - distances**2, 0) ** 2
         return bool(np.count_nonzero(own.max(axis=1) > found.heights[peaks] / 2) >= 3)
 
-    def _try(self, axes: Ints, radii: Floats, spreads: Floats) -> Trial:
+    def _try(self, axes: Ints, radii: Floats, spreads: Floats) -> BandwidthTrial:
         report("Choosing the bandwidth", len(self.trials) / (len(self.trials) + 15))
         rows, most = self._budget(len(axes))
-        points, weights = self.frame.rows(rows)
+        points, weights = self.scaled.rows(rows)
         # A narrower kernel would put a peak on each rounded value.
-        radii = np.maximum(radii, _floors(self.frame.steps[axes]))
-        walls = self.frame.walls.select(axes).scaled(0.0, radii)
+        radii = np.maximum(radii, _floors(self.scaled.steps[axes]))
+        walls = self.scaled.walls.select(axes).scaled(0.0, radii)
         if len(axes) > 3:  # Each mirror doubles the rows, and hardly changes which groups stand.
             open_ = np.where(walls.periodic, 0, np.inf)
             walls = Walls(walls.low - open_, walls.high + open_, walls.periodic)
         columns = np.ascontiguousarray(points.T[axes] / radii[:, None])
         found = survey(columns, weights, walls, most, is_wide(spreads))
-        combed = self.frame.adjust and self._is_comb(found, axes, radii)
-        self.trials.append(Trial(axes, radii, spreads, found, self.frame.rows(_PROBES)[0], combed))
+        on_ties = self.scaled.adjust and self._peaks_are_ties(found, axes, radii)
+        self.trials.append(
+            BandwidthTrial(axes, radii, spreads, found, self.scaled.rows(_PROBES)[0], on_ties)
+        )
         return self.trials[-1]
 
     def _descend(self, axes: Ints, units: Floats, start: Floats | None) -> None:
@@ -186,46 +188,46 @@ class Search:
         k = len(axes)
         if any(
             np.array_equal(axes, tried) and np.ptp(np.log(units / theirs)) < np.log(_ALIKE)
-            for tried, theirs, _ in self._ladders
+            for tried, theirs, _ in self._sequences
         ):
             return
-        rungs: list[Trial] = []
-        self._ladders.append((axes, units, rungs))
+        sequence: list[BandwidthTrial] = []
+        self._sequences.append((axes, units, sequence))
         places = len(self._places(axes)[0])
         if (radii := start) is None:
-            lengths = np.linalg.norm(self.frame.rows(_PROBES)[0][:, axes] / units, axis=1)
+            lengths = np.linalg.norm(self.scaled.rows(_PROBES)[0][:, axes] / units, axis=1)
             radii = (
                 units * (1.0 if k > 3 else 0.85) * max(np.quantile(lengths, 0.7), 1 / units.max())
             )
         spreads = self._spreads(axes, radii)
         best, worse, is_clear = 0.0, 0, False
         for _ in range(60):
-            rungs.append(trial := self._try(axes, radii, spreads))
+            sequence.append(trial := self._try(axes, radii, spreads))
             found = trial.found
             worse = worse + 1 if trial.clarity <= 1.02 * best else 0
             if trial.clarity > best:
                 best, is_clear = trial.clarity, trial.depths.min() > 0.8
             crowded = found.weights @ (found.levels >= (6 if k <= 3 else 2.5))
             if (
-                trial.combed
+                trial.on_ties
                 or crowded < 0.3 * found.weights.sum()
                 or len(found.peaks) >= min(3 + places / 4, places, 600 if k <= 3 else 100)
-                or (radii <= _floors(self.frame.steps[axes])).all()
+                or (radii <= _floors(self.scaled.steps[axes])).all()
                 or (is_clear and worse and trial.noise.chances > (30 if worse > 1 else 100))
                 or (start is not None and worse >= (2 - is_clear if best else 4))
             ):
                 return
             radii, spreads = radii * _step(k), spreads / _step(k)
 
-    def _shape_within(self, trial: Trial) -> tuple[Ints, Floats]:
+    def _shape_within(self, trial: BandwidthTrial) -> tuple[Ints, Floats]:
         """The columns in which a trial's groups differ, and their spreads within the groups.
 
         The gaps between groups inflate a column's own spread, and most where it matters most.
         """
         kept = trial.groups >= 0
-        points, weights = (part[kept] for part in self.frame.rows(_PROBES))
+        points, weights = (part[kept] for part in self.scaled.rows(_PROBES))
         _, first, groups = np.unique(trial.groups[kept], return_index=True, return_inverse=True)
-        points = self.frame.walls.nearest(points, points[first][groups]).clip(-8, 8)
+        points = self.scaled.walls.nearest(points, points[first][groups]).clip(-8, 8)
         sizes = np.bincount(groups, weights)
         means = np.column_stack([np.bincount(groups, weights * x) / sizes for x in points.T])
         offsets = points - means[groups]

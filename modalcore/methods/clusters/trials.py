@@ -17,11 +17,11 @@ from modalcore.lazy import cached_property
 from modalcore.methods.clusters.noise import Noise, dimensions_of
 
 RIDGES = 0.12  # The noise's excess, above which the groups are curves.
-_SAFE = 1.0  # The exact method sees a rise a little differently, but not by this much.
+_SAFE = 1.0  # The exact method finds a slightly different prominence, but not by this much.
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class BandwidthTrial:
     """A Biweight with these `radii` along some `axes`, which ignores the others."""
 
     axes: Ints
@@ -29,7 +29,7 @@ class Trial:
     spreads: Floats  # the rows', along their principal axes, in the kernel's standard deviations
     found: Survey
     probes: Floats  # rows in all columns, the same for all trials, by which to compare them
-    combed: bool  # whether its peaks are single values that many rows tie on
+    on_ties: bool  # whether its peaks are single values that many rows tie on
 
     @cached_property
     def noise(self) -> Noise:
@@ -61,7 +61,7 @@ class Trial:
 
     @property
     def splits(self) -> bool:
-        return len(self.modes) > 1 and self.split >= self.bar and not self.combed
+        return len(self.modes) > 1 and self.split >= self.bar and not self.on_ties
 
     @cached_property
     def _group_of_basin(self) -> Ints:
@@ -79,51 +79,57 @@ class Trial:
 
     @cached_property
     def depths(self) -> Floats:
-        """The share of each mode's height that is above its highest pass to another."""
+        """The share of each mode's height that is above its highest saddle to another."""
         found, modes = self.found, self.modes
-        shores = np.append(found.saddles[modes], 0)
-        np.maximum.at(shores, self._group_of_basin[found.across[modes]], found.saddles[modes])
-        return (1 - shores[:-1] / found.heights[modes]).clip(1e-3, 1)
+        saddles = np.append(found.saddles[modes], 0)
+        np.maximum.at(saddles, self._group_of_basin[found.across[modes]], found.saddles[modes])
+        return (1 - saddles[:-1] / found.heights[modes]).clip(1e-3, 1)
 
     @cached_property
-    def _rises(self) -> Floats:
-        """The highest mode is a group only as surely as some other is."""
+    def _prominences(self) -> Floats:
+        """Each mode's prominence, as a z-score. The highest mode takes that of the best split."""
         return np.append(self.split, self.found.rises[self.modes[1:]])
 
     @cached_property
-    def _worths(self) -> Floats:
-        """Each group's sureness times its share to a low power, which rewards finding more.
+    def _scores(self) -> Floats:
+        """Score each group by its z-score, weighted gently by its size, so that more score higher.
 
         Many modes of noise cost a little, so that of two widths that agree the wider wins.
         """
         found, count = self.found, len(self.modes)
         sizes = np.bincount(self._group_of_basin[found.labels] + 1, found.weights, count + 1)[1:]
-        sureness = np.minimum((self._rises - self.threshold + 0.4) / 1.4, 1)
-        worths = (sureness + 0.05 * np.log(self._rises)) * (sizes / found.weights.sum()) ** 0.35
+        sureness = np.minimum((self._prominences - self.threshold + 0.4) / 1.4, 1)
+        scores = (sureness + 0.05 * np.log(self._prominences)) * (
+            sizes / found.weights.sum()
+        ) ** 0.35
         # With few columns, pictures show more if none is ignored.
         ignoring = 0.9 if len(self.axes) < self.probes.shape[1] <= 3 else 1
-        return worths * ignoring / (1 + self.noise.chances / count) ** 0.1
+        return scores * ignoring / (1 + self.noise.chances / count) ** 0.1
 
     @cached_property
     def clarity(self) -> float:
         """How many groups are how deeply parted."""
-        return float(self._worths @ self.depths**2.3) if self.splits else 0.0
+        return float(self._scores @ self.depths**2.3) if self.splits else 0.0
 
     @cached_property
     def richness(self) -> float:
         """How many groups there are, almost whatever their depth."""
-        return float(self._worths @ self.depths**0.15) if self.splits else 0.0
+        return float(self._scores @ self.depths**0.15) if self.splits else 0.0
 
     @property
     def sure(self) -> int:
         """How many of the groups are beyond what a search among many trials finds by chance."""
         margin = 0.25 + 0.35 * self._crowding
-        return int(np.count_nonzero((self._rises >= self.threshold + margin) & (self.depths > 0.1)))
+        return int(
+            np.count_nonzero((self._prominences >= self.threshold + margin) & (self.depths > 0.1))
+        )
 
     @cached_property
     def doubt(self) -> tuple[float, Floats]:
-        """The best rise of a sizeable mode that is not plainly a group, over the threshold, and
-        the way from that mode to its neighbour, in radii."""
+        """Find the most prominent of the sizeable modes that are not plainly groups.
+
+        Return its z-score over the threshold, and the way between it and its neighbour, in radii.
+        """
         found = self.found
         sizes = np.bincount(found.labels, found.weights, len(found.peaks))
         doubtful = (
@@ -139,9 +145,9 @@ class Trial:
     @property
     def margin(self) -> float:
         """By how much the weakest group clears the threshold, as far as that matters."""
-        return min(float(self._rises.min()) - self.threshold, _SAFE)
+        return min(float(self._prominences.min()) - self.threshold, _SAFE)
 
-    def divides(self, other: "Trial", share: float = 0.95) -> bool:
+    def divides(self, other: "BandwidthTrial", share: float = 0.95) -> bool:
         """Whether each of these groups lies within one of the other's, for a `share` of rows."""
         both = (self.groups >= 0) & (other.groups >= 0)
         table = np.zeros((len(self.modes), len(other.modes)))
@@ -149,7 +155,7 @@ class Trial:
         return bool(table.max(axis=1).sum() >= share * max(both.sum(), 1))
 
 
-def best_of(trials: Sequence[Trial]) -> Trial:
+def best_of(trials: Sequence[BandwidthTrial]) -> BandwidthTrial:
     """The trial with the clearest groups, or the richest that surely divides those further.
 
     Counting significant modes alone would favour a kernel that smooths rings or waves into lumps.
@@ -169,7 +175,7 @@ def best_of(trials: Sequence[Trial]) -> Trial:
     return next(finer, clearest)
 
 
-def smoothest_like(best: Trial, trials: Sequence[Trial]) -> Trial:
+def smoothest_like(best: BandwidthTrial, trials: Sequence[BandwidthTrial]) -> BandwidthTrial:
     """Of the trials with the same groups, the surest, and then the one with the fewest peaks.
 
     Its modes are steadier, and its paths shorter. Of several, a narrow one shifts them least,
@@ -193,24 +199,24 @@ def smoothest_like(best: Trial, trials: Sequence[Trial]) -> Trial:
     return narrow[(len(narrow) - 1) // 2]
 
 
-def _roughness(trial: Trial) -> tuple[float, int, float]:
+def _roughness(trial: BandwidthTrial) -> tuple[float, int, float]:
     return -trial.margin, len(trial.found.peaks), float(trial.radii.prod())
 
 
-def _is_narrower(trial: Trial, other: Trial) -> bool:
+def _is_narrower(trial: BandwidthTrial, other: BandwidthTrial) -> bool:
     """Whether a trial's kernel uses all the other's axes, and has less volume along them."""
     shared = np.isin(trial.axes, other.axes)
     return bool(shared.sum() == len(other.axes) and trial.radii[shared].prod() < other.radii.prod())
 
 
-def others_than(best: Trial, trials: Sequence[Trial]) -> list[Trial]:
+def others_than(best: BandwidthTrial, trials: Sequence[BandwidthTrial]) -> list[BandwidthTrial]:
     """The clearest trial for each other number of groups that is worth a look.
 
     Its groups are sure, and are the best's joined or divided. Too much smoothing runs any groups
     together, so fewer groups must also be parted deeply, and at more than one width. Too little
     hides groups in noise, so fewer groups under a narrower kernel are not another scale.
     """
-    by_count = dict[int, list[Trial]]()
+    by_count = dict[int, list[BandwidthTrial]]()
     for trial in sorted(trials, key=lambda trial: -trial.clarity):
         is_other = trial.splits and len(best.modes) != len(trial.modes) == trial.sure
         if is_other and not (trial.sure < len(best.modes) and _is_narrower(trial, best)):

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from modalcore.arrays import Floats
-from modalcore.methods.bandwidth.ladder import dominated_columns, run_ladder
-from modalcore.methods.bandwidth.pilot import Bins, Pilot, climb_pilot
+from modalcore.methods.bandwidth.automatic import dominated_columns, mode_smoothing
+from modalcore.methods.bandwidth.pilot import Bins, PilotSmoother, climb_pilot
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.slope_test import SELECTION
@@ -35,7 +35,7 @@ def corner_bias(sample: Sample, peak: Floats) -> tuple[Floats, Floats]:
     bias, counter = np.zeros((2, sample.d)), np.zeros(sample.d)
     if dominated_columns(sample).all():
         return bias, counter
-    found = sample.derived(run_ladder)
+    found = sample.derived(mode_smoothing)
     pilot, widths = found.pilot, found.pilot.widths(found.smoothing)
     start = (peak[found.free] - found.origin) / found.units
     bins = _unmirrored(pilot, found.smoothing, start)
@@ -53,7 +53,7 @@ def corner_bias(sample: Sample, peak: Floats) -> tuple[Floats, Floats]:
     return bias, counter
 
 
-def _unmirrored(pilot: Pilot, smoothing: float, around: Floats) -> Bins:
+def _unmirrored(pilot: PilotSmoother, smoothing: float, around: Floats) -> Bins:
     """With a circle's ghosts but not a wall's, which would hide the skew."""
     turn = (pilot.walls.periods / pilot.widths(smoothing)).max()
     bins = pilot.bins(smoothing, around, ghosts=7 + turn)
@@ -77,7 +77,7 @@ def cliffs(sample: Sample, peak: Floats) -> Iterator[tuple[Floats, float]]:
     """
     if dominated_columns(sample).all():
         return
-    found = sample.derived(run_ladder)
+    found = sample.derived(mode_smoothing)
     widths = found.units * found.pilot.widths(found.smoothing)
     for j, width in zip(np.flatnonzero(found.free).tolist(), widths, strict=True):
         (values, weights), walls = sample.margins[j], sample.walls.select(np.array([j]))

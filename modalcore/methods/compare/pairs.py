@@ -8,15 +8,13 @@ the test rejects just when some interval leaves 0 out.
 """
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import brentq
-from scipy.special import ndtr
 
 from modalcore.arrays import Floats
 from modalcore.methods.compare.ranges import RADII
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 65))  # r / c. Reversed, it is s / c.
-_NORMALS = np.linspace(-12, 9, 841)
 
 
 def tail(scores: Floats, groups: int, columns: int) -> Floats:
@@ -25,16 +23,14 @@ def tail(scores: Floats, groups: int, columns: int) -> Floats:
     In one column the scores are a range of normal variables over √2 (Tukey). Several columns are
     taken as independent, which errs on the safe side (Šidák).
     """
-    above = ndtr(-_NORMALS)
-    beyond = ndtr(-_NORMALS - np.sqrt(2) * np.asarray(scores)[..., None]) / above
-    least = groups * np.exp(-(_NORMALS**2) / 2) * above ** (groups - 1)
+    chance = scipy.stats.studentized_range.sf(np.sqrt(2) * scores, groups, np.inf)
     with np.errstate(divide="ignore"):
-        chance = -np.expm1((groups - 1) * np.log1p(-beyond)) @ least / least.sum()
-        return -np.expm1(columns * np.log1p(-np.minimum(chance, 1)))
+        return -np.expm1(columns * np.log1p(-chance))
 
 
 def critical_score(level: float, groups: int, columns: int) -> float:
-    return brentq(lambda c: tail(np.array(c), groups, columns) - (1 - level), 0, 12, xtol=1e-12)
+    quantile = scipy.stats.studentized_range.ppf(level ** (1 / columns), groups, np.inf)
+    return float(quantile / np.sqrt(2))
 
 
 def interval(first: Floats, second: Floats, scores: Floats) -> Floats:

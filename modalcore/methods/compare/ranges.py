@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from modalcore.arrays import Floats, Ints
-from modalcore.methods.bandwidth.ladder import dominated_columns
+from modalcore.methods.bandwidth.automatic import dominated_columns
 from modalcore.methods.compare.corners import cliffs, corner_bias
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.estimate import ModeEstimate, estimate_mode

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from modalcore.arrays import Floats
-from modalcore.methods.counting.ranks import Cells
+from modalcore.methods.counting.ranks import QuantileCells
 from modalcore.methods.counting.valleys import CERTAIN, FEWEST_ROWS, has_valley
 
 _SMOOTHING, _SMOOTHING_RATE = 0.3, 0.4  # As a share of 400 rows, and how it shrinks with more.
@@ -22,7 +22,7 @@ _FLOORS = 2.0
 _BATCH, _ENOUGH = 250, 100
 
 
-def single_peak(cells: Cells, floors: tuple[float, ...]) -> Floats:
+def single_peak(cells: QuantileCells, floors: tuple[float, ...]) -> Floats:
     """Each cell's length for one row, under a smooth density with one peak.
 
     With u the share of rows below, the log length starts as a·ln u + b·ln(1 − u), which is exact
@@ -49,7 +49,11 @@ def single_peak(cells: Cells, floors: tuple[float, ...]) -> Floats:
 
 
 def p_value(
-    cells: Cells, floors: tuple[float, ...], evidence: float, draws: int, rng: np.random.Generator
+    cells: QuantileCells,
+    floors: tuple[float, ...],
+    evidence: float,
+    draws: int,
+    rng: np.random.Generator,
 ) -> float:
     """From at most `draws` samples, and fewer once enough have shown as much `evidence`."""
     if evidence >= CERTAIN:

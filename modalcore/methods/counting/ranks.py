@@ -23,8 +23,8 @@ _FEWEST_TO_JUDGE = 20
 _WIDEST_STEP = 1.5  # Times the nearby gaps. A longer gap holds a value that no row took.
 
 
-class Cells(NamedTuple):
-    """m cells. A rank counts the rows below a place, scaled to what all of them are worth."""
+class QuantileCells(NamedTuple):
+    """m cells. A rank counts the rows below a place, scaled to the effective sample size."""
 
     ranks: Floats  # (m + 1,)
     edges: Floats  # (m + 1,), or (m + 1, samples)
@@ -32,7 +32,7 @@ class Cells(NamedTuple):
 
 
 class Ranks(NamedTuple):
-    """The knots of a quantile function that runs straight between them, and the rows' worth."""
+    """The knots of a piecewise linear quantile function, and the effective sample size."""
 
     ranks: Floats
     places: Floats
@@ -53,17 +53,17 @@ class Ranks(NamedTuple):
         places = np.column_stack([values - inner * left, values + inner * right]).ravel()
         each = np.maximum(_row_weights(sample, totals), repeats * (sample.size / sample.counted))
         variances = np.r_[0, np.cumsum(weights * each)]
-        worth = totals[-1] / variances[-1]
+        scale = totals[-1] / variances[-1]
         variances = np.interp(ranks, totals, variances)
-        line = cls(ranks * worth, places, variances * worth**2, totals[-1] * worth)
+        line = cls(ranks * scale, places, variances * scale**2, totals[-1] * scale)
         return line._repeated(period) if (period := sample.walls.periods[0]) else line
 
-    def cells(self, first: float, last: float) -> Cells:
+    def cells(self, first: float, last: float) -> QuantileCells:
         """Between two ranks. Edges fall on rows, as far as the weights allow."""
         gaps = max(round(last - first), 1)
         count = min(gaps, max(_FEWEST_CELLS, min(round(6 * math.sqrt(gaps)), _MOST_CELLS)))
         ranks = first + np.linspace(0, gaps, count + 1).round() * ((last - first) / gaps)
-        return Cells(ranks, *(np.interp(ranks, self.ranks, each) for each in self[1:3]))
+        return QuantileCells(ranks, *(np.interp(ranks, self.ranks, each) for each in self[1:3]))
 
     def _repeated(self, period: float) -> "Ranks":
         """Four turns of a circle, of which this is the second."""

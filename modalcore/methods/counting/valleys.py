@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
-from modalcore.methods.counting.ranks import Cells, Ranks
+from modalcore.methods.counting.ranks import QuantileCells, Ranks
 
 CERTAIN = 1.5  # No single peak shows so much: even the flat one passes 1.1 once in 1,000.
 FEWEST_ROWS = 0.5
@@ -34,7 +34,9 @@ class Valley(NamedTuple):
         return self.last - self.first
 
 
-def _runs(cells: Cells, margin: float, cap: float = _CAP) -> Iterator[tuple[int, Floats, Floats]]:
+def _runs(
+    cells: QuantileCells, margin: float, cap: float = _CAP
+) -> Iterator[tuple[int, Floats, Floats]]:
     """For runs of 1, 2, 3, 4, 6, 8, … cells: that number, and bounds on each run's density."""
     ranks, edges, variances = cells
     lengths = np.unique((2 ** np.arange(0, np.log2(len(ranks) / 2), 0.5)).round().astype(int))
@@ -56,7 +58,7 @@ def _runs(cells: Cells, margin: float, cap: float = _CAP) -> Iterator[tuple[int,
         yield run, lower, upper
 
 
-def _walls(cells: Cells, margin: float) -> tuple[Floats, Floats, list[tuple[int, Floats]]]:
+def _flanks(cells: QuantileCells, margin: float) -> tuple[Floats, Floats, list[tuple[int, Floats]]]:
     """The highest lower bound wholly before each edge, and wholly after it; the upper bounds."""
     before, after, uppers = np.zeros_like(cells.edges), np.zeros_like(cells.edges), []
     for run, lower, upper in _runs(cells, margin):
@@ -66,14 +68,14 @@ def _walls(cells: Cells, margin: float) -> tuple[Floats, Floats, list[tuple[int,
     return np.maximum.accumulate(before), np.maximum.accumulate(after[::-1])[::-1], uppers
 
 
-def has_valley(cells: Cells, margin: float) -> NDArray[np.bool_]:
+def has_valley(cells: QuantileCells, margin: float) -> NDArray[np.bool_]:
     """Whether each sample shows a valley at this margin."""
-    before, after, uppers = _walls(cells, margin)
+    before, after, uppers = _flanks(cells, margin)
     found = [(up < np.minimum(before[:-run], after[run:])).any(axis=0) for run, up in uppers]
     return np.any(found, axis=0)
 
 
-def evidence(cells: Cells) -> float:
+def evidence(cells: QuantileCells) -> float:
     """The widest margin at which a valley shows, from 0 to `CERTAIN`."""
     if has_valley(cells, CERTAIN):
         return CERTAIN
@@ -84,9 +86,9 @@ def evidence(cells: Cells) -> float:
     return low
 
 
-def clearest_valley(column: Ranks, cells: Cells, margin: float) -> Valley:
+def clearest_valley(column: Ranks, cells: QuantileCells, margin: float) -> Valley:
     """The lowest stretch between the two peaks that best show a valley at this margin."""
-    before, after, uppers = _walls(cells, margin)
+    before, after, uppers = _flanks(cells, margin)
     depths = [(np.minimum(before[:-run], after[run:]) / up, run) for run, up in uppers]
     depth, run = max(depths, key=lambda pair: pair[0].max())
     start = int(depth.argmax())

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from modalcore.arrays import Floats
-from modalcore.methods.bandwidth.ladder import dominated_columns, run_ladder
+from modalcore.methods.bandwidth.automatic import dominated_columns, mode_smoothing
 from modalcore.methods.data.diagnostics import weighted_subsample
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
@@ -47,17 +47,18 @@ def flat_top(sample: Sample, peak: Floats) -> dict[int, Floats]:
 
 def _slices(sample: Sample, peak: Floats) -> list[Margin]:
     """Each free column's values, among the rows that are near the peak in the others."""
-    ladder = sample.derived(run_ladder)
-    free = ladder.free
+    found = sample.derived(mode_smoothing)
+    free = found.free
     values, weights = weighted_subsample(sample.values, sample.weights, 2 * _MOST_ROWS)
     values = values[:, free]
     offsets = sample.walls.select(free).nearest(values, peak[free]) - peak[free]
-    squares = (offsets / ladder.units / ladder.pilot.widths(ladder.smoothing)) ** 2
+    squares = (offsets / found.units / found.pilot.widths(found.smoothing)) ** 2
     margins = []
     for column, own in zip(values.T, squares.T, strict=True):
         kernels = np.exp(-np.minimum(squares.sum(axis=1) - own, 200) / 2)
-        worth = (kernels @ weights) / (kernels**2 @ weights)
-        margins.append(Margin.of(column, weights * kernels * worth))
+        # The scale on which the weights add up to the slice's effective sample size.
+        scale = (kernels @ weights) / (kernels**2 @ weights)
+        margins.append(Margin.of(column, weights * kernels * scale))
     return margins
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth.ladder import dominated_columns
+from modalcore.methods.bandwidth.automatic import dominated_columns
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density
 from modalcore.methods.mode.ellipsoid import Ellipsoid

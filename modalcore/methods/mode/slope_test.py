@@ -13,7 +13,7 @@ import scipy
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
-from modalcore.methods.bandwidth.ladder import PILOT_STEPS, run_ladder
+from modalcore.methods.bandwidth.automatic import PILOT_STEPS, mode_smoothing
 from modalcore.methods.bandwidth.pilot import climb_pilot
 from modalcore.methods.data.diagnostics import at_edge
 from modalcore.methods.data.edges import densest_at_zero
@@ -42,7 +42,7 @@ def around_peak(
 
     There is one body for each of the rising `radii`, which are in standard errors.
     """
-    found = sample.derived(run_ladder)
+    found = sample.derived(mode_smoothing)
     free, pilot = found.free, found.pilot
     smoothing, caution = _TEST_WIDTHS[pilot.d > 1] * found.smoothing, _CAUTIONS[pilot.d > 1]
     widths = pilot.widths(smoothing)

@@ -9,9 +9,7 @@ from modalcore.methods.data.sample import Sample
 from modalcore.methods.shape.binning import Pyramid, power_below
 
 _FEWEST_ROWS = 20_000
-_BASE = (
-    -6
-)  # log₂ of the side of the cells that coarser ones are merged from, in a column's spreads.
+_BASE = -6  # Coarser cells are merged from those of side 2 ** _BASE, in a column's spreads.
 _FARTHEST = 1e15  # In spreads. A cell's number must fit in 64 bits.
 
 

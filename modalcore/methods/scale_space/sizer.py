@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.work import report
 from modalcore.errors import InputError
-from modalcore.methods.bandwidth.pilot import Pilot
+from modalcore.methods.bandwidth.pilot import PilotSmoother
 from modalcore.methods.bandwidth.rules import Bandwidth, resolve_bandwidth
 from modalcore.methods.data.domains import Axis, Circular
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
@@ -155,7 +155,7 @@ def _signs(sample: Sample, grid: Floats, deviations: Floats, level: float) -> In
     """One row for each Gaussian deviation, by Hannig and Marron's count of independent tests."""
     middle, span = grid[len(grid) // 2], np.ptp(grid)
     points, walls = (sample.values.T - middle) / span, sample.walls.scaled(middle, span)
-    pilot = Pilot(points, sample.weights, np.zeros(1), deviations.min() / span / 2, walls)
+    pilot = PilotSmoother(points, sample.weights, np.zeros(1), deviations.min() / span / 2, walls)
     places = walls.wrap((grid[:, None] - middle) / span)
     signs = np.empty((len(deviations), len(grid)), dtype=np.int64)
     for k, width in enumerate(deviations / span):

@@ -13,9 +13,8 @@ def z_scores(terms: Floats, weights: Floats, variances: Floats | None = None) ->
     where the kernel's peak is about 1. Terms that are only rounding error score 0. `variances`
     are the rows' `variance_weights`, which by default are the weights, as they are for counts.
     """
-    return (
-        terms @ weights / np.sqrt(terms**2 @ (weights if variances is None else variances) + 1e-12)
-    )
+    variances = weights if variances is None else variances
+    return terms @ weights / np.sqrt(terms**2 @ variances + 1e-12)
 
 
 def variance_weights(sample: Sample) -> Floats:

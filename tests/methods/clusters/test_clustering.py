@@ -96,7 +96,7 @@ def test_quick_shift_links_each_row_to_its_nearest_denser_row(family):
     assert c.predict([[1e4, 0]])[0] == -1
 
 
-def test_significance_is_the_rise_over_the_valley_in_standard_errors():
+def test_significance_is_the_prominence_over_the_valley_in_standard_errors():
     rng = np.random.default_rng(0)
     data = np.concatenate([rng.normal(0, 1, 300), rng.normal(4.5, 1, 200)])
     c = mc.mode_clusters(data, bandwidth=1.5)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from modalcore.methods.compare.pairs import critical_score, interval, tail, zero_scores
 from modalcore.methods.compare.ranges import RADII
@@ -13,10 +12,13 @@ def normal_ranges(centre, error):
 
 
 @pytest.mark.parametrize("groups", [2, 3, 6, 40])
-def test_the_tail_is_scipys_studentized_range(groups):
-    scores = np.array([0.3, 1.96, 3.0, 4.5])
-    expected = stats.studentized_range.sf(scores * np.sqrt(2), groups, np.inf)
-    assert tail(scores, groups, 1) == pytest.approx(expected, rel=1e-4)
+@pytest.mark.parametrize("columns", [1, 3])
+def test_the_tail_is_that_of_the_greatest_simulated_score(groups, columns):
+    scores = np.array([0.0, 0.3, 1.96, 3.0, 4.5])
+    modes = np.random.default_rng(0).normal(size=(groups, columns, 40_000))
+    greatest = np.ptp(modes, axis=0).max(axis=0) / np.sqrt(2)
+    expected = (greatest > scores[:, None]).mean(axis=1)
+    assert tail(scores, groups, columns) == pytest.approx(expected, abs=0.008)
 
 
 def test_critical_scores_match_the_published_tables():

@@ -2,9 +2,9 @@
 
 The error of the mode is bias² + variance. Smoothing by g moves a peak by about g²·f‴/(2f″), but f‴
 is so noisy that putting an estimate straight into the optimal bandwidth's formula does badly. So
-the rule goes down a ladder of pilot bandwidths, finds the finest at which that bias is measured
-beyond doubt, and extrapolates from there to where bias and noise balance. With no measurable bias
-it stops at a ceiling. The constants were chosen by trial, on the tuning densities of
+the rule tries ever smaller pilot bandwidths, finds the finest at which that bias is measured beyond
+doubt, and extrapolates from there to where bias and noise balance. With no measurable bias it stops
+at a ceiling. The constants were chosen by trial, on the tuning densities of
 benchmarks/bandwidth.py.
 """
 
@@ -19,13 +19,13 @@ from numpy.typing import NDArray
 from modalcore.arrays import Floats
 from modalcore.engine.walls import Walls
 from modalcore.engine.work import report
-from modalcore.methods.bandwidth.humps import suit_humps
-from modalcore.methods.bandwidth.pilot import Bins, Pilot, PilotPeak, climb_pilot
+from modalcore.methods.bandwidth.multimodal import allow_for_local_modes
+from modalcore.methods.bandwidth.pilot import Bins, PilotPeak, PilotSmoother, climb_pilot
 from modalcore.methods.bandwidth.reference import gaussian_reference
 from modalcore.methods.data.edges import distances, vanishing
 from modalcore.methods.data.sample import Sample
 
-_TOP, _STEP, _RUNGS = 2**1.5, 2**0.5, 44
+_TOP, _STEP, _MOST_PILOTS = 2**1.5, 2**0.5, 44
 PILOT_STEPS = 0.8  # A Gaussian this many rounding steps wide has no ripple to mistake for bias.
 _AT_WALL = 0.8  # Of the normal-scale smoothing.
 _FEW_MIRRORED = 3  # Columns.
@@ -33,19 +33,24 @@ _NORMAL_QUARTER = 0.6372787  # The shortest stretch that holds a quarter of a st
 
 
 @dataclass(frozen=True, eq=False)
-class Ladder:
-    """What the ladder found. `pilot` holds (values − origin) / units of the `free` columns."""
+class ModeSmoothing:
+    """The best Gaussian smoothing for the mode, and the smoother that it was found with.
+
+    `pilot` holds (values − origin) / units of the `free` columns.
+    """
 
     free: NDArray[np.bool_]
     origin: Floats
     units: Floats
-    pilot: Pilot
+    pilot: PilotSmoother
     smoothing: float  # the best Gaussian standard deviation for the pilot's rows
     peak: Floats  # the highest peak at about that smoothing
     size: float  # the rows that the pilot stands for, before any thinning
 
 
-class _Rung(NamedTuple):
+class _PilotFit(NamedTuple):
+    """The highest peak at one pilot bandwidth, with its bias and variance."""
+
     smoothing: float
     peak: Floats
     rows: float  # the effective number under the peak
@@ -60,8 +65,8 @@ def dominated_columns(sample: Sample) -> NDArray[np.bool_]:
     return np.array([m.weights.max() > (0.5 + 1e-9) * sample.size for m in sample.margins])
 
 
-def run_ladder(sample: Sample) -> Ladder:
-    """Some column must not be dominated. Call it through `sample.derived`."""
+def mode_smoothing(sample: Sample) -> ModeSmoothing:
+    """Choose the smoothing. Some column must not be dominated. Call it through `sample.derived`."""
     free = ~dominated_columns(sample)
     origin, units = sample.centre[free], _units(sample, free)
     values, weights = sample.values, sample.weights
@@ -73,11 +78,16 @@ def run_ladder(sample: Sample) -> Ladder:
     points = np.subtract(values.T, origin[:, None], order="C") / units[:, None]
     floors = PILOT_STEPS * sample.resolution[free] / units
     finest = gaussian_reference(size, d) / 5 ** (1 / d)  # Fine enough to find a hidden spike.
-    pilot = Pilot(
+    pilot = PilotSmoother(
         points, weights, floors, finest, _mirrors(sample).select(free).scaled(origin, units)
     )
-    return Ladder(
-        free, origin, units, pilot, *suit_humps(pilot, finest, *_descend(pilot, finest)), size
+    return ModeSmoothing(
+        free,
+        origin,
+        units,
+        pilot,
+        *allow_for_local_modes(pilot, finest, *_descend(pilot, finest)),
+        size,
     )
 
 
@@ -114,41 +124,41 @@ def _ceiling(n: float, d: int) -> float:
     return max(twice * min(share, 1.0), gaussian_reference(n, d))
 
 
-def _descend(pilot: Pilot, finest: float) -> tuple[float, Floats]:
+def _descend(pilot: PilotSmoother, finest: float) -> tuple[float, Floats]:
     """The best smoothing, and the peak there."""
     d = pilot.d
     best = limit = _ceiling(pilot.size, d)
     fewest, floor = 6 + d / 4, 0.0
-    rungs: list[_Rung] = []
+    fits: list[_PilotFit] = []
     peaks = np.empty((0, d))
-    for k in range(_RUNGS):
+    for k in range(_MOST_PILOTS):
         smoothing = _TOP / _STEP**k
-        if rungs and (smoothing < min(finest, 0.7 * best) or smoothing * _STEP < min(pilot.floors)):
+        if fits and (smoothing < min(finest, 0.7 * best) or smoothing * _STEP < min(pilot.floors)):
             break
         report("Choosing the bandwidth", min(math.log(_TOP / smoothing, _TOP / finest), 1.0))
-        bins = pilot.bins(smoothing, peaks[-1] if rungs else None)
+        bins = pilot.bins(smoothing, peaks[-1] if fits else None)
         widths = pilot.widths(smoothing)
         summit, shortfalls = _highest(bins, peaks / widths)
-        rungs.append(_measure(summit, smoothing, widths, _repeats(bins, summit.point)))
-        if rungs[-1].rows < fewest:
-            floor = _crossing(rungs[-2:], [math.log(rung.rows / fewest) for rung in rungs[-2:]])
+        fits.append(_measure(summit, smoothing, widths, _repeats(bins, summit.point)))
+        if fits[-1].rows < fewest:
+            floor = _crossing(fits[-2:], [math.log(fit.rows / fewest) for fit in fits[-2:]])
             break
         # A coarser smooth whose peak is clearly not the highest place here has lost the mode.
-        for coarser, shortfall in zip(rungs[:-1], shortfalls, strict=True):
+        for coarser, shortfall in zip(fits[:-1], shortfalls, strict=True):
             if shortfall > 3 + 0.5 * min(math.log2(coarser.smoothing / smoothing), 3):
                 limit = min(limit, 0.48 * coarser.smoothing)
         # A mirror makes any peak beside it look symmetric, and so hides its bias.
         if (
-            pilot.walls.clearance(rungs[-1].peak) < 1.5 * widths
+            pilot.walls.clearance(fits[-1].peak) < 1.5 * widths
         ).any() and smoothing < limit * _STEP:
             limit = min(limit, max(_AT_WALL * gaussian_reference(pilot.size, d), smoothing / _STEP))
-        peaks = np.vstack([peaks, rungs[-1].peak])
-        best = min(limit, _balance(rungs, d))
-    best = max(min(limit, _balance(rungs, d)), min(floor, _ceiling(pilot.size, d)))
-    chosen = min(rungs, key=lambda rung: abs(math.log(rung.smoothing / best)))
+        peaks = np.vstack([peaks, fits[-1].peak])
+        best = min(limit, _balance(fits, d))
+    best = max(min(limit, _balance(fits, d)), min(floor, _ceiling(pilot.size, d)))
+    chosen = min(fits, key=lambda fit: abs(math.log(fit.smoothing / best)))
     # Smoothing a sharp peak into a wide base adds variance as well as bias.
-    finer = [rung for rung in rungs if rung.distinct and rung.smoothing < best]
-    steadiest = min(finer, key=lambda rung: rung.variance, default=chosen)
+    finer = [fit for fit in fits if fit.distinct and fit.smoothing < best]
+    steadiest = min(finer, key=lambda fit: fit.variance, default=chosen)
     if steadiest.variance < chosen.variance / 1.5:
         return steadiest.smoothing, steadiest.peak
     return best, chosen.peak
@@ -177,7 +187,7 @@ def _repeats(bins: Bins, peak: Floats) -> float:
     return float(walls.redundancy(peak, 1.0))
 
 
-def _measure(summit: PilotPeak, smoothing: float, widths: Floats, repeats: float) -> _Rung:
+def _measure(summit: PilotPeak, smoothing: float, widths: Floats, repeats: float) -> _PilotFit:
     """The bias and the variance of a peak, from the moments of the rows under it.
 
     With u the offsets and c the curvatures, the bias is mean(u|u|²) / 2c and the variance is
@@ -200,27 +210,27 @@ def _measure(summit: PilotPeak, smoothing: float, widths: Floats, repeats: float
     log_bias = math.log1p(bias / (variance + 1e-14))
     distinct = curvatures.min() * math.sqrt(rows) > 3.5
     peak = summit.point * widths
-    return _Rung(
+    return _PilotFit(
         smoothing, peak, rows, z - needed, log_bias, float(variance) * smoothing**2, distinct
     )
 
 
-def _balance(rungs: list[_Rung], d: int) -> float:
+def _balance(fits: list[_PilotFit], d: int) -> float:
     """Where bias and noise balance, from the finest pilot that shows a bias."""
-    shown = [k for k, rung in enumerate(rungs) if rung.evidence > 0]
+    shown = [k for k, fit in enumerate(fits) if fit.evidence > 0]
     if not shown:
         return math.inf
-    pair = rungs[shown[-1] : shown[-1] + 2]
-    pilot = _crossing(pair, [rung.evidence for rung in pair])
+    pair = fits[shown[-1] : shown[-1] + 2]
+    pilot = _crossing(pair, [fit.evidence for fit in pair])
     # A bias that grows steeply with the pilot also dies away quickly below it.
-    growths = [coarse.log_bias - fine.log_bias for coarse, fine in pairwise(rungs)] or [0.0]
+    growths = [coarse.log_bias - fine.log_bias for coarse, fine in pairwise(fits)] or [0.0]
     place = math.log(_TOP / pilot, _STEP) - 1
     growth = min(max(np.interp(place, range(len(growths)), growths), -1.5), 4.5)
     return 0.45 * d**0.25 * pilot * math.exp(0.09 * growth)
 
 
-def _crossing(pair: list[_Rung], scores: list[float]) -> float:
-    """The smoothing between two rungs at which a score falls through 0."""
+def _crossing(pair: list[_PilotFit], scores: list[float]) -> float:
+    """The smoothing between two pilot bandwidths at which a score falls through 0."""
     if len(pair) == 1:
         return pair[0].smoothing
     return pair[0].smoothing / _STEP ** (scores[0] / (scores[0] - scores[1]))

@@ -16,7 +16,7 @@ _FARTHEST = 1e9  # In spreads.
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class ScaledRows:
     """Distinct rows, centred and scaled along each axis, in an order to thin them evenly by."""
 
     points: Floats
@@ -31,7 +31,7 @@ class Frame:
     _thinned: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
 
     def rows(self, count: int) -> tuple[Floats, Floats]:
-        """At most `count` rows and their weights. Thinned rows are worth no more than `count`."""
+        """Return at most `count` rows. If they are thinned, their weights total at most `count`."""
         if len(self.points) <= count:
             return self.points, self.weights
         if count not in self._thinned:
@@ -40,7 +40,7 @@ class Frame:
         return self._thinned[count]
 
 
-def upright_frame(sample: Sample, adjust: bool) -> Frame:
+def along_columns(sample: Sample, adjust: bool) -> ScaledRows:
     """Rows at even steps along a slanted line: unlike a random draw, blind to order and units."""
     columns = np.flatnonzero(~sample.constant)
     centre, scale = sample.centre[columns], sample.scale[columns]
@@ -58,7 +58,7 @@ def upright_frame(sample: Sample, adjust: bool) -> Frame:
     if adjust and _are_copies(points, weights):
         weights *= weights.sum() / (weights @ weights)
     steps, walls = sample.resolution[columns] / scale, sample.walls.select(columns)
-    return Frame(
+    return ScaledRows(
         points, weights, steps, ranges, walls.scaled(centre, scale), columns, np.diag(scale), adjust
     )
 
@@ -73,7 +73,7 @@ def _are_copies(points: Floats, weights: Floats) -> bool:
     return repeated and min(len(distinct(x[:, None])[0]) for x in points.T) > n / 2
 
 
-def principal_frame(upright: Frame) -> Frame | None:
+def along_principal_axes(upright: ScaledRows) -> ScaledRows | None:
     """The same rows along their principal axes, if the columns are nearly collinear."""
     weights, d = upright.weights, len(upright.columns)
     variances, directions = np.linalg.eigh(robust_correlation(upright.points, weights))
@@ -86,6 +86,6 @@ def principal_frame(upright: Frame) -> Frame | None:
     points = (points - [margin.quantiles(0.5)[0] for margin in margins]) / units
     steps = np.maximum(np.sqrt(upright.steps**2 @ directions**2), 1e-5) / units
     ranges, basis = np.maximum(np.ptp(points, axis=0), 1), upright.basis @ directions * units
-    return Frame(
+    return ScaledRows(
         points, weights, steps, ranges, Walls.none(d), upright.columns, basis, upright.adjust, True
     )

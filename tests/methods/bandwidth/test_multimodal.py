@@ -1,10 +1,10 @@
-"""The automatic bandwidth where one column has several humps."""
+"""The automatic bandwidth where one column has several peaks."""
 
 import numpy as np
 import pytest
 
 import modalcore as mc
-from modalcore.methods.bandwidth.humps import _turns
+from modalcore.methods.bandwidth.multimodal import _turns
 
 
 def mixture(shares, means, spreads):
@@ -19,19 +19,19 @@ def mixture(shares, means, spreads):
         mixture([0.3, 0.2, 0.3, 0.2], [-4, -1, 2, 6], [1, 0.4, 1, 1]),
     ],
 )
-def test_a_broad_hump_does_not_pass_for_a_higher_narrow_one(density):
+def test_a_broad_peak_does_not_pass_for_a_higher_narrow_one(density):
     rng = np.random.default_rng(0)
     found = [mc.estimate_mode(density.sample(2000, rng), certify=False).location for _ in range(25)]
     assert np.abs(found - density.mode).max() < 0.15
 
 
-def test_a_tie_stays_with_the_hump_that_a_wider_smooth_finds_highest():
+def test_a_tie_stays_with_the_peak_that_a_wider_smooth_finds_highest():
     """Old Faithful's short eruptions have a narrow peak about as high as the long ones'."""
     eruptions = mc.read_example("old_faithful").frame["eruption_min"]
     assert mc.estimate_mode(eruptions).location == pytest.approx(4.4, abs=0.1)
 
 
-def test_a_spike_between_far_humps_is_smoothed_at_its_own_scale():
+def test_a_spike_between_far_peaks_is_smoothed_at_its_own_scale():
     density = mixture([0.44, 0.12, 0.44], [-4, 0, 5], [1.2, 0.15, 1.3])
     fit = mc.kde(density.sample(2000, np.random.default_rng(0)), kernel="gaussian")
     assert 0.5 * 0.15 < fit.bandwidth[0] < 1.5 * 0.15
