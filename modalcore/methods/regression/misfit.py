@@ -154,7 +154,7 @@ def _has_valley(
     """Whether a deep valley parts the highest peak from another that holds a fair share."""
     step, margin = width / 3, 12
     places = np.rint((values - low) / step).clip(-margin, (high - low) // step + margin) + margin
-    counts, noise = (np.bincount(places.astype(int), each) for each in (weights, squares))
+    counts, noise = (np.bincount(places.astype(int), v).astype(float) for v in (weights, squares))
     bins = np.arange(len(counts))
     bell = np.exp(-np.square((bins[:, None] - bins) / 3) / 2)
     bell[:, (bins == 0) | (bins >= (high - low) // step + 2 * margin)] = 0  # The far rows' bins.
