@@ -69,7 +69,7 @@ def modes() -> Iterator[Trial]:
     groups = {
         "standard": (cases.STANDARD | cases.FURTHER, 12),
         "held out": (cases.HELD_OUT, 20),
-        "several peaks": (cases.AWKWARD | cases.HELD_OUT_HUMPS, 16),
+        "several peaks": (cases.AWKWARD | cases.HELD_OUT_MULTIMODAL, 16),
         "2 and 3 columns": (cases.HELD_OUT_SKEWED, 8),
     }
     for title, (group, repeats) in groups.items():
