@@ -90,17 +90,17 @@ HELD_OUT = {
     "0.5 N(0, 0.5²) + 0.5 N(1, 2²)": _mixture([0.5, 0.5], [0, 1], [0.5, 2]),
 }
 MULTIMODAL = {
-    "narrow between equal peaks": _mixture([0.4, 0.2, 0.4], [-2, 0, 2], [1, 0.3, 1]),
-    "narrow between far peaks": _mixture([0.35, 0.3, 0.35], [-2.5, 0, 3], [1, 0.4, 1]),
-    "spike between unequal peaks": _mixture([0.45, 0.15, 0.4], [-1.5, 0.2, 1.8], [0.7, 0.18, 0.8]),
-    "narrow between close peaks": _mixture([0.4, 0.2, 0.4], [-1.2, 0, 1.2], [0.6, 0.2, 0.6]),
+    "narrow between equal humps": _mixture([0.4, 0.2, 0.4], [-2, 0, 2], [1, 0.3, 1]),
+    "narrow between far humps": _mixture([0.35, 0.3, 0.35], [-2.5, 0, 3], [1, 0.4, 1]),
+    "spike between unequal humps": _mixture([0.45, 0.15, 0.4], [-1.5, 0.2, 1.8], [0.7, 0.18, 0.8]),
+    "narrow between close humps": _mixture([0.4, 0.2, 0.4], [-1.2, 0, 1.2], [0.6, 0.2, 0.6]),
     "three alike": _mixture([0.3, 0.4, 0.3], [-3, 0, 3], [0.8, 0.6, 0.8]),
-    "narrow between lopsided peaks": _mixture([0.5, 0.25, 0.25], [-2.5, 0, 2], [1.1, 0.35, 0.7]),
-    "narrow beside a peak": _mixture([0.7, 0.3], [0, 2.5], [1, 0.3]),
-    "spike between far peaks": _mixture([0.44, 0.12, 0.44], [-4, 0, 5], [1.2, 0.15, 1.3]),
+    "narrow between lopsided humps": _mixture([0.5, 0.25, 0.25], [-2.5, 0, 2], [1.1, 0.35, 0.7]),
+    "narrow beside a hump": _mixture([0.7, 0.3], [0, 2.5], [1, 0.3]),
+    "spike between far humps": _mixture([0.44, 0.12, 0.44], [-4, 0, 5], [1.2, 0.15, 1.3]),
     "wide and highest, beside narrow": _mixture([0.8, 0.1, 0.1], [0, 3.5, -4], [1, 0.3, 0.4]),
-    "middling between wide peaks": _mixture([0.25, 0.4, 0.35], [-3, 0, 3.5], [1, 0.55, 1.3]),
-    "four peaks": _mixture([0.3, 0.2, 0.3, 0.2], [-4, -1, 2, 6], [1, 0.4, 1, 1]),
+    "middling between wide humps": _mixture([0.25, 0.4, 0.35], [-3, 0, 3.5], [1, 0.55, 1.3]),
+    "four humps": _mixture([0.3, 0.2, 0.3, 0.2], [-4, -1, 2, 6], [1, 0.4, 1, 1]),
     "asymmetric claw (Marron–Wand 12)": _mixture(
         [15.5, 8, 4, 2, 1, 0.5], [0, -1.5, -0.5, 0.5, 1.5, 2.5], [1, 0.4, 0.2, 0.1, 0.05, 0.025]
     ),
@@ -108,12 +108,12 @@ MULTIMODAL = {
 HELD_OUT_MULTIMODAL = {
     "narrow between 40% and 35%": _mixture([0.4, 0.25, 0.35], [-2.2, 0, 2.8], [0.9, 0.3, 1.1]),
     "narrow between 55% and 25%": _mixture([0.55, 0.2, 0.25], [-3, 0, 1.8], [1.4, 0.25, 0.6]),
-    "narrow between narrow peaks": _mixture([0.3, 0.35, 0.35], [-1.5, 0, 2], [0.5, 0.3, 0.7]),
-    "spike among three far peaks": _mixture([3, 1.4, 3, 2.6], [-5, 0, 4, 9], [1, 0.16, 0.9, 1]),
-    "middling between unlike peaks": _mixture([0.3, 0.38, 0.32], [-2.6, 0, 4], [0.9, 0.5, 1.5]),
+    "narrow between narrow humps": _mixture([0.3, 0.35, 0.35], [-1.5, 0, 2], [0.5, 0.3, 0.7]),
+    "spike among three far humps": _mixture([3, 1.4, 3, 2.6], [-5, 0, 4, 9], [1, 0.16, 0.9, 1]),
+    "middling between unlike humps": _mixture([0.3, 0.38, 0.32], [-2.6, 0, 4], [0.9, 0.5, 1.5]),
     "narrow at the end of three": _mixture([0.4, 0.35, 0.25], [0, 4, 7], [1, 1, 0.35]),
     "widest and highest of three": _mixture([0.15, 0.7, 0.15], [-3.5, 0, 4], [0.5, 1, 0.6]),
-    "five peaks": _mixture([2, 2, 2, 2, 2], [-6, -3, 0, 2.5, 6], [0.8, 0.7, 0.35, 0.7, 1]),
+    "five humps": _mixture([2, 2, 2, 2, 2], [-6, -3, 0, 2.5, 6], [0.8, 0.7, 0.35, 0.7, 1]),
 }
 SKEWED = {f"{name}, d = {d}": _known(known_density(name, d)) for d in (2, 3) for name in _SKEWED}
 _UNLIKE = (stats.gumbel_r(), stats.weibull_min(1.5, scale=1.5), stats.skewnorm(5, scale=2))
