@@ -36,8 +36,8 @@ def ruler_figure(
     With `h`, the bandwidth at factor 1, the marks are labelled with bandwidths.
     """
     figure = style.new_figure(height=19 * len(choices) + 6)
-    ladder = np.log(stops), np.linspace(0, 1, len(stops))
-    places = {title: np.interp(np.log(factor), *ladder) for title, factor in choices.items()}
+    positions = np.log(stops), np.linspace(0, 1, len(stops))
+    places = {title: np.interp(np.log(factor), *positions) for title, factor in choices.items()}
     # A label needs 0.45 of a phone's width. The rows are ordered so that no stem crosses one.
     crowded = max(places.values()) > 0.55
     leftward = {title: crowded and place > 0.45 for title, place in places.items()}
