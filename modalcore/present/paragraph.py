@@ -1,6 +1,7 @@
 """The parts of a methods paragraph that all analyses share. It is plain text."""
 
 import modalcore as mc
+from modalcore.formatting import number
 from modalcore.present.basis import conditions_in_words
 from modalcore.present.dataset import Dataset
 from modalcore.present.report.markup import as_plain
@@ -69,8 +70,10 @@ def data_in_words(dataset: Dataset, sample: mc.Sample) -> str:
     return f"{text}."
 
 
-def smoothing_in_words(kernel: mc.Kernel, rule: mc.BandwidthRule | None, aim: str) -> str:
-    """The kernel, and how its bandwidth was chosen. `aim` is that of the automatic rule."""
+def smoothing_in_words(
+    kernel: mc.Kernel, rule: mc.BandwidthRule | None, aim: str, widths: str
+) -> str:
+    """The kernel and its bandwidth. `aim` is that of the automatic rule, and `widths` gives h."""
     form = f"{kernel.form} " if kernel.d > 1 else ""
     text = f"The kernel was the {form}{kernel.family.title()} of order {kernel.order} "
     text += "(Yamasaki and Tanaka). The bandwidth was "
@@ -80,4 +83,8 @@ def smoothing_in_words(kernel: mc.Kernel, rule: mc.BandwidthRule | None, aim: st
         text += f"chosen {_RULES.get(rule.rule) or f'from the data, {aim}'}"
     if rule and rule.multiple != 1:
         text += f", and multiplied by {rule.multiple:g}"
-    return f"{text}{_SHAPES.get(rule.shape, '') if rule and kernel.d > 1 else ''}."
+    if rule and kernel.d > 1:
+        text += _SHAPES.get(rule.shape, "")
+    whose = "the kernel's" if kernel.order == 2 else "the order-2 kernel's"
+    deviation = number(kernel.standard_deviation)
+    return f"{text}. It was h = {widths}, where {whose} standard deviation is {deviation} h."

@@ -8,7 +8,6 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import plotly.graph_objects as go
 
 import modalcore as mc
-from modalcore.formatting import number
 from modalcore.lazy import cached_property
 from modalcore.present import files, paragraph, settings
 from modalcore.present.basis import basis_in_words
@@ -215,13 +214,14 @@ class KernelMethodPresenter(Presenter[R]):
     """What the automatic bandwidth is chosen for."""
 
     @property
-    @abstractmethod
-    def kernel(self) -> mc.Kernel: ...
+    def fit(self) -> Any:
+        """What has the `kernel` and the `rule`: the result, or the density that it rests on."""
+        return self.result
 
     @property
-    @abstractmethod
     def rule(self) -> mc.BandwidthRule | None:
         """What chose the bandwidth, unless it was given as numbers."""
+        return self.fit.rule
 
     @property
     def smoothed(self) -> list[Scale]:
@@ -237,22 +237,20 @@ class KernelMethodPresenter(Presenter[R]):
         return settings.widths_in_words(self.smoothed, self.result, self.ignored)
 
     def settings(self) -> dict[str, str]:
-        kernel = settings.kernel_settings(self.kernel, self.rule)
+        kernel = settings.kernel_settings(self.fit.kernel, self.rule)
         return super().settings() | kernel | {"Bandwidth h": self.bandwidth_in_words()}
 
     def methods(self) -> str:
+        widths = as_plain(self.bandwidth_in_words())
         return paragraph.with_references(
             paragraph.data_in_words(self.dataset, self.sample),
             self.estimator(),
-            paragraph.smoothing_in_words(self.kernel, self.rule, self.aim),
-            f"It was h = {as_plain(self.bandwidth_in_words())}, where the kernel's standard "
-            f"deviation{' at order 2' if self.kernel.order > 2 else ''} is "
-            f"{number(self.kernel.standard_deviation)} h.",
+            paragraph.smoothing_in_words(self.fit.kernel, self.rule, self.aim, widths),
         )
 
     def keywords(self) -> dict[str, Any]:
         """A rule could choose otherwise in a later release, so it gives way to its choice."""
-        k, h = self.kernel, self.result.bandwidth
+        k, h = self.fit.kernel, self.result.bandwidth
         return {"kernel": k.family, "order": k.order, "form": k.form, "bandwidth": h}
 
 

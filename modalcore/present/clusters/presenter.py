@@ -107,8 +107,8 @@ class ClustersPresenter(KernelMethodPresenter[mc.Clusters]):
         return cls(result, dataset, peaks=peaks, **choices)
 
     @property
-    def kernel(self) -> mc.Kernel:
-        return self.result.kde.kernel
+    def fit(self) -> mc.Density:
+        return self.result.kde
 
     @property
     def rule(self) -> mc.BandwidthRule | None:

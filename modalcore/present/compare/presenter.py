@@ -40,12 +40,8 @@ class ComparisonPresenter(KernelMethodPresenter[mc.ModeComparison]):
     """Where there are many groups, the one to show differences from. By default, the largest."""
 
     @property
-    def kernel(self) -> mc.Kernel:
-        return self.result.estimates[largest(self.result)].kde.kernel
-
-    @property
-    def rule(self) -> mc.BandwidthRule | None:
-        return self.result.estimates[largest(self.result)].kde.rule
+    def fit(self) -> mc.Density:
+        return self.result.estimates[largest(self.result)].kde
 
     @property
     def answer(self) -> str:

@@ -51,14 +51,6 @@ class DensityPresenter(KernelMethodPresenter[mc.Density]):
         return cls(result, dataset, modes=mc.find_modes(result), **choices)
 
     @property
-    def kernel(self) -> mc.Kernel:
-        return self.result.kernel
-
-    @property
-    def rule(self) -> mc.BandwidthRule | None:
-        return self.result.rule
-
-    @property
     def test(self) -> PeaksPresenter | None:
         return PeaksPresenter(self.peaks, self.dataset, zoom=self.zoom) if self.peaks else None
 

@@ -53,12 +53,8 @@ class ModePresenter(KernelMethodPresenter[mc.ModeEstimate]):
         return replace(shown, typical=mc.in_sample_mode(result.sample, **shown.keywords()))
 
     @property
-    def kernel(self) -> mc.Kernel:
-        return self.result.kde.kernel
-
-    @property
-    def rule(self) -> mc.BandwidthRule | None:
-        return self.result.kde.rule
+    def fit(self) -> mc.Density:
+        return self.result.kde
 
     @property
     def answer(self) -> str:

@@ -42,14 +42,6 @@ class CurvesPresenter(KernelMethodPresenter[mc.ModalCurves]):
     more_notes: Sequence[str] = ()
 
     @property
-    def kernel(self) -> mc.Kernel:
-        return self.result.kernel
-
-    @property
-    def rule(self) -> mc.BandwidthRule | None:
-        return self.result.rule
-
-    @property
     def question(self) -> str:
         return f"What is the most typical {as_code(self._y.name)} for each {as_code(self._x.name)}?"
 

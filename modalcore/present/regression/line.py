@@ -59,14 +59,6 @@ class LinePresenter(KernelMethodPresenter[mc.ModalRegression]):
         return cls(result, dataset, intervals=intervals, others=other_lines(result), **choices)
 
     @property
-    def kernel(self) -> mc.Kernel:
-        return self.result.kernel
-
-    @property
-    def rule(self) -> mc.BandwidthRule | None:
-        return self.result.rule
-
-    @property
     def smoothed(self) -> list[Scale]:
         return scales_of(self.result.y)
 
