@@ -61,7 +61,7 @@ def judge(x: Floats) -> dict[str, Any]:
         "upper": region.upper[0],
         "clusters": (clusters := len(mc.mode_clusters(mode.kde.sample).modes)),
         "below 0 wrongly": x.min() >= 0 > region.lower[0],
-        "stretched": any("stretched" in note for note in region.notes),
+        "stretched": any(note.code == "interval-stretched" for note in region.notes),
         "halves disagree, with no rival": apart and not len(first.rivals) + len(second.rivals),
         "ten clusters or more": clusters >= 10,
         "an end set by the estimate's bias": region._biased,

@@ -27,6 +27,7 @@ from modalcore.methods.data.columns import as_numbers
 from modalcore.methods.data.preparing import SampleSize, checked_weights
 from modalcore.methods.data.redundancy import Redundancy, find_redundancy
 from modalcore.methods.regression.fit import ModalRegression, modal_regression
+from modalcore.notes import Note
 
 __all__ = ["ModalRegressor", "ModeClustering"]
 
@@ -53,7 +54,7 @@ class ModeClustering(ClusterMixin, BaseEstimator):
         The modes.
     n_clusters_ : int
     bandwidth_ : ndarray of shape (n_features_in_,), or a matrix
-    notes_ : tuple of str
+    notes_ : tuple of Note
         Fallbacks taken, and reasons for doubt.
     result_ : modalcore.Clusters
         The whole result, with each cluster's significance.
@@ -197,7 +198,7 @@ class ModalRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     coef_ : ndarray of shape (n_features_in_,), or (n_targets, n_features_in_) if y is 2-D
     intercept_ : float, or ndarray of shape (n_targets,) if y is 2-D
     bandwidth_ : ndarray of shape (n_targets,), a matrix, or None
-    notes_ : tuple of str
+    notes_ : tuple of Note
         Fallbacks taken, and reasons for doubt.
     result_ : modalcore.ModalRegression or None
         The whole result on the features in use, with its confidence intervals.
@@ -310,9 +311,10 @@ class ModalRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     def _pass_through(self, X: Floats, y: Floats, flat: bool) -> Self:
         """The flattest line through all these rows, each of which is then at its kernel's top."""
-        note = (
+        note = Note(
             f"There are only {len(X)} distinct samples, so the line passes through them all, and "
-            "says nothing of the mode. Give more samples, or use fewer features."
+            "says nothing of the mode. Give more samples, or use fewer features.",
+            "few-rows",
         )
         warnings.warn(note, UserWarning, stacklevel=3)
         slopes = np.linalg.lstsq(X[1:] - X[0], y[1:] - y[0])[0].T

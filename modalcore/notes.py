@@ -3,7 +3,12 @@
 from collections.abc import Iterable
 from typing import Any, Literal
 
-Weight = Literal["doubt", "record"]
+# Notes with these codes only record what was done. Every other is a reason for doubt.
+_RECORDS = {
+    *("rows-left-out", "columns-left-out", "class-ends", "effective-size", "heaps-spread"),
+    *("boundary-at-zero", "bandwidth-adjusted", "quick-shift", "other-scales", "file-layout"),
+    *("values-converted", "study-scope", "other-version"),
+}
 
 
 class Note(str):
@@ -18,7 +23,8 @@ class Note(str):
     columns : tuple of str
         The names of the columns that it concerns. It is empty if it concerns no one column.
     weight : {"doubt", "record"}
-        Whether it is a reason to doubt the answer, or only a record of what was done.
+        Whether it is a reason to doubt the answer, or only a record of what was done. The code
+        decides this.
 
     Examples
     --------
@@ -31,19 +37,20 @@ class Note(str):
 
     code: str
     columns: tuple[str, ...]
-    weight: Weight
 
-    def __new__(
-        cls, text: str, code: str, columns: Iterable[str] = (), weight: Weight = "doubt"
-    ) -> "Note":
+    def __new__(cls, text: str, code: str, columns: Iterable[str] = ()) -> "Note":
         note = super().__new__(cls, text)
-        note.code, note.columns, note.weight = code, tuple(columns), weight
+        note.code, note.columns = code, tuple(map(str, columns))
         return note
 
+    @property
+    def weight(self) -> Literal["doubt", "record"]:
+        return "record" if self.code in _RECORDS else "doubt"
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Note, (str(self), self.code, self.columns, self.weight)
+        return Note, (str(self), self.code, self.columns)
 
 
-def without(notes: Iterable[str], *codes: str) -> list[str]:
+def without(notes: Iterable[Note], *codes: str) -> list[Note]:
     """The notes that have none of these codes."""
-    return [note for note in notes if not (isinstance(note, Note) and note.code in codes)]
+    return [note for note in notes if note.code not in codes]

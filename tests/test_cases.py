@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
+from tests.notes import codes
 from tests.tables.helpers import read_by_pandas
 
 CASES = Path(__file__).with_name("cases")
@@ -87,4 +88,4 @@ def test_a_curved_trend_is_followed_and_the_straight_fit_says_that_it_does_not_s
     curves = mc.modal_curves(x, y)
     assert len(curves.branches) == 1
     assert curves.predict([2, 6, 10]) == pytest.approx([0, 4, 16], abs=0.6)
-    assert "does not suit" in mc.modal_regression(x, y).notes[0]
+    assert codes(mc.modal_regression(x, y))[0] == "not-straight"

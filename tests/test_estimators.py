@@ -100,7 +100,7 @@ def test_a_one_hot_encoding_loses_its_last_column_even_beside_a_wild_row():
     features[0, 3:] = 1e9
     model = ModalRegressor(bandwidth=1.0).fit(features, Y + groups @ [5, 0, 2])
     assert model.coef_ == pytest.approx([3, -2, 0, 2, -1], abs=0.2)
-    assert "“x2” was left out" in model.notes_[0]
+    assert (model.notes_[0].code, model.notes_[0].columns) == ("columns-left-out", ("x2",))
     assert model.predict(features[1:]) == pytest.approx(
         features[1:] @ model.coef_ + model.intercept_
     )

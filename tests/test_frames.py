@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import modalcore as mc
+from tests.notes import codes
 
 RNG = np.random.default_rng(0)
 N = 120
@@ -182,7 +183,7 @@ def test_types_that_pandas_lacks():
         coded = pa.array([3, gap, 1]).dictionary_encode(null_encoding="encode")
         assert mc.prepare(coded).rows.tolist() == [0, 2]
     nested = mc.overview(pl.DataFrame({"list": [[1], None], "record": [{"a": 1}] * 2}))
-    assert all("lists or records" in each.notes[0] for each in nested.columns.values())
+    assert all(codes(each) == ["no-summary"] for each in nested.columns.values())
     assert mc.prepare(pl.Series([1.5])).names == ("column 1",)
     with pytest.raises(mc.InputError, match="“who” holds Python objects"):
         mc.compare_modes([1, 2], pl.Series("who", [object(), object()], pl.Object))

@@ -26,6 +26,7 @@ from modalcore.methods.bandwidth.rules import (
 from modalcore.methods.data.diagnostics import peak_notes, subsample
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
+from modalcore.notes import Note
 from modalcore.results import Drawable, Result
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
@@ -53,7 +54,7 @@ class Density(Result, Drawable):
     kernel : Kernel
     sample : Sample
         The rows that it was fitted to. `names` holds their columns' names.
-    notes : tuple of str
+    notes : tuple of Note
 
     Notes
     -----
@@ -74,7 +75,7 @@ class Density(Result, Drawable):
     sample: Sample
     kernel: Kernel
     bandwidth: Floats  # (d,), or (d, d) if it was given as a matrix
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     matrix: Floats  # H
     origin: Floats
     walls: Walls  # in the engine's units
@@ -167,7 +168,7 @@ class Density(Result, Drawable):
         """H⁻¹(point − X_i) for the rows in the kernel's reach and a few more, and their weights."""
         return self.surface.neighbours(self.to_engine(point)[0], rough * self.surface.rough)
 
-    def doubts(self, peak: Floats, height: float) -> tuple[str, ...]:
+    def doubts(self, peak: Floats, height: float) -> tuple[Note, ...]:
         """Notes on a peak, in the data's units, where the kernel sum is `height`."""
         rows, place = self.sample.spread, self.sample.place(peak)
         widths = np.linalg.norm(self.matrix, axis=1) * self.kernel.standard_deviation
@@ -274,7 +275,7 @@ def fit_density(
     sample: Sample,
     kernel: Kernel,
     bandwidth: Floats,
-    notes: tuple[str, ...] = (),
+    notes: tuple[Note, ...] = (),
     rule: BandwidthRule | None = None,
 ) -> Density:
     """`kde` for data, a kernel and a bandwidth that are already checked."""
@@ -287,7 +288,7 @@ def plan_density(
     sample: Sample,
     kernel: Kernel,
     bandwidth: Floats,
-    notes: tuple[str, ...] = (),
+    notes: tuple[Note, ...] = (),
     rule: BandwidthRule | None = None,
 ) -> Density:
     """`fit_density`, but the rows are sorted only when the surface is first used."""

@@ -10,6 +10,7 @@ from modalcore import mode_clusters
 from modalcore.arrays import Floats, Ints
 from modalcore.errors import InputError
 from modalcore.lazy import cached_property
+from modalcore.notes import Note
 from modalcore.study.problems import Prediction, Problem
 from modalcore.theory.densities.known import KnownDensity
 from modalcore.theory.kernels.families import Kernel
@@ -60,27 +61,32 @@ class ClusteringProblem(Problem):
             "error_rate_if_right": float(rates.mean()) if len(rates) else np.nan,
         }
 
-    def notes(self, kernels: Sequence[Kernel]) -> list[str]:
+    def notes(self, kernels: Sequence[Kernel]) -> list[Note]:
         notes = [
-            f"Mean shift stalls on the cusps of the {kernel.family.title()} kernel, so it clusters "
-            "by quick shift, which the theory does not describe."
+            Note(
+                f"Mean shift stalls on the cusps of the {kernel.family.title()} kernel, so it "
+                "clusters by quick shift, which the theory does not describe.",
+                "theory-may-fail",
+            )
             for kernel in kernels
             if kernel.has_cusp
         ]
         if not self.has_theory:
-            notes.append(
+            text = (
                 "The paper has no theory of the clustering error above one dimension, so only the "
                 f"measured rate is given. It is counted on {_TEST_POINTS:,} fixed test points."
             )
+            notes.append(Note(text, "study-scope"))
         return notes
 
-    def cell_notes(self, fits: Floats) -> list[str]:
+    def cell_notes(self, fits: Floats) -> list[Note]:
         if not self.has_theory or self.extra_columns(fits)["right_count_share"] == 1:
             return []
-        return [
+        text = (
             "Some trials found too many or too few clusters. That counts in the measured rate, "
             "but the theory assumes that it never happens."
-        ]
+        )
+        return [Note(text, "theory-may-fail")]
 
     def _estimate(self, data: Any, **options: Any) -> Any:
         return mode_clusters(data, **options)

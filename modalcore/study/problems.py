@@ -12,6 +12,7 @@ from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.methods.bandwidth.rules import RULES
 from modalcore.methods.data.preparing import prepare
+from modalcore.notes import Note
 from modalcore.theory.densities import KnownDensity
 from modalcore.theory.kernels import Kernel
 from modalcore.theory.optimality import VANISHING_BIAS
@@ -27,7 +28,7 @@ class Prediction(NamedTuple):
     loss: float
     bias: Floats
     covariance: Floats
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 class Problem(ABC):
@@ -117,11 +118,11 @@ class Problem(ABC):
         """More figures for the table, from one cell's (trials, width) fits."""
         return {}
 
-    def notes(self, kernels: Sequence[Kernel]) -> list[str]:
+    def notes(self, kernels: Sequence[Kernel]) -> list[Note]:
         """What a reader of the results should know."""
         return []
 
-    def cell_notes(self, fits: Floats) -> list[str]:
+    def cell_notes(self, fits: Floats) -> list[Note]:
         """What a reader of one cell should know, given its fits."""
         return []
 
@@ -148,10 +149,13 @@ class ModeProblem(Problem):
 class InSampleProblem(ModeProblem):
     title = "The in-sample mode"
 
-    def notes(self, kernels: Sequence[Kernel]) -> list[str]:
+    def notes(self, kernels: Sequence[Kernel]) -> list[Note]:
         return [
-            f"At d = {self.d} and order {q} the condition (d − 2) q < d + 2 fails, so the "
-            "in-sample mode need not follow the AMSE, which is the kernel mode's."
+            Note(
+                f"At d = {self.d} and order {q} the condition (d − 2) q < d + 2 fails, so the "
+                "in-sample mode need not follow the AMSE, which is the kernel mode's.",
+                "theory-may-fail",
+            )
             for q in sorted({kernel.order for kernel in kernels})
             if (self.d - 2) * q >= self.d + 2
         ]

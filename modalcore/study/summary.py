@@ -12,6 +12,7 @@ from scipy.special import stdtr
 
 import modalcore
 from modalcore.arrays import Floats
+from modalcore.notes import Note
 from modalcore.study.design import Design
 from modalcore.study.paper import beside_paper
 from modalcore.study.problems import ORACLE, Prediction, Problem
@@ -36,8 +37,8 @@ class Summary:
     """
 
     table: pd.DataFrame
-    notes: tuple[str, ...]
-    mixed: str | None = None
+    notes: tuple[Note, ...]
+    mixed: Note | None = None
 
 
 def summarise(results: Results) -> Summary:
@@ -54,7 +55,10 @@ def summarise(results: Results) -> Summary:
         for row in _rows(design, d, order, n, results.fits(d, n))
     ]
     counts = Counter(note for row in rows for note in row.pop("notes"))
-    notes = [f"In {cells} of {len(rows)} cells: {note}" for note, cells in counts.items()]
+    notes = [
+        Note(f"In {cells} of {len(rows)} cells: {note}", note.code)
+        for note, cells in counts.items()
+    ]
     notes = [*dict.fromkeys([*_design_notes(design), *notes])]
     table = beside_paper(pd.DataFrame(rows), design)
     by_cell = {(d, n): results.versions(d, n) for d in design.dimensions for n in design.sizes}
@@ -64,7 +68,8 @@ def summarise(results: Results) -> Summary:
         mixed = _mixed_note(versions)
         return Summary(table.assign(versions=named), (mixed, *notes), mixed)
     for other in set(versions) - {modalcore.__version__}:
-        notes.append(f"modalcore {other} ran these trials. This is {modalcore.__version__}.")
+        text = f"modalcore {other} ran these trials. This is {modalcore.__version__}."
+        notes.append(Note(text, "other-version"))
     return Summary(table, tuple(notes))
 
 
@@ -132,10 +137,11 @@ def _rows(design: Design, d: int, order: int, n: int, fits: Floats) -> Iterator[
             }
             notes += problem.cell_notes(cell)
         if len(cell) >= _ENOUGH_TRIALS and loss.max() > _DOMINANT_SHARE * loss.sum():
-            notes.append(
+            text = (
                 "One wild trial makes over a quarter of the error, so the mean and its standard "
                 "error are unsteady. More trials will settle them."
             )
+            notes.append(Note(text, "wild-trial"))
         yield row | {"notes": notes}
 
 
@@ -162,23 +168,26 @@ def _ratio(loss: Floats, reference: Floats) -> dict[str, float]:
     return {"ratio": ratio, "ratio_se": error}
 
 
-def _mixed_note(versions: Counter[str]) -> str:
+def _mixed_note(versions: Counter[str]) -> Note:
     shares = (f"{count(trials, 'trial')} from {name}" for name, trials in sorted(versions.items()))
-    return (
+    return Note(
         f"These results are mixed from several versions of modalcore: {listed(shares)}. An "
         "estimate can change between versions. For one version's figures, run the study in a new "
-        "file."
+        "file.",
+        "mixed-versions",
     )
 
 
-def _design_notes(design: Design) -> Iterator[str]:
+def _design_notes(design: Design) -> Iterator[Note]:
     for d in design.dimensions:
         yield from design.problem(d).notes(design.kernels(d))
     for family in design.families:
         if family not in HIERARCHIES and max(design.orders) > 2:
-            yield f"The {family.title()} kernel has order 2 only, so is left out at higher orders."
+            text = f"The {family.title()} kernel has order 2 only, so is left out at higher orders."
+            yield Note(text, "study-scope")
     if design.rule != ORACLE and design.problem(design.dimensions[0]).has_theory:
-        yield (
+        yield Note(
             "The theory is worked out at the rule's median bandwidth. It leaves out how the rule's "
-            "choice varies between samples."
+            "choice varies between samples.",
+            "study-scope",
         )

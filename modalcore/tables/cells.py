@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.work import CORES, Pool
+from modalcore.notes import Note
 from modalcore.tables.table import Reading
 
 Result = TypeVar("Result")
@@ -35,7 +36,7 @@ class Cells:
     rows: Ints
     """Each row's number in the file, from 1, as a spreadsheet would show it."""
     reading: Reading
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
     stored: Mapping[int, Floats] = field(default_factory=dict)
     """By column, the cells that the file stores as numbers rather than text, and else NaN."""
     short_rows: Sequence[int] = ()

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from modalcore.arrays import is_whole
 from modalcore.errors import InputError
+from modalcore.notes import Note
 from modalcore.tables.cells import Cells, sample_cells
 from modalcore.tables.formats.delimited import read_text
 from modalcore.tables.formats.parquet import read_parquet
@@ -215,6 +216,6 @@ def _split_again(
         return None
     if not table.numeric_columns or inner.reading.separator == " ":
         return None
-    note = "Each row was in a single cell, and was split into columns."
+    note = Note("Each row was in a single cell, and was split into columns.", "file-layout")
     reading = replace(cells.reading, classes=table.reading.classes)
     return replace(table, notes=(*cells.notes, note, *table.notes), reading=reading)

@@ -6,6 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from modalcore.lazy import cached_property
+from modalcore.notes import Note
 from modalcore.tables import ranking
 from modalcore.tables.roles import Profile, Role, judged_rows, profile
 from modalcore.tables.wording import some_names
@@ -52,7 +53,7 @@ class Table:
         The data, one row an observation. A cell that is missing or could not be read is NaN.
         Dates are datetime64, durations timedelta64, times of day `datetime.time`, and classes
         pandas intervals; a gap among those is whatever `pandas.isna` finds.
-    notes : tuple of str
+    notes : tuple of Note
         Whatever was guessed, skipped or could not be read. Rows are numbered as in a spreadsheet.
     columns : tuple of Column
         Each column's `name`, its `kind` ("number", "identifier", "date", "time", "duration",
@@ -98,7 +99,7 @@ class Table:
     """
 
     frame: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     columns: tuple[Column, ...]
     reading: Reading
     count_column: str | None = None

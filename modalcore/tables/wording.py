@@ -2,17 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from modalcore.arrays import Ints
 from modalcore.wording import listed, plural
 
-Remark = tuple[str, str]
-"""The words before and after a column's name. Columns with the same remark share a sentence."""
-
 _LONGEST_QUOTE = 40
 _MOST_LISTED = 5
+
+
+class Remark(NamedTuple):
+    """A note that lacks only its column's name. Columns with the same remark share one note."""
+
+    before: str
+    after: str
+    code: str
 
 
 def quoted(text: str) -> str:

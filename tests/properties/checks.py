@@ -1,12 +1,11 @@
 """The two properties, as lists of what breaks them."""
 
-import re
-
 import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
 import modalcore as mc
+from tests.notes import undocumented
 from tests.properties.calls import answers
 
 # Where the documentation gives NaN or infinity a meaning.
@@ -37,6 +36,8 @@ AS_WRITTEN = {
     *("Sample.input_rows", "Sample.input_index", "Sample.to_frame", "Sample.input_notes"),
     *("Sample.suggested", "Clusters.links", "InSampleMode.index"),
 }
+ON_THE_ROWS = {"serial-rows", "rows-left-out", "weights-as-counts"}
+NOTES = ("notes", "notes_", "adjustments")
 
 
 def all_answers(call, table):
@@ -56,16 +57,16 @@ def numbers(value):
     return array.astype(float) if array.dtype.kind in "biuf" else None
 
 
-def not_finite(call, table):
-    return sorted(
-        {
-            path
-            for path, value in all_answers(call, table)
-            if path.split()[-1] not in MAY_BE_MISSING
-            and (found := numbers(value)) is not None
-            and not np.isfinite(found).all()
-        }
-    )
+def ill_formed(call, table):
+    """Numbers that are not finite, and notes that lack a documented code."""
+    faults = set()
+    for path, value in all_answers(call, table):
+        name = path.split()[-1]
+        if name.rpartition(".")[2] in NOTES:
+            faults |= {f"{path}: {note}" for note in undocumented(value)}
+        elif name not in MAY_BE_MISSING and (found := numbers(value)) is not None:
+            faults |= set() if np.isfinite(found).all() else {path}
+    return sorted(faults)
 
 
 def unlike_repeats(call, table):
@@ -89,9 +90,7 @@ def unlike_repeats(call, table):
 
 def about_the_data(notes):
     """Without those on how the rows were written: their order, their number and their weights."""
-    return [
-        note for note in notes if not re.search("resembles|left out|as counts|no usable rows", note)
-    ]
+    return [note for note in notes if getattr(note, "code", None) not in ON_THE_ROWS]
 
 
 def alike(ours, theirs):

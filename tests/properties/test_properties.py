@@ -1,4 +1,4 @@
-"""Every public call gives finite numbers or `InputError`, and counts equal repeated rows.
+"""Every public call gives finite numbers and coded notes, or `InputError`. Counts equal repeats.
 
 For a long run with a fresh seed, which a failure's report names:
 
@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from modalcore.methods.data.sample import _MOST_MERGED
 from tests.properties import calls
 from tests.properties.calls import CALLS
-from tests.properties.checks import all_answers, not_finite, unlike_repeats
+from tests.properties.checks import all_answers, ill_formed, unlike_repeats
 from tests.properties.tables import Case, cases
 
 EFFORT = int(os.environ.get("PROPERTY_EFFORT", "1"))
@@ -50,7 +50,7 @@ def holds(faults, name, sizes, weights, examples):
 @pytest.mark.parametrize("name", CALLS)
 def test_a_small_table_gives_finite_numbers_or_a_refusal(name):
     sizes = [*range(1, 13), *range(15, 200, 9)]
-    holds(not_finite, name, sizes, OTHER_WEIGHTS + COUNTS, EXAMPLES)
+    holds(ill_formed, name, sizes, OTHER_WEIGHTS + COUNTS, EXAMPLES)
 
 
 @pytest.mark.parametrize("name", CALLS)
@@ -62,8 +62,8 @@ def test_counts_in_a_small_table_equal_repeated_rows(name):
     ("name", "switch"), [(name, each) for name in CALLS for each in sorted({*CALLS[name].switches})]
 )
 def test_both_properties_hold_on_each_side_of_a_switch(name, switch):
-    holds(not_finite, name, [switch - 1, switch], OTHER_WEIGHTS, 1)
-    holds(not_finite, name, [switch + 1], OTHER_WEIGHTS, 1)
+    holds(ill_formed, name, [switch - 1, switch], OTHER_WEIGHTS, 1)
+    holds(ill_formed, name, [switch + 1], OTHER_WEIGHTS, 1)
     # More repeated rows than that are not merged, and equal their counts only closely.
     holds(unlike_repeats, name, [min(switch + 1, _MOST_MERGED)], COUNTS, 1)
 

@@ -11,6 +11,7 @@ from modalcore.study.clustering import error_rate, find_borders, true_basins
 from modalcore.study.results import Trial
 from modalcore.study.running import run_trial, trial_data
 from modalcore.theory.catalogue import known_density
+from tests.notes import codes
 
 LINE = Design(estimator="clusters", density="two-groups", families="biweight", sizes=[2000])
 
@@ -88,4 +89,4 @@ def test_in_the_plane_the_rate_is_measured_without_a_theory():
     assert cell.right_count_share == 1
     assert cell.error_rate < 0.02
     assert np.isnan(cell.asymptotic_rate)
-    assert "no theory" in summary.notes[0]
+    assert codes(summary)[0] == "study-scope"

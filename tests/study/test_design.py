@@ -11,6 +11,7 @@ from modalcore.study import Design, read_study, summarise
 from modalcore.study.command import command_for, main
 from modalcore.study.paper import PAPER_DESIGN
 from modalcore.study.results import Results
+from tests.notes import codes
 
 MIXTURE = NormalMixture([1, 2], [0, 1], [1, 3])
 
@@ -52,7 +53,7 @@ def test_kernels_that_do_not_exist_or_repeat_another_are_left_out():
         ("cosine", 2),
         ("gaussian", 4),
     ]
-    assert "Cosine kernel has order 2 only" in summarise(Results(design)).notes[0]
+    assert codes(summarise(Results(design)))[0] == "study-scope"
 
 
 def test_trials_are_queued_so_that_all_cells_fill_together():

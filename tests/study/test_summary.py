@@ -9,6 +9,7 @@ from modalcore.study import Design, run_study, summarise
 from modalcore.study.results import Results, Trial
 from modalcore.study.running import run_trial, trial_data
 from modalcore.theory.catalogue import known_density
+from tests.notes import codes
 
 
 def made_up(deviations):
@@ -50,7 +51,7 @@ def test_one_wild_trial_gets_a_note():
     deviations = paired_deviations(np.random.default_rng(0))
     assert not summarise(made_up(deviations)).notes
     deviations[0, 0] = 50
-    assert "One wild trial" in summarise(made_up(deviations)).notes[0]
+    assert codes(summarise(made_up(deviations)))[0] == "wild-trial"
 
 
 @pytest.mark.parametrize(
@@ -85,6 +86,6 @@ def test_regression_follows_its_theory():
 
 def test_the_in_sample_condition_is_pointed_out_where_it_fails():
     design = Design(estimator="in-sample-mode", dimensions=[3], orders=[4, 6], families="biweight")
-    failing = [note for note in summarise(Results(design)).notes if "condition" in note]
+    failing = [note for note in summarise(Results(design)).notes if note.code == "theory-may-fail"]
     assert len(failing) == 1
     assert "order 6" in failing[0]

@@ -5,6 +5,7 @@ import pandas as pd
 from modalcore import read_table
 from modalcore.frames import TEXT
 from modalcore.tables.examples import example_path
+from tests.notes import undocumented
 
 
 def read_by_pandas(path, **options):
@@ -26,10 +27,14 @@ def csv(frame, **options):
 
 
 def read(text, **options):
-    return read_table(text.encode(), **options)
+    table = read_table(text.encode(), **options)
+    assert not undocumented(table.notes)
+    return table
 
 
 def said(table):
+    """The notes' words, for tests of the rows, cells and readings that they quote."""
+    assert not undocumented(table.notes)
     return " ".join(table.notes)
 
 

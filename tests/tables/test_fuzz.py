@@ -8,6 +8,7 @@ import pytest
 from benchmarks.mutations import FORMATS, mutation, originals, outcome
 from modalcore import InputError, read_table
 from modalcore.tables.examples import example_path
+from tests.notes import undocumented
 
 PENGUINS = pd.read_csv(example_path("penguins")).head(12)
 CELLS = [
@@ -61,7 +62,7 @@ def check(content, **options):
     assert table.frame.columns.is_unique
     assert set(table.measurements) <= set(table.analysable_columns)
     assert table.count_column not in table.measurements
-    assert all(note.endswith(".") for note in table.notes)
+    assert all(note.endswith(".") for note in table.notes) and not undocumented(table.notes)
     return True
 
 

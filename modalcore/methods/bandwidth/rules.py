@@ -19,6 +19,7 @@ from modalcore.methods.bandwidth.reference import (
     normal_reference,
 )
 from modalcore.methods.data.sample import Sample
+from modalcore.notes import Note
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
@@ -88,7 +89,7 @@ class BandwidthRule:
 
 
 Bandwidth = str | ArrayLike | BandwidthRule
-Choice = tuple[Floats, tuple[str, ...]]
+Choice = tuple[Floats, tuple[Note, ...]]
 """A bandwidth in the data's units, and notes on it."""
 
 
@@ -105,7 +106,7 @@ def select_bandwidth(sample: Sample, kernel: Kernel, rule: str = "auto") -> Choi
     A constant column gets a positive h, and has no effect on the others.
     """
     free = ~(dominated_columns(sample) if rule == "auto" else sample.constant)
-    h, notes = np.empty(sample.d), tuple[str, ...]()
+    h, notes = np.empty(sample.d), tuple[Note, ...]()
     if free.any():
         reduced = make_kernel(kernel.family, int(free.sum()), kernel.order, kernel.form)
         h[free] = _for_mode(sample, reduced) if rule == "auto" else _named(sample, reduced, rule)
@@ -178,10 +179,12 @@ def respect_rounding(sample: Sample, kernel: Kernel, h: Floats) -> Choice:
     if not narrow:
         return np.maximum(h, least), ()
     steps = " or ".join(dict.fromkeys(f"{sample.resolution[j]:.3g}" for j in narrow))
-    return np.maximum(h, least), (
-        f"The values of {named(sample.names[j] for j in narrow)} come in steps of {steps}, so "
-        "the bandwidth was widened: a narrower one would put a peak on each step.",
+    names = [sample.names[j] for j in narrow]
+    text = (
+        f"The values of {named(names)} come in steps of {steps}, so "
+        "the bandwidth was widened: a narrower one would put a peak on each step."
     )
+    return np.maximum(h, least), (Note(text, "bandwidth-adjusted", names),)
 
 
 def _shaped(sample: Sample, h: Floats, shape: str) -> Floats:

@@ -13,6 +13,7 @@ from modalcore.methods.clusters.scaled_rows import ScaledRows, along_columns, al
 from modalcore.methods.clusters.search import BandwidthSearch
 from modalcore.methods.clusters.trials import BandwidthTrial, others_than, smoothest_like
 from modalcore.methods.data.sample import Sample
+from modalcore.notes import Note
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
 from modalcore.wording import named, plural
@@ -39,17 +40,19 @@ class Smoothing:
         reduced = make_kernel(kernel.family, self.dimensions, kernel.order, kernel.form)
         h = self.deviations * np.sqrt(kernel.order / 2) / reduced.standard_deviation
         if h.ndim == 2:
-            return h, (
+            text = (
                 "The columns are nearly collinear, and the groups part across their common trend. "
-                "So the kernel is tilted, and the bandwidth is a matrix.",
+                "So the kernel is tilted, and the bandwidth is a matrix."
             )
+            return h, (Note(text, "bandwidth-adjusted"),)
         h, notes = respect_rounding(sample, reduced, h)
         if count := int(self.ignored.sum()):
-            notes += (
+            text = (
                 f"{named(np.compress(self.ignored, sample.names))} {plural(count, 'does', 'do')} "
                 f"not help to tell the groups apart, so {plural(count, 'its', 'their')} bandwidth "
-                f"is very wide and {plural(count, 'it plays', 'they play')} no part.",
+                f"is very wide and {plural(count, 'it plays', 'they play')} no part."
             )
+            notes += (Note(text, "columns-left-out", np.compress(self.ignored, sample.names)),)
         return h, notes
 
 

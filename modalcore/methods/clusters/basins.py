@@ -1,5 +1,6 @@
 """The raw basins of a density estimate, before any are merged."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ from modalcore.methods.data.diagnostics import weighted_subsample
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.density import Density, require_positive
 from modalcore.methods.shape.contrasts import design_effects
+from modalcore.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ class Basins:
     neighbours: Ints  # the basin across each mode's saddle; for the highest mode, itself
     links: Ints | None  # quick shift: the row that each row links to
     link_distance: float | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     kde: Density
 
     def heads(self, threshold: float) -> Ints:
@@ -100,6 +102,31 @@ def _for_each_row(sample: Sample, merged: Ints) -> Ints:
     return merged if distinct is None else merged[distinct[1]]
 
 
+def _climb_notes(ascent: Ascent, unlabelled: int) -> Iterator[Note]:
+    if unlabelled:
+        yield Note(
+            f"{unlabelled:,} rows lie where the density is negative and have no mode to climb to, "
+            "so their label is −1.",
+            "rows-unassigned",
+        )
+    if unfinished := ascent.unfinished:
+        text = f"{unfinished:,} climbs had not converged when they stopped, on a long flat ridge."
+        yield Note(text, "not-converged")
+    if ascent.guessed:
+        yield Note(
+            f"Climbing from every row would take too long in so many columns, so {ascent.guessed:,}"
+            " rows took the label of the nearest place that was climbed from. Labels near a "
+            "boundary may be wrong.",
+            "approximate",
+        )
+    if ascent.thinned:
+        yield Note(
+            f"To save time the paths were followed on the density of {ascent.thinned:,} evenly "
+            "spread rows, so labels near a boundary may be wrong. The modes use every row.",
+            "approximate",
+        )
+
+
 def _described(
     density: Density, points: Floats, ascent: Ascent, links: Ints | None, distance: float | None
 ) -> Basins:
@@ -114,16 +141,6 @@ def _described(
         labels=renumbered[ascent.labels], peaks=ascent.peaks[order], heights=ascent.heights[order]
     )
     labels = _for_each_row(sample, ascent.labels)
-    counts = {
-        "{:,} rows lie where the density is negative and have no mode to climb to, so their "
-        "label is −1.": np.count_nonzero(labels < 0),
-        "{:,} climbs had not converged when they stopped, on a long flat ridge.": ascent.unfinished,
-        "Climbing from every row would take too long in so many columns, so {:,} rows took the "
-        "label of the nearest place that was climbed from. Labels near a boundary may be "
-        "wrong.": ascent.guessed,
-        "To save time the paths were followed on the density of {:,} evenly spread rows, so labels "
-        "near a boundary may be wrong. The modes use every row.": ascent.thinned,
-    }
     top = ascent.heights.argmax()
     notes = density.notes + density.doubts(density.to_data(ascent.peaks[top]), ascent.heights[top])
     spreads = spreads_of(*weighted_subsample(points, weights)) / density.surface.detail
@@ -142,6 +159,6 @@ def _described(
         neighbours,
         links,
         distance,
-        notes + tuple(text.format(count) for text, count in counts.items() if count),
+        (*notes, *_climb_notes(ascent, np.count_nonzero(labels < 0))),
         density,
     )

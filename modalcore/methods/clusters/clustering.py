@@ -90,7 +90,7 @@ class Clusters(Analysis):
     significance: Floats
     bandwidth: Floats
     threshold: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     basins: Basins
     cluster_of_basin: Ints
     closest_split: Split | None = None
@@ -291,10 +291,11 @@ def _basins(
     h, notes = choice
     if method == "mean-shift" and kernel.has_cusp:
         method = "quick-shift"
-        notes += (
+        text = (
             f"The {kernel.family} kernel has a cusp at every row, where a climb stalls, so mean "
-            'shift means little with it. Quick shift (method="quick-shift") was used instead.',
+            'shift means little with it. Quick shift (method="quick-shift") was used instead.'
         )
+        notes += (Note(text, "quick-shift"),)
     density = fit_density(sample, kernel, h, notes, rule)
     return climb_basins(density) if method == "mean-shift" else link_basins(density, link_distance)
 
@@ -312,30 +313,26 @@ def _merge(basins: Basins, threshold: float, tried: _Tried | None) -> Clusters:
     heads, cluster_of = heads[order], np.argsort(order)[cluster_of]
     notes = basins.notes
     if basins.significance.max() < threshold:
-        notes += (
+        text = (
             "No mode stands out from the noise, so all rows form one cluster. There may be too "
-            "few rows, or too little smoothing, to show any groups.",
+            "few rows, or too little smoothing, to show any groups."
         )
+        notes += (Note(text, "no-clear-mode"),)
     split = _closest_split(basins, threshold, tried) if len(heads) == 1 else None
     if split and split.significance > _NEAR_MISS * split.needed:
-        notes += (
-            Note(
-                f"The best split in two has a significance of {split.significance:.1f}, where "
-                f"{split.needed:.1f} is needed. Chance can do as much, but so can two groups that "
-                "overlap or have too few rows.",
-                "close-split",
-            ),
+        text = (
+            f"The best split in two has a significance of {split.significance:.1f}, where "
+            f"{split.needed:.1f} is needed. Chance can do as much, but so can two groups that "
+            "overlap or have too few rows."
         )
+        notes += (Note(text, "close-split"),)
     others = tried.scales.others if tried else ()
     if counts := sorted({other.count for other in others} - {len(heads)}):
-        notes += (
-            Note(
-                f"The data has groups at other scales too: about {listed(map(str, counts))} "
-                "clusters. The result's alternatives hold them, with their bandwidths.",
-                "other-scales",
-                weight="record",
-            ),
+        text = (
+            f"The data has groups at other scales too: about {listed(map(str, counts))} "
+            "clusters. The result's alternatives hold them, with their bandwidths."
         )
+        notes += (Note(text, "other-scales"),)
     return Clusters(
         np.append(cluster_of, -1)[basins.labels],
         basins.modes[heads],

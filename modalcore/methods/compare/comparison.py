@@ -22,6 +22,7 @@ from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.estimate import ModeEstimate, estimate_mode
 from modalcore.methods.mode.region import FEW_ROWS, Region, checked_level
+from modalcore.notes import Note
 from modalcore.results import Analysis
 
 _STAGE = "Finding each group's mode"
@@ -60,7 +61,8 @@ class ModeComparison(Analysis):
     sample : Sample
         All the usable rows, whatever their label.
     level : float
-    names, notes : tuple of str
+    names : tuple of str
+    notes : tuple of Note
 
     Examples
     --------
@@ -83,7 +85,7 @@ class ModeComparison(Analysis):
     by: str | None
     sample: Sample
     level: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _presenter = "compare.presenter.ComparisonPresenter"
     _shown = ("names", "groups", "p_value")
 
@@ -217,14 +219,14 @@ def compare_modes(
     if loose := [g for g in clear if is_loose(ranges[g], estimates[g], regions[g])]:
         notes.append(wording.loose_note(loose))
     notes += wording.combination_notes(whole, regions) if p_value >= 1 - level else ()
-    notes += [*shared, *wording.own_notes(whole, estimates, regions, shared)]
+    notes += [*shared, *wording.own_notes(estimates, regions, shared)]
     about = labels.ordered, labels.name, whole, level, tuple(notes)
     return ModeComparison(p_value, differences, estimates, regions, caveats, *about)
 
 
 def _largest_groups(
     whole: Sample, labels: Labels, most: int
-) -> tuple[dict[Hashable, Ints], list[str]]:
+) -> tuple[dict[Hashable, Ints], list[Note]]:
     """The positions in `whole.values` of each group's rows, and notes on the rows left out."""
     if isinstance(most, bool) or not isinstance(most, Integral) or not 2 <= most <= _MOST_GROUPS:
         raise InputError(

@@ -21,7 +21,7 @@ from modalcore.methods.counting.valleys import lowest_stretch
 from modalcore.methods.data.preparing import Data, SampleSize, prepare, with_every_heap
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.estimate import estimate_mode
-from modalcore.methods.mode.plateau import FLAT_NOTE
+from modalcore.notes import Note
 from modalcore.results import Analysis
 
 _LEAST_ALPHA = 0.001
@@ -45,7 +45,8 @@ class ModeCount(Analysis):
     shares : ndarray of shape (count,)
         Of the rows, between the valleys on either side of each peak.
     alpha : float
-    names, notes : tuple of str
+    names : tuple of str
+    notes : tuple of Note
 
     Examples
     --------
@@ -62,7 +63,7 @@ class ModeCount(Analysis):
     shares: Floats
     alpha: float
     names: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     sample: Sample
     _presenter = "peaks.presenter.PeaksPresenter"
     _shown = ("count", "modes", "p_values")
@@ -181,14 +182,17 @@ def _valleys_between(column: Ranks, peaks: Floats) -> Floats:
     return np.array([lowest_stretch(column, *pair, narrow=False).place for pair in pairwise(ranks)])
 
 
-def _doubts(sample: Sample, p_values: Floats, alpha: float) -> Iterator[str]:
-    if p_values[0] > _DOUBTFUL * alpha and FLAT_NOTE in estimate_mode(sample).notes:
-        yield (
+def _doubts(sample: Sample, p_values: Floats, alpha: float) -> Iterator[Note]:
+    is_doubtful = p_values[0] > _DOUBTFUL * alpha
+    if is_doubtful and any(note.code == "flat-top" for note in estimate_mode(sample).notes):
+        yield Note(
             "The density is all but flat, and its valley is shallow. Chance makes one as deep in "
-            f"about one sample in {1 / p_values[0]:.0f}, so there may be no peak at all."
+            f"about one sample in {1 / p_values[0]:.0f}, so there may be no peak at all.",
+            "no-clear-mode",
         )
     if p_values[-1] <= alpha:
-        yield (
+        yield Note(
             f"The count stops at {MOST_PEAKS} peaks, and there are more. If they are favoured "
-            "values rather than groups, round the data more coarsely."
+            "values rather than groups, round the data more coarsely.",
+            "too-many-peaks",
         )

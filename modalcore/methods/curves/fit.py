@@ -30,6 +30,7 @@ from modalcore.methods.curves.slices import Slices
 from modalcore.methods.curves.strands import extended
 from modalcore.methods.data.preparing import Data, SampleSize
 from modalcore.methods.data.sample import Sample
+from modalcore.notes import Note
 from modalcore.results import Analysis
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
@@ -55,7 +56,7 @@ class ModalCurves(Analysis):
     x, y : Sample
         The rows that were fitted, with their columns' names.
     kernel : Kernel
-    notes : tuple of str
+    notes : tuple of Note
 
     Examples
     --------
@@ -70,7 +71,7 @@ class ModalCurves(Analysis):
     branches: tuple[Branch, ...]
     bandwidth: Floats
     kernel: Kernel
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     x: Sample
     y: Sample
     _rows: Rows

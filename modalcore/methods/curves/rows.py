@@ -14,7 +14,7 @@ from modalcore.methods.data.diagnostics import subsample
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.preparing import Data, SampleSize
 from modalcore.methods.data.sample import Sample
-from modalcore.methods.data.serial import correlation_time, worth_note
+from modalcore.methods.data.serial import correlation_time, effective_size_note
 from modalcore.methods.regression.rows import prepare_pair
 from modalcore.methods.shape.binning import merge_equal
 from modalcore.methods.shape.contrasts import design_effects
@@ -98,7 +98,7 @@ def curve_rows(
         return rows
     worth = max(both.size / correlation_time(_around_trend(rows)[:, None]), 1.0)
     both = prepare_pair(x, y, weights, domain, worth, adjust)[0]
-    note = worth_note(len(both.rows), worth)
+    note = effective_size_note(len(both.rows), worth)
     return Rows.of(replace(both, input_notes=(*both.input_notes, note)))
 
 

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from modalcore.arrays import Floats
+from modalcore.formatting import share
 from modalcore.methods.data.diagnostics import weighted_subsample
 from modalcore.methods.data.domains import Axis, Bounded
 from modalcore.methods.data.edges import densest_at_zero, distances
 from modalcore.methods.data.heaps import Heaps, find_heaps
 from modalcore.methods.data.margins import Margin
+from modalcore.notes import Note
 from modalcore.wording import listed, plural
 
 _SCREENED_ROWS = 8192
@@ -63,7 +65,11 @@ def column_heaps(margin: Margin, axis: Axis, *, however_fine: bool = False) -> H
     return heaps._replace(pieces=pieces._replace(low=low, high=high, layer=layer))
 
 
-def heaps_note(heaps: Heaps, axis: Axis, name: str) -> str:
+def heaps_note(heaps: Heaps, axis: Axis, name: str) -> Note:
+    return Note(_heaps_in_words(heaps, axis, name), "heaps-spread", [name])
+
+
+def _heaps_in_words(heaps: Heaps, axis: Axis, name: str) -> str:
     if not heaps.steps:
         return f"The rounded values of “{name}” were spread over their steps."
     steps = listed(_step_in_words(step, axis.kind) for step in heaps.steps)
@@ -72,13 +78,14 @@ def heaps_note(heaps: Heaps, axis: Axis, name: str) -> str:
             f"The counts of “{name}” rise and fall every {steps}, as when values are rounded in "
             "one unit and again in another, so they were evened out."
         )
-    who = "The values" if heaps.share > 0.9 else f"About {round(heaps.share, 1) or heaps.share:.0%}"
-    note = f"{who} of “{name}” were rounded to steps of {steps}, so each heap was spread out."
+    roughly = share(round(heaps.share, 1) or heaps.share)
+    who = "The values" if heaps.share > 0.9 else f"About {roughly}"
+    text = f"{who} of “{name}” were rounded to steps of {steps}, so each heap was spread out."
     if len(heaps.spikes.values):
         places = heaps.spikes.values if axis.domain == "log" else axis.restore(heaps.spikes.values)
         spikes = listed(map(axis.in_words, places))
-        note += f" Rounding does not explain the spike at {spikes}, which was kept."
-    return note
+        text += f" Rounding does not explain the spike at {spikes}, which was kept."
+    return text
 
 
 def _step_in_words(step: float, kind: str) -> str:
@@ -107,6 +114,7 @@ def with_wall_at_zero(axis: Axis, values: Floats, some: Margin) -> Axis:
     return replace(axis, domain=Bounded(0, None) if sign > 0 else Bounded(None, 0), inferred=True)
 
 
-def wall_note(axis: Axis, name: str) -> str:
+def wall_note(axis: Axis, name: str) -> Note:
     side = "lower" if axis.limits[0] == 0 else "upper"
-    return f"“{name}” is densest at its {side} edge, 0, so that was taken as a wall."
+    text = f"“{name}” is densest at its {side} edge, 0, so that was taken as a wall."
+    return Note(text, "boundary-at-zero", [name])

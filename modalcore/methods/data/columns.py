@@ -11,6 +11,7 @@ import pandas as pd
 from modalcore.arrays import MAX_COLUMNS, Floats, as_floats, as_points, familiar
 from modalcore.errors import InputError
 from modalcore.methods.data.domains import DAY, Axis, Bounded, Circular, Domain
+from modalcore.notes import Note
 from modalcore.wording import count, named
 
 # pandas 2 would take it in nanoseconds, in which a span of 293 years overflows in silence.
@@ -22,7 +23,7 @@ class Columns(NamedTuple):
     names: tuple[str, ...]
     axes: tuple[Axis, ...]
     classes: Mapping[int, Floats]  # for each column of classes, their (n, 2) ends
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     row_labels: pd.Index | None = None
 
 
@@ -155,7 +156,8 @@ def _from_frame(frame: pd.DataFrame) -> Columns:
         if column.ndim == 2:
             if np.isinf(column).any():
                 column = _closed(column, name)
-                notes.append(f"An open class of “{name}” was given its neighbour's width.")
+                text = f"An open class of “{name}” was given its neighbour's width."
+                notes.append(Note(text, "class-ends", [name]))
             classes[j] = _without_gaps(column)
             column = classes[j].mean(axis=1)
         values[:, j] = column

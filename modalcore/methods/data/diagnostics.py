@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.walls import Walls
+from modalcore.formatting import share
 from modalcore.methods.data.domains import Axis
 from modalcore.methods.data.margins import Margin, robust_correlation
 from modalcore.notes import Note
@@ -50,12 +51,13 @@ def data_notes(
     names: tuple[str, ...],
     constant: NDArray[np.bool_],
     axes: tuple[Axis, ...],
-) -> tuple[str, ...]:
+) -> tuple[Note, ...]:
     """Constant columns, heaps on one value, few values, collinear columns and too few rows."""
-    notes = [
-        f"“{names[j]}” is constant, so its mode is its one value, {axes[j].in_words(values[0, j])}."
-        for j in np.flatnonzero(constant)
-    ]
+    notes = []
+    for j in np.flatnonzero(constant):
+        value = axes[j].in_words(values[0, j])
+        text = f"“{names[j]}” is constant, so its mode is its one value, {value}."
+        notes.append(Note(text, "constant-column", [names[j]]))
     varying = np.flatnonzero(~constant)
     some, their_weights = weighted_subsample(values, weights)
     some = some[:, varying]
@@ -74,14 +76,15 @@ def data_notes(
         remedy = (
             " If each column is one observation, transpose the table." if len(values) < d else ""
         )
-        notes.append(
+        text = (
             f"{count(size, 'row')} in {count(d, 'column')} is too few to show a density's shape, "
             f"so take the result as a rough guide.{remedy}"
         )
+        notes.append(Note(text, "few-rows"))
     return tuple(notes)
 
 
-def _heap(margin: Margin, column: Floats, weights: Floats, name: str, axis: Axis) -> Iterator[str]:
+def _heap(margin: Margin, column: Floats, weights: Floats, name: str, axis: Axis) -> Iterator[Note]:
     """A value that holds far more rows than rounding would give it."""
     if len(margin.values) < 2:
         value = margin.values[0]
@@ -91,39 +94,45 @@ def _heap(margin: Margin, column: Floats, weights: Floats, name: str, axis: Axis
         if first < least or first < 2 * second + 3 * np.sqrt(second) - 1:
             return
         value = margin.values[margin.weights.argmax()]
-    share = weights[column == value].sum() / weights.sum()
-    yield (
-        f"{share:.0%} of the rows have exactly the same “{name}”, {axis.in_words(value)}. Such a "
-        "spike can outweigh every other peak; to see the shape of the rest, remove those rows."
+    fraction = weights[column == value].sum() / weights.sum()
+    yield Note(
+        f"{share(fraction)} of the rows have exactly the same “{name}”, {axis.in_words(value)}. "
+        "Such a spike can outweigh every other peak; to see the shape of the rest, remove those "
+        "rows.",
+        "spike",
+        [name],
     )
 
 
 def _few_values(
     margin: Margin, column: Floats, weights: Floats, name: str, axis: Axis
-) -> Iterator[str]:
+) -> Iterator[Note]:
     """Ratings, counts and the like, whose commonest value needs no smoothing to find."""
     if len(margin.values) > _FEW_VALUES:
         return
     values, totals = Margin.of(column, weights)
     if len(values) <= min(_FEW_VALUES, totals.sum() / 3):
         tops = values[totals >= totals.max() * (1 - 1e-12)]
-        share = totals.max() / totals.sum()
+        fraction = totals.max() / totals.sum()
         commonest = " and ".join(map(axis.in_words, tops))
-        yield (
+        yield Note(
             f"“{name}” takes only {len(values)} values, and a smoothed mode can fall between them. "
             f"The commonest {plural(len(tops), 'is', 'are')} {commonest}, "
-            f"with {share:.0%} of the {plural(len(tops), 'rows', 'rows each')}."
+            f"with {share(fraction)} of the {plural(len(tops), 'rows', 'rows each')}.",
+            "few-values",
+            [name],
         )
 
 
-def _collinear(correlation: Floats, names: Sequence[str]) -> Iterator[str]:
+def _collinear(correlation: Floats, names: Sequence[str]) -> Iterator[Note]:
     variances, directions = np.linalg.eigh(correlation)
-    involved = (directions[:, variances < 2e-4] ** 2).sum(axis=1) > 1e-3
-    if involved.any():
-        yield (
-            f"{named(np.compress(involved, names))} are "
-            "collinear, or nearly: one follows from the rest. Unless the small differences "
-            "matter, leave one out."
+    involved = np.compress((directions[:, variances < 2e-4] ** 2).sum(axis=1) > 1e-3, names)
+    if len(involved):
+        yield Note(
+            f"{named(involved)} are collinear, or nearly: one follows from the rest. Unless the "
+            "small differences matter, leave one out.",
+            "collinear",
+            involved,
         )
 
 
@@ -135,39 +144,39 @@ def peak_notes(
     widths: Floats,
     height: float,
     walls: Walls | None = None,
-) -> tuple[str, ...]:
+    suffix: str = "",
+) -> tuple[Note, ...]:
     """Doubts about a mode: it rests on a row or two, or lies in a gap or at the data's edge.
 
     `widths` are the kernel's standard deviations, and `height` the kernel sum at the mode. An
-    edge that is one of the `walls` is no cause for doubt.
+    edge that is one of the `walls` is no cause for doubt. In the text, `suffix` follows a name.
     """
     walls = walls or Walls.none(len(names))
     if len(values) >= 10 and height < 2:
-        return (
+        text = (
             "The bandwidth is so small for this data that the peak rests on a row or two, and "
-            "says little about the rest. Smooth more, or use fewer columns.",
+            "says little about the rest. Smooth more, or use fewer columns."
         )
+        return (Note(text, "small-bandwidth"),)
     notes = []
     some, their_weights = weighted_subsample(values, weights)
     distances = np.linalg.norm((walls.nearest(some, location) - location) / widths, axis=1)
     if len(some) == len(values) and len(names) <= 3 and distances.min() > 0.7 * len(names):
-        return (
+        text = (
             "No row lies near the highest mode: smoothing has merged separate groups into one "
-            "peak between them. Smooth less, or look at the clusters.",
+            "peak between them. Smooth less, or look at the clusters."
         )
+        return (Note(text, "large-bandwidth"),)
     for j, name in enumerate(names):
         for side, sign, wall in ("lower", 1, walls.low[j]), ("upper", -1, walls.high[j]):
             inward = sign * (some[:, j] - location[j]) / widths[j]
             if np.isinf(wall) and at_edge(inward, their_weights):
-                notes.append(
-                    Note(
-                        f"The highest mode is at the {side} edge of “{name}”, where the data "
-                        "stops abruptly. Smoothing biases such a mode inwards, by up to a "
-                        "bandwidth, so the true one may be the edge itself.",
-                        "mode-at-edge",
-                        [name],
-                    )
+                text = (
+                    f"The highest mode is at the {side} edge of “{name}{suffix}”, where the data "
+                    "stops abruptly. Smoothing biases such a mode inwards, by up to a "
+                    "bandwidth, so the true one may be the edge itself."
                 )
+                notes.append(Note(text, "mode-at-edge", [name]))
     return tuple(notes)
 
 

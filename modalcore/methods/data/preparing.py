@@ -19,8 +19,14 @@ from modalcore.methods.data.columns import Columns, on_domains, read_columns
 from modalcore.methods.data.domains import domain_of_each
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
-from modalcore.methods.data.serial import SERIAL_NOTE, correlation_time, looks_serial, worth_note
+from modalcore.methods.data.serial import (
+    SERIAL_NOTE,
+    correlation_time,
+    effective_size_note,
+    looks_serial,
+)
 from modalcore.methods.data.spreading import class_pieces
+from modalcore.notes import Note
 from modalcore.wording import plural
 
 Data: TypeAlias = ArrayLike | pd.DataFrame | pd.Series | Sample
@@ -119,16 +125,17 @@ def prepare_columns(
     if isinstance(sample_size, str) and sample_size == "serial":
         placed = np.column_stack([axis.place(x) for axis, x in zip(axes, values.T, strict=True)])
         worth = max(size / correlation_time(_unexplained(placed, predictors)), 1.0)
-        notes.append(worth_note(len(values), worth))
+        notes.append(effective_size_note(len(values), worth))
     elif sample_size is not None:
         worth = _checked_size(sample_size)
     elif weights is None and not predictors and looks_serial(values):
         notes.append(SERIAL_NOTE)
     elif whole and size > 100 * len(values) and not columns.classes:
-        notes.append(
+        text = (
             f"The weights are whole numbers, so they were read as counts of {size:,.0f} "
             "observations. If they only say how much each row matters, take them as relative."
         )
+        notes.append(Note(text, "weights-as-counts"))
     # Rounding shows in how many rows tie, however little those rows are worth.
     counted = float(max(worth, len(values)))
     given = given if worth == size else given * (worth / size)
@@ -204,7 +211,7 @@ def _checked_size(sample_size: Any) -> float:
 
 def _usable_rows(
     columns: Columns, weights: ArrayLike | None
-) -> tuple[Floats, Floats, Ints | None, list[str]]:
+) -> tuple[Floats, Floats, Ints | None, list[Note]]:
     """The values, weights and positions of the rows that can be used, and a note on the rest."""
     values, total = columns.values, len(columns.values)
     given = np.broadcast_to(1.0, total) if weights is None else checked_weights(weights, total)
@@ -217,9 +224,8 @@ def _usable_rows(
         raise _nothing_left(values, columns.names, bool(complete.any()))
     if missing := total - complete.sum():
         verb = plural(missing, "was", "were")
-        notes.append(
-            f"{missing:,} of {total:,} rows {verb} left out for a missing or infinite value."
-        )
+        text = f"{missing:,} of {total:,} rows {verb} left out for a missing or infinite value."
+        notes.append(Note(text, "rows-left-out"))
     if (largest := np.abs(values[rows]).max()) >= _LARGEST:
         raise InputError(
             f"The data holds a value as large as {largest:.3g}, too large to compute with. "

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalcore.arrays import Floats, Ints
+from modalcore.notes import Note
 from modalcore.wording import named, plural
 
 _NEGLIGIBLE = 1e-4  # Of a column's spread. What is kept must not look collinear to a regression.
@@ -27,13 +28,14 @@ class Redundancy(NamedTuple):
         whole[:, self.kept] = points
         return whole
 
-    def notes(self, names: Sequence[str]) -> tuple[str, ...]:
+    def notes(self, names: Sequence[str]) -> tuple[Note, ...]:
         others = np.delete(names, self.kept)
         if not len(others):
             return ()
         subject = named(others) if len(others) <= _MOST_NAMED else f"{len(others):,} columns"
         verb = plural(len(others), "was", "were")
-        return (f"{subject} {verb} left out, as constant or collinear with earlier columns.",)
+        text = f"{subject} {verb} left out, as constant or collinear with earlier columns."
+        return (Note(text, "columns-left-out", others),)
 
 
 def find_redundancy(values: Floats) -> Redundancy:

@@ -21,6 +21,7 @@ from modalcore.methods.data.margins import Margin, robust_correlation
 from modalcore.methods.data.serial import looks_serial
 from modalcore.methods.data.spreading import distinct_rows, spread_rows
 from modalcore.methods.data.suggestions import suggest_domain
+from modalcore.notes import Note
 from modalcore.results import Result
 
 T = TypeVar("T")
@@ -57,11 +58,11 @@ class Sample(Result):
         and equal rows merged.
     classes : dict
         For each column of intervals, by position, the `low` and `high` ends of its classes.
-    adjustments : tuple of str
+    adjustments : tuple of Note
         What was done unasked. `adjust=False` turns it off.
     suggested : dict
         Keywords that may suit the data, but that only its owner can confirm.
-    notes : tuple of str
+    notes : tuple of Note
         Rows left out, and whatever in the data could mislead an estimate.
 
     Examples
@@ -80,7 +81,7 @@ class Sample(Result):
     kept: Ints | None  # where each row stood in the input, unless all are in use
     input_rows: int
     names: tuple[str, ...]
-    input_notes: tuple[str, ...]
+    input_notes: tuple[Note, ...]
     axes: tuple[Axis, ...]
     counted: float  # how many observations there are, independent or not
     relative: bool = False  # whether a row of weight w counts w² towards a variance, rather than w
@@ -105,14 +106,14 @@ class Sample(Result):
         return pd.Index(self.rows) if self.input_index is None else self.input_index[self.rows]
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         spread = self.spread
         values = self.values if spread is self.placed else self.restore(spread.values)
         found = data_notes(values, spread.weights, self.size, self.names, self.constant, self.axes)
         return self.input_notes + self.adjustments + found
 
     @property
-    def adjustments(self) -> tuple[str, ...]:
+    def adjustments(self) -> tuple[Note, ...]:
         walls = [
             wall_note(a, name) for a, name in zip(self.axes, self.names, strict=True) if a.inferred
         ]

@@ -13,8 +13,9 @@ SERIAL_NOTE = Note(
 )
 
 
-def worth_note(rows: int, worth: float) -> str:
-    return f"In their order, the {rows:,} rows are worth about {worth:,.0f} independent ones."
+def effective_size_note(rows: int, size: float) -> Note:
+    text = f"In their order, the {rows:,} rows are worth about {size:,.0f} independent ones."
+    return Note(text, "effective-size")
 
 
 def correlation_time(values: Floats) -> float:

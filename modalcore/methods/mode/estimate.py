@@ -23,6 +23,7 @@ from modalcore.methods.density import Density, kde, plan_density, require_positi
 from modalcore.methods.mode.plateau import FLAT_NOTE, flat_top
 from modalcore.methods.mode.region import Region, confidence_region
 from modalcore.methods.mode.rivals import rival_notes, rival_peaks
+from modalcore.notes import Note
 from modalcore.results import Analysis, Result
 from modalcore.theory.kernels.families import kernel as make_kernel
 
@@ -35,7 +36,7 @@ class _HighestPoint(Result):
     location: Floats
     density: float
     bandwidth: Floats
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     kde: Density
 
     @property
@@ -68,7 +69,8 @@ class ModeEstimate(_HighestPoint, Analysis):
     bandwidth : ndarray of shape (d,) or (d, d)
         Passing it back reproduces the result.
     kde : Density
-    names, notes : tuple of str
+    names : tuple of str
+    notes : tuple of Note
 
     Examples
     --------
@@ -165,7 +167,8 @@ def estimate_mode(
     peak, certified, notes = _search(density, certify, time_budget)
     require_positive(peak.height > 0)
     if not peak.arrived and not certified:
-        notes.append("The climb had not converged when it stopped: the top is a long, flat ridge.")
+        text = "The climb had not converged when it stopped: the top is a long, flat ridge."
+        notes.append(Note(text, "not-converged"))
     location = density.to_data(peak.point)
     by_rule = density.rule is not None
     if certify is not False and (
@@ -185,7 +188,7 @@ def estimate_mode(
 
 def _search(
     density: Density, certify: bool | None, seconds: float
-) -> tuple[search.Peak, bool, list[str]]:
+) -> tuple[search.Peak, bool, list[Note]]:
     if certify is not False and (peak := _on_line(density)):
         return peak, True, []
     surface, d = density.surface, density.sample.d
@@ -202,14 +205,16 @@ def _search(
         if d <= 2:
             peak = max(peak, search.multi_start(surface), key=lambda found: found.height)
         cause = "too many places are almost as high" if d <= 2 else "it ran out of time or memory"
-        return peak, False, [f"The proof that this is the highest peak did not finish: {cause}."]
+        text = f"The proof that this is the highest peak did not finish: {cause}."
+        return peak, False, [Note(text, "not-proved")]
     peak = search.multi_start(surface, quick=certify is False)
     if certify is not False and d <= 3 and len(surface.points) <= _CHECK_ROWS:
         # Small samples are the bumpy ones, and there the same search is cheap with any kernel.
         peak, _ = search.branch_and_bound(surface, peak, work=_CHECK_WORK)
-    refusal = (
+    refusal = Note(
         "A proof needs at most three columns and a radial Biweight, Epanechnikov or Gaussian "
-        "kernel, so this is the highest peak that many climbs found."
+        "kernel, so this is the highest peak that many climbs found.",
+        "not-proved",
     )
     return peak, False, [refusal] if certify else []
 

@@ -19,6 +19,7 @@ from modalcore.methods.mode.plateau import FLAT_NOTE, flat_top
 from modalcore.methods.mode.rivals import rival_notes, rival_peaks
 from modalcore.methods.mode.slope_test import around_peak
 from modalcore.methods.shape.contrasts import variance_weights
+from modalcore.notes import Note
 from modalcore.results import Result
 
 _BIAS_MARGIN = 0.2  # Of the test's own reach.
@@ -40,7 +41,8 @@ class Region(Result):
     rivals : ndarray of shape (k, d)
         Up to five peaks outside it that are statistically as high. The region is about one peak,
         and the true mode may be at a rival instead.
-    names, notes : tuple of str
+    names : tuple of str
+    notes : tuple of Note
 
     Notes
     -----
@@ -63,7 +65,7 @@ class Region(Result):
     upper: Floats
     level: float
     rivals: Floats
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     flat: bool
     _biased: bool  # whether the estimate lies beyond what the test itself leaves open
     _location: Floats  # This and the next two are on the axes that are smoothed.
@@ -126,20 +128,23 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
     notes = [FLAT_NOTE] if plateau else notes
     body, beyond = _holding(body, estimate, plateau, automatic)
     if beyond > 1.5 and not automatic:
-        notes.append(
+        text = (
             "This kernel and bandwidth put the estimate outside the range that the data supports, "
             "so the region was stretched to hold it. Try the automatic bandwidth."
         )
+        notes.append(Note(text, "interval-stretched"))
     if sample.size < FEW_ROWS:
-        notes.append(
+        text = (
             f"With fewer than {FEW_ROWS} rows the region is a rough guide, and may hold the true "
             "mode less often than its level says."
         )
+        notes.append(Note(text, "rough-interval"))
     if np.count_nonzero(~dominated) > _MOST_COLUMNS:
-        notes.append(
+        text = (
             f"In more than {_MOST_COLUMNS} columns the region allows for only part of the bias, so "
             "on skewed data it can miss the true mode more often than its level says."
         )
+        notes.append(Note(text, "rough-interval"))
     rivals = rival_peaks(density, location, level)
     rivals = rivals if len(rivals) else given.restore(others)
     offsets = sample.walls.nearest(given.place(rivals), estimate + body.centre) - estimate
@@ -184,7 +189,7 @@ def nested_boxes(
 
 def _tested(
     given: Sample, estimate: Floats, radii: Floats, automatic: bool
-) -> tuple[list[Ellipsoid], Floats, list[str]]:
+) -> tuple[list[Ellipsoid], Floats, list[Note]]:
     """`around_peak`, with the columns that one value dominates."""
     sample = given.spread
     dominated = dominated_columns(sample)

@@ -67,6 +67,6 @@ def _relative(kernel: Kernel, offsets: Floats, shift: Floats | float = 0.0) -> F
     return np.concatenate([kernel(batch + shift) for batch in batches]) / math.exp(kernel.log_peak)
 
 
-def rival_notes(rivals: Floats) -> tuple[str, ...]:
+def rival_notes(rivals: Floats) -> tuple[Note, ...]:
     """The warning that goes with these rivals."""
     return (RIVAL_NOTES[len(rivals) > 1],) if len(rivals) else ()

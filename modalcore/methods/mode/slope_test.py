@@ -22,6 +22,7 @@ from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.ellipsoid import Ellipsoid
 from modalcore.methods.shape.contrasts import z_scores
+from modalcore.notes import Note
 
 # For one column and for more: the test's bandwidth over the best one for the estimate, and a
 # widening that pays for choosing it from the same data and for the bias that is left. Both were
@@ -37,7 +38,7 @@ def around_peak(
     body: Ellipsoid,
     design_effect: float,
     automatic: bool,
-) -> tuple[list[Ellipsoid], Floats, list[str]]:
+) -> tuple[list[Ellipsoid], Floats, list[Note]]:
     """`body` with its free columns filled in, a rival that the pilot sees, if any, and notes.
 
     There is one body for each of the rising `radii`, which are in standard errors.
@@ -79,9 +80,10 @@ def around_peak(
         _filled(body, sample, location, free, units, centre, summit.axes * half)
         for centre, half in zip(centres, halves, strict=True)
     ]
-    open_note = (
+    open_note = Note(
         "In some direction the density never falls significantly, so the region has no real end "
-        "there, and its ranges can reach beyond the data."
+        "there, and its ranges can reach beyond the data.",
+        "rough-interval",
     )
     return bodies, others, [] if closed else [open_note]
 

@@ -16,6 +16,7 @@ from modalcore.methods.data.preparing import SampleSize, checked_weights, prepar
 from modalcore.methods.mode.estimate import estimate_mode
 from modalcore.methods.mode.region import checked_level
 from modalcore.methods.overview.shape import has_several_peaks, heights_at, places_across
+from modalcore.notes import Note
 from modalcore.results import Result
 
 _STAGE = "Summarising the columns"
@@ -53,7 +54,7 @@ class ColumnSummary(Result):
         With a mode, as in `Sample.spread`.
     weighted : bool
         Whether weights were used. They are not for the column that is itself the weights.
-    adjustments, notes : tuple of str
+    adjustments, notes : tuple of Note
         What was done unasked, and the reasons for doubt or for having no mode.
 
     Examples
@@ -81,8 +82,8 @@ class ColumnSummary(Result):
     axis: Axis | None = None
     scale: float = np.nan
     size: float = np.nan
-    adjustments: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    adjustments: tuple[Note, ...] = ()
+    notes: tuple[Note, ...] = ()
     weighted: bool = False
     _shown = ("name", "missing", "mode", "commonest")
 
@@ -106,7 +107,8 @@ class Overview(Result):
     columns : dict
         Each name's `ColumnSummary`.
     level : float
-    names, notes : tuple of str
+    names : tuple of str
+    notes : tuple of Note
 
     Examples
     --------
@@ -124,8 +126,12 @@ class Overview(Result):
         return tuple(self.columns)
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        return tuple(f"{name}: {note}" for name, c in self.columns.items() for note in c.notes)
+    def notes(self) -> tuple[Note, ...]:
+        return tuple(
+            Note(f"{name}: {note}", note.code, [name])
+            for name, column in self.columns.items()
+            for note in column.notes
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each column."""
@@ -212,8 +218,8 @@ def _summary(cells: pd.Series, weights: Floats | None, level: float, **how: Any)
     try:
         codes, values = pd.factorize(cells)
     except TypeError:
-        note = "Its cells hold lists or records. Unpack them into columns to summarise them."
-        return ColumnSummary(str(cells.name), float(cells.isna().mean()), 0, notes=(note,))
+        reason = "Its cells hold lists or records. Unpack them into columns to summarise them."
+        return _refused(ColumnSummary(str(cells.name), float(cells.isna().mean()), 0), reason)
     present = codes >= 0
     found, total = _observations(present, weights)
     summary = ColumnSummary(str(cells.name), 1 - found / total, len(values))
@@ -235,7 +241,11 @@ def _summary(cells: pd.Series, weights: Floats | None, level: float, **how: Any)
     try:
         return _with_mode(summary, cells, weights, level, **how)
     except InputError as error:
-        return replace(summary, notes=(str(error),))
+        return _refused(summary, str(error))
+
+
+def _refused(summary: ColumnSummary, reason: str) -> ColumnSummary:
+    return replace(summary, notes=(Note(reason, "no-summary", [summary.name]),))
 
 
 def _observations(present: NDArray[np.bool_], weights: Floats | None) -> tuple[float, float]:
@@ -249,7 +259,7 @@ def _observations(present: NDArray[np.bool_], weights: Floats | None) -> tuple[f
 
 def _with_bars(summary: ColumnSummary, counts: pd.Series, shown: pd.Series) -> ColumnSummary:
     if not (total := counts.sum()):
-        return replace(summary, notes=("Every row that has a value has no weight.",))
+        return _refused(summary, "Every row that has a value has no weight.")
     share = float(counts.max() / total)
     return replace(summary, commonest=counts.idxmax(), share=share, chart=shown / total)
 

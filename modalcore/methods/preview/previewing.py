@@ -15,6 +15,7 @@ from modalcore.methods.data.sample import Sample
 from modalcore.methods.preview.line import LineDensity
 from modalcore.methods.preview.pooling import is_large_plane, pooled
 from modalcore.methods.scale_space.peaks import Modes
+from modalcore.notes import Note
 from modalcore.results import Result
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
@@ -42,7 +43,7 @@ class Preview(Result):
     sample: Sample
     kernel: Kernel
     bandwidth: Floats
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     modes: Modes
     _heights: Callable[[Floats], Floats]
     _shown = ("names", "kernel", "bandwidth")

@@ -20,6 +20,7 @@ from modalcore.methods.regression.intervals import CorrectedLine, corrected_line
 from modalcore.methods.regression.misfit import Misfit, find_misfit
 from modalcore.methods.regression.rows import Rows
 from modalcore.methods.regression.search import CLEAR_LEAD, Search
+from modalcore.notes import Note
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
 
@@ -134,7 +135,7 @@ class PilotFit:
         h, _ = select_bandwidth(residuals, kernel, rule)
         return h * self.rows.terms ** (1 / (kernel.d + 2 * kernel.order + 2))
 
-    def _escape(self, kernel: Kernel, h: Floats, pair: Floats, notes: tuple[str, ...]) -> Choice:
+    def _escape(self, kernel: Kernel, h: Floats, pair: Floats, notes: tuple[Note, ...]) -> Choice:
         """The nearest bandwidth at which the central rows' line beats the far rows', of `pair`."""
         for factor in _ESCAPES:
             trial = self._with_limits(kernel, factor * h, self.line)[0]
@@ -147,11 +148,11 @@ class PilotFit:
                 and self.search.peaks(kernel, matrix).overruled is None
             ):
                 change = "widened" if factor > 1 else "narrowed"
-                return trial, (
-                    *notes,
+                text = (
                     f"The bandwidth was {change}, because at the usual one rows with "
-                    "far-out predictor values would decide the fit.",
+                    "far-out predictor values would decide the fit."
                 )
+                return trial, (*notes, Note(text, "bandwidth-adjusted"))
         return h, notes
 
     def _with_limits(self, kernel: Kernel, h: Floats, line: Floats) -> Choice:

@@ -20,6 +20,7 @@ from modalcore.methods.regression.notes import fit_notes
 from modalcore.methods.regression.rows import paired, prepare_rows
 from modalcore.methods.regression.search import Search
 from modalcore.methods.scale_space.tree import checked_multiples
+from modalcore.notes import Note
 from modalcore.results import Analysis
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel
@@ -46,7 +47,7 @@ class ModalRegression(Analysis):
     misfit : {"bends", "branches"} or None
         Why a straight line plainly does not suit, if it does not. `modal_curves` then may.
     kernel : Kernel
-    notes : tuple of str
+    notes : tuple of Note
 
     Examples
     --------
@@ -60,7 +61,7 @@ class ModalRegression(Analysis):
     parameters: Floats  # (responses, predictors + 1), with the intercept first
     bandwidth: Floats  # (responses,), or a matrix if it was given as one
     kernel: Kernel
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _pilot: PilotFit
     _line: Floats
     x: Sample
@@ -188,15 +189,17 @@ class ModalRegression(Analysis):
     def _intervals(self, lower: Floats, upper: Floats, level: float, index: pd.Index) -> Intervals:
         notes = []
         if self._corrected.support < _ROWS_PER_TERM * self._pilot.rows.terms:
-            notes.append(
+            text = (
                 "Few rows lie near the line, so the intervals may hold the truth less often than "
                 "their level says."
             )
+            notes.append(Note(text, "rough-interval"))
         if not self._corrected.holds(self._line, self._pilot.rows.to_data, level):
-            notes.append(
+            text = (
                 "This kernel and bandwidth put the fit outside the range that the data "
                 "supports, so the intervals were stretched to hold it. Compare other bandwidths."
             )
+            notes.append(Note(text, "interval-stretched"))
         return Intervals(lower, upper, float(level), tuple(notes), index)
 
     def _design(self, x: Any) -> Floats:

@@ -17,6 +17,7 @@ from modalcore.arrays import Floats
 from modalcore.methods.mode.region import checked_level
 from modalcore.methods.regression.climb import climb, solve_normal_equations
 from modalcore.methods.regression.rows import Rows
+from modalcore.notes import Note
 from modalcore.results import Result
 from modalcore.theory.kernels.families import Kernel
 
@@ -34,7 +35,7 @@ class Intervals(Result):
     lower, upper : ndarray
     level : float
         Each interval holds its own true value with about this probability, not all at once.
-    notes : tuple of str
+    notes : tuple of Note
 
     Examples
     --------
@@ -49,7 +50,7 @@ class Intervals(Result):
     lower: Floats
     upper: Floats
     level: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _index: pd.Index
     _shown = ("level", "lower", "upper")
 

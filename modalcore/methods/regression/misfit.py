@@ -14,6 +14,7 @@ from modalcore.methods.data.margins import Margin
 from modalcore.methods.regression.climb import Objective, climb, solve_normal_equations
 from modalcore.methods.regression.search import Search
 from modalcore.methods.shape.contrasts import z_scores
+from modalcore.notes import Note
 from modalcore.theory.kernels.families import kernel as make_kernel
 
 BENDS, BRANCHES = "bends", "branches"
@@ -29,7 +30,7 @@ _WILD = 1e6  # In spreads of y.
 
 class Misfit(NamedTuple):
     kind: str
-    note: str
+    note: Note
 
 
 class _Problem(NamedTuple):
@@ -67,16 +68,22 @@ def find_misfit(search: Search) -> Misfit | None:
         gain, residuals, i = max(bends, key=lambda bend: bend[0])
         along = predictors[0] if rows.x.d == 1 else None
         if _has_branches(problem, residuals if gain else y - line @ design, along):
+            text = (
+                f"A straight line does not suit: at the same x, “{name}” gathers around two or "
+                f"more separate values, and one line cannot follow them all. Try {remedy}."
+            )
             return Misfit(
                 BRANCHES,
-                f"A straight line does not suit: at the same x, “{name}” gathers around two or "
-                f"more separate values, and one line cannot follow them all. Try {remedy}.",
+                Note(text, "not-straight", [name]),
             )
         if gain:
+            text = (
+                f"A straight line does not suit: the most typical “{name}” bends or jumps along "
+                f"“{rows.x.names[i]}”, so the line misses it in places. Try {remedy}."
+            )
             return Misfit(
                 BENDS,
-                f"A straight line does not suit: the most typical “{name}” bends or jumps along "
-                f"“{rows.x.names[i]}”, so the line misses it in places. Try {remedy}.",
+                Note(text, "not-straight", [rows.x.names[i], name]),
             )
     return None
 

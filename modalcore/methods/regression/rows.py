@@ -17,6 +17,7 @@ from modalcore.methods.data.sample import Sample
 from modalcore.methods.regression.climb import Objective
 from modalcore.methods.shape.binning import merge_equal
 from modalcore.methods.shape.contrasts import variance_weights, z_scores
+from modalcore.notes import Note
 from modalcore.theory.kernels.families import Kernel
 from modalcore.wording import named, plural
 
@@ -45,7 +46,7 @@ class Rows:
     centrality: Floats  # 1 amid the predictors, falling to 0 for rows of high leverage
     to_data: Floats  # (P, predictors + 1)
     at_centre: Floats  # the design at the predictors' medians
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def terms(self) -> int:
@@ -140,11 +141,12 @@ def prepare_rows(x: Sample, y: Sample) -> Rows:
             "no slope can be fitted. Choose a predictor that varies."
         )
     notes = list(predictors.input_notes)
-    notes += [
-        f"“{name}” is constant, and so collinear with the intercept. It was left out of the fit, "
-        "and its coefficient is given as 0."
-        for name in np.compress(~varying, predictors.names)
-    ]
+    for name in np.compress(~varying, predictors.names):
+        text = (
+            f"“{name}” is constant, and so collinear with the intercept. It was left out of the "
+            "fit, and its coefficient is given as 0."
+        )
+        notes.append(Note(text, "columns-left-out", [name]))
 
     used = predictors.select(varying)
     spread = _resistant_spread(used)
@@ -157,10 +159,11 @@ def prepare_rows(x: Sample, y: Sample) -> Rows:
     whitener, collinear_notes = _whitener((z * shares) @ z.T, used.names)
     notes += collinear_notes
     if predictors.size < _ROWS_PER_TERM * terms:
-        notes.append(
+        text = (
             f"There are too few rows ({predictors.size:,.0f}) to find the mode with {terms} "
             f"coefficients, so take it as a rough guide. About {_ROWS_PER_TERM * terms} are needed."
         )
+        notes.append(Note(text, "few-rows"))
 
     to_data = np.zeros((terms, predictors.d + 1))
     to_data[1:, 1:][:, varying] = whitener / spread
@@ -249,24 +252,26 @@ def _resistant_spread(sample: Sample) -> Floats:
     return np.where(medians > 1e-9 * sample.scale, medians / _NORMAL_MAD, sample.scale)
 
 
-def _whitener(covariance: Floats, names: tuple[str, ...]) -> tuple[Floats, list[str]]:
+def _whitener(covariance: Floats, names: tuple[str, ...]) -> tuple[Floats, list[Note]]:
     spread = np.sqrt(np.diag(covariance))
     variances, axes = np.linalg.eigh(covariance / np.outer(spread, spread))
 
-    def involved(limit: float) -> str:
+    def involved(limit: float) -> list[str]:
         shares = (axes[:, variances < limit] ** 2).sum(axis=1)
-        return named(np.compress(shares > max(limit, 1e-8), names))
+        return list(np.compress(shares > max(limit, 1e-8), names))
 
     if variances[0] < _COLLINEAR:
         raise InputError(
-            f"The predictors {involved(_COLLINEAR)} are collinear: one follows exactly from the "
-            "rest, so their effects cannot be told apart. Leave one of them out."
+            f"The predictors {named(involved(_COLLINEAR))} are collinear: one follows exactly from "
+            "the rest, so their effects cannot be told apart. Leave one of them out."
         )
     notes = []
     if variances[0] < _NEARLY_COLLINEAR:
-        notes.append(
-            f"The predictors {involved(_NEARLY_COLLINEAR)} are nearly collinear. The fitted values "
+        columns = involved(_NEARLY_COLLINEAR)
+        text = (
+            f"The predictors {named(columns)} are nearly collinear. The fitted values "
             "are sound, but their separate coefficients are uncertain."
         )
+        notes.append(Note(text, "collinear", columns))
     # The symmetric root, unlike the axes themselves, does not jump when two variances cross.
     return (axes / np.sqrt(variances)) @ axes.T / spread, notes

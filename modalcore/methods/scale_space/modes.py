@@ -9,13 +9,15 @@ from modalcore.engine.search import branch_and_bound, multi_start
 from modalcore.engine.sums import Surface
 from modalcore.methods.density import Density
 from modalcore.methods.scale_space.peaks import Modes, count_slight, maxima_on_line
+from modalcore.notes import Note
 
 _MOST_STARTS = 400
 _EXACT_ROWS = 3000
 _SEARCH_WORK = 4e7  # About a tenth of a second.
-_FEW_STARTS = (
+_FEW_STARTS = Note(
     f"Modes are found by climbing from {_MOST_STARTS} rows, so one that rests on a few stray rows "
-    "may go uncounted."
+    "may go uncounted.",
+    "approximate",
 )
 
 

@@ -11,6 +11,7 @@ from modalcore.engine.walls import Walls
 from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.pilot import OFF_CENTRE
 from modalcore.methods.data.sample import Sample
+from modalcore.notes import Note
 from modalcore.results import Result
 from modalcore.theory.kernels.families import Kernel
 
@@ -44,7 +45,8 @@ class Modes(Result):
     slight : int
         How many barely stand out: they rise by under a twentieth of the highest mode's height,
         from the valley on the way to a higher mode or, in several columns, from 0.
-    names, notes : tuple of str
+    names : tuple of str
+    notes : tuple of Note
 
     Examples
     --------
@@ -58,7 +60,7 @@ class Modes(Result):
     heights: Floats
     complete: bool
     slight: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _sample: Sample
     _shown = ("names", "locations")
 

@@ -20,6 +20,7 @@ from modalcore.methods.data.sample import Sample
 from modalcore.methods.mode.region import checked_level
 from modalcore.methods.scale_space.tree import checked_multiples
 from modalcore.methods.shape.contrasts import z_scores
+from modalcore.notes import Note
 from modalcore.results import Result
 from modalcore.theory.kernels import kernel as make_kernel
 
@@ -36,7 +37,8 @@ class SizerMap(Result):
     grid, bandwidths : ndarray
         The places tested, and the h of each row of `signs`.
     level : float
-    names, notes : tuple of str
+    names : tuple of str
+    notes : tuple of Note
 
     Examples
     --------
@@ -50,7 +52,7 @@ class SizerMap(Result):
     bandwidths: Floats
     level: float
     names: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _axis: Axis
     DOWN, FLAT, UP, SPARSE = -1, 0, 1, 2
     _shown = ("names", "level", "bandwidths")

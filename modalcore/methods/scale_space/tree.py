@@ -18,6 +18,7 @@ from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.density import Density, kde
 from modalcore.methods.scale_space.modes import counting_grain, find_modes
 from modalcore.methods.scale_space.peaks import Modes
+from modalcore.notes import Note
 from modalcore.results import Result
 
 _BRANCHES = 120
@@ -56,7 +57,7 @@ class ModeTree(Result):
     critical: Floats
     bandwidth: Floats
     names: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _shown = ("names", "bandwidth", "critical")
 
     def to_frame(self) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 
 from modalcore.errors import InputError
+from modalcore.notes import Note
 from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, in_parallel, trimmed
 from modalcore.tables.formats.encoding import as_utf8
 from modalcore.tables.formats.joining import joined
@@ -48,7 +49,8 @@ def read_text(
         text = text[declaration.end() - 1 :]  # Its line feed stays, and so do the rows' numbers.
     if separator is None and (column := _list_as_column(text)):
         text = column
-        notes.append("The file is one line of numbers, which was read as one column.")
+        sentence = "The file is one line of numbers, which was read as one column."
+        notes.append(Note(sentence, "file-layout"))
     if text.endswith(b"\n" * HEAD_ROWS):  # Each empty line would take a whole row's memory.
         text = text.rstrip(b"\n") + b"\n"
     line_count = count_lines(text)
@@ -80,7 +82,7 @@ def read_text(
     return Cells(names, columns, rows, reading, notes, short_rows=body.short)
 
 
-def _with_separator(text: bytes, given: str | None) -> tuple[bytes, list[str], str, list[str]]:
+def _with_separator(text: bytes, given: str | None) -> tuple[bytes, list[str], str, list[Note]]:
     """The text with the usual quoting, its first lines, its separator, and notes on any guess."""
     lines = _first_lines(text)
     head = "".join(lines)
@@ -166,8 +168,10 @@ def _refuse_if_cut(text: bytes, body: Body) -> None:
         )
 
 
-def _body_notes(body: Body) -> list[str]:
-    notes = [f"Skipped the comments in {some_rows(body.comments)}."] if body.comments else []
+def _body_notes(body: Body) -> list[Note]:
+    notes = []
+    if body.comments:
+        notes.append(Note(f"Skipped the comments in {some_rows(body.comments)}.", "rows-left-out"))
     if body.misfits:
         fault = f"The cells of {some_rows(body.misfits)} do not line up with the columns"
         if len(body.misfits) > max(3, body.last_row / 20):
@@ -175,18 +179,19 @@ def _body_notes(body: Body) -> list[str]:
                 f"{fault}. Put quotation marks around cells that hold the separator, mark empty "
                 "cells, or choose another separator."
             )
-        notes.append(f"{fault}, and were left out.")
+        notes.append(Note(f"{fault}, and were left out.", "doubtful-layout"))
     return notes
 
 
-def _quote_notes(text: bytes, body: Body) -> list[str]:
+def _quote_notes(text: bytes, body: Body) -> list[Note]:
     """Marks that seem to enclose whole rows are strays, unless the file quotes other cells too."""
     if not body.doubts:
         return []
     strong = [doubt.row for doubt in body.doubts if doubt.is_strong]
     if strong and sum(doubt.marks for doubt in body.doubts) == text.count(b'"'):
         raise unclosed_quote(strong[0])
-    return [
+    sentence = (
         f"In {some_rows([doubt.row for doubt in body.doubts])}, quotation marks join lines that "
         "look like rows into one cell. If they are rows, remove the marks."
-    ]
+    )
+    return [Note(sentence, "doubtful-layout")]

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 
 from modalcore.errors import InputError
+from modalcore.notes import Note
 
 ENCODINGS = {
     "utf-8": "UTF-8",
@@ -47,10 +48,10 @@ _BETWEEN_NUMBERS = re.compile(rb"[0-9] ?([\x96\xb1\xd0\xf1]) ?[0-9]")
 _SAMPLE_BYTES = 100_000
 
 
-def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
+def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[Note]]:
     """The text, the encoding that it was in, and notes on any guess."""
     declared = _checked(encoding) if encoding else _declared(content)
-    notes: list[str] = []
+    notes: list[Note] = []
     if declared is None and content.isascii():
         text, encoding = content, "utf-8"
     else:
@@ -96,7 +97,7 @@ def _declared(content: bytes) -> str | None:
     return None
 
 
-def _decode(content: bytes, declared: str | None, *, strict: bool) -> tuple[str, str, list[str]]:
+def _decode(content: bytes, declared: str | None, *, strict: bool) -> tuple[str, str, list[Note]]:
     encoding = declared or "utf-8"
     try:
         return content.decode(encoding), encoding, []
@@ -111,11 +112,12 @@ def _decode(content: bytes, declared: str | None, *, strict: bool) -> tuple[str,
     intact = len(text) - len(text.encode("ascii", errors="ignore")) - damaged
     if intact > damaged:
         note = "A few bytes are not valid UTF-8, as the rest is, and appear as \ufffd."
-        return text, encoding, [note]
+        return text, encoding, [Note(note, "doubtful-values")]
     encoding = _code_page(content)
-    note = (
+    note = Note(
         f"The file is not UTF-8, and was read as {ENCODINGS[encoding]}. "
-        "If its letters look wrong, choose another encoding."
+        "If its letters look wrong, choose another encoding.",
+        "doubtful-values",
     )
     return content.decode(encoding, errors="replace"), encoding, [note]
 

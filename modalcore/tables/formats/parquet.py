@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
+from modalcore.notes import Note
 from modalcore.tables.cells import Cells, in_parallel, trimmed
 from modalcore.tables.formats.isolation import ChildFailed, isolated
 from modalcore.tables.formats.parquet_process import Unpacked, is_interval, unpack
@@ -42,13 +43,16 @@ def read_parquet(content: bytes, max_memory: int) -> Cells:
     names = ["" if each.name.startswith("__index_level_") else each.name for each in unpacked]
     notes = []
     if left_out:
-        notes.append(f"Left out {some_names(left_out)}: lists and raw bytes are not read.")
+        text = f"Left out {some_names(left_out)}: lists and raw bytes are not read."
+        notes.append(Note(text, "columns-left-out", left_out))
     if lost := [j for j, c in typed.items() if _has_zone(c.type) and not _has_local_times(c)]:
         typed |= {j: typed[j].cast(pa.timestamp(typed[j].type.unit)) for j in lost}
-        notes.append(
-            f"The dates in {some_names([names[j] for j in lost])} are given in UTC: their time "
+        in_utc = [names[j] for j in lost]
+        text = (
+            f"The dates in {some_names(in_utc)} are given in UTC: their time "
             "zone is unknown, or some lie outside the years 1 to 9999."
         )
+        notes.append(Note(text, "values-converted", in_utc))
     return Cells(names, texts, rows, Reading("parquet"), notes, stored, typed=typed)
 
 

@@ -10,12 +10,14 @@ from functools import cache
 from itertools import product
 from typing import Any
 
+from modalcore.notes import Note
+
 _QUOTED = r'"(?:[^"]++|"")*+"'
 _QUOTED_CELL = re.compile(rf"(?<![^\n,;|\t ]){_QUOTED}(?![^\n,;|\t ])")
 _JUDGED_BYTES = 100_000
 _NOTES = {
-    ('"', "\\"): "A backslash was taken to protect the character after it.",
-    ("'", ""): "Single quotation marks were taken to enclose cells.",
+    ('"', "\\"): Note("A backslash was taken to protect the character after it.", "file-layout"),
+    ("'", ""): Note("Single quotation marks were taken to enclose cells.", "file-layout"),
 }
 """By the quotation mark and the escape character."""
 
@@ -35,7 +37,7 @@ def is_well_quoted(row: str, separator: str) -> bool:
     return bool(_row_pattern(separator, '"', "").fullmatch(row))
 
 
-def requoted(text: bytes, separators: Iterable[str]) -> Iterator[tuple[bytes, str, str]]:
+def requoted(text: bytes, separators: Iterable[str]) -> Iterator[tuple[bytes, str, Note]]:
     """Other kinds of quoting that give more even rows than the usual kind does, the best first.
 
     Each comes as the text with the usual quoting, its separator, and a note.

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from modalcore.notes import Note
 from modalcore.tables.formats.quoting import outside_quotes, unfolded
 from modalcore.tables.structure.layout import are_row_names
 from modalcore.tables.values.class_labels import is_class
@@ -76,7 +77,7 @@ class Dialect:
         return [cell.strip() for cell in next(self.split([line]))]
 
 
-def find_separator(lines: list[str]) -> tuple[str, list[str]]:
+def find_separator(lines: list[str]) -> tuple[str, list[Note]]:
     """The separator that gives even rows of readable values under a header, and any doubt."""
     lines = unfolded(lines)
     # The first lines may hold the header, and the last are surely data.
@@ -97,9 +98,10 @@ def find_separator(lines: list[str]) -> tuple[str, list[str]]:
     if close[0] in (",", " ") and close[-1] == NO_SEPARATOR:
         example = next((line for line in reversed(lines) if close[0] in line.strip()), "").strip()
         if look(example) is Look.NUMBER:
-            note = (
+            note = Note(
                 f"A line such as {example} was read as separate values. If it is one number, "
-                "set the separator to none."
+                "set the separator to none.",
+                "doubtful-layout",
             )
             return close[0], [note]
     return close[0], []

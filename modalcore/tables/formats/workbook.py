@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from modalcore.errors import InputError
+from modalcore.notes import Note
 from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, filled_rows, trimmed
 from modalcore.tables.formats.isolation import PATIENCE_SECONDS, ChildFailed, isolated
 from modalcore.tables.formats.sheet_marks import Marks, read_marks, without_large_sheets
@@ -69,9 +70,11 @@ def read_workbook(
     notes = []
     if len(sheets) > 1:
         others = some_names([other for other in sheets if other != name])
-        notes.append(f"The sheet {quoted(name)} was read. The workbook also has {others}.")
+        text = f"The sheet {quoted(name)} was read. The workbook also has {others}."
+        notes.append(Note(text, "file-layout"))
     if too_large:
-        notes.append(f"Passed over {some_names(too_large)}, as too large to read.")
+        text = f"Passed over {some_names(too_large)}, as too large to read."
+        notes.append(Note(text, "file-layout"))
     spans = [Span(*first, *last) for first, last in answer["merged"]] + marks.merged
     cells = _cells(answer, spans, header_row, max_memory)
     return replace(cells, notes=[*notes, *cells.notes, *_mark_notes(marks, cells)])
@@ -104,21 +107,23 @@ def _cells(
     return filled_down(cells, spans, max_memory)
 
 
-def _mark_notes(marks: Marks, cells: Cells) -> list[str]:
+def _mark_notes(marks: Marks, cells: Cells) -> list[Note]:
     notes = []
     if marks.hidden:
         is_hidden = np.zeros(len(cells.rows), dtype=bool)
         for first, last in np.searchsorted(cells.rows - 1, marks.hidden):
             is_hidden[first:last] = True
         if len(rows := cells.rows[is_hidden & filled_rows(cells)]):
-            notes.append(
+            text = (
                 f"The sheet hides {some_rows(rows)}, which {plural(len(rows), 'was', 'were')} read "
                 "like the rest. To leave hidden rows out, delete them."
             )
+            notes.append(Note(text, "doubtful-layout"))
     header = cells.reading.header_row or 0
     if formulas := sorted(row + 1 for row in marks.formulas if row >= header):
         fault = "all have the value 0" if marks.are_zeros else "have no value, and count as missing"
-        notes.append(f"Formulas in {some_rows(formulas)} {fault}. {_RECALCULATE}")
+        text = f"Formulas in {some_rows(formulas)} {fault}. {_RECALCULATE}"
+        notes.append(Note(text, "unreadable-cells"))
     return notes
 
 

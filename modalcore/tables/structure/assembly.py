@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from modalcore.errors import InputError
+from modalcore.notes import Note
 from modalcore.tables.cells import Cells, in_parallel, is_empty, raw_bytes
 from modalcore.tables.structure.rows import observations
 from modalcore.tables.structure.tally import find_tally
@@ -44,7 +45,8 @@ def assemble(cells: Cells, decimal: str | None, classes: str | None) -> Table:
     headed = _with_errors([(cells.names[j], drafts[j]) for j in filled])
     names, name_notes = _distinct([name for name, _ in headed])
     if empty := [name for j, name in enumerate(cells.names) if name and j not in filled]:
-        name_notes.append(f"Left out {some_names(empty)}, with nothing under the name.")
+        text = f"Left out {some_names(empty)}, with nothing under the name."
+        name_notes.append(Note(text, "columns-left-out", empty))
     mark = max(".,", key=used_marks.__getitem__)
 
     headers = [name for name, _ in headed]
@@ -93,7 +95,11 @@ def _as_tally(table: Table, written: Sequence[str]) -> Table:
         else column
         for column in table.columns
     )
-    note = f"The table is a tally: {quoted(tally.counts)} counts each {quoted(tally.values)}."
+    note = Note(
+        f"The table is a tally: {quoted(tally.counts)} counts each {quoted(tally.values)}.",
+        "file-layout",
+        [tally.values, tally.counts],
+    )
     return replace(
         table,
         notes=(*table.notes, note),
@@ -103,16 +109,16 @@ def _as_tally(table: Table, written: Sequence[str]) -> Table:
     )
 
 
-def _uncounted(table: Table) -> tuple[str, ...]:
+def _uncounted(table: Table) -> tuple[Note, ...]:
     """A note on classes that come once each, which say nothing without their counts."""
     names = [column.name for column in table.columns if column.kind == "class"]
     if not names or not table.numeric_columns or not table.frame[names[0]].dropna().is_unique:
         return ()
     subject = f"No column clearly counts the classes of {quoted(names[0])}."
-    return (f"{subject} If one does, name it “Frequency”.",)
+    return (Note(f"{subject} If one does, name it “Frequency”.", "doubtful-layout", names[:1]),)
 
 
-def _distinct(written: Sequence[str]) -> tuple[list[str], list[str]]:
+def _distinct(written: Sequence[str]) -> tuple[list[str], list[Note]]:
     """Distinct names on one line each, and a note on any that were repeated."""
     names = [" ".join(name.split()) or f"column {j + 1}" for j, name in enumerate(written)]
     taken, renamed = set(names), []
@@ -124,19 +130,23 @@ def _distinct(written: Sequence[str]) -> tuple[list[str], list[str]]:
                 uses[name] += 1
             names[j] = f"{name} ({uses[name]})"
             renamed.append(names[j])
-    notes = [f"Repeated column names were numbered: {some_names(renamed)}."] if renamed else []
+    text = f"Repeated column names were numbered: {some_names(renamed)}."
+    notes = [Note(text, "file-layout", renamed)] if renamed else []
     return names, notes
 
 
-def _sentences(names: Sequence[str], remarks: Sequence[Sequence[Remark]]) -> list[str]:
+def _sentences(names: Sequence[str], remarks: Sequence[Sequence[Remark]]) -> list[Note]:
     subjects: dict[Remark, list[str]] = defaultdict(list)
     for name, own in zip(names, remarks, strict=True):
         for remark in own:
             subjects[remark].append(name)
-    return [f"{before}{some_names(about)}{after}" for (before, after), about in subjects.items()]
+    return [
+        Note(f"{before}{some_names(about)}{after}", code, about)
+        for (before, after, code), about in subjects.items()
+    ]
 
 
-def _bad_cell_notes(columns: Sequence[Column]) -> list[str]:
+def _bad_cell_notes(columns: Sequence[Column]) -> list[Note]:
     affected = [column for column in columns if column.bad_count]
     notes = []
     for column in affected[:_COLUMNS_WITH_OWN_NOTE]:
@@ -145,8 +155,11 @@ def _bad_cell_notes(columns: Sequence[Column]) -> list[str]:
         noun = _NOUNS.get(column.kind, "number")
         nouns = "classes" if noun == "class" else f"{noun}s"
         fault = plural(bad, f"is not a {noun}, and counts", f"are not {nouns}, and count")
-        notes.append(f"{subject} {fault} as missing: {some_cells(column.bad_cells, bad)}.")
+        text = f"{subject} {fault} as missing: {some_cells(column.bad_cells, bad)}."
+        notes.append(Note(text, "unreadable-cells", [column.name]))
     if rest := affected[_COLUMNS_WITH_OWN_NOTE:]:
         total = sum(column.bad_count for column in rest)
-        notes.append(f"The same holds for {total:,} more in {some_names([c.name for c in rest])}.")
+        names = [column.name for column in rest]
+        text = f"The same holds for {total:,} more in {some_names(names)}."
+        notes.append(Note(text, "unreadable-cells", names))
     return notes

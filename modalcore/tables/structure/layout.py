@@ -8,6 +8,7 @@ from statistics import median
 import numpy as np
 
 from modalcore.errors import InputError
+from modalcore.notes import Note
 from modalcore.tables.cells import HEAD_ROWS
 from modalcore.tables.values import spelling
 from modalcore.tables.values.class_labels import is_class
@@ -31,7 +32,7 @@ class Layout:
     names: list[str]
     start: int
     """How many rows come before the data."""
-    notes: list[str]
+    notes: list[Note]
 
 
 def find_layout(head: list[list[str]], header_row: int | None) -> Layout:
@@ -45,7 +46,8 @@ def find_layout(head: list[list[str]], header_row: int | None) -> Layout:
     header = rows.find_header() if header_row is None else header_row - 1 if header_row else None
     if header is None:
         start = min(rows.data, default=0)
-        notes = [] if header_row == 0 else ["No header was found, so the columns are numbered."]
+        text = "No header was found, so the columns are numbered."
+        notes = [] if header_row == 0 else [Note(text, "file-layout")]
         return Layout(0, [], start, notes + rows.skipped(range(start), "above the data"))
 
     names = rows.names(header)
@@ -55,10 +57,11 @@ def find_layout(head: list[list[str]], header_row: int | None) -> Layout:
     notes = rows.skipped(range(header), "above the header")
     notes += rows.skipped(range(header + 1, start), "between the header and the data")
     if header_row is None and any(spelling.look(name) in spelling.VALUES for name in names):
-        notes.append(
+        text = (
             f"Row {header + 1} was taken for the header, although it holds numbers or dates. "
             "If it is data, set the header row to 0."
         )
+        notes.append(Note(text, "doubtful-layout"))
     return Layout(header + 1, names, start, notes)
 
 
@@ -144,12 +147,13 @@ class _Rows:
         values, texts = self._count(i)
         return not values and (texts > 1 or (texts == 1 and self._gives_units(i)))
 
-    def skipped(self, indices: range, where: str) -> list[str]:
+    def skipped(self, indices: range, where: str) -> list[Note]:
         skipped = [i for i in indices if not spelling.is_blank(self.head[i])]
         if not skipped:
             return []
         beginning = quoted_row(self.head[skipped[0]])
-        return [f"Skipped {some_rows([i + 1 for i in skipped])}, {where}: {beginning}."]
+        text = f"Skipped {some_rows([i + 1 for i in skipped])}, {where}: {beginning}."
+        return [Note(text, "rows-left-out")]
 
     def _take_classes_for_values(self, j: int, body: list[int]) -> None:
         """Only in a column of them, since 10-19 is also a good name for a column of numbers."""

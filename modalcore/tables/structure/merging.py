@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
+from modalcore.notes import Note
 from modalcore.tables.cells import Cells, filled_rows, is_filled
 from modalcore.tables.limits import check_text
 from modalcore.tables.structure.layout import Layout
@@ -96,5 +97,9 @@ def filled_down(cells: Cells, spans: list[Span], max_memory: int) -> Cells:
             names.append(cells.names[j] or f"column {j + 1}")
     if not names:
         return cells
-    note = f"In {some_names(names)}, a merged cell counts in each row that it spans."
+    note = Note(
+        f"In {some_names(names)}, a merged cell counts in each row that it spans.",
+        "file-layout",
+        names,
+    )
     return replace(cells, columns=columns, stored=stored, notes=[*cells.notes, note])

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from modalcore.arrays import Ints
+from modalcore.notes import Note
 from modalcore.tables.cells import Cells, is_filled
 from modalcore.tables.structure.totals import find_totals, is_summary_label
 from modalcore.tables.values.numbers import Numbers
@@ -17,7 +18,7 @@ _LONGEST_FOOTER = 50
 _MOST_SUSPECTS = 200
 
 
-def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, list[str]]:
+def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, list[Note]]:
     """The positions of the rows to keep, and notes on the rest. `numbers` is by column."""
     words = np.zeros(len(cells.rows), dtype=np.int16)
     valued = np.zeros(len(cells.rows), dtype=bool)
@@ -34,7 +35,8 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
     like_header = _like_header(cells, (words > 0) & ~valued)
     repeated = _repeated_headers(cells, np.flatnonzero(like_header))
     if len(repeated):
-        notes.append(f"Skipped the repeated header in {some_rows(cells.rows[repeated])}.")
+        text = f"Skipped the repeated header in {some_rows(cells.rows[repeated])}."
+        notes.append(Note(text, "rows-left-out"))
         filled[repeated] = False
     kept = np.flatnonzero(filled)
     if not numbers or not len(kept):
@@ -48,21 +50,24 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
     if remarks:
         rows = cells.rows[kept[end:]] if len(kept) - end > _LONGEST_FOOTER else cells.rows[remarks]
         beginning = quoted_row(cells.row(remarks[0]))
-        notes.append(f"Skipped {some_rows(rows)}, below the table: {beginning}.")
+        text = f"Skipped {some_rows(rows)}, below the table: {beginning}."
+        notes.append(Note(text, "rows-left-out"))
     values = {j: parsed.values for j, parsed in numbers.items()}
     kept, totals = find_totals(cells, values, kept[:end])
     if like_header.any() and (other := _other_header(cells, kept, like_header)) is not None:
-        notes.append(
+        text = (
             f"Row {cells.rows[other]} ({quoted_row(cells.row(other))}) may begin another table, "
             "yet the rows below it were read with the first. If so, save each table by itself."
         )
+        notes.append(Note(text, "doubtful-layout"))
 
     short = np.array(cells.short_rows, dtype=int)
     if len(short) and len(short := short[np.isin(short, cells.rows[kept])]):
-        notes.append(
+        text = (
             f"There are too few cells in {some_rows(short)}. "
             "The last columns were taken to be missing."
         )
+        notes.append(Note(text, "doubtful-layout"))
     return kept, notes + totals
 
 

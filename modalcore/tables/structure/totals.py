@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
+from modalcore.notes import Note
 from modalcore.tables.cells import Cells, raw_bytes, sample_cells
 from modalcore.tables.wording import quoted_row, some_rows
 
@@ -42,7 +43,7 @@ def is_summary_label(cell: str) -> bool:
     return any(label.fullmatch(cell) for label in (_CLEAR_LABEL, _WHOLE_LABEL, _OTHER_LABEL))
 
 
-def find_totals(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> tuple[Ints, list[str]]:
+def find_totals(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> tuple[Ints, list[Note]]:
     """`kept` without the rows that surely sum up the others, and notes on those that may."""
     if len(kept) < 3:
         return kept, []
@@ -54,12 +55,14 @@ def find_totals(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> tuple
 
     notes = []
     if len(left_out := np.union1d(subtotals, at_ends)):
-        notes.append(
+        text = (
             f"Left out {some_rows(cells.rows[left_out])} ({quoted_row(cells.row(left_out[0]))}): "
             "totals and other summaries are not observations."
         )
+        notes.append(Note(text, "rows-left-out"))
     if doubt := _doubt(cells, values, kept, _without(labelled, left_out)):
-        notes.append(f"{doubt}, and was kept as data. If it is a summary, delete it from the file.")
+        text = f"{doubt}, and was kept as data. If it is a summary, delete it from the file."
+        notes.append(Note(text, "doubtful-layout"))
     return kept, notes
 
 

@@ -74,7 +74,7 @@ def read_classes(column: pa.Array, name: str, marks: str, gaps: str | None) -> C
     remarks = _remarks(sorted(found, key=lambda each: each[1].low), has_gaps, gaps)
     if len(fitting) > 1 and fitting[1][1] != labels:
         doubt = f", the {MARK_NAMES[mark]} was taken for the decimal mark of the classes."
-        remarks += (("In ", doubt),)
+        remarks += (Remark("In ", doubt, "doubtful-values"),)
     bad = _are_bad(cells, labels)[which]
     return Classes(pd.Series(intervals), bad, (gaps or "split") if has_gaps else None, remarks)
 
@@ -203,12 +203,15 @@ def _remarks(
         closed = [(cell, ends) for cell, label, ends in found if not label.is_open]
         example = runs(*closed[len(closed) // 2])
         if gaps == "completed":
-            remarks.append(("The classes of ", f" are in completed units: {example}."))
+            after = f" are in completed units: {example}."
+            remarks.append(Remark("The classes of ", after, "class-ends"))
         else:
             advice = "" if gaps else " For ages, choose completed units."
-            remarks.append(("The gaps between the classes of ", f" were split: {example}.{advice}"))
+            after = f" were split: {example}.{advice}"
+            remarks.append(Remark("The gaps between the classes of ", after, "class-ends"))
     opened = {label.low: runs(cell, ends) for cell, label, ends in found if label.is_open}
     if opened:
         examples = ", and ".join(opened.values())
-        remarks.append(("In ", f", an open class takes its neighbour's width: {examples}."))
+        after = f", an open class takes its neighbour's width: {examples}."
+        remarks.append(Remark("In ", after, "class-ends"))
     return tuple(remarks)

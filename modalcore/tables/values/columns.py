@@ -93,7 +93,7 @@ class Draft:
             numbers = replace(numbers, values=values, symbol_on_all=False)
         if numbers.good_count < max(numbers.bad_count, 1):
             return self
-        doubts = (("In ", f" {decimal.remark}"),) if decimal.remark else ()
+        doubts = (Remark("In ", f" {decimal.remark}", "doubtful-values"),) if decimal.remark else ()
         errors = self.errors and self.errors.parsed(DecimalMark(decimal.mark))
         remarks = doubts + _symbol_remarks(numbers)
         return replace(self, numbers=numbers, remarks=remarks, errors=errors)
@@ -141,13 +141,13 @@ class Draft:
         if not self.is_readable:
             bad, cells = column.bad_count, some_cells(column.bad_cells, column.bad_count)
             cause = f"{bad:,} of its cells are not {'times' if is_timed else 'numbers'}: {cells}"
-            remarks = (("", f" was kept as text, because {cause}."),) if bad else ()
-            return Finished(_as_text(self.text), Column(name, "text"), remarks)
+            remark = Remark("", f" was kept as text, because {cause}.", "unreadable-cells")
+            return Finished(_as_text(self.text), Column(name, "text"), (remark,) if bad else ())
         if is_timed:
             return Finished(as_times(numbers.values, column.kind), column, self.remarks)
         series, kind, doubts = _as_numbers(self.written_name, numbers.values)
         if self.kind == "error":
-            remark = ("The errors after ± are in ", ", and are not used.")
+            remark = Remark("The errors after ± are in ", ", and are not used.", "values-converted")
             return Finished(series, column, (*self.remarks, remark))
         if self.errors:
             kind = "number"  # Nobody gives a row's number with an error.
@@ -204,7 +204,8 @@ def _symbol_remarks(numbers: Numbers) -> tuple[Remark, ...]:
         return ()
     outcome = ", so 12% is 12." if numbers.symbol == "%" else "."
     doubt = "" if numbers.symbol_on_all else " Only some cells had it: check that all agree."
-    return ((f"The sign “{numbers.symbol}” was dropped from ", outcome + doubt),)
+    code = "doubtful-values" if doubt else "values-converted"
+    return (Remark(f"The sign “{numbers.symbol}” was dropped from ", outcome + doubt, code),)
 
 
 def _as_numbers(name: str, values: Floats) -> tuple[pd.Series, Kind, tuple[Remark, ...]]:
@@ -221,8 +222,8 @@ def _as_numbers(name: str, values: Floats) -> tuple[pd.Series, Kind, tuple[Remar
     for code in codes:
         others = present[~np.isin(present, codes)]
         if kind == "number" and len(others) > 4 and (others / code).max() < 0.5:
-            advice = "If it is a code for “missing”, empty those cells."
-            remarks.append((f"The value {code:g} in ", f" is far from the rest. {advice}"))
+            after = " is far from the rest. If it is a code for “missing”, empty those cells."
+            remarks.append(Remark(f"The value {code:g} in ", after, "doubtful-values"))
     exact = integers if is_integer and len(present) == len(values) else values
     series = pd.Series(exact, copy=exact is values and not values.flags.writeable)
     return series, kind, tuple(remarks)
@@ -233,9 +234,11 @@ def _with_every_digit(rounded: Finished, digits: pa.Array) -> Finished:
     if (integers := as_integers(digits)) is not None:
         return replace(rounded, series=integers)
     if pc.count_distinct(digits).as_py() == rounded.series.nunique():
-        remark = ("The numbers in ", " are too long to keep whole, and were rounded to 16 digits.")
+        after = " are too long to keep whole, and were rounded to 16 digits."
+        remark = Remark("The numbers in ", after, "values-converted")
         return replace(rounded, remarks=(*rounded.remarks, remark))
-    remark = ("", " was kept as text, because its numbers differ only beyond their 15th digit.")
+    after = " was kept as text, because its numbers differ only beyond their 15th digit."
+    remark = Remark("", after, "unreadable-cells")
     series = pd.Series(pd.array(digits, dtype=TEXT))
     return Finished(series, replace(rounded.column, kind="identifier"), (remark,))
 

@@ -40,7 +40,7 @@ def as_dates(column: pa.Array) -> tuple[pd.Series | None, tuple[Remark, ...]]:
         return None, ()
     if not readings[0].equals(readings[-1]):
         doubt = " could have the day or the month first, so they stay as written."
-        return None, (("The dates in ", doubt),)
+        return None, (Remark("The dates in ", doubt, "doubtful-values"),)
     return pc.take(pa.array(readings[0]), encoded.indices).to_pandas(), ()
 
 
@@ -76,8 +76,8 @@ def _with_zone(column: pa.Array) -> tuple[pd.Series | None, tuple[Remark, ...]]:
     offsets = pc.extract_regex(endings, _OFFSET).field("offset").unique().to_pylist()
     zones = {pd.Timestamp(f"2000-01-01T00:00{offset}").tzinfo for offset in offsets}
     if len(zones) > 1:
-        remark = ("The dates in ", " have several offsets from UTC, and are given in UTC.")
-        return dates.to_pandas(), (remark,)
+        after = " have several offsets from UTC, and are given in UTC."
+        return dates.to_pandas(), (Remark("The dates in ", after, "values-converted"),)
     return dates.to_pandas().dt.tz_convert(zones.pop()), ()
 
 

@@ -62,7 +62,7 @@ def read_times(column: pa.Array, name: str, neighbours: Sequence[str]) -> Times 
             return None
         column = pc.replace_substring_regex(column, r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
         column = pc.replace_substring_regex(column, r"^(\d\d)(\d\d)$", r"\1:\2")
-        remarks = (("In ", ", a cell such as 0930 was read as 09:30."),)
+        remarks = (Remark("In ", ", a cell such as 0930 was read as 09:30.", "values-converted"),)
     clocks = parse_clocks(column)
     seconds = clocks.seconds
     is_read = ~np.isnan(seconds)
@@ -107,7 +107,8 @@ def _has_no_colons(column: pa.Array) -> bool:
 
 
 def _guess(taken: str, other: str, word: str) -> Remark:
-    return "Read ", f" as {taken}. For {other}, add “{word}” to the column's name."
+    after = f" as {taken}. For {other}, add “{word}” to the column's name."
+    return Remark("Read ", after, "doubtful-values")
 
 
 def _is_time_of_day(clocks: Clocks, words: str, around: str) -> tuple[bool, bool]:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, as_floats
 from modalcore.errors import InputError
+from modalcore.notes import Note
 from modalcore.theory.densities.known import KnownDensity
 from modalcore.theory.kernels.bandwidths import bandwidth_matrix
 from modalcore.theory.kernels.families import Kernel, log_amse_factor
@@ -53,7 +54,7 @@ class AsymptoticError:
     squared_bias, variance, amse : float
         The bias's squared length, the covariance's trace, and their sum: the asymptotic mean
         squared error.
-    notes : tuple of str
+    notes : tuple of Note
         Reasons why the real error may be different.
 
     Notes
@@ -77,7 +78,7 @@ class AsymptoticError:
     bandwidth: float | Floats
     bias: Floats
     covariance: Floats
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
         parts = f"squared_bias={self.squared_bias:.4g}, variance={self.variance:.4g}"
@@ -161,8 +162,9 @@ class ErrorLaw:
                     "At this bandwidth the error is too large for floating point. "
                     "Use a bandwidth nearer to the density's own width."
                 )
-        notes = (f"{VANISHING_BIAS} The true bias is of a higher order, and is left out.",)
-        return AsymptoticError(h, bias, covariance, notes if self.bias_vanishes else ())
+        text = f"{VANISHING_BIAS} The true bias is of a higher order, and is left out."
+        notes = (Note(text, "vanishing-bias"),) if self.bias_vanishes else ()
+        return AsymptoticError(h, bias, covariance, notes)
 
 
 def error_law(
@@ -280,25 +282,28 @@ def _check_pair(density: KnownDensity, kernel: Kernel) -> None:
         )
 
 
-def _caveats(density: KnownDensity, kernel: Kernel, error: AsymptoticError) -> tuple[str, ...]:
+def _caveats(density: KnownDensity, kernel: Kernel, error: AsymptoticError) -> tuple[Note, ...]:
     """Reasons why the leading terms may not describe the real error."""
     notes = []
     heights = density.log_pdf(density.modes[:2])
     if len(heights) > 1 and heights[0] - heights[1] < 1e-9:
-        notes.append(
+        text = (
             "The density has more than one highest peak. This is the error around one of them, "
             "and leaves out the chance that the estimate lands on another."
         )
+        notes.append(Note(text, "rival-peaks"))
     curvature = -density.relative_hessian(density.mode)
     spread = kernel.standard_deviation * bandwidth_matrix(error.bandwidth, kernel.d)
     if np.linalg.eigvalsh(spread.T @ curvature @ spread)[-1] > _WIDE**2:
-        notes.append(
+        text = (
             "The kernel is much wider than the density's peak. The formula assumes the opposite, "
             "so the real error may be quite different."
         )
+        notes.append(Note(text, "large-bandwidth"))
     elif np.sum(curvature * error.covariance) > kernel.d:
-        notes.append(
+        text = (
             "The predicted scatter is wider than the density's peak, so this sample size is too "
             "small for the formula to hold at this bandwidth."
         )
+        notes.append(Note(text, "few-rows"))
     return tuple(notes)

@@ -14,6 +14,7 @@ from modalcore.methods.data.preparing import prepare
 from modalcore.tables.examples import read_example
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.kernels.families import FAMILIES, HIERARCHIES
+from tests.notes import codes
 
 
 def choose(data, rule="auto", weights=None, family="biweight", order=2, form="radial"):
@@ -158,7 +159,7 @@ def test_rounded_data_has_no_peak_on_each_step(rule, family, order):
     density = mc.kde(x, kernel=family, order=order, bandwidth=rule)
     rising = np.diff(density(np.linspace(1.5, 10.5, 500))) > 0
     assert np.count_nonzero(np.diff(rising)) == 1
-    assert any("steps of 1" in note for note in density.notes)
+    assert "bandwidth-adjusted" in codes(density)
 
 
 def test_a_mode_at_an_edge_is_approached_as_rows_grow():

@@ -10,6 +10,7 @@ from benchmarks.cluster_cases import TUNING, UNIMODAL
 from benchmarks.cluster_shapes import blobs
 from modalcore.methods.clusters.columns import related, with_dips
 from modalcore.theory.catalogue import known_density
+from tests.notes import codes, note_on
 
 CASES = {name: make for kind in TUNING.values() for name, make in kind.items()}
 
@@ -72,7 +73,7 @@ def test_groups_within_groups_list_the_other_scale():
     assert adjusted_rand_score(truth // 3, towns.labels) == 1
     assert (towns.bandwidth > c.bandwidth).all()
     assert (mc.mode_clusters(data, bandwidth=towns.bandwidth).labels == towns.labels).all()
-    assert any("about 3 clusters" in note for note in c.notes)
+    assert "about 3 clusters" in note_on(c, "other-scales")
     assert mc.mode_clusters(data, bandwidth=c.bandwidth).alternatives == ()
 
 
@@ -85,7 +86,7 @@ def test_one_cluster_says_how_close_the_best_split_came():
     c = mc.mode_clusters(data)
     significance, needed, bandwidth = c.closest_split
     assert len(c.modes) == 1 and 1 < significance < needed
-    assert any(f"{significance:.1f}, where {needed:.1f} is needed" in note for note in c.notes)
+    assert f"{significance:.1f}, where {needed:.1f} is needed" in note_on(c, "close-split")
     there = mc.mode_clusters(data, bandwidth=bandwidth, merge=False)
     assert np.sort(there.significance)[-2] == pytest.approx(significance, abs=0.25)
 
@@ -97,9 +98,9 @@ def test_columns_of_noise_are_named_and_play_no_part():
     frame = pd.DataFrame(data, columns=["x", "y"]).assign(**noise)
     c = mc.mode_clusters(frame)
     assert adjusted_rand_score(truth, c.labels) > 0.95
-    (note,) = (note for note in c.notes if "no part" in note)
-    assert "wait 0" in note and "“x”" not in note
-    assert not any("edge" in note for note in c.notes)
+    ignored = note_on(c, "columns-left-out").columns
+    assert "wait 0" in ignored and "x" not in ignored
+    assert "mode-at-edge" not in codes(c)
     assert (c.predict(frame.assign(**dict.fromkeys(noise, 1.0))) == c.labels).mean() > 0.99
     np.testing.assert_allclose(c.modes[:, 2:], 1, atol=0.5)
 
@@ -173,5 +174,5 @@ def test_fewer_groups_under_a_narrower_kernel_are_not_another_scale():
     """Here noise hid the third group from a kernel a tenth as wide, which was slow to refute."""
     clusters = mc.mode_clusters(known_density("three-groups", 5).sample(1_000_000, 1))
     assert len(clusters.modes) == 3
-    assert not any("other scales" in note for note in clusters.notes)
+    assert "other-scales" not in codes(clusters)
     assert clusters.alternatives == ()

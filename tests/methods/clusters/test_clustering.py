@@ -8,6 +8,7 @@ from benchmarks.cluster_shapes import arc, join, unequal_blobs
 from modalcore.engine import basins, sketches
 from modalcore.tables.examples import example_path
 from tests import slow
+from tests.notes import codes
 
 FAITHFUL = pd.read_csv(example_path("old_faithful"))
 
@@ -53,8 +54,7 @@ def test_shortcuts_on_big_tables_are_noted(monkeypatch):
     monkeypatch.setattr(sketches, "_LOOK", 2000)
     data, truth = unequal_blobs(np.random.default_rng(0), 8000, 5)
     c = mc.mode_clusters(data, bandwidth=2.8)
-    assert any("took the label" in note for note in c.notes)
-    assert any("evenly spread rows" in note for note in c.notes)
+    assert codes(c).count("approximate") == 2
     assert adjusted_rand_score(truth, c.labels) > 0.75
 
 
@@ -69,7 +69,7 @@ def test_every_kernel_climbs_only_uphill_to_positive_modes(family, order, form):
     c = mc.mode_clusters(FAITHFUL, kernel=family, order=order, form=form, bandwidth=h)
     assert len(c.modes) == 2
     assert (c.kde(c.basins.modes) > 0).all()
-    assert any("quick-shift" in note for note in c.notes) == (family in ("laplace", "triangle"))
+    assert ("quick-shift" in codes(c)) == (family in ("laplace", "triangle"))
     for path in c.kde.paths(np.random.default_rng(0).uniform([0, 30], [7, 110], (15, 2))):
         assert (np.diff(c.kde(path)) >= -1e-14).all()
 

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import modalcore as mc
+from tests.notes import codes
 
 ENDS = ["difference", "lower", "upper"]
 
@@ -117,7 +118,7 @@ def test_a_small_group_is_named_and_neither_tested_nor_paid_for():
 def test_with_one_large_group_nothing_is_tested():
     result = compared(normal(100), normal(5, 50))
     assert result.p_value == 1
-    assert "nothing was tested" in result.notes[1]
+    assert codes(result)[1] == "few-rows"
 
 
 @pytest.mark.parametrize(
@@ -140,7 +141,7 @@ def test_ratings_differ_where_each_group_has_its_own_majority():
 
     result = compared(ratings(20, 20, 40, 300, 120), ratings(20, 20, 40, 120, 300))
     assert result.p_value < 0.001
-    assert "takes only 5 values" in result.notes[0]
+    assert codes(result)[0] == "few-values"
     assert compared(ratings(0, 0, 1, 13, 10), ratings(0, 0, 1, 10, 13)).p_value > 0.2
 
 
@@ -180,7 +181,7 @@ def test_a_difference_across_a_ridge_is_pointed_out():
     first, second = np.random.default_rng(0).normal(size=(2, 500, 2)) @ [[1, 1], [0.05, -0.05]]
     result = compared(first, second + np.array([0.15, -0.15]))
     assert result.p_value > 0.05
-    assert "in neither column alone" in result.notes[0]
+    assert codes(result)[0] == "joint-difference"
 
 
 def test_a_group_is_named_if_its_intervals_reach_far_past_its_region():

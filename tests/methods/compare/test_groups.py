@@ -6,6 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import modalcore as mc
+from tests.notes import codes, note_on
 
 X = np.random.default_rng(0).normal(size=12)
 DAYS = pd.to_datetime(["2024-02-01", "2024-01-01", None])
@@ -98,7 +99,7 @@ def test_a_wall_is_shared_if_the_column_shows_it_and_otherwise_a_groups_own():
     assert [s.axes[0].domain for s in samples(mc.compare_modes(waits, by))] == [mc.Bounded(0)] * 2
     result = mc.compare_modes(np.where(by, -waits, waits), by)
     assert [s.axes[0].domain for s in samples(result)] == [mc.Bounded(0), None]
-    assert any(note.startswith("In “False”") and "wall" in note for note in result.notes)
+    assert note_on(result, "boundary-at-zero").startswith("In “False”")
 
 
 def test_a_tally_of_classes_gives_each_group_its_own_counts():
@@ -124,4 +125,4 @@ def test_serial_rows_are_measured_within_each_group():
     x, by = np.r_[lfilter([1], [1, -0.8], noise[0]), noise[1] + 50], np.arange(4000) >= 2000
     sizes = mc.compare_modes(x, by, sample_size="serial").to_frame()["size"]
     assert sizes.tolist() == pytest.approx([2000 * 0.2 / 1.8, 2000], rel=0.3)
-    assert any("serial" in note for note in mc.compare_modes(x, by).notes)
+    assert "serial-rows" in codes(mc.compare_modes(x, by))

@@ -8,6 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import modalcore as mc
+from tests.notes import codes
 
 CASES = Path(__file__).parents[2] / "cases"
 
@@ -181,7 +182,7 @@ def test_dates_come_back_as_dates():
 def test_the_count_says_where_it_stops():
     found = mc.count_modes(groups(5000, np.arange(25) * 20))
     assert found.count == 20
-    assert any("stops at 20" in note for note in found.notes)
+    assert "too-many-peaks" in codes(found)
 
 
 @pytest.mark.parametrize(

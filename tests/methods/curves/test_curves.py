@@ -7,6 +7,7 @@ from scipy import integrate
 
 import modalcore as mc
 from modalcore.theory.kernels import FAMILIES
+from tests.notes import codes
 
 PLACES = np.linspace(0.5, 9.5, 19)
 
@@ -78,7 +79,7 @@ def test_any_kernel_finds_both(two, family):
 
 def test_a_very_wide_kernel_merges_them(two):
     fit = two.refit(bandwidth=two.bandwidth * [1, 30])
-    assert len(fit.branches) == 1 and "much wider" in notes(fit)
+    assert len(fit.branches) == 1 and "large-bandwidth" in codes(fit)
 
 
 @pytest.mark.parametrize(
@@ -119,7 +120,7 @@ def test_rounded_y_at_a_few_values_of_x():
     x = x // 2
     fit = mc.modal_curves(x, np.round(x**3 + noise))
     np.testing.assert_allclose(fit.modes(np.arange(5)).T, [np.arange(5) ** 3], atol=0.7)
-    assert "only 5 values" in notes(fit)
+    assert "few-values" in codes(fit)
 
 
 def test_no_curve_crosses_a_long_gap_or_reaches_a_lone_row():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import modalcore as mc
+from tests.notes import codes, note_on
 
 METHODS = {
     "mode": lambda data, **options: mc.estimate_mode(data, **options).location,
@@ -90,11 +91,11 @@ def test_doubtful_data_gets_notes_and_ordinary_data_none(method):
     rng = np.random.default_rng(0)
     a, b = rng.normal(size=(2, 300))
     assert method(np.column_stack([a, b])).notes == ()
-    assert noted(method(pd.DataFrame({"a": a, "c": 2.0})), "“c” is constant")
+    assert "constant-column" in codes(method(pd.DataFrame({"a": a, "c": 2.0})))
     assert noted(method(np.where(np.arange(300) < 90, 0, a + 5)), "30% of the rows")
     collinear = pd.DataFrame({"a": a, "b": b, "f": 1.8 * a + 32})
-    assert noted(method(collinear), "“a” and “f” are collinear")
-    assert noted(method(rng.normal(size=(12, 6))), "too few")
+    assert note_on(method(collinear), "collinear").columns == ("a", "f")
+    assert "few-rows" in codes(method(rng.normal(size=(12, 6))))
 
 
 @pytest.mark.parametrize("method", [mc.estimate_mode, mc.in_sample_mode, mc.mode_clusters])
@@ -103,11 +104,11 @@ def test_a_mode_at_the_edge_gets_a_note(method, n):
     rng = np.random.default_rng(0)
     assert noted(method(rng.exponential(size=n)), "lower edge")
     assert noted(method(-rng.exponential(size=n)), "upper edge")
-    assert not noted(method(rng.gamma(4, size=n)), "edge")
+    assert "mode-at-edge" not in codes(method(rng.gamma(4, size=n)))
 
 
 def test_a_mode_in_a_gap_gets_a_note():
-    assert noted(mc.estimate_mode([0, 0.1, 0.2, 10, 10.1, 10.2], bandwidth=12), "No row lies near")
+    assert "large-bandwidth" in codes(mc.estimate_mode([0, 0.1, 0.2, 10, 10.1, 10.2], bandwidth=12))
 
 
 def test_out_of_reach_there_is_no_density():
@@ -164,4 +165,4 @@ def test_ratings_get_their_commonest_value_in_a_note():
     assert noted(
         mc.estimate_mode([1, 2, 3], weights=[9, 9, 2]), "are 1 and 2, with 45% of the rows each"
     )
-    assert not noted(mc.estimate_mode(np.arange(10)), "commonest")
+    assert "few-values" not in codes(mc.estimate_mode(np.arange(10)))

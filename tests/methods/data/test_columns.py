@@ -8,6 +8,7 @@ import pyarrow as pa
 import pytest
 
 import modalcore as mc
+from tests.notes import codes
 
 SECONDS = np.random.default_rng(0).normal(14_400, 1500, 200).round()
 SPANS = pd.to_timedelta(SECONDS, "s")
@@ -68,7 +69,7 @@ def test_binned_rows_equal_their_tally_and_open_classes_take_their_neighbours_wi
     mode = mc.estimate_mode(rows)
     assert mode.location == pytest.approx(mc.estimate_mode(counts.index, weights=counts).location)
     assert np.unique(mode.kde.sample.values)[[0, -1]].tolist() == [12_500, 18_000]
-    assert any("open class" in note for note in mode.notes)
+    assert "class-ends" in codes(mode)
 
 
 def test_frames_are_matched_by_name():

@@ -6,6 +6,7 @@ import modalcore as mc
 from benchmarks.proof import bumpy_case
 from modalcore.engine.search import Peak, branch_and_bound
 from tests import slow
+from tests.notes import codes
 
 
 @pytest.mark.parametrize("batch", range(10))
@@ -58,7 +59,7 @@ def test_a_near_tie_goes_to_the_higher_peak_from_the_lower():
 
 def test_a_peak_that_is_statistically_as_high_gets_a_note():
     rows = np.random.default_rng(0).normal(size=600)
-    assert "as high" in mc.estimate_mode(rows + 8 * (np.arange(600) < 300)).notes[-1]
+    assert codes(mc.estimate_mode(rows + 8 * (np.arange(600) < 300)))[-1] == "rival-peaks"
     assert mc.estimate_mode(rows + 8 * (np.arange(600) < 150)).notes == ()
 
 
@@ -69,10 +70,10 @@ def test_three_columns_are_proved_on_request_and_within_the_budget():
     assert proved.density >= mc.kde(data, bandwidth=1.0)(data).max()
     hurried = mc.estimate_mode(data, bandwidth=1.0, certify=True, time_budget=0)
     assert not hurried.certified
-    assert "did not finish" in hurried.notes[-1]
+    assert codes(hurried)[-1] == "not-proved"
     refused = mc.estimate_mode(data, bandwidth=1.0, certify=True, form="product")
     assert not refused.certified
-    assert "A proof needs" in refused.notes[-1]
+    assert codes(refused)[-1] == "not-proved"
 
 
 def test_a_bandwidth_matrix_is_the_round_kernel_on_transformed_data():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import modalcore as mc
+from tests.notes import codes
 
 
 def region(x, **options):
@@ -16,7 +17,7 @@ def test_uniform_data_has_no_clear_peak(n, d):
     found = region(np.random.default_rng(0).uniform(10, 20, (n * d, d)))
     assert found.flat
     assert (found.upper - found.lower > 7).all()
-    assert "no clear peak" in " ".join(found.notes)
+    assert "flat-top" in codes(found)
 
 
 def test_a_trapezoids_region_is_its_top():
@@ -39,4 +40,4 @@ def test_a_region_keeps_the_values_sign_and_holds_the_automatic_estimate_unremar
     mode = mc.estimate_mode(x)
     found = mode.confidence_region()
     assert 0 <= found.lower <= mode.location < found.upper
-    assert not any("automatic" in note for note in found.notes)
+    assert "interval-stretched" not in codes(found)

@@ -8,6 +8,7 @@ import modalcore as mc
 from benchmarks import bandwidth_cases as cases
 from benchmarks.coverage import coverage
 from modalcore.methods.mode.rivals import rival_peaks
+from tests.notes import codes
 
 
 def region(data, level=0.95, **options):
@@ -49,7 +50,7 @@ def test_an_oversmoothed_estimate_is_held_and_noted(d):
     found = estimate.confidence_region()
     assert found.contains(estimate.location)
     assert found.contains(np.full(d, 2.0))
-    assert any("stretched" in note for note in found.notes)
+    assert "interval-stretched" in codes(found)
     assert not region(skewed(20_000, d)).notes
 
 
@@ -105,7 +106,7 @@ def test_a_few_rows_get_a_finite_region_and_a_warning(n, d):
     found = estimate.confidence_region()
     assert np.isfinite([found.lower, found.upper]).all()
     assert found.contains(estimate.location)
-    assert any("rough guide" in note for note in found.notes)
+    assert "rough-interval" in codes(found)
 
 
 def test_collinear_columns_give_a_segment():
@@ -134,7 +135,7 @@ def test_an_equal_peak_is_named_and_a_lower_one_is_not(d):
     twins = region(x + 8 * (np.arange(2000) < 1000)[:, None])
     (rival,) = twins.rivals
     assert rival + twins.lower == pytest.approx(np.full(d, 8), abs=0.6)
-    assert "as high" in twins.notes[0]
+    assert codes(twins)[0] == "rival-peaks"
     assert not len(region(x + 8 * (np.arange(2000) < 600)[:, None]).rivals)
 
 

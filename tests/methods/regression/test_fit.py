@@ -9,6 +9,7 @@ from modalcore.methods.regression.rows import paired, prepare_rows
 from modalcore.tables.examples import read_example
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.regression import RegressionDesign, skewed_design
+from tests.notes import codes, note_on
 
 
 def skewed_rows(seed=0, n=80, slopes=(2.0,)):
@@ -66,8 +67,8 @@ def test_a_poor_bandwidth_does_not_spoil_the_intervals():
     fit = mc.modal_regression(*skewed_design().sample(3000, 1), bandwidth=500)
     intervals = fit.confidence_intervals()
     assert intervals.lower[1] <= fit.coef[0] < 4 and intervals.upper[1] > 4.977
-    assert "much wider" in notes(fit)
-    assert "stretched" in notes(intervals)
+    assert "large-bandwidth" in codes(fit)
+    assert "interval-stretched" in codes(intervals)
     usual = mc.modal_regression(*skewed_design().sample(3000, 1))
     assert usual.confidence_intervals().notes == ()
 
@@ -78,7 +79,7 @@ def test_the_note_on_stretching_comes_just_when_the_fit_ends_an_interval(level):
     fit = mc.modal_regression(stars.log_temperature, stars.log_light, bandwidth=4)
     intervals = fit.confidence_intervals(level)
     at_an_end = np.isclose([intervals.lower, intervals.upper], fit.parameters).any()
-    assert ("stretched" in notes(intervals)) == at_an_end == (level < 0.99)
+    assert ("interval-stretched" in codes(intervals)) == at_an_end == (level < 0.99)
 
 
 def test_a_group_of_one_row_gets_an_interval_as_wide_as_the_noise():
@@ -129,17 +130,17 @@ def test_a_fit_that_far_rows_decide_says_so():
 
 def test_two_equal_trends_get_a_note():
     x, y = skewed_rows(n=100)
-    assert "Another line" in notes(mc.modal_regression(np.r_[x, x], np.r_[y, -y]))
+    assert "rival-lines" in codes(mc.modal_regression(np.r_[x, x], np.r_[y, -y]))
 
 
 def test_a_mode_at_the_edge_gets_a_note():
     rng = np.random.default_rng(0)
     x = rng.standard_normal(1000)
-    assert "lower edge" in notes(mc.modal_regression(x, x + rng.exponential(size=1000)))
+    assert "mode-at-edge" in codes(mc.modal_regression(x, x + rng.exponential(size=1000)))
 
 
 def test_a_tiny_bandwidth_gets_a_note():
-    assert "handful" in notes(mc.modal_regression(*skewed_rows(), bandwidth=1e-6))
+    assert "small-bandwidth" in codes(mc.modal_regression(*skewed_rows(), bandwidth=1e-6))
 
 
 def test_a_bandwidth_matrix_equals_a_round_kernel_on_transformed_responses():
@@ -235,14 +236,14 @@ def test_a_heap_of_responses_gives_a_flat_line_and_a_note(share, words):
 
 def test_a_response_of_two_values_gets_a_note():
     x, y = skewed_rows()
-    assert "only two values" in notes(mc.modal_regression(x, y > np.median(y)))
+    assert "few-values" in codes(mc.modal_regression(x, y > np.median(y)))
 
 
 def test_a_constant_predictor_is_left_out_with_a_note():
     x, y = skewed_rows()
     fit = mc.modal_regression(pd.DataFrame({"one": 1.0, "a": x[:, 0]}), y)
     np.testing.assert_allclose(fit.coef, [0, *mc.modal_regression(x, y).coef])
-    assert "“one” is constant" in notes(fit)
+    assert note_on(fit, "columns-left-out").columns == ("one",)
     assert fit.confidence_intervals().upper[1] == np.inf
 
 
@@ -268,11 +269,11 @@ def test_collinear_predictors_are_named():
     with pytest.raises(mc.InputError, match="“a”, “c” and “sum” are collinear"):
         mc.modal_regression(frame.assign(sum=frame.a + frame.c), y)
     near = mc.modal_regression(frame.assign(b=frame.a + 1e-3 * frame.b), y)
-    assert "“a” and “b” are nearly collinear" in notes(near)
+    assert note_on(near, "collinear").columns == ("a", "b")
 
 
 def test_few_rows_get_a_note():
-    assert "too few rows" in notes(mc.modal_regression(*skewed_rows(n=12)))
+    assert "few-rows" in codes(mc.modal_regression(*skewed_rows(n=12)))
 
 
 X, Y = skewed_rows(slopes=(1, 1, 1))

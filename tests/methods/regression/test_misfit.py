@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import modalcore as mc
+from tests.notes import codes, note_on
 
 
 @pytest.mark.parametrize(
@@ -21,14 +22,14 @@ def test_skewed_noise_that_grows_is_no_misfit_but_a_bend_or_a_branch_is(trend, e
     noise = (0.3 + x / 10) * (rng.gamma(2, size=600) - 1)
     fit = mc.modal_regression(x, trend(x, rng.random(600) < 0.35) + noise)
     assert fit.misfit == expected
-    assert any("does not suit" in note for note in fit.notes) == bool(expected)
+    assert ("not-straight" in codes(fit)) == bool(expected)
 
 
 def test_the_note_names_the_predictor_along_which_it_bends():
     rng = np.random.default_rng(0)
     x = rng.standard_normal((300, 3))
     fit = mc.modal_regression(x, x[:, 0] + x[:, 1] ** 2 + rng.normal(0, 0.3, 300))
-    assert f"jumps along “{fit.x.names[1]}”" in fit.notes[0]
+    assert note_on(fit, "not-straight").columns == (fit.x.names[1], *fit.y.names)
 
 
 def test_the_intervals_are_on_the_fits_own_peak():

@@ -15,6 +15,7 @@ import xlwt
 
 from modalcore import InputError, read_table
 from modalcore.tables.examples import example_path
+from tests.notes import note_on
 from tests.tables.helpers import read_by_pandas
 
 PENGUINS = read_by_pandas(example_path("penguins")).head(40)
@@ -129,7 +130,7 @@ def test_parquet_types():
     assert table.frame["when"].tolist() == frame["when"].tolist()
     assert table.measurements == ("single", "span")
     assert table.text_columns == ("group",)
-    assert "“lists”" in table.notes[0]
+    assert note_on(table, "columns-left-out").columns == ("lists",)
 
 
 def with_member(content, name, change):

@@ -10,8 +10,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from modalcore import InputError, read_table
+from tests.notes import note_on
 from tests.tables.formats.test_binary_files import saved
-from tests.tables.helpers import assert_holds, said
+from tests.tables.helpers import assert_holds
 
 ROWS, ALLOWED = 100_000, 4_000_000
 DELTA = {"use_dictionary": False, "column_encoding": "DELTA_BYTE_ARRAY"}
@@ -99,7 +100,7 @@ def test_long_lists_are_never_unpacked_even_under_the_name_of_another_column():
     )
     table = read_table(content)
     assert_holds(table, {"a.list": [1.5, 2.5]})
-    assert "Left out “a” and “s”" in said(table)
+    assert note_on(table, "columns-left-out").columns == ("a", "s")
     with pytest.raises(InputError, match="only lists"):
         read_table(written({"a": [[1]]}))
 

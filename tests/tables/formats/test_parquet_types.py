@@ -10,9 +10,9 @@ import pyarrow as pa
 import pytest
 
 from modalcore import read_table
+from tests.notes import note_on
 from tests.tables.formats.test_binary_files import saved
 from tests.tables.formats.test_parquet_limits import written
-from tests.tables.helpers import said
 
 CASES = Path(__file__).parents[2] / "cases"
 INT96 = {"use_deprecated_int96_timestamps": True, "compression": None}
@@ -53,7 +53,7 @@ def test_dates_that_have_no_local_time_are_given_in_utc(zone, last):
     moments = [datetime.datetime(2020, 1, 1), datetime.datetime.fromisoformat(last)]
     table = read_table(written({"at": pa.array(moments).cast(pa.timestamp("us", zone))}))
     assert table.frame["at"].tolist() == moments
-    assert "“at” are given in UTC" in said(table)
+    assert note_on(table, "values-converted").columns == ("at",)
 
 
 def test_integers_of_128_bits_leave_the_other_columns_their_types():
@@ -71,7 +71,7 @@ def test_integers_of_128_bits_leave_the_other_columns_their_types():
     table = read_table(saved(frame.write_parquet))
     for name in frame.columns[1:]:
         assert table.frame[name].dropna().tolist() == frame[name].drop_nulls().to_list()
-    assert "Left out “lists”" in said(table)
+    assert note_on(table, "columns-left-out").columns == ("lists",)
 
 
 def test_periods_become_their_first_days():

@@ -7,16 +7,8 @@ import pytest
 
 from modalcore import read_table
 from modalcore.tables.examples import EXAMPLES, example_path
-from tests.tables.helpers import (
-    FAITHFUL,
-    NAN,
-    TABLES,
-    assert_holds,
-    csv,
-    read,
-    read_by_pandas,
-    said,
-)
+from tests.notes import codes
+from tests.tables.helpers import FAITHFUL, NAN, TABLES, assert_holds, csv, read, read_by_pandas
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -101,7 +93,7 @@ def test_encodings(encoding, mark, name):
     frame = FAITHFUL.rename(columns={"eruption_min": name})
     table = read_table(mark + csv(frame, sep="\t").encode(encoding))
     assert_holds(table, frame)
-    assert ("not UTF-8" in said(table)) == (not encoding.startswith("utf"))
+    assert ("doubtful-values" in codes(table)) == (not encoding.startswith("utf"))
 
 
 def test_aligned_columns_with_spaces_in_names_and_empty_cells():

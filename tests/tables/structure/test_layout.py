@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from tests.notes import codes
 from tests.tables.helpers import FAITHFUL, NAN, TABLES, assert_holds, csv, read, said
 
 
@@ -24,7 +25,7 @@ def test_without_a_header_no_row_is_lost(name):
     table = read(csv(TABLES[name], header=False))
     assert_holds(table, TABLES[name].set_axis(table.frame.columns, axis=1))
     assert table.reading.header_row == 0
-    assert "No header" in said(table)
+    assert "file-layout" in codes(table)
 
 
 @pytest.mark.parametrize("position", range(6))
@@ -108,7 +109,7 @@ def test_a_large_file_keeps_its_order_and_row_numbers_around_faults():
 def test_a_second_table_is_not_mixed_into_the_first():
     table = read(csv(FAITHFUL) + "\nheight,weight\n170,65\n180,80\n")
     assert_holds(table, FAITHFUL)
-    assert "below the table" in said(table)
+    assert "rows-left-out" in codes(table)
 
 
 def test_one_year_is_a_name_only_above_numbers_of_another_size():
@@ -128,4 +129,4 @@ def test_a_repeated_header_of_years_is_no_observation():
 )
 def test_another_header_among_the_rows_is_pointed_out(first, second):
     rows = "".join(f"n{i},{i}.5,{i * i}.25\n" for i in range(6))
-    assert "may begin another table" in said(read(f"{first}\n{rows}{second}\n{rows}"))
+    assert "doubtful-layout" in codes(read(f"{first}\n{rows}{second}\n{rows}"))

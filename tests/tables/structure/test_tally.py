@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from modalcore import read_table
-from tests.tables.helpers import FAITHFUL, csv, read, said
+from tests.notes import codes
+from tests.tables.helpers import FAITHFUL, csv, read
 
 COUNTS = [3, 11, 25, 38, 17, 6]
 STEPS = [15, 16, 17, 18, 19, 20]
@@ -18,7 +19,7 @@ def test_the_case():
     table = read_table(Path(__file__).parents[2] / "cases" / "value_count.csv")
     assert (table.measurements, table.count_column) == (("Value",), "Count")
     assert table.columns[0].kind == "number"
-    assert "tally" in said(table)
+    assert "file-layout" in codes(table)
 
 
 @pytest.mark.parametrize("sort", [True, False])

@@ -3,6 +3,7 @@
 import pytest
 
 from modalcore import read_table
+from tests.notes import codes
 
 SALES = "shop,x,y\nA,10.5,3\nB,20,8\nC,7.25,1\nD,12,4\nE,2.25,9\n"
 
@@ -23,7 +24,7 @@ SALES = "shop,x,y\nA,10.5,3\nB,20,8\nC,7.25,1\nD,12,4\nE,2.25,9\n"
 def test_a_proven_totals_row_is_left_out_with_a_note(text):
     table = read_table(text.encode())
     assert table.frame["x"].tolist() == [10.5, 20, 7.25, 12, 2.25]
-    assert any("totals" in note for note in table.notes)
+    assert "rows-left-out" in codes(table)
 
 
 def test_a_totals_label_among_the_numbers():
@@ -73,7 +74,7 @@ def test_the_subtotals_of_a_pivot_table_are_left_out(north, south, end):
     groups = f"N,2020,10\nN,2020,14\nN,2020,9\n{north}\nS,2020,20\nS,2020,21\nS,2020,25\n{south}\n"
     table = read_table(f"region,year,sales\n{groups}{end}".encode())
     assert table.frame["sales"].tolist() == [10, 14, 9, 20, 21, 25]
-    assert ["Left out" in note for note in table.notes] == [True]
+    assert codes(table) == ["rows-left-out"]
 
 
 @pytest.mark.parametrize("answer", ["N", "SE", "All", "Average"])

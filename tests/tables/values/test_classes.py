@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from modalcore import InputError, read_table
+from tests.notes import codes
 from tests.tables.helpers import csv, read, said
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -92,7 +93,7 @@ def test_unquoted_separators_and_a_row_of_units(text):
 def test_rival_counts_are_left_to_the_user():
     table = read("Age,Men,Women\n0-9,4,5\n10-19,8,9\n20-29,3,2\n")
     assert table.count_column is None
-    assert "No column clearly counts" in said(table)
+    assert "doubtful-layout" in codes(table)
 
 
 def test_completed_units():

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from modalcore import read_table
+from tests.notes import codes
 
 
 def read_column(name, cells):
@@ -39,7 +40,7 @@ def test_other_dates_stay_as_written(cells, kind):
 
 
 def test_day_or_month_first_is_pointed_out():
-    assert "day or the month first" in read_column("when", ["01/02/2024", "03/04/2024"]).notes[0]
+    assert codes(read_column("when", ["01/02/2024", "03/04/2024"]))[0] == "doubtful-values"
 
 
 @pytest.mark.parametrize(

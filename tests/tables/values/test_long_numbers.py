@@ -7,8 +7,9 @@ import pyarrow as pa
 import pytest
 
 import modalcore as mc
+from tests.notes import codes
 from tests.tables.formats.test_parquet_limits import written
-from tests.tables.helpers import read, said
+from tests.tables.helpers import read
 
 LONG = 2**53 + 1
 
@@ -54,9 +55,9 @@ def test_numbers_that_were_written_as_floats_stay_so(cells):
 def test_beyond_64_bits_they_are_rounded_with_a_note_unless_that_would_merge_them():
     apart, close = column_of([10**25 + 1, 3 * 10**25]), column_of([10**25 + 1, 10**25 + 2])
     assert apart.frame["amount"].tolist() == [1e25, 3e25]
-    assert "were rounded" in said(apart)
+    assert "values-converted" in codes(apart)
     assert close.frame["amount"].tolist() == [str(10**25 + 1), str(10**25 + 2)]
-    assert "kept as text" in said(close)
+    assert "unreadable-cells" in codes(close)
 
 
 @pytest.mark.parametrize(

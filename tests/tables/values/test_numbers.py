@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.notes import codes
 from tests.tables.helpers import NAN, assert_holds, read, said
 
 
@@ -70,7 +71,7 @@ def test_one_doubtful_number_in_a_long_column_gets_its_note():
 
 
 def test_lines_that_are_one_number_or_two():
-    assert "set the separator to none" in said(read("3,6\n1,8\n2,5\n"))
+    assert "doubtful-layout" in codes(read("3,6\n1,8\n2,5\n"))
     assert read("3,6\n1,8\n2,5\n", separator="").frame.to_numpy().tolist() == [[3.6], [1.8], [2.5]]
     assert read("3,6\n1,85\n4\n2,05\n").frame.to_numpy().tolist() == [[3.6], [1.85], [4], [2.05]]
     assert_holds(read("a,b\n100,200\n300,400\n"), {"a": [100, 300], "b": [200, 400]})
@@ -98,7 +99,7 @@ def test_another_currency_or_decimal_mark_is_a_bad_cell():
 def test_a_column_with_many_words_stays_text_and_says_why():
     table = read("ticket,x\n" + "".join(f"{t},1.5\n" for t in ["17", "A 5", "23"] * 10))
     assert table.text_columns == ("ticket",)
-    assert "kept as text" in said(table)
+    assert "unreadable-cells" in codes(table)
 
 
 def test_text_stays_as_written():

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from modalcore import read_table
-from tests.tables.helpers import NAN, assert_holds, read, said
+from tests.notes import codes
+from tests.tables.helpers import NAN, assert_holds, read
 
 CASE = Path(__file__).parents[2] / "cases" / "plus_minus.csv"
 
@@ -18,7 +19,7 @@ def test_the_case_agrees_with_splitting_by_pandas():
     assert table.frame["Age (Ma) error"].tolist() == halves[1].tolist()
     assert [column.kind for column in table.columns] == ["text", "number", "error"]
     assert table.measurements == ("Age (Ma)",)
-    assert "not used" in said(table)
+    assert "values-converted" in codes(table)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import Table, TableCell, TableRow
 
 from modalcore import read_table
+from tests.notes import codes
 from tests.tables.helpers import read, said
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -117,7 +118,7 @@ def test_words_among_times_are_listed_and_a_total_is_left_out():
     table = read("Name,Lap\na,1:00.0\nb,DNF\nc,2:00.0\nd,4:00.0\nTotal,7:00.0\n")
     np.testing.assert_array_equal(seconds(table.frame["Lap"]), [60, np.nan, 120, 240])
     assert table.columns[1].bad_cells == ((3, "DNF"),)
-    assert "is not a time" in said(table)
+    assert "unreadable-cells" in codes(table)
 
 
 def test_what_only_looks_like_a_time():
@@ -148,13 +149,13 @@ def test_dates_agree_with_pandas(cells):
 def test_several_offsets_are_given_in_utc():
     table, series = column("when", ["2024-01-02T10:00+01:00", "2024-07-02T10:00+02:00", "-"])
     assert series.dt.hour.tolist()[:2] == [9, 8]
-    assert "UTC" in said(table)
+    assert "values-converted" in codes(table)
 
 
 def test_a_word_among_dates_is_listed():
     table, series = column("when", ["2024-01-02", "pending", "2024-01-04", "2024-01-09"])
     assert series.isna().tolist() == [False, True, False, False]
-    assert "is not a date" in said(table)
+    assert "unreadable-cells" in codes(table)
 
 
 def xlsx(days, style):

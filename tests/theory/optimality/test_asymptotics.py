@@ -10,6 +10,7 @@ from modalcore.theory.catalogue import known_density
 from modalcore.theory.kernels.families import FORMS
 from modalcore.theory.optimality import losses
 from modalcore.theory.optimality.asymptotics import error_law
+from tests.notes import codes
 
 SKEW_MATRIX = np.array([[1.1, 0.5], [-0.2, 0.7]])
 
@@ -110,7 +111,7 @@ def test_a_vanishing_bias_has_no_optimal_bandwidth(f, order):
         mc.asymptotic_error(f, k, 1000)
     error = mc.asymptotic_error(f, k, 1000, 0.2)
     assert not error.bias.any()
-    assert "no finite optimal bandwidth" in error.notes[0]
+    assert codes(error)[0] == "vanishing-bias"
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from modalcore.theory.catalogue import known_density
 from modalcore.theory.optimality.asymptotics import error_law
 from modalcore.theory.optimality.cubic import KINDS, cubic_term, example
 from modalcore.theory.optimality.elliptic import MAX_STRETCH, Shape, best_shape, shape_ratios
+from tests.notes import codes
 
 
 def transformed(f, matrix):
@@ -72,7 +73,7 @@ def test_the_cancelling_shape_of_an_irregular_mixture():
     assert vars(best_shape(f, 2).shape) == pytest.approx(vars(shape))
     error = mc.asymptotic_error(f, mc.kernel(d=2), 10**6, shape.matrix)
     assert not error.bias.any()
-    assert "no finite optimal bandwidth" in error.notes[0]
+    assert codes(error)[0] == "vanishing-bias"
 
 
 @pytest.mark.parametrize(
