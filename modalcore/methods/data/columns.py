@@ -1,4 +1,4 @@
-"""A caller's table as floats: numbers as they are, times in seconds, and classes by their ends."""
+"""A caller's table or points as floats, with the axis that each column lies on."""
 
 import datetime
 from collections.abc import Mapping, Sequence
@@ -11,11 +11,9 @@ import pandas as pd
 from modalcore.arrays import MAX_COLUMNS, Floats, as_floats, as_points, familiar
 from modalcore.errors import InputError
 from modalcore.methods.data.domains import DAY, Axis, Bounded, Circular, Domain
+from modalcore.methods.data.values import read_values
 from modalcore.notes import Note
 from modalcore.wording import count, named
-
-# pandas 2 would take it in nanoseconds, in which a span of 293 years overflows in silence.
-_SECOND = pd.Timedelta(seconds=1).as_unit("s")
 
 
 class Columns(NamedTuple):
@@ -66,13 +64,13 @@ def read_points(points: Any, names: tuple[str, ...], axes: tuple[Axis, ...]) -> 
 
 def _on_axis(column: pd.Series, name: str, axis: Axis) -> Floats:
     """One column of points, counted as the fitted column was. Numbers are taken as they are."""
-    values, own = _read(column, name)
+    values, kind, zone = read_values(column, name)
     values = values if values.ndim == 1 else values.mean(axis=1)
-    if own.kind == "date" and isinstance(axis.domain, Circular):
-        return wall_clock(values, own.zone and (axis.zone or own.zone))
-    if own.kind != "number" and (own.kind == "date") != (axis.kind == "date"):
-        raise InputError(f"“{name}” holds {axis.kind}s, but these points are {own.kind}s.")
-    if own.kind == "date" and own.zone is None:  # It is on the fitted column's clock.
+    if kind == "date" and isinstance(axis.domain, Circular):
+        return wall_clock(values, zone and (axis.zone or zone))
+    if kind != "number" and (kind == "date") != (axis.kind == "date"):
+        raise InputError(f"“{name}” holds {axis.kind}s, but these points are {kind}s.")
+    if kind == "date" and zone is None:  # It is on the fitted column's clock.
         guess = 2 * values - wall_clock(values, axis.zone)
         return guess + values - wall_clock(guess, axis.zone)
     return values
@@ -100,14 +98,7 @@ def wall_clock(seconds: Floats, zone: datetime.tzinfo | None) -> Floats:
     if zone is None:
         return seconds
     local = Axis("date", zone=zone).typed(seconds).tz_localize(None)
-    return _floats((local - pd.Timestamp(0, unit="s")) / _SECOND)
-
-
-def in_seconds(value: Any) -> float:
-    """One number as it is, or one date, time or duration in seconds."""
-    if type(value) is float or (type(value) is int and abs(value) < 2**63):
-        return float(value)
-    return float(_read(pd.Series([value]), "The value")[0][0])
+    return read_values(pd.Series(local), "The dates")[0]
 
 
 def as_pandas(data: Any) -> Any:
@@ -152,7 +143,7 @@ def _from_frame(frame: pd.DataFrame) -> Columns:
     names = tuple(str(name) for name in frame.columns)
     values, axes, classes, notes = np.empty(frame.shape), [], {}, []
     for j, name in enumerate(names):
-        column, axis = _read(frame.iloc[:, j], name)
+        column, kind, zone = read_values(frame.iloc[:, j], name)
         if column.ndim == 2:
             if np.isinf(column).any():
                 column = _closed(column, name)
@@ -161,58 +152,8 @@ def _from_frame(frame: pd.DataFrame) -> Columns:
             classes[j] = _without_gaps(column)
             column = classes[j].mean(axis=1)
         values[:, j] = column
-        axes.append(axis)
+        axes.append(Axis(kind, zone=zone))
     return Columns(values, names, tuple(axes), classes, tuple(notes), frame.index)
-
-
-def _read(column: pd.Series, name: str) -> tuple[Floats, Axis]:
-    """The (n,) values or the (n, 2) ends of classes, and what they are."""
-    try:
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            values, axis = _read(pd.Series(column.cat.categories), name)
-            gap = np.full((1, *values.shape[1:]), np.nan)
-            return np.concatenate([values, gap])[column.cat.codes], axis
-        first = next(iter(column.dropna()), None) if column.dtype.kind not in "fiub" else None
-        if isinstance(first, pd.Interval):
-            classes = pd.IntervalIndex(column)
-            (left, axis), (right, _) = (
-                _read(pd.Series(e), name) for e in (classes.left, classes.right)
-            )
-            return np.column_stack([left, right]), axis
-        if isinstance(first, datetime.time):
-            codes, times = pd.factorize(column)
-            seconds = [
-                3600 * t.hour + 60 * t.minute + t.second + t.microsecond / 1e6 for t in times
-            ]
-            return np.append(seconds, np.nan)[codes], Axis("time")
-        if isinstance(first, datetime.timedelta | np.timedelta64):
-            return _floats(_as_index(column, pd.TimedeltaIndex) / _SECOND), Axis("duration")
-        if isinstance(first, datetime.date | np.datetime64):
-            dates = _as_index(column, pd.DatetimeIndex)
-            since = dates - pd.Timestamp(0, unit="s", tz=dates.tz)
-            return _floats(since / _SECOND), Axis("date", zone=dates.tz)
-        if column.dtype.kind in "mM":
-            return np.full(len(column), np.nan), Axis()
-        if column.dtype.kind != "c":
-            return _floats(column), Axis()
-    except (TypeError, ValueError, AttributeError):
-        pass
-    raise InputError(
-        f"“{name}” holds something other than numbers. Leave it out, or turn it into numbers first."
-    )
-
-
-def _as_index(column: pd.Series, index: type[pd.Index]) -> pd.Index:
-    try:
-        return index(column)
-    except (pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta):
-        import pyarrow as pa  # pandas 2 converts Python's times only if nanoseconds hold them.
-
-        return index(pa.array(column).to_pandas(date_as_object=False))
-
-
-def _floats(column: pd.Series | pd.Index) -> Floats:
-    return column.to_numpy(float, na_value=np.nan)
 
 
 def _closed(ends: Floats, name: str) -> Floats:

@@ -9,16 +9,22 @@ import pandas as pd
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
+from modalcore.methods.data.values import read_values
 from modalcore.wording import count, plural
 
 DAY = 86_400.0
 
 
-def _number(value: Any, what: str) -> float:
-    from modalcore.methods.data.columns import in_seconds  # It needs `Axis`.
+def _in_seconds(value: Any) -> float:
+    """One number as it is, or one date, time or duration in seconds."""
+    if type(value) is float or (type(value) is int and abs(value) < 2**63):
+        return float(value)
+    return float(read_values(pd.Series([value]), "The value")[0][0])
 
+
+def _number(value: Any, what: str) -> float:
     try:
-        if not isinstance(value, str | bool) and not np.isnan(number := in_seconds(value)):
+        if not isinstance(value, str | bool) and not np.isnan(number := _in_seconds(value)):
             return number
     except (InputError, TypeError):
         pass

@@ -108,7 +108,8 @@ def test_a_mode_at_the_edge_gets_a_note(method, n):
 
 
 def test_a_mode_in_a_gap_gets_a_note():
-    assert "large-bandwidth" in codes(mc.estimate_mode([0, 0.1, 0.2, 10, 10.1, 10.2], bandwidth=12))
+    between = mc.estimate_mode([0, 0.1, 0.2, 10, 10.1, 10.2], bandwidth=12)
+    assert "large-bandwidth" in codes(between)
 
 
 def test_out_of_reach_there_is_no_density():
