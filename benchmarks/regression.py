@@ -13,7 +13,7 @@ from benchmarks.parts import print_parts
 from modalcore.arrays import Floats
 from modalcore.methods.regression.climb import climb
 from modalcore.methods.regression.fit import modal_regression
-from modalcore.methods.regression.rows import Rows
+from modalcore.methods.regression.rows import RegressionRows
 from modalcore.theory.catalogue import known_density
 from modalcore.theory.kernels.families import Kernel, kernel
 from modalcore.theory.regression import RegressionDesign, regression_error, skewed_design
@@ -123,7 +123,7 @@ def _accuracy_row(case: Case, trials: int) -> str:
     )
 
 
-def _followed(rows: Rows, k: Kernel, line: Floats, h: Floats) -> Floats:
+def _followed(rows: RegressionRows, k: Kernel, line: Floats, h: Floats) -> Floats:
     """The peak above `line` at bandwidth h. It flatters h, which is spared any stray peak."""
     ends, _ = climb(rows.objective(k, np.diag(h)), (line / h[:, None])[None], 60, 1e-4)
     return rows.parameters(h[:, None] * ends[0])

@@ -14,7 +14,7 @@ import pandas as pd
 from modalcore import estimate_mode, kde
 from modalcore.study import run_study, summarise
 from modalcore.study.paper import PAPER_DESIGN
-from modalcore.study.results import Trial
+from modalcore.study.results import StudyTrial
 from modalcore.study.running import trial_data
 from tests.browser.harness import MODALCORE, Visitor, running_app, running_browser
 
@@ -42,7 +42,7 @@ def search() -> None:
     for d in PAPER_DESIGN.dimensions:
         problem = PAPER_DESIGN.problem(d)
         for number in range(TRIALS):
-            data = trial_data(PAPER_DESIGN, Trial(d, SIZE, number))
+            data = trial_data(PAPER_DESIGN, StudyTrial(d, SIZE, number))
             for k in PAPER_DESIGN.kernels(d):
                 fit = problem.fit(data, k, SIZE, PAPER_DESIGN.rule, PAPER_DESIGN.multiple)
                 h = problem.bandwidths(fit)
@@ -68,7 +68,7 @@ def misses() -> None:
     table = summarise(run_study(design)).table
     problem, rows = design.problem(3), []
     for number in range(design.plan[SIZE]):
-        data = trial_data(design, Trial(3, SIZE, number))
+        data = trial_data(design, StudyTrial(3, SIZE, number))
         offsets = (data.values[:, None] - data.values).reshape(-1, 3)
         for cell, k in enumerate(design.kernels(3)):
             h = problem.oracle(k, SIZE)

@@ -1,7 +1,10 @@
 """The public API keeps its released names, and `help()` explains each of them."""
 
+import ast
 import doctest
 import inspect
+from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
@@ -40,3 +43,13 @@ def test_a_functions_docstring_describes_each_parameter_and_the_result(name):
     }
     assert returns
     assert headings >= set(inspect.signature(function).parameters)
+
+
+def test_no_class_name_has_two_meanings():
+    places = defaultdict(list)
+    for path in Path(mc.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ClassDef):
+                places[node.name.lstrip("_")].append(path)
+    assert "Sample" in places
+    assert not {name: paths for name, paths in places.items() if len(paths) > 1}

@@ -12,7 +12,7 @@ from modalcore.arrays import Floats
 from modalcore.study.design import Design
 
 
-class Trial(NamedTuple):
+class StudyTrial(NamedTuple):
     """One sample, which every kernel of the study is fitted to."""
 
     d: int
@@ -28,26 +28,26 @@ class Results:
         self._fits: dict[tuple[int, int], dict[int, Floats]] = {
             (d, n): {} for d in design.dimensions for n in design.sizes
         }
-        self._versions: dict[Trial, str] = {}
+        self._versions: dict[StudyTrial, str] = {}
 
-    def add(self, trial: Trial, fits: Floats, version: str | None = None) -> None:
+    def add(self, trial: StudyTrial, fits: Floats, version: str | None = None) -> None:
         """`fits` has one row a kernel. `version` is the modalcore that ran it, if not this one."""
         self._versions[trial] = version or modalcore.__version__
         self._fits[trial.d, trial.n][trial.number] = fits
 
-    def ended(self, d: int, n: int) -> dict[Trial, Floats]:
+    def ended(self, d: int, n: int) -> dict[StudyTrial, Floats]:
         """In an order that does not depend on which worker ran what."""
         fits = self._fits[d, n].copy()
-        return {Trial(d, n, number): fits[number] for number in sorted(fits)}
+        return {StudyTrial(d, n, number): fits[number] for number in sorted(fits)}
 
-    def version_of(self, trial: Trial) -> str:
+    def version_of(self, trial: StudyTrial) -> str:
         return self._versions[trial]
 
     def versions(self, d: int, n: int) -> Counter[str]:
         """How many of these trials each version of modalcore ran."""
         return Counter(map(self.version_of, self.ended(d, n)))
 
-    def __iter__(self) -> Iterator[tuple[Trial, Floats]]:
+    def __iter__(self) -> Iterator[tuple[StudyTrial, Floats]]:
         for d, n in self._fits:
             yield from self.ended(d, n).items()
 
@@ -64,7 +64,7 @@ class Results:
     def complete(self) -> bool:
         return self.done == self.design.total_trials
 
-    def pending(self) -> Iterator[Trial]:
+    def pending(self) -> Iterator[StudyTrial]:
         """The trials still to run, ordered so that all cells fill at the same pace."""
         design = self.design
 
@@ -74,4 +74,4 @@ class Results:
         queues = [
             missing(d, n, count) for d in design.dimensions for n, count in design.plan.items()
         ]
-        return (Trial(d, n, number) for _, n, d, number in merge(*queues))
+        return (StudyTrial(d, n, number) for _, n, d, number in merge(*queues))

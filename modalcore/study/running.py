@@ -17,10 +17,10 @@ from modalcore.engine.work import CORES, Pool, report, reporting, threads
 from modalcore.errors import InputError
 from modalcore.study.dask_cluster import cluster
 from modalcore.study.design import Design
-from modalcore.study.results import Results, Trial
+from modalcore.study.results import Results, StudyTrial
 from modalcore.study.storage import ResultFile
 
-Submit = Callable[[Design, Trial], Future[Floats]]
+Submit = Callable[[Design, StudyTrial], Future[Floats]]
 
 _QUEUED_A_WORKER = 4
 _REPORT_SECONDS = 0.2
@@ -50,7 +50,7 @@ def run_study(
 def finish(
     results: Results,
     *,
-    save: Callable[[Trial, Floats], None] | None = None,
+    save: Callable[[StudyTrial, Floats], None] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Results:
@@ -58,7 +58,7 @@ def finish(
     if results.complete:
         return results
     design, pending = results.design, results.pending()
-    running: dict[Future[Floats], Trial] = {}
+    running: dict[Future[Floats], StudyTrial] = {}
     place = _threads(workers) if scheduler is None else cluster(scheduler, run_trial)
     with place as (submit, capacity):
         while True:
@@ -74,13 +74,13 @@ def finish(
                     save(trial, fits)
 
 
-def trial_data(design: Design, trial: Trial) -> Any:
+def trial_data(design: Design, trial: StudyTrial) -> Any:
     """The trial's sample. It depends on the seed, and not on what else the study holds."""
     rng = np.random.default_rng(np.random.SeedSequence(design.seed, spawn_key=trial))
     return design.problem(trial.d).draw(trial.n, rng)
 
 
-def run_trial(design: Design, trial: Trial) -> Floats:
+def run_trial(design: Design, trial: StudyTrial) -> Floats:
     """Fit every kernel to the trial's sample."""
     problem, kernels = design.problem(trial.d), design.kernels(trial.d)
     with threads(1):
@@ -131,7 +131,7 @@ def _threads(workers: int | None) -> Iterator[tuple[Submit, int]]:
         if stopped.is_set():
             raise CancelledError
 
-    def run(design: Design, trial: Trial) -> Floats:
+    def run(design: Design, trial: StudyTrial) -> Floats:
         with reporting(give_up_if_stopped):
             return run_trial(design, trial)
 

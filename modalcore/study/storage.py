@@ -20,7 +20,7 @@ import modalcore
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.study.design import Design
-from modalcore.study.results import Results, Trial
+from modalcore.study.results import Results, StudyTrial
 
 FORMAT = "modalcore-study"
 VERSION = 2
@@ -84,7 +84,7 @@ class ResultFile:
                 "Give this study a file of its own."
             )
 
-    def append(self, trial: Trial, fits: Floats) -> None:
+    def append(self, trial: StudyTrial, fits: Floats) -> None:
         line = _line(trial, fits, modalcore.__version__, self._begun_by)
         try:
             with self._path.open("ab") as file:
@@ -113,7 +113,7 @@ def _header(design: Design, begun_by: str) -> bytes:
     return _encode(header | later)
 
 
-def _line(trial: Trial, fits: Floats, run_by: str, begun_by: str) -> bytes:
+def _line(trial: StudyTrial, fits: Floats, run_by: str, begun_by: str) -> bytes:
     rows = [[None if np.isnan(value) else value for value in row] for row in fits.tolist()]
     mark = {} if run_by == begun_by else {"modalcore": run_by}
     return _encode({"d": trial.d, "n": trial.n, "trial": trial.number, "fits": rows} | mark)
@@ -150,8 +150,8 @@ def _header_in(line: bytes) -> tuple[Design, str]:
         raise InputError("The result file's header is damaged. Run the study again.") from error
 
 
-def _trial_in(record: dict, design: Design) -> tuple[Trial, Floats]:
-    trial = Trial(record["d"], record["n"], record["trial"])
+def _trial_in(record: dict, design: Design) -> tuple[StudyTrial, Floats]:
+    trial = StudyTrial(record["d"], record["n"], record["trial"])
     fits = np.array(record["fits"], dtype=float)
     if (
         any(type(part) is not int for part in trial)

@@ -28,7 +28,7 @@ _ROWS_WORTH_THREADS = 10_000
 
 
 @dataclass(frozen=True)
-class Cells:
+class RawCells:
     names: Sequence[str]
     """Empty for a column without one."""
     columns: Sequence[pa.Array]
@@ -88,7 +88,7 @@ def is_filled(column: pa.Array) -> np.ndarray:
     return pc.binary_length(column).to_numpy() > 0
 
 
-def filled_rows(cells: Cells) -> np.ndarray:
+def filled_rows(cells: RawCells) -> np.ndarray:
     """Which rows hold anything."""
     return reduce(np.logical_or, map(is_filled, cells.columns))
 

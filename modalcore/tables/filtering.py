@@ -116,7 +116,7 @@ def _meets(cells: pd.Series, operators: Mapping[str, list[str]]) -> Mask:
             raise InputError(f"{quoted(cells.name)} holds labels, so filter it with = or !=.")
         kept, is_among = np.ones(len(cells), bool), partial(_has_label, cells)
     else:
-        line = _Line(cells, kind)
+        line = _OrderedColumn(cells, kind)
         kept, is_among = line.within(operators), partial(_has_value, line)
     if "=" in operators:
         kept &= is_among(operators["="])
@@ -146,7 +146,7 @@ def _hint(text: str, known: list[str]) -> str:
     return f" Did you mean {quoted(lowered[close[0]])}?" if close else ""
 
 
-class _Line:
+class _OrderedColumn:
     """A column whose values have an order."""
 
     def __init__(self, cells: pd.Series, kind: str) -> None:
@@ -194,7 +194,7 @@ class _Line:
         return sides[">"] | sides["<"] if through_midnight else sides[">"] & sides["<"]
 
 
-def _has_value(line: _Line, texts: list[str]) -> Mask:
+def _has_value(line: _OrderedColumn, texts: list[str]) -> Mask:
     found = line.missing & ("" in texts)
     for low, high in map(line.span, filter(None, texts)):
         found |= (low <= line.values) & (line.values <= high) & ~line.missing

@@ -9,7 +9,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from modalcore.tables.roles import Profile, Role
+from modalcore.tables.roles import ColumnProfile, Role
 from modalcore.tables.values.names import any_word, words_of
 
 _MOST_TOGETHER = 4
@@ -27,13 +27,13 @@ _OUTCOME = any_word(
 _CAUSE = any_word("age", "dose", "x")
 
 
-def by_worth(profiles: Sequence[Profile]) -> list[Profile]:
+def by_usefulness(profiles: Sequence[ColumnProfile]) -> list[ColumnProfile]:
     """Measurements first, and among them those that have a density worth drawing."""
     fullest = max((each.present for each in profiles), default=1.0)
     return sorted(profiles, key=lambda p: (get_args(Role).index(p.role), _flaws(p, fullest)))
 
 
-def _flaws(column: Profile, fullest: float) -> int:
+def _flaws(column: ColumnProfile, fullest: float) -> int:
     rows, distinct = column.counts.sum(), len(column.counts)
     if not rows:
         return 99
@@ -51,13 +51,13 @@ def _flaws(column: Profile, fullest: float) -> int:
     )
 
 
-def _sound(ranked: Sequence[Profile]) -> list[str]:
+def _sound(ranked: Sequence[ColumnProfile]) -> list[str]:
     """The measurements that are neither mostly missing nor mostly one value."""
     fullest = max((each.present for each in ranked), default=1.0)
     return [p.name for p in ranked if p.role == "measurement" and _flaws(p, fullest) < 3]
 
 
-def to_cluster(ranked: Sequence[Profile], rows: pd.DataFrame) -> tuple[str, ...]:
+def to_cluster(ranked: Sequence[ColumnProfile], rows: pd.DataFrame) -> tuple[str, ...]:
     """Every sound measurement of a small table, or else two that differ and give a picture."""
     names = _sound(ranked)[:_MOST_PAIRED]
     if len(names) < 2:
@@ -68,7 +68,7 @@ def to_cluster(ranked: Sequence[Profile], rows: pd.DataFrame) -> tuple[str, ...]
     return names[0], next((name for name in names[1:] if likeness[name] < 0.6), names[1])
 
 
-def to_regress(ranked: Sequence[Profile], rows: pd.DataFrame) -> tuple[str, ...]:
+def to_regress(ranked: Sequence[ColumnProfile], rows: pd.DataFrame) -> tuple[str, ...]:
     """A predictor and a response, or nothing if there are not two columns that a line can join."""
     ranked = [p for p in ranked if not isinstance(rows[p.name].dtype, pd.IntervalDtype)]
     if len(ranked) < 2:
@@ -101,11 +101,11 @@ def _likeness(rows: pd.DataFrame) -> pd.DataFrame:
     return likeness.mask(is_part | is_part.T, 1.0)
 
 
-def to_group(profiles: Sequence[Profile]) -> tuple[str, ...]:
+def to_group(profiles: Sequence[ColumnProfile]) -> tuple[str, ...]:
     """Columns of labels or few values. Those with a few well-filled groups come first."""
     roles: Mapping[str, int] = {"label": 0, "flag": 1, "code": 2, "calendar": 2, "identifier": 4}
 
-    def flaws(column: Profile) -> int:
+    def flaws(column: ColumnProfile) -> int:
         groups, rows = len(column.counts), column.counts.sum()
         return sum(
             [
@@ -121,7 +121,7 @@ def to_group(profiles: Sequence[Profile]) -> tuple[str, ...]:
             ]
         )
 
-    def is_grouping(column: Profile) -> bool:
+    def is_grouping(column: ColumnProfile) -> bool:
         groups, rows = len(column.counts), column.counts.sum()
         if column.role in ("label", "constant"):
             return column.role == "label" and column.counts[0] > 1

@@ -11,7 +11,7 @@ import pyarrow as pa
 from modalcore.arrays import is_whole
 from modalcore.errors import InputError
 from modalcore.notes import Note
-from modalcore.tables.cells import Cells, sample_cells
+from modalcore.tables.cells import RawCells, sample_cells
 from modalcore.tables.formats.delimited import read_text
 from modalcore.tables.formats.parquet import read_parquet
 from modalcore.tables.formats.workbook import COMPOUND_FILE, ZIP, read_workbook
@@ -140,7 +140,7 @@ def _cells(
     separator: str | None,
     encoding: str | None,
     max_memory: int,
-) -> Cells:
+) -> RawCells:
     match format_of(content):
         case "workbook":
             return read_workbook(content, sheet, header_row, max_memory)
@@ -200,7 +200,11 @@ def _is_pasted(source: str) -> bool:
 
 
 def _split_again(
-    cells: Cells, header_row: int | None, decimal: str | None, classes: str | None, max_memory: int
+    cells: RawCells,
+    header_row: int | None,
+    decimal: str | None,
+    classes: str | None,
+    max_memory: int,
 ) -> Table | None:
     """A CSV file that a spreadsheet put in one column and saved again, split as it was meant."""
     if len(cells.columns) > 1 or any("\n" in cell for cell in sample_cells(cells.columns[0])):

@@ -39,7 +39,7 @@ _ERROR = any_word("se", "stderr", "std err(?:or)?", "standard error", "moe")
 
 
 @dataclass(frozen=True)
-class Profile:
+class ColumnProfile:
     """A column as judged on some of its rows."""
 
     name: str
@@ -61,7 +61,7 @@ def judged_rows(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.iloc[np.sort(np.random.default_rng(0).choice(len(frame), _JUDGED_ROWS, False))]
 
 
-def profile(name: str, kind: str, cells: pd.Series, is_whole: bool) -> Profile:
+def profile(name: str, kind: str, cells: pd.Series, is_whole: bool) -> ColumnProfile:
     """`cells` are all the column's rows if `is_whole`, and otherwise a random part of them."""
     present, words = cells.dropna(), words_of(name)
     codes = pd.factorize(present)[0]
@@ -83,7 +83,9 @@ def profile(name: str, kind: str, cells: pd.Series, is_whole: bool) -> Profile:
         values = present.to_numpy(float)
         values = values[np.isfinite(values)]
         role = _role_of_numbers(words, values, counts, is_whole)
-    return Profile(name, role, len(present) / max(len(cells), 1), counts, bool(in_runs), zeros)
+    return ColumnProfile(
+        name, role, len(present) / max(len(cells), 1), counts, bool(in_runs), zeros
+    )
 
 
 def _role_of_numbers(words: str, values: Floats, counts: np.ndarray, is_whole: bool) -> Role:

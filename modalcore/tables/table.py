@@ -8,7 +8,7 @@ import pandas as pd
 from modalcore.lazy import cached_property
 from modalcore.notes import Note
 from modalcore.tables import ranking
-from modalcore.tables.roles import Profile, Role, judged_rows, profile
+from modalcore.tables.roles import ColumnProfile, Role, judged_rows, profile
 from modalcore.tables.wording import some_names
 from modalcore.wording import count
 
@@ -173,7 +173,7 @@ class Table:
         return ranking.to_group([each for each in self._profiles if each.name not in tally])
 
     @cached_property
-    def _profiles(self) -> list[Profile]:
+    def _profiles(self) -> list[ColumnProfile]:
         rows = judged_rows(self.frame)
         is_whole = len(rows) == len(self.frame)
         found = [profile(c.name, c.kind, rows[c.name], is_whole) for c in self.columns]
@@ -181,9 +181,9 @@ class Table:
         return [replace(p, role="measurement") if p.name == self.value_column else p for p in found]
 
     @cached_property
-    def _ranked(self) -> list[Profile]:
+    def _ranked(self) -> list[ColumnProfile]:
         usable = set(self.analysable_columns)
-        ranked = ranking.by_worth([each for each in self._profiles if each.name in usable])
+        ranked = ranking.by_usefulness([each for each in self._profiles if each.name in usable])
         return sorted(
             ranked, key=lambda p: (p.name != self.value_column, p.name == self.count_column)
         )

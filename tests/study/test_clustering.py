@@ -8,7 +8,7 @@ import modalcore as mc
 from modalcore.study import Design, run_study, summarise
 from modalcore.study.closeups import valleys_of
 from modalcore.study.clustering import error_rate, find_borders, true_basins
-from modalcore.study.results import Trial
+from modalcore.study.results import StudyTrial
 from modalcore.study.running import run_trial, trial_data
 from modalcore.theory.catalogue import known_density
 from tests.notes import codes
@@ -43,7 +43,7 @@ def test_borders_are_found_even_with_two_between_the_same_probes():
 
 @pytest.mark.parametrize("number", range(4))
 def test_the_rate_is_the_mass_between_the_true_valley_and_the_estimates_minimum(number):
-    trial, (valley,) = Trial(1, 2000, number), known_density("two-groups").valleys
+    trial, (valley,) = StudyTrial(1, 2000, number), known_density("two-groups").valleys
     ((h, shift, rate, found),) = run_trial(LINE, trial)
     density = mc.kde(trial_data(LINE, trial), bandwidth=h)
     lowest = optimize.minimize_scalar(lambda x: density([x])[0], bounds=(1, 3)).x
@@ -53,7 +53,7 @@ def test_the_rate_is_the_mass_between_the_true_valley_and_the_estimates_minimum(
 
 
 def test_one_cluster_for_two_costs_the_smaller_one():
-    ((_, shift, rate, found),) = run_trial(LINE.changed(multiple=10), Trial(1, 2000, 0))
+    ((_, shift, rate, found),) = run_trial(LINE.changed(multiple=10), StudyTrial(1, 2000, 0))
     (valley,) = known_density("two-groups").valleys
     assert found == 1
     assert np.isnan(shift)

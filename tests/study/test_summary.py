@@ -6,7 +6,7 @@ from scipy import stats
 
 import modalcore as mc
 from modalcore.study import Design, run_study, summarise
-from modalcore.study.results import Results, Trial
+from modalcore.study.results import Results, StudyTrial
 from modalcore.study.running import run_trial, trial_data
 from modalcore.theory.catalogue import known_density
 from tests.notes import codes
@@ -18,7 +18,7 @@ def made_up(deviations):
     design = Design(families=["biweight", "gaussian"], dimensions=[d], sizes=[500], trials=trials)
     results = Results(design)
     for number, rows in enumerate(deviations):
-        results.add(Trial(d, 500, number), np.column_stack([np.ones((2, d)), rows]))
+        results.add(StudyTrial(d, 500, number), np.column_stack([np.ones((2, d)), rows]))
     return results
 
 
@@ -60,7 +60,7 @@ def test_one_wild_trial_gets_a_note():
 @pytest.mark.parametrize("rule", ["oracle", "normal-scale"])
 def test_every_kernel_is_fitted_to_the_one_sample(estimator, function, rule):
     design = Design(estimator=estimator, dimensions=[2], sizes=[150], rule=rule, multiple=1.3)
-    trial, density = Trial(2, 150, 3), known_density("paper", 2)
+    trial, density = StudyTrial(2, 150, 3), known_density("paper", 2)
     data = trial_data(design, trial).values
     for kernel, row in zip(design.kernels(2), run_trial(design, trial), strict=True):
         if rule == "oracle":

@@ -158,7 +158,7 @@ def compare_modes(
     bandwidth : as for `kde`, or a dict with one for each label, default "auto"
         A rule is applied to each group by itself.
     sample_size : number or "serial", optional
-        A number is what all the rows together are worth. "serial" is measured within each group.
+        A number is the effective size of all the rows. "serial" is measured within each group.
 
     Returns
     -------
@@ -169,8 +169,8 @@ def compare_modes(
     The groups must be independent, but may differ in size, spread and shape. The intervals combine
     the groups' confidence regions, and so allow for each estimate's bias. They allow for more on a
     skewed peak's steep side, in case it has a corner. They span a flat top or rival peaks, and a
-    group worth fewer than 20 rows is not tested. A poor kernel or bandwidth can only widen them.
-    With several columns, each coordinate of the joint mode is compared.
+    group whose effective size is under 20 is not tested. A poor kernel or bandwidth can only widen
+    them. With several columns, each coordinate of the joint mode is compared.
 
     References
     ----------

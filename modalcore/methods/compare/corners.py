@@ -19,9 +19,9 @@ from modalcore.methods.mode.slope_test import SELECTION
 from modalcore.methods.shape.contrasts import z_scores
 
 _FOOT = 0.2  # Of the peak's height: where its two sides' widths are compared.
-_SKEWS, _PULLS = (0, 0.05, 0.25), (0, 0.36, 0.77)  # The pulls are in widths of the smoothing.
-_UNSEEN_PULL = 0.4  # Over √rows: that of a skew which noise has hidden.
-_COUNTER_PULL, _MOST_COUNTER_PULL = 4.5, 0.4  # For each unit of skew, and in all.
+_SKEWS, _BIASES = (0, 0.05, 0.25), (0, 0.36, 0.77)  # The biases are in widths of the smoothing.
+_UNSEEN_BIAS = 0.4  # Over √rows: that of a skew which noise has hidden.
+_COUNTER_BIAS, _MOST_COUNTER_BIAS = 4.5, 0.4  # For each unit of skew, and in all.
 _DISTANCES = np.geomspace(1, 25, 24)
 _NEAR_EDGE, _BEYOND_EDGE = 10.0, 0.1  # In widths of the smoothing, and of the peak's height.
 
@@ -29,8 +29,8 @@ _NEAR_EDGE, _BEYOND_EDGE = 10.0, 0.1  # In widths of the smoothing, and of the p
 def corner_bias(sample: Sample, peak: Floats) -> tuple[Floats, Floats]:
     """How far below and above the peak a corner may be, as (2, d), and a (d,) step the other way.
 
-    Smoothing pulls a corner towards its wider side. Close up, though, the side that is wider at the
-    foot can be the steeper one. The two pulls then cancel, and hide the bias from the region.
+    Smoothing moves a corner towards its wider side. Close up, though, the side that is wider at the
+    foot can be the steeper one. The two biases then cancel, and the region sees neither.
     """
     bias, counter = np.zeros((2, sample.d)), np.zeros(sample.d)
     if dominated_columns(sample).all():
@@ -45,10 +45,10 @@ def corner_bias(sample: Sample, peak: Floats) -> tuple[Floats, Floats]:
         for side in (-1, 1)
     )
     skews = (after - before) / (after + before)
-    pull = summit.axes @ (np.sign(skews) * np.interp(np.abs(skews), _SKEWS, _PULLS))
+    shift = summit.axes @ (np.sign(skews) * np.interp(np.abs(skews), _SKEWS, _BIASES))
     units = found.units * widths
-    bias[:, found.free] = units * np.maximum([pull, -pull], _UNSEEN_PULL / np.sqrt(sample.size))
-    steps = np.clip(_COUNTER_PULL * skews, -_MOST_COUNTER_PULL, _MOST_COUNTER_PULL)
+    bias[:, found.free] = units * np.maximum([shift, -shift], _UNSEEN_BIAS / np.sqrt(sample.size))
+    steps = np.clip(_COUNTER_BIAS * skews, -_MOST_COUNTER_BIAS, _MOST_COUNTER_BIAS)
     counter[found.free] = units * (summit.axes @ steps)
     return bias, counter
 
@@ -71,9 +71,9 @@ def _width(bins: Bins, top: Floats, direction: Floats) -> float:
 
 
 def cliffs(sample: Sample, peak: Floats) -> Iterator[tuple[Floats, float]]:
-    """Where the rows stop on each side of the peak, and the evidence that they rise from there.
+    """Where the rows stop on each side of the peak, and the peak's prominence over that edge.
 
-    That is in standard errors. Without it, the density may be highest at the edge of a cliff.
+    The prominence is a z-score. If it is low, the density may be highest at the edge of a cliff.
     """
     if dominated_columns(sample).all():
         return
@@ -85,14 +85,14 @@ def cliffs(sample: Sample, peak: Floats) -> Iterator[tuple[Floats, float]]:
         near = np.abs(offsets) < _NEAR_EDGE
         for outward in (-1, 1) if near.any() else ():
             rows = Margin.of(outward * offsets[near], weights[near])
-            distance, rise = _cliff(rows, sample.resolution[j] / width)
+            distance, prominence = _cliff(rows, sample.resolution[j] / width)
             edge = peak.copy()
             edge[j] += outward * distance * width
-            yield np.where(sample.walls.periodic, edge, edge.clip(*sample.walls[:2])), rise
+            yield np.where(sample.walls.periodic, edge, edge.clip(*sample.walls[:2])), prominence
 
 
 def _cliff(rows: Margin, step: float) -> tuple[float, float]:
-    """For rows at these distances out from the peak: the edge, and the rise from it to the peak."""
+    """For rows at these distances from the peak: the edge, and the peak's prominence over it."""
     out, weights = rows
     height = weights @ (np.abs(out) < 1) / 2
     last = out[np.argmax(np.cumsum(weights) - _BEYOND_EDGE * height * out)]

@@ -9,8 +9,8 @@ from scipy.special import stdtrit
 from modalcore.arrays import Floats
 from modalcore.frames import with_columns
 from modalcore.methods.curves.bands import Uncertainty
-from modalcore.methods.curves.rows import Rows
-from modalcore.methods.curves.strands import Strand
+from modalcore.methods.curves.climbing import GridBranch
+from modalcore.methods.curves.rows import CurveRows
 from modalcore.methods.mode.region import checked_level
 from modalcore.results import Result
 
@@ -46,8 +46,8 @@ class Branch(Result):
     share: Floats
     density: Floats
     overall_share: float
-    _rows: Rows
-    _strand: Strand
+    _rows: CurveRows
+    _on_grid: GridBranch
     _uncertainty: Uncertainty
     _shown = ("ends", "overall_share")
 
@@ -69,7 +69,7 @@ class Branch(Result):
 
         They allow for the bias of smoothing y, so the branch need not be in their middle.
         """
-        y, (shift, error, support) = self._strand.y, self._uncertainty
+        y, (shift, error, support) = self._on_grid.y, self._uncertainty
         margin = error * stdtrit(np.maximum(support, 2), (1 + checked_level(level)) / 2)
         lower = y + np.minimum(shift - margin, -margin / 2)
         upper = y + np.maximum(shift + margin, margin / 2)

@@ -22,12 +22,12 @@ from modalcore.methods.bandwidth.rules import (
 )
 from modalcore.methods.curves.bands import uncertainty
 from modalcore.methods.curves.branch import Branch
+from modalcore.methods.curves.climbing import extended
 from modalcore.methods.curves.grid import BIWEIGHT, Windows
 from modalcore.methods.curves.notes import curve_notes
-from modalcore.methods.curves.rows import Rows, curve_rows, smooth_mean
-from modalcore.methods.curves.search import Pilot
+from modalcore.methods.curves.rows import CurveRows, curve_rows, smooth_mean
+from modalcore.methods.curves.search import CurvePilot
 from modalcore.methods.curves.slices import Slices
-from modalcore.methods.curves.strands import extended
 from modalcore.methods.data.preparing import Data, SampleSize
 from modalcore.methods.data.sample import Sample
 from modalcore.notes import Note
@@ -74,8 +74,8 @@ class ModalCurves(Analysis):
     notes: tuple[Note, ...]
     x: Sample
     y: Sample
-    _rows: Rows
-    _pilot: Pilot
+    _rows: CurveRows
+    _pilot: CurvePilot
     _slices: Slices
     rule: BandwidthRule | None  # what chose the bandwidth, unless it was given as numbers
     _presenter = "regression.curves.CurvesPresenter"
@@ -128,8 +128,8 @@ class ModalCurves(Analysis):
         places, levels = (
             self._rows.to_grid(j, s.values[:, 0]) for j, s in enumerate((self.x, self.y))
         )
-        strands = enumerate(self._slices.strands)
-        scales = np.transpose([np.interp(places, self._nodes(k), s.scale) for k, s in strands])
+        branches = enumerate(self._slices.branches)
+        scales = np.transpose([np.interp(places, self._nodes(k), s.scale) for k, s in branches])
         distances = np.nan_to_num(np.abs(levels[:, None] - self._modes(places)) / scales, nan=-1)
         nearest = np.where(distances < 0, np.inf, distances).argmin(axis=1)
         return self.y.in_input_order(np.where((distances < 0).all(axis=1), -1, nearest))
@@ -159,15 +159,15 @@ class ModalCurves(Analysis):
         return self._rows.to_grid(0, self.x.match(x)[:, 0])
 
     def _nodes(self, label: int) -> Floats:
-        return self._rows.grid.nodes[self._slices.strands[label].span]
+        return self._rows.grid.nodes[self._slices.branches[label].span]
 
     def _modes(self, places: Floats) -> Floats:
-        strands = self._slices.strands
-        ends = np.array([self._nodes(k)[[0, -1]] for k in range(len(strands))])
+        branches = self._slices.branches
+        ends = np.array([self._nodes(k)[[0, -1]] for k in range(len(branches))])
         beyond = np.maximum(ends[:, 0] - places[:, None], places[:, None] - ends[:, 1])
         beyond = np.maximum(beyond, 0) / (self.bandwidth[0] / self._rows.unit[0])
         used = beyond <= np.minimum(beyond.min(axis=1, keepdims=True), 1) + 1e-9
-        modes = [extended(places, self._nodes(k), each.y) for k, each in enumerate(strands)]
+        modes = [extended(places, self._nodes(k), each.y) for k, each in enumerate(branches)]
         return np.where(used, np.transpose(modes), np.nan)
 
 
@@ -237,7 +237,7 @@ def modal_curves(
     """
     chosen = _checked_kernel(kernel, order, form)
     rows = curve_rows(x, y, weights, domain, sample_size, adjust)
-    return _fit(rows, Pilot(rows.grid), chosen, bandwidth)
+    return _fit(rows, CurvePilot(rows.grid), chosen, bandwidth)
 
 
 def _checked_kernel(family: str, order: int, form: str) -> Kernel:
@@ -249,7 +249,7 @@ def _checked_kernel(family: str, order: int, form: str) -> Kernel:
     return make_kernel(family, 1, order, form)
 
 
-def _select(rows: Rows, pilot: Pilot, kernel: Kernel, rule: str) -> Choice:
+def _select(rows: CurveRows, pilot: CurvePilot, kernel: Kernel, rule: str) -> Choice:
     """The windows that predict best, and the mode's rule on the residuals.
 
     As for a straight fit, that rule is widened for the variance of the curves' coefficients.
@@ -270,7 +270,7 @@ def _select(rows: Rows, pilot: Pilot, kernel: Kernel, rule: str) -> Choice:
     return rows.unit * deviations / kernel.standard_deviation, ()
 
 
-def _fit(rows: Rows, pilot: Pilot, kernel: Kernel, bandwidth: Bandwidth) -> ModalCurves:
+def _fit(rows: CurveRows, pilot: CurvePilot, kernel: Kernel, bandwidth: Bandwidth) -> ModalCurves:
     h, _ = resolve_bandwidth(
         bandwidth, rows.both, kernel, lambda _, kernel, rule: _select(rows, pilot, kernel, rule)
     )
@@ -285,19 +285,19 @@ def _fit(rows: Rows, pilot: Pilot, kernel: Kernel, bandwidth: Bandwidth) -> Moda
     windows = Windows(rows.grid, deviations[0] / BIWEIGHT.standard_deviation, kernel)
     smoothing = deviations[1] / pilot.usual_scale
     slices = Slices(pilot.branches(windows, smoothing), windows, smoothing)
-    counts = np.bincount(slices.owned[0] + 1, rows.grid.weights, len(slices.strands) + 1)[1:]
+    counts = np.bincount(slices.owned[0] + 1, rows.grid.weights, len(slices.branches) + 1)[1:]
     branches = tuple(
         Branch(
-            rows.to_data(0, rows.grid.nodes[strand.span]),
-            rows.to_data(1, strand.y),
+            rows.to_data(0, rows.grid.nodes[branch.span]),
+            rows.to_data(1, branch.y),
             slices.shares(k),
             slices.heights(k) / rows.unit[1],
             float(counts[k] / rows.grid.size),
             rows,
-            strand,
-            uncertainty(strand, windows, smoothing),
+            branch,
+            uncertainty(branch, windows, smoothing),
         )
-        for k, strand in enumerate(slices.strands)
+        for k, branch in enumerate(slices.branches)
     )
     both = rows.both
     notes = (*both.input_notes, *both.adjustments, *curve_notes(rows, slices))

@@ -20,7 +20,7 @@ _SHARE_OF_USUAL = 0.3  # No window holds less than this share of the rows that m
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CurveGrid:
     """Distinct rows, sorted by x and then y, in units of each column's spread."""
 
     x: Floats
@@ -63,8 +63,8 @@ class Grid:
         low, high = self.nodes[start], self.nodes[stop - 1]
         return slice(np.searchsorted(self.x, low), np.searchsorted(self.x, high, "right"))
 
-    def thinned(self, most: int) -> "Grid":
-        """A stratified sample that is worth at most `most` rows."""
+    def thinned(self, most: int) -> "CurveGrid":
+        """A stratified sample whose effective size is at most `most`."""
         if len(self.x) <= most:
             return self
         picks = evenly(self.weights, most, np.random.default_rng(0).random(most))
@@ -72,17 +72,17 @@ class Grid:
         weights = repeats.astype(float) * min(1.0, self.size / most)
         return replace(self.only(rows), weights=weights, squares=weights)
 
-    def only(self, rows: NDArray[Any]) -> "Grid":
+    def only(self, rows: NDArray[Any]) -> "CurveGrid":
         """Some of the rows, on the same nodes."""
         columns = (each[rows] for each in (self.x, self.y, self.weights, self.squares))
         x, y, weights, squares = columns
         return replace(self, x=x, y=y, weights=weights, squares=squares)
 
 
-def on_nodes(x: Floats, y: Floats, weights: Floats, squares: Floats, finest: float) -> Grid:
+def on_nodes(x: Floats, y: Floats, weights: Floats, squares: Floats, finest: float) -> CurveGrid:
     nodes = _place_nodes(x, weights)
     gaps = np.maximum.reduceat(np.diff(x), np.searchsorted(x, nodes[:-1]))
-    return Grid(x, y, weights, squares, nodes, gaps, finest)
+    return CurveGrid(x, y, weights, squares, nodes, gaps, finest)
 
 
 def _place_nodes(x: Floats, weights: Floats) -> Floats:
@@ -107,7 +107,7 @@ class Windows:
     Each is a Biweight of that radius, since a quadratic fits badly under a long tail.
     """
 
-    grid: Grid
+    grid: CurveGrid
     width: float
     kernel: Kernel = BIWEIGHT  # along y
     wider: "Windows | None" = None  # windows whose word counts on which gaps are bridged

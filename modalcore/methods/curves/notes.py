@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from modalcore.formatting import share
-from modalcore.methods.curves.rows import Rows
+from modalcore.methods.curves.rows import CurveRows
 from modalcore.methods.curves.slices import Slices
 from modalcore.methods.data.diagnostics import peak_notes
 from modalcore.notes import Note
@@ -17,7 +17,7 @@ _TOO_WIDE = 3.0  # The kernel's deviation, in scales of the noise.
 _TOO_NARROW = 3.0  # Rows near a curve, in a usual window.
 
 
-def curve_notes(rows: Rows, slices: Slices) -> Iterator[Note]:
+def curve_notes(rows: CurveRows, slices: Slices) -> Iterator[Note]:
     both, grid, residuals = rows.both, rows.grid, slices.owned[1]
     x, y = both.names
     if both.size < _FEW_ROWS:
@@ -30,8 +30,8 @@ def curve_notes(rows: Rows, slices: Slices) -> Iterator[Note]:
         text = f"“{x}” takes only {len(grid.nodes)} values. Between them the curves are straight."
         yield Note(text, "few-values", [x])
     reached = np.zeros(len(grid.nodes), bool)
-    for strand in slices.strands:
-        reached[strand.span] = True
+    for branch in slices.branches:
+        reached[branch.span] = True
     if (missed := round(grid.counts[~reached].sum() / grid.size * both.counted)) > 0:
         yield Note(
             f"{count(missed, 'row')} {plural(missed, 'lies', 'lie')} too far from the others in "

@@ -1,6 +1,6 @@
-"""Which strands are branches, and where each starts and ends.
+"""Which candidates are real branches, and where each starts and ends.
 
-A strand must stand above the valley that parts it from any stronger one. The constants were chosen
+A branch must stand above the valley that parts it from any stronger one. The constants were chosen
 by trial, on the tuning designs of benchmarks/curves.py and on public tables.
 """
 
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modalcore.arrays import Floats
+from modalcore.methods.curves.climbing import STEADY, GridBranch, climbed, owners
 from modalcore.methods.curves.grid import Windows
 from modalcore.methods.curves.ridges import STEEPEST
-from modalcore.methods.curves.strands import STEADY, Strand, climbed, owners
 
 _STEP, _SIDE = 0.25, 48  # Residuals are counted in bins this many scales wide, this many a side.
 _BINS = _STEP * np.arange(-_SIDE, _SIDE + 1)
@@ -24,11 +24,11 @@ _PROOF, _PROOF_PER_WINDOW = 11.0, 3.0  # For the square of a whole stretch's z-s
 _LEAST_SHARE = 0.015
 _FADED = 0.2  # A branch ends where its share of the rows falls to this much of its usual one.
 _MISSED = 5  # And only if it lacks this many rows there, which chance seldom brings about.
-_SAME = 1.5  # In scales. Strands that come this close end to end are one.
+_SAME = 1.5  # In scales. Branches that come this close end to end are one.
 
 
 class _Evidence(NamedTuple):
-    """At each of a strand's nodes."""
+    """How far a branch stands above its valley, at each of its nodes."""
 
     stands_out: np.ndarray
     excess: Floats  # of its own rows at the peak over those in the valley
@@ -37,51 +37,51 @@ class _Evidence(NamedTuple):
 
 
 def pruned(
-    strands: Iterable[Strand], windows: Windows, kept: Iterable[Strand] = ()
-) -> list[Strand]:
-    """The stretches that noise does not explain. Earlier strands outrank later ones."""
+    branches: Iterable[GridBranch], windows: Windows, kept: Iterable[GridBranch] = ()
+) -> list[GridBranch]:
+    """The stretches that noise does not explain. Earlier branches outrank later ones."""
     kept = list(kept)
-    for strand in strands:
+    for branch in branches:
         for k, earlier in enumerate(kept):
-            if longer := _joined(earlier, strand, windows):
+            if longer := _joined(earlier, branch, windows):
                 kept[k] = longer
                 break
-        kept += list(_proved(strand, kept, windows))
+        kept += list(_proved(branch, kept, windows))
     return kept
 
 
-def cut_back(strands: list[Strand], windows: Windows) -> list[Strand]:
-    """Without the ends along which nearly all the rows belong to other strands."""
-    grid, (labels, u), cut = windows.grid, owners(strands, windows.grid), []
-    for label, strand in enumerate(strands):
-        own, span = (labels == label) & (np.abs(u) < 2.5), strand.span
-        near = np.bincount(grid.cells[own], grid.weights[own], strand.stop)[span].astype(float)
+def cut_back(branches: list[GridBranch], windows: Windows) -> list[GridBranch]:
+    """Without the ends along which nearly all the rows belong to other branches."""
+    grid, (labels, u), cut = windows.grid, owners(branches, windows.grid), []
+    for label, branch in enumerate(branches):
+        own, span = (labels == label) & (np.abs(u) < 2.5), branch.span
+        near = np.bincount(grid.cells[own], grid.weights[own], branch.stop)[span].astype(float)
         start, stop = _trimmed(near, grid.counts[span])
-        cut.append(strand.over(strand.start + start, strand.start + stop, grid.nodes))
+        cut.append(branch.over(branch.start + start, branch.start + stop, grid.nodes))
     return cut
 
 
-def completed(strands: list[Strand], windows: Windows) -> list[Strand]:
-    """With the nearest strand carried on over any nodes that have rows but no curve."""
-    strands, nodes, parts = list(strands), windows.grid.nodes, windows.parts
+def completed(branches: list[GridBranch], windows: Windows) -> list[GridBranch]:
+    """With the nearest branch carried on over any nodes that have rows but no curve."""
+    branches, nodes, parts = list(branches), windows.grid.nodes, windows.parts
     covered = np.zeros(len(nodes), bool)
-    for strand in strands:
-        covered[strand.span] = True
-    for k, strand in enumerate(strands):
-        start, stop = strand.start, strand.stop
+    for branch in branches:
+        covered[branch.span] = True
+    for k, branch in enumerate(branches):
+        start, stop = branch.start, branch.stop
         while start > 0 and not covered[start - 1] and parts[start - 1] == parts[start]:
             start -= 1
         while stop < len(nodes) and not covered[stop] and parts[stop] == parts[stop - 1]:
             stop += 1
         covered[start:stop] = True
-        strands[k] = strand.over(start, stop, nodes)
-    return strands
+        branches[k] = branch.over(start, stop, nodes)
+    return branches
 
 
-def mended(strands: list[Strand], windows: Windows) -> list[Strand]:
-    """With any two that meet end to end made one, if one smooth curve keeps their rows."""
+def merged(branches: list[GridBranch], windows: Windows) -> list[GridBranch]:
+    """Merge any two branches that meet end to end, if one smooth curve keeps their rows."""
     grid, nodes = windows.grid, windows.grid.nodes
-    for left, right in permutations(strands, 2):
+    for left, right in permutations(branches, 2):
         end, begin = left.stop - 1, right.start
         reach = windows.widths[[end, begin]].max()
         if not (
@@ -103,54 +103,56 @@ def mended(strands: list[Strand], windows: Windows) -> list[Strand]:
             for each in ([left, right], [whole])
         )
         if after >= 0.9 * before:
-            return mended([whole if s is left else s for s in strands if s is not right], windows)
-    return strands
+            return merged([whole if s is left else s for s in branches if s is not right], windows)
+    return branches
 
 
-def _at_scale(strands: list[Strand], scale: float) -> list[Strand]:
-    return [Strand(each.start, each.y, np.full(len(each.y), scale)) for each in strands]
+def _at_scale(branches: list[GridBranch], scale: float) -> list[GridBranch]:
+    return [GridBranch(each.start, each.y, np.full(len(each.y), scale)) for each in branches]
 
 
-def _spliced(*pieces: Strand) -> Strand:
+def _spliced(*pieces: GridBranch) -> GridBranch:
     y, scale = np.hstack([(piece.y, piece.scale) for piece in pieces])
-    return Strand(pieces[0].start, y, scale)
+    return GridBranch(pieces[0].start, y, scale)
 
 
-def _joined(strand: Strand, other: Strand, windows: Windows) -> Strand | None:
-    """`strand`, lengthened by `other` wherever that carries on from one of its ends."""
-    nodes, start, stop = windows.grid.nodes, strand.start, strand.stop
+def _joined(branch: GridBranch, other: GridBranch, windows: Windows) -> GridBranch | None:
+    """`branch`, lengthened by `other` wherever that carries on from one of its ends."""
+    nodes, start, stop = windows.grid.nodes, branch.start, branch.stop
     if windows.parts[start] != windows.parts[other.start]:
         return None
-    if other.start < start and _meet(strand, other, start, min(other.stop - 1, start), windows):
+    if other.start < start and _meet(branch, other, start, min(other.stop - 1, start), windows):
         start = other.start
-    if other.stop > stop and _meet(strand, other, stop - 1, max(other.start, stop - 1), windows):
+    if other.stop > stop and _meet(branch, other, stop - 1, max(other.start, stop - 1), windows):
         stop = other.stop
-    if stop - start == len(strand.y):
+    if stop - start == len(branch.y):
         return None
-    before, after = other.over(start, strand.start, nodes), other.over(strand.stop, stop, nodes)
-    return _spliced(before, strand, after)
+    before, after = other.over(start, branch.start, nodes), other.over(branch.stop, stop, nodes)
+    return _spliced(before, branch, after)
 
 
-def _meet(strand: Strand, other: Strand, end: int, nearest: int, windows: Windows) -> bool:
-    """Whether they agree somewhere from `strand`'s node `end` to `other`'s node `nearest`."""
+def _meet(branch: GridBranch, other: GridBranch, end: int, nearest: int, windows: Windows) -> bool:
+    """Whether they agree somewhere from `branch`'s node `end` to `other`'s node `nearest`."""
     nodes, (low, high) = windows.grid.nodes, sorted((end, nearest))
     if nodes[high] - nodes[low] > 1.5 * windows.widths[[low, high]].max():
         return False
-    one, two = strand.over(low, high + 1, nodes), other.over(low, high + 1, nodes)
+    one, two = branch.over(low, high + 1, nodes), other.over(low, high + 1, nodes)
     slack = STEEPEST * windows.grid.gaps[low:high].max(initial=0)
     return bool((np.abs(one.y - two.y) < _SAME * np.minimum(one.scale, two.scale) + slack).any())
 
 
-def _proved(strand: Strand, stronger: list[Strand], windows: Windows) -> Iterator[Strand]:
+def _proved(
+    branch: GridBranch, stronger: list[GridBranch], windows: Windows
+) -> Iterator[GridBranch]:
     grid, nodes = windows.grid, windows.grid.nodes
     others = np.full((2, len(stronger) + 1, len(nodes)), np.nan)
     for k, other in enumerate(stronger):
         others[:, k, other.span] = other.y, other.scale
-    offsets, scales = others[:, :, strand.span] / strand.scale
-    offsets -= strand.y / strand.scale
-    evidence = _evidence(strand, np.where(np.abs(offsets) < scales, 0, offsets), windows)
-    x, widths, counts = nodes[strand.span], windows.widths[strand.span], grid.counts[strand.span]
-    part = windows.parts == windows.parts[strand.start]
+    offsets, scales = others[:, :, branch.span] / branch.scale
+    offsets -= branch.y / branch.scale
+    evidence = _evidence(branch, np.where(np.abs(offsets) < scales, 0, offsets), windows)
+    x, widths, counts = nodes[branch.span], windows.widths[branch.span], grid.counts[branch.span]
+    part = windows.parts == windows.parts[branch.start]
     is_first = not any(part[other.start] for other in stronger)
     stands_out = evidence.stands_out | np.isnan(offsets).all(axis=0)
     for start, stop in _runs(stands_out, offsets, x, widths):
@@ -162,26 +164,26 @@ def _proved(strand: Strand, stronger: list[Strand], windows: Windows) -> Iterato
         proved = excess > np.sqrt(variance * (_PROOF + _PROOF_PER_WINDOW * length))
         proved &= evidence.near[own].sum() > 0.6 * _LEAST_SHARE * counts[own].sum()
         if proved or (is_first and grid.counts[part].sum() >= min(10, grid.size / 2)):
-            yield strand.over(strand.start + start, strand.start + stop, nodes)
+            yield branch.over(branch.start + start, branch.start + stop, nodes)
 
 
-def _evidence(strand: Strand, offsets: Floats, windows: Windows) -> _Evidence:
-    """`offsets` are where the stronger strands run, in scales above this one."""
-    grid, count = windows.grid, len(strand.y)
-    rows, u = strand.residuals(grid)
+def _evidence(branch: GridBranch, offsets: Floats, windows: Windows) -> _Evidence:
+    """`offsets` are where the stronger branches run, in scales above this one."""
+    grid, count = windows.grid, len(branch.y)
+    rows, u = branch.residuals(grid)
     seen = np.abs(u) < _BINS[-1]
-    places = (grid.cells[rows][seen] - strand.start) * len(_BINS) + _SIDE
+    places = (grid.cells[rows][seen] - branch.start) * len(_BINS) + _SIDE
     places += np.rint(u[seen] / _STEP).astype(int)
     counts, squares = (
         np.bincount(places, each[rows][seen], count * len(_BINS)).reshape(count, -1)
         for each in (grid.weights, grid.squares)
     )
-    window = windows.weights[strand.span, strand.span]
+    window = windows.weights[branch.span, branch.span]
     profiles = window @ counts @ _BELL
     peaks, valleys = profiles[:, _SIDE], []
     for sign in (-1, 1):
         outward = profiles[:, _SIDE::sign]
-        # A stronger strand that runs on top of this one closes both sides.
+        # A stronger branch that runs on top of this one closes both sides.
         limit = np.where(sign * offsets >= 0, np.abs(offsets), np.inf).min(axis=0)
         within = _BINS[_SIDE:] <= limit[:, None]
         within &= np.maximum.accumulate(outward, axis=1) <= 1.3 * peaks[:, None] + 1e-9

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints, evenly
+from modalcore.methods.curves.climbing import GridBranch
 from modalcore.methods.curves.grid import Windows
 from modalcore.methods.curves.scales import median_slope
-from modalcore.methods.curves.strands import Strand
 
 _ROWS, _LEVELS, _PAIRS, _STEPS = 160, 14, 16, 7
 _RADIUS = 2.2  # Of the Biweight that lines climb with, in scales.
@@ -34,8 +34,8 @@ class _Lines(NamedTuple):
     y: Floats
 
 
-def chains(windows: Windows, scale: Floats) -> Iterator[Strand]:
-    """Strands along the ridges, each the best on the rows that the earlier ones leave."""
+def chains(windows: Windows, scale: Floats) -> Iterator[GridBranch]:
+    """Candidate branches along ridges, each the best on the rows that earlier ones leave."""
     nodes, sites = windows.grid.nodes, _sites(windows)
     lines = _climbed_lines(windows, sites, scale[sites])
     costs = _link_costs(windows, sites, lines, scale[sites])
@@ -48,8 +48,10 @@ def chains(windows: Windows, scale: Floats) -> Iterator[Strand]:
         path, picks = _best_chain(np.where(real, gains, -np.inf), costs)
         if gains[path, picks].sum() < 0.5:
             return
-        strand = _strand(sites, path, lines.heights[path, picks], lines.slopes[path, picks], nodes)
-        yield Strand(strand.start, strand.y, scale[strand.span])
+        branch = _through_chain(
+            sites, path, lines.heights[path, picks], lines.slopes[path, picks], nodes
+        )
+        yield GridBranch(branch.start, branch.y, scale[branch.span])
         own = slice(path[0], path[-1] + 1)
         nearest = np.searchsorted(path, np.arange(own.start, own.stop))
         at, line = path[nearest], picks[nearest]
@@ -91,14 +93,14 @@ def _climbed_lines(windows: Windows, sites: Ints, scale: Floats) -> _Lines:
     terms = np.stack([np.ones_like(t), t, t * t], axis=-1)
     for step in range(_STEPS + 1):
         misses = v[:, None] - np.stack([a, b], axis=-1) @ terms[..., :2].mT
-        pulls = np.maximum(1 - misses * misses, 0)
+        shift_weights = np.maximum(1 - misses * misses, 0)
         if step == _STEPS:
             break
-        s0, s1, s2 = np.moveaxis(pulls @ terms + [1e-9, 0, 0.02], -1, 0)
-        r0, r1 = np.moveaxis((pulls * misses) @ terms[..., :2], -1, 0)
+        s0, s1, s2 = np.moveaxis(shift_weights @ terms + [1e-9, 0, 0.02], -1, 0)
+        r0, r1 = np.moveaxis((shift_weights * misses) @ terms[..., :2], -1, 0)
         stretch = 1.5 / (s0 * s2 - s1 * s1)  # Plain mean shift stops well short.
         a, b = a + stretch * (s2 * r0 - s1 * r1), b + stretch * (s0 * r1 - s1 * r0)
-    return _Lines(middle + a * radii, b * radii / widths, pulls * pulls, x, y)
+    return _Lines(middle + a * radii, b * radii / widths, shift_weights * shift_weights, x, y)
 
 
 def _not_ramps(nearness: Floats) -> NDArray[np.bool_]:
@@ -151,12 +153,14 @@ def _best_chain(gains: Floats, costs: list[Floats]) -> tuple[Ints, Ints]:
     return path, picks
 
 
-def _strand(sites: Ints, path: Ints, heights: Floats, slopes: Floats, nodes: Floats) -> Strand:
-    """Through the chain's points, blending each line into the next."""
+def _through_chain(
+    sites: Ints, path: Ints, heights: Floats, slopes: Floats, nodes: Floats
+) -> GridBranch:
+    """The branch through the chain's points, which blends each line into the next."""
     own = sites[path]
     x = nodes[own[0] : own[-1] + 1]
     place = np.interp(x, nodes[own], np.arange(len(own)))
     left = place.astype(int)
     right = np.minimum(left + 1, len(own) - 1)
     lines = [heights[k] + slopes[k] * (x - nodes[own[k]]) / 2 for k in (left, right)]
-    return Strand(int(own[0]), lines[0] + (place - left) * (lines[1] - lines[0]), x)
+    return GridBranch(int(own[0]), lines[0] + (place - left) * (lines[1] - lines[0]), x)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
-from modalcore.methods.curves.grid import Grid, Windows, on_nodes
+from modalcore.methods.curves.grid import CurveGrid, Windows, on_nodes
 from modalcore.methods.curves.scales import median_slope
 from modalcore.methods.data.diagnostics import subsample
 from modalcore.methods.data.margins import Margin
@@ -26,16 +26,16 @@ _TREND_WINDOW = 0.2  # Of the range of x.
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class CurveRows:
     """x and y as one sample, and on a grid whose units are their spreads."""
 
     both: Sample
-    grid: Grid
+    grid: CurveGrid
     centre: Floats
     unit: Floats
 
     @classmethod
-    def of(cls, both: Sample) -> "Rows":
+    def of(cls, both: Sample) -> "CurveRows":
         placed, spread = both.placed, both.spread
         centre, unit = spread.centre, spread.scale
         scaled = np.clip((spread.values - centre) / unit, -_FARTHEST, _FARTHEST)
@@ -73,7 +73,7 @@ def curve_rows(
     domain: Any,
     sample_size: SampleSize,
     adjust: bool,
-) -> Rows:
+) -> CurveRows:
     """Checked. A serial sample size is judged around a smooth trend, and not a straight one."""
     is_serial = isinstance(sample_size, str) and sample_size == "serial"
     both, predictors = prepare_pair(
@@ -89,17 +89,17 @@ def curve_rows(
             f"“{both.names[0]}” is constant, so no curve can follow it. Choose a predictor that "
             "varies."
         )
-    rows = Rows.of(both)
+    rows = CurveRows.of(both)
     if (found := max(len(both.values), both.counted)) < _FEWEST_ROWS:
         raise InputError(
             f"Too few rows: a curve needs at least {_FEWEST_ROWS} complete ones, not {found:.0f}."
         )
     if not is_serial:
         return rows
-    worth = max(both.size / correlation_time(_around_trend(rows)[:, None]), 1.0)
-    both = prepare_pair(x, y, weights, domain, worth, adjust)[0]
-    note = effective_size_note(len(both.rows), worth)
-    return Rows.of(replace(both, input_notes=(*both.input_notes, note)))
+    size = max(both.size / correlation_time(_around_trend(rows)[:, None]), 1.0)
+    both = prepare_pair(x, y, weights, domain, size, adjust)[0]
+    note = effective_size_note(len(both.rows), size)
+    return CurveRows.of(replace(both, input_notes=(*both.input_notes, note)))
 
 
 def smooth_mean(windows: Windows) -> Floats:
@@ -114,7 +114,7 @@ def smooth_mean(windows: Windows) -> Floats:
     return smoother @ (y - np.gradient(smoother @ y, grid.nodes) * (x - grid.nodes))
 
 
-def _around_trend(rows: Rows) -> Floats:
+def _around_trend(rows: CurveRows) -> Floats:
     """Each row's distance from a stiff curve, in the rows' own order."""
     grid = rows.grid
     tame = replace(grid, y=grid.y.clip(*np.quantile(grid.y, [0.01, 0.99])))

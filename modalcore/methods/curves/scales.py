@@ -1,12 +1,12 @@
-"""The scale of the noise along x: roughly from neighbouring rows, and then for each strand."""
+"""The scale of the noise along x: roughly from neighbouring rows, and then for each branch."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from modalcore.arrays import Floats, evenly
-from modalcore.methods.curves.grid import Grid
-from modalcore.methods.curves.strands import Strand, owners
+from modalcore.methods.curves.climbing import GridBranch, owners
+from modalcore.methods.curves.grid import CurveGrid
 from modalcore.methods.data.margins import Margin
 
 _BLOCK_ROWS, _MOST_BLOCKS = 60, 24
@@ -15,7 +15,7 @@ _LOW_SHARE, _LOW_DIFFERENCE = 0.25, 0.4506  # That quantile of |Z − Z′|, for
 _NORMAL_MAD = 0.6745
 
 
-def rough_scale(grid: Grid) -> Floats:
+def rough_scale(grid: CurveGrid) -> Floats:
     """At each node, from the smaller differences between neighbours, which share a branch."""
     if len(np.unique(grid.y)) <= 2:
         return np.full(len(grid.nodes), grid.finest)
@@ -60,17 +60,17 @@ def _share_within_branches(differences: Floats) -> float:
     return 1.0
 
 
-def rescaled(strands: list[Strand], grid: Grid, rough: Floats) -> list[Strand]:
+def rescaled(branches: list[GridBranch], grid: CurveGrid, rough: Floats) -> list[GridBranch]:
     """Each with the running median distance of its own rows as its scale."""
-    labels, residuals = owners(strands, grid)
+    labels, residuals = owners(branches, grid)
     found = []
-    for label, strand in enumerate(strands):
-        nodes = grid.nodes[strand.span]
+    for label, branch in enumerate(branches):
+        nodes = grid.nodes[branch.span]
         rows = np.flatnonzero(labels == label)
-        sizes = np.abs(residuals[rows]) * np.interp(grid.x[rows], nodes, strand.scale)
+        sizes = np.abs(residuals[rows]) * np.interp(grid.x[rows], nodes, branch.scale)
         weights = grid.weights[rows]
         if len(rows) < 4:
-            found.append(strand)
+            found.append(branch)
             continue
         count = int(np.clip(min(weights.sum(), len(rows)) // _BLOCK_ROWS, 1, _MOST_BLOCKS))
         cuts = np.searchsorted(grid.x[rows], grid.x[rows][evenly(weights, count, 0.0)])
@@ -81,7 +81,7 @@ def rescaled(strands: list[Strand], grid: Grid, rough: Floats) -> list[Strand]:
         least = np.maximum(np.interp(places, grid.nodes, rough) / 4, grid.finest)
         scales = np.maximum(medians / _NORMAL_MAD, least)
         noise = 1.4 * len(blocks) / weights.sum()
-        found.append(replace(strand, scale=_steadied(nodes, places, scales, noise)))
+        found.append(replace(branch, scale=_steadied(nodes, places, scales, noise)))
     return found
 
 

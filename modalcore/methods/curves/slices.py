@@ -9,8 +9,8 @@ import numpy as np
 
 from modalcore.arrays import Floats, Ints
 from modalcore.lazy import cached_property
+from modalcore.methods.curves.climbing import GridBranch, owners, scores
 from modalcore.methods.curves.grid import Windows
-from modalcore.methods.curves.strands import Strand, owners, scores
 from modalcore.methods.shape.binning import linear_bins
 
 _BINS_PER_DEVIATION = 8
@@ -19,49 +19,49 @@ _FARTHEST_BIN = 1600
 
 @dataclass(frozen=True, eq=False)
 class Slices:
-    strands: list[Strand]
+    branches: list[GridBranch]
     windows: Windows
     smoothing: float
 
     @cached_property
     def owned(self) -> tuple[Ints, Floats]:
-        return owners(self.strands, self.windows.grid)
+        return owners(self.branches, self.windows.grid)
 
     @cached_property
     def _tables(self) -> list[tuple[Floats, Floats]]:
-        """For each strand: residuals, in the kernel's deviations, and their shares at each node."""
+        """For each branch: residuals, in the kernel's deviations, and their shares at each node."""
         grid, (labels, residuals), tables = self.windows.grid, self.owned, []
-        for label, strand in enumerate(self.strands):
-            own, count = labels == label, len(strand.y)
+        for label, branch in enumerate(self.branches):
+            own, count = labels == label, len(branch.y)
             places = residuals[own] * (_BINS_PER_DEVIATION / self.smoothing)
             places = places.clip(-_FARTHEST_BIN, _FARTHEST_BIN)
             bins = np.arange(np.floor(places.min(initial=0)), int(places.max(initial=0)) + 2)
-            on_grid = np.array([grid.cells[own] - strand.start, places - bins[0]])
+            on_grid = np.array([grid.cells[own] - branch.start, places - bins[0]])
             table = linear_bins(on_grid, grid.weights[own], (count, len(bins)))
-            window, used = self.windows.weights[strand.span, strand.span], table.any(axis=0)
-            shares = window @ table[:, used] / (window @ grid.counts[strand.span] + 1e-300)[:, None]
+            window, used = self.windows.weights[branch.span, branch.span], table.any(axis=0)
+            shares = window @ table[:, used] / (window @ grid.counts[branch.span] + 1e-300)[:, None]
             tables.append((bins[used] / _BINS_PER_DEVIATION, shares))
         totals = np.full(len(grid.nodes), 1e-300)
-        for strand, (_, shares) in zip(self.strands, tables, strict=True):
-            totals[strand.span] += shares.sum(axis=1)
-        pairs = zip(self.strands, tables, strict=True)
-        return [(bins, shares / totals[strand.span, None]) for strand, (bins, shares) in pairs]
+        for branch, (_, shares) in zip(self.branches, tables, strict=True):
+            totals[branch.span] += shares.sum(axis=1)
+        pairs = zip(self.branches, tables, strict=True)
+        return [(bins, shares / totals[branch.span, None]) for branch, (bins, shares) in pairs]
 
     def shares(self, label: int) -> Floats:
-        """At each of a strand's nodes."""
+        """A branch's share of the rows, at each of its nodes."""
         return self._tables[label][1].sum(axis=1)
 
     def heights(self, label: int) -> Floats:
-        """The density of a strand's own rows, on the strand, at each of its nodes."""
+        """The density of a branch's own rows, on the branch, at each of its nodes."""
         bins, shares = self._tables[label]
-        widths = self.smoothing * self.strands[label].scale
+        widths = self.smoothing * self.branches[label].scale
         return shares @ self._kernel(bins) / widths
 
     def part(self, label: int, x: float, offsets: Floats) -> Floats:
-        """One strand's part of the density at `x`, at these distances above the strand."""
-        strand, (bins, shares) = self.strands[label], self._tables[label]
-        nodes = self.windows.grid.nodes[strand.span]
-        width = self.smoothing * np.interp(x, nodes, strand.scale)
+        """One branch's part of the density at `x`, at these distances above the branch."""
+        branch, (bins, shares) = self.branches[label], self._tables[label]
+        nodes = self.windows.grid.nodes[branch.span]
+        width = self.smoothing * np.interp(x, nodes, branch.scale)
         place = np.interp(x, nodes, np.arange(len(nodes)))
         blend = np.maximum(1 - np.abs(np.arange(len(nodes)) - place), 0)
         u = np.clip(offsets / width, -1e6, 1e6)[:, None] - bins

@@ -16,7 +16,7 @@ from modalcore.notes import Note
 from modalcore.wording import count, named
 
 
-class Columns(NamedTuple):
+class NumericColumns(NamedTuple):
     values: Floats  # (n, d); a class stands at its middle
     names: tuple[str, ...]
     axes: tuple[Axis, ...]
@@ -25,7 +25,7 @@ class Columns(NamedTuple):
     row_labels: pd.Index | None = None
 
 
-def read_columns(data: Any, weighted: bool = False) -> Columns:
+def read_columns(data: Any, weighted: bool = False) -> NumericColumns:
     """A `weighted` table may have fewer rows than columns, as each row can stand for many."""
     data = as_pandas(data)
     if isinstance(data, pd.Series):
@@ -41,7 +41,7 @@ def read_columns(data: Any, weighted: bool = False) -> Columns:
         )
     values = values[:, None] if values.ndim == 1 else values
     check_shape(*values.shape, weighted=weighted)
-    return Columns(values, _unnamed(values.shape[1]), (Axis(),) * values.shape[1], {}, ())
+    return NumericColumns(values, _unnamed(values.shape[1]), (Axis(),) * values.shape[1], {}, ())
 
 
 def read_points(points: Any, names: tuple[str, ...], axes: tuple[Axis, ...]) -> Floats:
@@ -76,7 +76,7 @@ def _on_axis(column: pd.Series, name: str, axis: Axis) -> Floats:
     return values
 
 
-def on_domains(columns: Columns, domains: Sequence[Domain]) -> Columns:
+def on_domains(columns: NumericColumns, domains: Sequence[Domain]) -> NumericColumns:
     """Dates go round a circle by their local clock, and classes stop at a bound."""
     values, axes, classes = columns.values, list(columns.axes), dict(columns.classes)
     for j, (axis, domain) in enumerate(zip(columns.axes, domains, strict=True)):
@@ -139,7 +139,7 @@ def _unnamed(d: int) -> tuple[str, ...]:
     return tuple(f"column {j + 1}" for j in range(d))
 
 
-def _from_frame(frame: pd.DataFrame) -> Columns:
+def _from_frame(frame: pd.DataFrame) -> NumericColumns:
     names = tuple(str(name) for name in frame.columns)
     values, axes, classes, notes = np.empty(frame.shape), [], {}, []
     for j, name in enumerate(names):
@@ -153,7 +153,7 @@ def _from_frame(frame: pd.DataFrame) -> Columns:
             column = classes[j].mean(axis=1)
         values[:, j] = column
         axes.append(Axis(kind, zone=zone))
-    return Columns(values, names, tuple(axes), classes, tuple(notes), frame.index)
+    return NumericColumns(values, names, tuple(axes), classes, tuple(notes), frame.index)
 
 
 def _closed(ends: Floats, name: str) -> Floats:

@@ -1,10 +1,10 @@
 """Finding heaps: values that hold extra rows because some were rounded more coarsely.
 
-Each step of rounding is a lattice of values, its teeth. The weight at a value is shared out among
-the lattices through it, finest first: each takes what its neighbouring teeth would lead one to
-expect, and the coarsest takes the rest. A lattice is real if a run of its teeth have weight left
-over. So rounding may grow coarser with the values, and a lone spike makes no lattice. The constants
-were chosen by trial, on the tuning cases of benchmarks/real_columns.py.
+Each step of rounding has a rounding grid, or lattice, of evenly spaced points. The weight at a
+value is shared out among the lattices through it, finest first: each takes what its neighbouring
+points would lead one to expect, and the coarsest takes the rest. A lattice is real if a run of its
+points have weight left over. So rounding may grow coarser with the values, and a lone spike makes
+no lattice. The constants were chosen by trial, on the tuning cases of benchmarks/real_columns.py.
 """
 
 from typing import NamedTuple
@@ -22,12 +22,12 @@ from modalcore.methods.data.lattices import (
     multiples,
     share_out,
     shared_lattice,
-    shared_teeth,
+    shared_points,
 )
 from modalcore.methods.data.margins import Margin
 
 _FEWEST_VALUES = 12  # Fewer are ratings or counts, whose shape is their own.
-_RUN_SCORE = 5.0  # Each tooth adds its z-score less 1, and at most 2, to its run.
+_RUN_SCORE = 5.0  # Each grid point adds its z-score less 1, and at most 2, to its run.
 # A converted lattice was itself fitted to the values, and needs 2 more.
 _LEAST_SHARE = 0.03  # Of the rows. A step that holds fewer is not reported.
 
@@ -99,17 +99,17 @@ def find_heaps(
 
 
 def _too_smooth(counts: Floats, apart: float) -> bool:
-    """Whether the counts on the finest lattice rule out any step of `apart` teeth or more.
+    """Whether the counts on the finest lattice rule out any step of `apart` points or more.
 
-    That spares a long column the search. Set against its two neighbours, a tooth adds about 1 to
+    That spares a long column the search. Set against its two neighbours, a point adds about 1 to
     a χ², with a standard deviation of 2. Heaps of the least share would add far more.
     """
     own, beside = counts[1:-1], counts[:-2] + counts[2:]
     variances = (own + beside) / 2
-    teeth = np.count_nonzero(variances)
-    excess = ((own - beside / 2) ** 2 / np.maximum(variances, 1e-9)).sum() - teeth
-    rise = _LEAST_SHARE * max(apart, 2)
-    return bool(excess + 6 * teeth**0.5 < _LEAST_SHARE * counts.sum() * rise / (1 + rise))
+    points = np.count_nonzero(variances)
+    excess = ((own - beside / 2) ** 2 / np.maximum(variances, 1e-9)).sum() - points
+    lift = _LEAST_SHARE * max(apart, 2)
+    return bool(excess + 6 * points**0.5 < _LEAST_SHARE * counts.sum() * lift / (1 + lift))
 
 
 def _heaps(margin: Margin, found: list[Lattice], base: Lattice | None) -> Heaps:
@@ -159,8 +159,8 @@ def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | No
     if np.count_nonzero(held >= 3) < 3:
         return False
     if base and lattice.step < 1.9 * base.step and held.sum() < 0.9 * weights.sum():
-        return False  # Teeth on most of the values prove nothing, unless the rest are empty.
-    own = ~shared_teeth(lattice, lattices[k + 1 :])
+        return False  # A lattice on most values proves nothing, unless the rest are empty.
+    own = ~shared_points(lattice, lattices[k + 1 :])
     held, excess = held[own], share_out(weights, lattices)[k][own]
     needed = _RUN_SCORE + 2 * lattice.converted
     if _best_run(_gains(held, np.maximum(excess, 0))) < needed:  # Whatever the noise.
@@ -168,7 +168,7 @@ def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | No
     noise = _dispersion(weights, base, lattices[1:]) if base else 1.0
     if _best_run(_gains(held, excess, noise)) < needed:
         return False
-    # Evenly spaced groups are not heaps: their other rows crowd around the teeth too.
+    # Evenly spaced groups are not heaps: their other rows crowd around the grid points too.
     others = np.ones(len(values), bool)
     others[lattice.holders[lattice.holders >= 0]] = False
     close = np.abs(((values - lattice.places[0]) / lattice.step + 0.5) % 1 - 0.5) < 0.249
@@ -177,7 +177,7 @@ def _is_real(margin: Margin, lattices: list[Lattice], k: int, base: Lattice | No
 
 
 def _gains(held: Floats, excess: Floats, noise: float = 1.0) -> Floats:
-    """What each tooth adds to a run."""
+    """What each grid point adds to the score of a run."""
     expected = np.maximum(held - excess, 0)
     scores = excess / np.sqrt(noise * (held + expected / 2) + (0.1 * expected) ** 2 + 1e-9)
     return np.minimum(scores, 3) - 1
@@ -192,7 +192,7 @@ def _best_run(gains: Floats) -> Floats:
 def _may_stand_out(margin: Margin, base: Lattice, steps: Floats) -> NDArray[np.bool_]:
     """For all round steps at once, whether `_is_real` could pass one beside the base alone.
 
-    Each tooth is then judged by its two neighbours on the base, whatever the step. Every doubt
+    Each point is then judged by its two neighbours on the base, whatever the step. Every doubt
     goes to the step: there is no extra noise, and a stray value never breaks a run.
     """
     values, weights = margin
@@ -204,13 +204,13 @@ def _may_stand_out(margin: Margin, base: Lattice, steps: Floats) -> NDArray[np.b
     gains = np.maximum(_gains(weights, excess[:-1]), least[:-1])
     turns = values / steps[:, None]
     runs = _best_run(gains * (np.abs(turns - turns.round()) < 1.001e-3))
-    # Several of the base's teeth may be on one tooth of a far coarser lattice.
+    # Several of the base's points may be on one point of a far coarser lattice.
     return (runs > _RUN_SCORE - 0.1) | (steps > 400 * base.step)
 
 
 def _dispersion(weights: Floats, base: Lattice, lattices: list[Lattice]) -> float:
-    """How much more than chance the counts vary between the teeth, as when rows come in runs."""
-    counts = base.held(weights)[~shared_teeth(base, lattices)]
+    """How much more than chance the grid points' counts vary, as when rows come in runs."""
+    counts = base.held(weights)[~shared_points(base, lattices)]
     sums = counts[1:] + counts[:-1]
     ratios = np.diff(counts)[sums >= 8] ** 2 / sums[sums >= 8]
     # A low quantile, as heaps not yet found lie among them. That of χ²₁ is 0.148.
@@ -218,7 +218,7 @@ def _dispersion(weights: Floats, base: Lattice, lattices: list[Lattice]) -> floa
 
 
 def _without_spikes(margin: Margin, lattice: Lattice, amounts: Floats) -> Floats:
-    """A tooth that towers over both neighbours, more than the rows around it do, is a spike."""
+    """A point that towers over both neighbours, more than the rows around it do, is a spike."""
     below = np.append(0, np.cumsum(margin.weights))
     ends = np.searchsorted(
         margin.values, lattice.places + np.array([[-0.499], [0.499]]) * lattice.step

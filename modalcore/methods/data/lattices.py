@@ -1,4 +1,4 @@
-"""The steps that a column may have been rounded to, each as a lattice of values: its teeth."""
+"""The steps that a column may have been rounded to, each with its rounding grid, or lattice."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -17,24 +17,24 @@ _ROUND = np.r_[_DECIMAL, _COUNTING]
 _CLOCK = np.r_[
     _DECIMAL[_DECIMAL <= 10], 15, 30, 60 * np.array([1, 2, 5, 10, 15, 30, 60, 360, 1440])
 ]
-_LONGEST_BEAT = 6.5  # In teeth.
+_LONGEST_BEAT = 6.5  # In steps of the lattice.
 _BELL = np.exp(-(np.arange(-8, 9) ** 2) / 8)
 _BELL /= _BELL.sum()
 
 
 class Lattice(NamedTuple):
     step: float
-    places: Floats  # its teeth that are near any value, in order
-    holders: Ints  # the position among the values of the one on each tooth, or −1
+    places: Floats  # its grid points that are near any value, in order
+    holders: Ints  # the position among the values of the one on each point, or −1
     converted: bool = False
 
     def held(self, weights: Floats) -> Floats:
-        """The weight on each tooth, given that of each value."""
+        """The weight on each grid point, given that of each value."""
         return np.append(weights, 0.0)[self.holders]
 
 
-def shared_teeth(lattice: Lattice, others: list[Lattice]) -> NDArray[np.bool_]:
-    """Which of its teeth share their value with any of the others."""
+def shared_points(lattice: Lattice, others: list[Lattice]) -> NDArray[np.bool_]:
+    """Which of its grid points hold a value that any of the other lattices holds too."""
     taken = np.zeros(max(each.holders.max() for each in (lattice, *others)) + 2, bool)
     for other in others:
         taken[other.holders] = True
@@ -43,10 +43,10 @@ def shared_teeth(lattice: Lattice, others: list[Lattice]) -> NDArray[np.bool_]:
 
 
 def share_out(weights: Floats, lattices: list[Lattice]) -> list[Floats]:
-    """The weight that each lattice, finest first, has on its teeth. Noise makes some negative."""
+    """The weight that each lattice, finest first, has on its points. Noise makes some negative."""
     left, shares = np.append(weights, 0.0), []
     for k, (_, places, holders, _) in enumerate(lattices):
-        shared, amounts = shared_teeth(lattices[k], lattices[k + 1 :]), left[holders]
+        shared, amounts = shared_points(lattices[k], lattices[k + 1 :]), left[holders]
         if shared.all():
             amounts[:] = 0
         else:
@@ -57,11 +57,11 @@ def share_out(weights: Floats, lattices: list[Lattice]) -> list[Floats]:
 
 
 def lattice_at(margin: Margin, step: float, phase: float = 0.0, slack: float = 0.0) -> Lattice:
-    """Each tooth is held by the heaviest value within `slack` of it."""
+    """Each grid point is held by the heaviest value within `slack` of it."""
     values, weights = margin
     slack = max(slack, 1e-3 * step)
     nearest = np.round((values - phase) / step)
-    # Each value brings its own tooth and two on either side, less those that are there already.
+    # Each value brings its own point and two on either side, less those that are there already.
     brought = np.concatenate([[5], np.minimum(nearest[1:] - nearest[:-1], 5)]).astype(int)
     own = brought.cumsum() - 3
     before = own.repeat(brought) - np.arange(own[-1] + 3)
@@ -159,7 +159,7 @@ def _converted(margin: Margin, frequency: float, fine: float) -> Lattice | None:
         numbers, on = np.round((places - phase) / step)[holders >= 0], holders[holders >= 0]
         if len(on) < 6:
             return None
-        # A tooth is off by its own rounding, however many rows it holds.
+        # A grid point is off by its own rounding, however many rows it holds.
         trust = np.minimum(weights[on], 0.2 * weights.max())
         step, shift = np.polyfit(numbers, offsets[on], 1, w=trust)
         phase = centre + shift
@@ -178,7 +178,7 @@ def _regridded(margin: Margin, fine: float) -> Lattice | None:
     adjacent &= gaps < 2.5 * fine
     if not 2 <= np.count_nonzero(gaps[adjacent] > 1.5 * fine) < np.count_nonzero(adjacent) / 2:
         return None
-    # Across a sparse stretch, as between two groups, the teeth can only be counted by its length.
+    # Across a sparse stretch, as between two groups, the points can only be counted by its length.
     for guess in gaps[adjacent].mean() * np.array([1, 0.98, 1.02, 0.96, 1.04]):
         numbers = np.append(0, np.cumsum(np.where(adjacent, 1, np.round(gaps / guess))))
         step, phase = np.polyfit(numbers, values, 1)
@@ -192,7 +192,7 @@ def is_round(step: float, kind: str) -> bool:
 
 
 def multiples(margin: Margin, lattice: Lattice) -> list[Lattice]:
-    """Every second, fifth and tenth tooth, where they are heaviest: heaps in another unit."""
+    """Every second, fifth and tenth point, where they are heaviest: heaps in another unit."""
     step, places, holders, _ = lattice
     numbers, held = np.round((places - places[0]) / step), lattice.held(margin.weights)
     slack = np.abs(margin.values[holders] - places)[holders >= 0].max() * 1.001
@@ -205,7 +205,7 @@ def multiples(margin: Margin, lattice: Lattice) -> list[Lattice]:
 
 
 def _roughness(margin: Margin, base: Lattice | None, lattice: Lattice) -> float:
-    """How unevenly the teeth are filled, if these are the lattices."""
+    """How unevenly the grid points are filled, if these are the lattices."""
     shares = share_out(margin.weights, [base, lattice] if base else [lattice])
     return float(sum((np.diff(a) ** 2 / (abs(a[1:]) + abs(a[:-1]) + 1)).sum() for a in shares))
 
@@ -229,11 +229,11 @@ def beat_period(margin: Margin, base: Lattice, finest: float) -> float:
     excess = counts[start:stop] / smooth - 1
     scores = excess / np.sqrt(1 / smooth + 0.03**2)
     least = max(7 + np.log(size), 0.15 * scores @ scores)
-    # At 8 frequencies to a tooth, a periodogram shows over 96% of its greatest power.
+    # At 8 frequencies to a point, a periodogram shows over 96% of its greatest power.
     seen = np.abs(np.fft.rfft(scores, 8 << size.bit_length())).max() ** 2 / size
     if seen < 0.96 * least or np.quantile(np.abs(excess), 0.9) > 0.7:
         return 0.0
-    # A beat is a row of single teeth. A smooth or slow ripple may be real groups.
+    # A beat raises single points. A smooth or slow ripple may be real groups.
     if scores[1:] @ scores[:-1] > -0.1 * scores @ scores:
         return 0.0
     frequencies = np.linspace(1 / _LONGEST_BEAT, 0.45, 4 * size)
@@ -245,5 +245,5 @@ def beat_period(margin: Margin, base: Lattice, finest: float) -> float:
 
 
 def _smoothed(counts: Floats) -> Floats:
-    """By a Gaussian whose deviation is two teeth, with the ends held level."""
+    """By a Gaussian whose deviation is two steps, with the ends held level."""
     return np.convolve(counts.take(np.arange(-8, len(counts) + 8), mode="clip"), _BELL, "valid")

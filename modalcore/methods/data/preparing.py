@@ -15,7 +15,7 @@ from modalcore.methods.data.adjusting import (
     screened,
     with_wall_at_zero,
 )
-from modalcore.methods.data.columns import Columns, on_domains, read_columns
+from modalcore.methods.data.columns import NumericColumns, on_domains, read_columns
 from modalcore.methods.data.domains import domain_of_each
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.sample import Sample
@@ -59,8 +59,8 @@ def prepare(
         Where the values can lie: one for all columns, one for each, or by column name. None is the
         whole line. With "log" the bandwidth and the density are per unit of ln x.
     sample_size : number or "serial", optional
-        How many independent rows the data is worth, as when the weights are percentages or survey
-        weights. "serial" estimates it from the rows' order, for time series and samplers' draws.
+        The effective sample size, for when the weights are percentages or survey weights.
+        "serial" estimates it from the rows' order, for time series and samplers' draws.
     adjust : bool, default True
         Spread heaps of rounded values over their step, and take 0 as a wall where the values are
         densest there. False takes the values as they stand.
@@ -99,7 +99,7 @@ def prepare(
 
 
 def prepare_columns(
-    columns: Columns,
+    columns: NumericColumns,
     weights: ArrayLike | None,
     domain: Any,
     sample_size: SampleSize,
@@ -121,13 +121,13 @@ def prepare_columns(
         for j, (axis, each) in enumerate(zip(columns.axes, domains, strict=True))
     ]
 
-    worth = size
+    effective = size
     if isinstance(sample_size, str) and sample_size == "serial":
         placed = np.column_stack([axis.place(x) for axis, x in zip(axes, values.T, strict=True)])
-        worth = max(size / correlation_time(_unexplained(placed, predictors)), 1.0)
-        notes.append(effective_size_note(len(values), worth))
+        effective = max(size / correlation_time(_unexplained(placed, predictors)), 1.0)
+        notes.append(effective_size_note(len(values), effective))
     elif sample_size is not None:
-        worth = _checked_size(sample_size)
+        effective = _checked_size(sample_size)
     elif weights is None and not predictors and looks_serial(values):
         notes.append(SERIAL_NOTE)
     elif whole and size > 100 * len(values) and not columns.classes:
@@ -136,23 +136,25 @@ def prepare_columns(
             "observations. If they only say how much each row matters, take them as relative."
         )
         notes.append(Note(text, "weights-as-counts"))
-    # Rounding shows in how many rows tie, however little those rows are worth.
-    counted = float(max(worth, len(values)))
-    given = given if worth == size else given * (worth / size)
+    # Rounding shows in how many rows tie, however small the effective sample size.
+    counted = float(max(effective, len(values)))
+    given = given if effective == size else given * (effective / size)
 
     rows = slice(None) if kept is None else kept
     classes = {j: class_pieces(ends[rows], given) for j, ends in columns.classes.items()}
     sample = Sample(
         values,
         given,
-        worth,
+        effective,
         kept,
         total,
         names,
         (*columns.notes, *notes),
         tuple(axes),
         counted,
-        relative=not whole if sample_size is None else weights is not None and worth <= len(values),
+        relative=not whole
+        if sample_size is None
+        else weights is not None and effective <= len(values),
         adjust=adjust,
         classes=classes,
         input_index=columns.row_labels,
@@ -210,7 +212,7 @@ def _checked_size(sample_size: Any) -> float:
 
 
 def _usable_rows(
-    columns: Columns, weights: ArrayLike | None
+    columns: NumericColumns, weights: ArrayLike | None
 ) -> tuple[Floats, Floats, Ints | None, list[Note]]:
     """The values, weights and positions of the rows that can be used, and a note on the rest."""
     values, total = columns.values, len(columns.values)

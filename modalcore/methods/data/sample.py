@@ -40,8 +40,8 @@ class Sample(Result):
     weights : ndarray of shape (n,)
         Their weights, scaled to add up to `size`.
     size : float
-        How many independent rows they are worth. Whole-number weights are counts. For other
-        weights it is Kish's effective sample size, (Σw)² / Σw².
+        The effective sample size. Whole-number weights are counts, and it is their sum. For other
+        weights it is Kish's, (Σw)² / Σw².
     rows : ndarray of shape (n,)
         Where each row stood in the input.
     index : pandas.Index

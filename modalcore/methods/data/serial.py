@@ -1,4 +1,4 @@
-"""How many independent rows a time series or a sampler's draws are worth."""
+"""The effective sample size of a time series or a sampler's draws."""
 
 import numpy as np
 import scipy
@@ -19,7 +19,7 @@ def effective_size_note(rows: int, size: float) -> Note:
 
 
 def correlation_time(values: Floats) -> float:
-    """The rows of an (n, d) series that are worth one independent row: at least 1.
+    """The length of an (n, d) series over its effective sample size: at least 1.
 
     It is the longest integrated autocorrelation time of any column's ranks, or of their distance
     from the median. Nor is it less than runs of equal rows would make it alone.

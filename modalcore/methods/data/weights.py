@@ -16,8 +16,8 @@ def as_weights(values: ArrayLike, kind: str) -> Floats:
         One for each row, 0 or more. A row whose weight is missing is left out by the method.
     kind : {"counts", "relative"}
         A count of 3 stands for three observations. Relative weights, such as survey weights or
-        populations, only say how much each row matters beside the others: the rows are then worth
-        Kish's effective size, (Σw)² / Σw², which is never more than their number.
+        populations, only say how much each row matters beside the others: the effective sample
+        size is then Kish's, (Σw)² / Σw², which is never more than the number of rows.
 
     Returns
     -------

@@ -18,8 +18,8 @@ from modalcore.methods.data.sample import Sample
 from modalcore.methods.regression.climb import climb
 from modalcore.methods.regression.intervals import CorrectedLine, corrected_line
 from modalcore.methods.regression.misfit import Misfit, find_misfit
-from modalcore.methods.regression.rows import Rows
-from modalcore.methods.regression.search import CLEAR_LEAD, Search
+from modalcore.methods.regression.rows import RegressionRows
+from modalcore.methods.regression.search import CLEAR_LEAD, RegressionSearch
 from modalcore.notes import Note
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
@@ -37,10 +37,10 @@ _ESCAPES = (1.4, 1 / 1.4, 2.0, 1 / 2.0, 2.8, 1 / 2.8, 4.0)
 class PilotFit:
     """A Biweight fit in which rows of high leverage count for little."""
 
-    search: Search
+    search: RegressionSearch
 
     @property
-    def rows(self) -> Rows:
+    def rows(self) -> RegressionRows:
         return self.search.rows
 
     @cached_property

@@ -49,8 +49,8 @@ class Objective:
     def ascent(self, lines: Floats) -> tuple[Floats, Floats, Floats]:
         """At each line: the height, the gradient, and the step of reweighted least squares.
 
-        Where a pull is negative, as with higher orders, its size stands in for it in the normal
-        equations. The step then still points uphill, though it may overshoot.
+        Where a mean-shift weight is negative, as with higher orders, the normal equations take its
+        absolute value. The step then still points uphill, though it may overshoot.
         """
         heights, gradients, grams = self._sums(lines, slopes=True)
         return heights, gradients, _solve(grams, gradients)

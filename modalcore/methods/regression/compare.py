@@ -8,20 +8,20 @@ import numpy as np
 from modalcore.arrays import Floats, evenly
 from modalcore.engine.work import report
 from modalcore.methods.regression.climb import solve_normal_equations
-from modalcore.methods.regression.rows import Rows
+from modalcore.methods.regression.rows import RegressionRows
 
 _MAX_STEPS = 200
 _WILD = 1e7
 _SAMPLED_ROWS = 30_000
 
 
-def least_squares_line(rows: Rows) -> Floats:
+def least_squares_line(rows: RegressionRows) -> Floats:
     roots = np.sqrt(rows.weights)
     solution = np.linalg.lstsq((rows.design * roots).T, (rows.responses * roots).T, rcond=1e-300)
     return rows.parameters(np.asarray(solution[0].T, float))
 
 
-def median_line(rows: Rows) -> Floats:
+def median_line(rows: RegressionRows) -> Floats:
     """Least absolute deviations, for each response."""
     units = rows.y.scale[:, None]
     # How far a wild row lies does not matter to the median, only on which side.

@@ -18,7 +18,7 @@ from modalcore.methods.regression.bandwidth import PilotFit
 from modalcore.methods.regression.intervals import CorrectedLine, Intervals
 from modalcore.methods.regression.notes import fit_notes
 from modalcore.methods.regression.rows import paired, prepare_rows
-from modalcore.methods.regression.search import Search
+from modalcore.methods.regression.search import RegressionSearch
 from modalcore.methods.scale_space.tree import checked_multiples
 from modalcore.notes import Note
 from modalcore.results import Analysis
@@ -275,7 +275,7 @@ def modal_regression(
     """
     seed = seed_of(rng)
     predictors, responses = paired(x, y, weights, domain, sample_size, adjust)
-    pilot = PilotFit(Search(prepare_rows(predictors, responses), seed))
+    pilot = PilotFit(RegressionSearch(prepare_rows(predictors, responses), seed))
     return _fit(
         pilot, predictors, responses, make_kernel(kernel, responses.d, order, form), bandwidth
     )

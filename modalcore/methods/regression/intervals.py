@@ -16,7 +16,7 @@ from scipy.special import stdtrit
 from modalcore.arrays import Floats
 from modalcore.methods.mode.region import checked_level
 from modalcore.methods.regression.climb import climb, solve_normal_equations
-from modalcore.methods.regression.rows import Rows
+from modalcore.methods.regression.rows import RegressionRows
 from modalcore.notes import Note
 from modalcore.results import Result
 from modalcore.theory.kernels.families import Kernel
@@ -86,7 +86,7 @@ class CorrectedLine:
         )
 
 
-def corrected_line(rows: Rows, kernel: Kernel, h: Floats, start: Floats) -> CorrectedLine:
+def corrected_line(rows: RegressionRows, kernel: Kernel, h: Floats, start: Floats) -> CorrectedLine:
     """For the peak that this kernel climbs to from the line `start`."""
     objective = rows.objective(kernel, np.diag(h))
     line = h[:, None] * climb(objective, (start / h[:, None])[None], 400, 1e-5)[0][0]

@@ -12,7 +12,7 @@ import numpy as np
 from modalcore.arrays import Floats
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.regression.climb import Objective, climb, solve_normal_equations
-from modalcore.methods.regression.search import Search
+from modalcore.methods.regression.search import RegressionSearch
 from modalcore.methods.shape.contrasts import z_scores
 from modalcore.notes import Note
 from modalcore.theory.kernels.families import kernel as make_kernel
@@ -33,7 +33,7 @@ class Misfit(NamedTuple):
     note: Note
 
 
-class _Problem(NamedTuple):
+class _OneResponse(NamedTuple):
     """One response on some of the rows, in units of its spread."""
 
     design: Floats
@@ -43,7 +43,7 @@ class _Problem(NamedTuple):
     finest: float  # the least kernel deviation that spans the rounding of y
 
 
-def find_misfit(search: Search) -> Misfit | None:
+def find_misfit(search: RegressionSearch) -> Misfit | None:
     rows, (chosen, weights) = search.rows, search.stages[:2][-1]
     if min(rows.size, len(chosen)) < _FEWEST_ROWS_PER_TERM * (rows.terms + 1):
         return None
@@ -61,7 +61,7 @@ def find_misfit(search: Search) -> Misfit | None:
             continue
         y = np.clip(rows.responses[j, chosen] / unit, -_WILD, _WILD)
         finest = max(0.8 * rows.y.resolution[j], 100 * rows.precision[j]) / unit
-        problem = _Problem(design, y, weights, squares, finest)
+        problem = _OneResponse(design, y, weights, squares, finest)
         line = _resistant_fit(problem, design)
         starts = np.stack([line, search.trimmed_line[j] / unit])
         bends = [(*_bend(problem, x, starts), i) for i, x in enumerate(predictors)]
@@ -88,19 +88,19 @@ def find_misfit(search: Search) -> Misfit | None:
     return None
 
 
-def _resistant_fit(problem: _Problem, design: Floats) -> Floats:
+def _resistant_fit(problem: _OneResponse, design: Floats) -> Floats:
     """Roughly the least absolute deviations fit."""
     line, residuals = np.zeros(len(design)), problem.y
     for _ in range(10):
-        pulls = problem.weights / np.maximum(
+        reweighted = problem.weights / np.maximum(
             np.abs(residuals), np.median(np.abs(residuals)) / 2 + 1e-12
         )
-        line = line + solve_normal_equations(design, pulls, design @ (pulls * residuals))
+        line = line + solve_normal_equations(design, reweighted, design @ (reweighted * residuals))
         residuals = problem.y - line @ design
     return line
 
 
-def _bend(problem: _Problem, x: Floats, starts: Floats) -> tuple[float, Floats]:
+def _bend(problem: _OneResponse, x: Floats, starts: Floats) -> tuple[float, Floats]:
     """What a line with joints along `x` gains on a straight one, or 0, and its residuals."""
     joints = int(np.clip(np.sqrt(min(problem.weights.sum(), len(x))) / 4, 1, 7))
     margin = Margin.of(x, problem.weights)
@@ -140,7 +140,7 @@ def _bend(problem: _Problem, x: Floats, starts: Floats) -> tuple[float, Floats]:
     return gain / heights.max() if is_plain else 0.0, widths * residuals[0, 0]
 
 
-def _has_branches(problem: _Problem, residuals: Floats, x: Floats | None) -> bool:
+def _has_branches(problem: _OneResponse, residuals: Floats, x: Floats | None) -> bool:
     """In all the rows, or in any third of them along `x`, as branches may fork or cross."""
     groups = [np.ones(len(residuals), bool)]
     if x is not None:

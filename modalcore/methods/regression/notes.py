@@ -8,8 +8,8 @@ import numpy as np
 from modalcore.arrays import Floats
 from modalcore.formatting import share
 from modalcore.methods.data.diagnostics import peak_notes
-from modalcore.methods.regression.rows import Rows
-from modalcore.methods.regression.search import CLEAR_LEAD, Search
+from modalcore.methods.regression.rows import RegressionRows
+from modalcore.methods.regression.search import CLEAR_LEAD, RegressionSearch
 from modalcore.notes import Note
 from modalcore.theory.kernels.families import Kernel
 from modalcore.wording import plural
@@ -21,7 +21,7 @@ _TOO_WIDE = 3.0
 _ON_LINE = 100.0  # In units of the rounding error.
 
 
-def fit_notes(search: Search, kernel: Kernel, matrix: Floats) -> tuple[Note, ...]:
+def fit_notes(search: RegressionSearch, kernel: Kernel, matrix: Floats) -> tuple[Note, ...]:
     """Doubts about the highest of the search's peaks."""
     rows = search.rows
     lines, heights, _ = search.peaks(kernel, matrix)
@@ -39,7 +39,9 @@ def fit_notes(search: Search, kernel: Kernel, matrix: Floats) -> tuple[Note, ...
     return others + (exact or _smoothing_bias(rows, lines[0], widths, spreads))
 
 
-def _other_lines(search: Search, kernel: Kernel, matrix: Floats, apart: Floats) -> Iterator[Note]:
+def _other_lines(
+    search: RegressionSearch, kernel: Kernel, matrix: Floats, apart: Floats
+) -> Iterator[Note]:
     """Lines that could be the answer instead, the most telling first."""
     rows = search.rows
     (best, *rivals), _, central = search.peaks(kernel, matrix)
@@ -72,7 +74,9 @@ def _other_lines(search: Search, kernel: Kernel, matrix: Floats, apart: Floats) 
         )
 
 
-def _smoothing_bias(rows: Rows, line: Floats, widths: Floats, spreads: Floats) -> tuple[Note, ...]:
+def _smoothing_bias(
+    rows: RegressionRows, line: Floats, widths: Floats, spreads: Floats
+) -> tuple[Note, ...]:
     if (widths > _TOO_WIDE * spreads).all():
         text = (
             "The kernel is much wider than the residuals' spread, so the line follows the mean of "
@@ -87,7 +91,7 @@ def _smoothing_bias(rows: Rows, line: Floats, widths: Floats, spreads: Floats) -
     )
 
 
-def _exact_rows(rows: Rows, line: Floats) -> Iterator[Note]:
+def _exact_rows(rows: RegressionRows, line: Floats) -> Iterator[Note]:
     """Exact fits, and flat lines along a heap of equal responses."""
     on_line = np.abs(rows.residuals(line)) <= _ON_LINE * rows.precision[:, None]
     for j, (name, margin) in enumerate(zip(rows.y.names, rows.y.margins, strict=True)):
@@ -117,7 +121,7 @@ def _exact_rows(rows: Rows, line: Floats) -> Iterator[Note]:
             yield Note(text, "exact-fit", [name])
 
 
-def _described(rows: Rows, line: Floats) -> str:
+def _described(rows: RegressionRows, line: Floats) -> str:
     parameters = rows.parameters(line)
     if len(parameters) > 1 or parameters.size > 6:
         return "one with quite different coefficients"

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from modalcore.arrays import Floats, evenly, familiar
 from modalcore.errors import InputError
 from modalcore.lazy import cached_property
-from modalcore.methods.data.columns import Columns, check_shape, read_columns
+from modalcore.methods.data.columns import NumericColumns, check_shape, read_columns
 from modalcore.methods.data.domains import domain_of_each
 from modalcore.methods.data.margins import Margin
 from modalcore.methods.data.preparing import Data, SampleSize, prepare_columns
@@ -30,7 +30,7 @@ _FARTHEST = 1e120  # In bandwidths. Sums of squares must not overflow.
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class RegressionRows:
     """The distinct rows in sorted order, so that neither order nor repetition can change a fit.
 
     `design` (P, n) is a constant and the whitened predictors, and `responses` (d, n) are y less
@@ -119,7 +119,7 @@ class Rows:
         return np.where(effects < 1e-13 * self.y.scale[:, None], 0.0, parameters)
 
 
-def prepare_rows(x: Sample, y: Sample) -> Rows:
+def prepare_rows(x: Sample, y: Sample) -> RegressionRows:
     """For the samples that `paired` gives."""
     # Heaps are not spread, as each row must keep its residual. The kernel spans them instead.
     steps = {
@@ -169,7 +169,7 @@ def prepare_rows(x: Sample, y: Sample) -> Rows:
     to_data[1:, 1:][:, varying] = whitener / spread
     at_centre = np.r_[1, -whitener @ mean]
     to_data[:, 0] = at_centre - to_data[:, 1:] @ predictors.centre
-    return Rows(
+    return RegressionRows(
         x=predictors,
         y=responses,
         design=np.vstack([np.ones(len(values)), whitener @ z]),
@@ -231,7 +231,7 @@ def prepare_pair(
             "A regression cannot keep to bounds or go round a circle, so it takes "
             f'only plain and "log" columns. Make {named(others)} one of those.'
         )
-    columns = Columns(values, names, left.axes + right.axes, {}, (), right.row_labels)
+    columns = NumericColumns(values, names, left.axes + right.axes, {}, (), right.row_labels)
     predictors = len(left.names)
     return prepare_columns(columns, weights, domain, sample_size, adjust, predictors), predictors
 

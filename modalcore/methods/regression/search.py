@@ -17,7 +17,7 @@ from modalcore.arrays import Floats, Ints, evenly
 from modalcore.engine.work import report
 from modalcore.lazy import cached_property
 from modalcore.methods.regression.climb import Objective, climb, fitted, solve_normal_equations
-from modalcore.methods.regression.rows import Rows
+from modalcore.methods.regression.rows import RegressionRows
 from modalcore.theory.kernels.families import Kernel
 
 _FIRST_ROWS, _ROWS_PER_TERM, _GROWTH = 500, 40, 8
@@ -40,10 +40,10 @@ class Peaks(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class RegressionSearch:
     """Starts for these rows. They depend on no kernel or bandwidth, so several fits share them."""
 
-    rows: Rows
+    rows: RegressionRows
     seed: int
     _latest: dict[Hashable, Peaks] = field(default_factory=dict, repr=False)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from modalcore.errors import InputError
 from modalcore.notes import Note
-from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, in_parallel, trimmed
+from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, RawCells, in_parallel, trimmed
 from modalcore.tables.formats.encoding import as_utf8
 from modalcore.tables.formats.joining import joined
 from modalcore.tables.formats.quoting import requoted
@@ -34,7 +34,7 @@ def read_text(
     separator: str | None,
     encoding: str | None,
     max_memory: int,
-) -> Cells:
+) -> RawCells:
     text, encoding, notes = as_utf8(content, encoding)
     if _MARKUP.match(text[:1000]):
         raise InputError(
@@ -79,7 +79,7 @@ def read_text(
     if any(text.find(space, start) >= 0 for space in b' \t\x0c"') or not text.isascii():
         columns = in_parallel(trimmed, columns, rows=body.last_row)
     rows = np.arange(layout.start + 1, body.last_row + 1)
-    return Cells(names, columns, rows, reading, notes, short_rows=body.short)
+    return RawCells(names, columns, rows, reading, notes, short_rows=body.short)
 
 
 def _with_separator(text: bytes, given: str | None) -> tuple[bytes, list[str], str, list[Note]]:

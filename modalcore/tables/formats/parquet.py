@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from modalcore.arrays import Floats
 from modalcore.errors import InputError
 from modalcore.notes import Note
-from modalcore.tables.cells import Cells, in_parallel, trimmed
+from modalcore.tables.cells import RawCells, in_parallel, trimmed
 from modalcore.tables.formats.isolation import ChildFailed, isolated
 from modalcore.tables.formats.parquet_process import Unpacked, is_interval, unpack
 from modalcore.tables.table import Reading
@@ -21,7 +21,7 @@ _UNDERSTATED = (
 )
 
 
-def read_parquet(content: bytes, max_memory: int) -> Cells:
+def read_parquet(content: bytes, max_memory: int) -> RawCells:
     try:
         unpacked, left_out = isolated(unpack, content, max_memory)
     except ChildFailed as failure:
@@ -53,7 +53,7 @@ def read_parquet(content: bytes, max_memory: int) -> Cells:
             "zone is unknown, or some lie outside the years 1 to 9999."
         )
         notes.append(Note(text, "values-converted", in_utc))
-    return Cells(names, texts, rows, Reading("parquet"), notes, stored, typed=typed)
+    return RawCells(names, texts, rows, Reading("parquet"), notes, stored, typed=typed)
 
 
 def _with_periods_as_dates(column: Unpacked) -> pa.ChunkedArray:

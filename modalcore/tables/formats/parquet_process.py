@@ -33,7 +33,7 @@ class Unpacked(NamedTuple):
     """Set for pandas' periods, which are stored as counts of them since 1970."""
 
 
-class _Field(NamedTuple):
+class _ParquetField(NamedTuple):
     declared: pa.Field
     leaves: list[int]
     """The positions of the file's own columns that hold it."""
@@ -113,25 +113,25 @@ def _described(
     leaves: list[int],
     groups: list[pq.RowGroupMetaData],
     schema: pq.ParquetSchema,
-) -> _Field:
+) -> _ParquetField:
     chunks = [group.column(leaf) for group in groups for leaf in leaves]
     stored = schema.column(leaves[0])
     is_string = stored.physical_type == "BYTE_ARRAY" and not pa.types.is_decimal(declared.type)
     is_delta = is_string and any("DELTA" in name for c in chunks for name in c.encodings)
     width = stored.length if stored.physical_type == "FIXED_LEN_BYTE_ARRAY" else 0
     page_bytes = sum(abs(chunk.total_uncompressed_size) for chunk in chunks)
-    return _Field(
+    return _ParquetField(
         declared, leaves, page_bytes, width, stored.physical_type == "INT96", is_string, is_delta
     )
 
 
-def _allow_for(field: _Field, rows: int, text: int = 0) -> None:
+def _allow_for(field: _ParquetField, rows: int, text: int = 0) -> None:
     """Arrow's buffers double as they grow, and the pages, dictionary and result coexist."""
     cells = rows * (_BYTES_TO_DECODE_A_CELL + 2 * field.width)
     allow_memory(_SPARE_BYTES + cells + 6 * (field.page_bytes + text))
 
 
-def _read(file: pq.ParquetFile, field: _Field, rows: int, text: int = 0) -> pa.ChunkedArray:
+def _read(file: pq.ParquetFile, field: _ParquetField, rows: int, text: int = 0) -> pa.ChunkedArray:
     _allow_for(field, rows, text)
     # By position, since a name may be repeated, or be the path to a part of a list.
     column = file.reader.read_all(column_indices=field.leaves, use_threads=False).column(0)
@@ -160,7 +160,7 @@ def _without_overflow(
     return pc.if_else(is_right, nanoseconds.cast(microseconds.type, safe=False), microseconds)
 
 
-def _measured_in_batches(file: pq.ParquetFile, field: _Field, most: int) -> int:
+def _measured_in_batches(file: pq.ParquetFile, field: _ParquetField, most: int) -> int:
     """The size of a column's strings, which are not kept. The count stops once it passes `most`."""
     size, groups = 0, range(file.num_row_groups)
     for batch in file.reader.iter_batches(_BATCH_ROWS, groups, field.leaves, use_threads=False):

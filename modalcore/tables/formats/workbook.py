@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from modalcore.errors import InputError
 from modalcore.notes import Note
-from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, Cells, filled_rows, trimmed
+from modalcore.tables.cells import HEAD_CELLS, HEAD_ROWS, SPACES, RawCells, filled_rows, trimmed
 from modalcore.tables.formats.isolation import PATIENCE_SECONDS, ChildFailed, isolated
 from modalcore.tables.formats.sheet_marks import Marks, read_marks, without_large_sheets
 from modalcore.tables.formats.sheet_process import MOST_MEMORY, Limits, read_sheet
@@ -51,7 +51,7 @@ _RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
 
 def read_workbook(
     content: bytes, sheet: str | None, header_row: int | None, max_memory: int
-) -> Cells:
+) -> RawCells:
     answer = _read_in_process(content, sheet, max_memory)
     sheets, too_large = tuple(answer["sheets"]), answer["too_large"]
     # A cover with a date on it is no stand-in for the data.
@@ -82,7 +82,7 @@ def read_workbook(
 
 def _cells(
     answer: dict[str, Any], spans: list[Span], header_row: int | None, max_memory: int
-) -> Cells:
+) -> RawCells:
     texts, rows = answer["texts"], np.array(answer["rows"])
     check_shape(len(rows), len(texts), max_memory)
     count = min(HEAD_ROWS, max(30, HEAD_CELLS // len(texts)))
@@ -96,7 +96,7 @@ def _cells(
     spans = [span for span in spans if 0 <= span.left < len(texts)]
     layout = with_merged_names(find_layout(head, header_row), head, spans)
     start = int(np.searchsorted(rows, layout.start))
-    cells = Cells(
+    cells = RawCells(
         layout.names or [""] * len(texts),
         [trimmed(pa.array(column[start:], pa.string())) for column in texts],
         rows[start:] + 1,
@@ -107,7 +107,7 @@ def _cells(
     return filled_down(cells, spans, max_memory)
 
 
-def _mark_notes(marks: Marks, cells: Cells) -> list[Note]:
+def _mark_notes(marks: Marks, cells: RawCells) -> list[Note]:
     notes = []
     if marks.hidden:
         is_hidden = np.zeros(len(cells.rows), dtype=bool)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from modalcore.errors import InputError
 from modalcore.notes import Note
-from modalcore.tables.cells import Cells, in_parallel, is_empty, raw_bytes
+from modalcore.tables.cells import RawCells, in_parallel, is_empty, raw_bytes
 from modalcore.tables.structure.rows import observations
 from modalcore.tables.structure.tally import find_tally
 from modalcore.tables.table import Column, Table
@@ -21,7 +21,7 @@ _COLUMNS_WITH_OWN_NOTE = 5
 _NOUNS = {"date": "date", "time": "time", "duration": "time", "class": "class"}
 
 
-def assemble(cells: Cells, decimal: str | None, classes: str | None) -> Table:
+def assemble(cells: RawCells, decimal: str | None, classes: str | None) -> Table:
     # Beside named columns, one without a name is most likely the rows' numbers.
     written = cells.names if any(cells.names) else ["column"] * len(cells.columns)
     drafts = [
@@ -78,7 +78,7 @@ def _with_errors(headed: list[tuple[str, Draft]]) -> list[tuple[str, Draft]]:
     return columns
 
 
-def _class_marks(draft: Draft, usual: str, cells: Cells) -> str:
+def _class_marks(draft: Draft, usual: str, cells: RawCells) -> str:
     """Both decimal marks, the likelier first. Between semicolons, 1.000-1.999 are thousands."""
     may_group = cells.reading.separator == ";" and draft.kind == "class"
     return ",." if usual == "," or (may_group and b"." in raw_bytes(draft.text)) else ".,"

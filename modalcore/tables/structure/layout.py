@@ -42,7 +42,7 @@ def find_layout(head: list[list[str]], header_row: int | None) -> Layout:
             f"Row {header_row} cannot be the header. Choose one of the first "
             f"{min(len(head), HEAD_ROWS)} rows, or 0 for none."
         )
-    rows = _Rows(_enough_of(head, header_row or 0), header_row)
+    rows = _HeadRows(_enough_of(head, header_row or 0), header_row)
     header = rows.find_header() if header_row is None else header_row - 1 if header_row else None
     if header is None:
         start = min(rows.data, default=0)
@@ -82,7 +82,7 @@ def are_row_names(cells: list[str]) -> bool:
     return sum(spelling.look(cell) is spelling.Look.NUMBER for cell in cells) <= len(cells) / 2
 
 
-class _Rows:
+class _HeadRows:
     """The rows of a file's head, judged by what they hold in the columns that hold values."""
 
     def __init__(self, head: list[list[str]], header_row: int | None) -> None:

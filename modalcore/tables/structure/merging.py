@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from modalcore.notes import Note
-from modalcore.tables.cells import Cells, filled_rows, is_filled
+from modalcore.tables.cells import RawCells, filled_rows, is_filled
 from modalcore.tables.limits import check_text
 from modalcore.tables.structure.layout import Layout
 from modalcore.tables.wording import some_names
@@ -67,7 +67,7 @@ def with_merged_names(layout: Layout, head: list[list[str]], spans: list[Span]) 
     return replace(layout, names=names, start=start)
 
 
-def filled_down(cells: Cells, spans: list[Span], max_memory: int) -> Cells:
+def filled_down(cells: RawCells, spans: list[Span], max_memory: int) -> RawCells:
     """The cells with each merged value in all the rows that it spans, in its first column.
 
     It does not spread sideways, nor into a row that holds nothing else: either would make several

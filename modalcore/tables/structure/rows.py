@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from modalcore.arrays import Ints
 from modalcore.notes import Note
-from modalcore.tables.cells import Cells, is_filled
+from modalcore.tables.cells import RawCells, is_filled
 from modalcore.tables.structure.totals import find_totals, is_summary_label
 from modalcore.tables.values.numbers import Numbers
 from modalcore.tables.values.spelling import Look, is_blank, look
@@ -18,7 +18,7 @@ _LONGEST_FOOTER = 50
 _MOST_SUSPECTS = 200
 
 
-def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, list[Note]]:
+def observations(cells: RawCells, numbers: Mapping[int, Numbers]) -> tuple[Ints, list[Note]]:
     """The positions of the rows to keep, and notes on the rest. `numbers` is by column."""
     words = np.zeros(len(cells.rows), dtype=np.int16)
     valued = np.zeros(len(cells.rows), dtype=bool)
@@ -71,7 +71,7 @@ def observations(cells: Cells, numbers: Mapping[int, Numbers]) -> tuple[Ints, li
     return kept, notes + totals
 
 
-def _like_header(cells: Cells, only_words: np.ndarray) -> np.ndarray:
+def _like_header(cells: RawCells, only_words: np.ndarray) -> np.ndarray:
     """Which rows could be names. A header such as "Land, 2019, 2020" is known by its word."""
     looks = [look(name) for name in cells.names]
     if Look.TEXT not in looks or Look.NUMBER not in looks:
@@ -80,7 +80,7 @@ def _like_header(cells: Cells, only_words: np.ndarray) -> np.ndarray:
     return only_words | pc.equal(cells.columns[j], cells.names[j]).to_numpy(False)
 
 
-def _repeated_headers(cells: Cells, suspects: Ints) -> Ints:
+def _repeated_headers(cells: RawCells, suspects: Ints) -> Ints:
     """Those of `suspects` that repeat the names, as when files have been joined."""
     if not any(cells.names):
         return suspects[:0]
@@ -97,7 +97,7 @@ def _second_table(kept: Ints, words: np.ndarray, valued: np.ndarray) -> int:
     return next((position for position in headers if _follows_gap(kept, position)), len(kept))
 
 
-def _other_header(cells: Cells, kept: Ints, like_header: np.ndarray) -> int | None:
+def _other_header(cells: RawCells, kept: Ints, like_header: np.ndarray) -> int | None:
     """The first such row, with rows below it, that follows a gap or repeats a name."""
     names = set(filter(None, cells.names))
     for position in np.flatnonzero(like_header[kept[:-1]])[:_MOST_SUSPECTS]:
@@ -106,7 +106,7 @@ def _other_header(cells: Cells, kept: Ints, like_header: np.ndarray) -> int | No
     return None
 
 
-def _footer(cells: Cells, kept: Ints, words: np.ndarray, valued: np.ndarray) -> int:
+def _footer(cells: RawCells, kept: Ints, words: np.ndarray, valued: np.ndarray) -> int:
     """How many of `kept` come before the remarks at the end.
 
     A row that touches the table must clearly be a remark. After an empty row, less will do.

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
 from modalcore.notes import Note
-from modalcore.tables.cells import Cells, raw_bytes, sample_cells
+from modalcore.tables.cells import RawCells, raw_bytes, sample_cells
 from modalcore.tables.wording import quoted_row, some_rows
 
 _TOTAL = (
@@ -43,7 +43,9 @@ def is_summary_label(cell: str) -> bool:
     return any(label.fullmatch(cell) for label in (_CLEAR_LABEL, _WHOLE_LABEL, _OTHER_LABEL))
 
 
-def find_totals(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> tuple[Ints, list[Note]]:
+def find_totals(
+    cells: RawCells, values: Mapping[int, Floats], kept: Ints
+) -> tuple[Ints, list[Note]]:
     """`kept` without the rows that surely sum up the others, and notes on those that may."""
     if len(kept) < 3:
         return kept, []
@@ -70,7 +72,7 @@ def _without(indices: Ints, unwanted: Ints) -> Ints:
     return indices[~np.isin(indices, unwanted)] if len(unwanted) else indices
 
 
-def _clearly_labelled(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> Ints:
+def _clearly_labelled(cells: RawCells, values: Mapping[int, Floats], kept: Ints) -> Ints:
     """The rows with a word such as "Subtotal" or "Mean" in a column of text."""
     labelled = kept[:0]
     for j, column in enumerate(cells.columns):
@@ -114,7 +116,7 @@ def _subtotals(values: Mapping[int, Floats], kept: Ints, labelled: Ints) -> Ints
     return kept[:0]
 
 
-def _at_either_end(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> Ints:
+def _at_either_end(cells: RawCells, values: Mapping[int, Floats], kept: Ints) -> Ints:
     if len(kept) < 3:
         return kept[:0]
     # The block of summaries begins at the first labelled row that proves to be one.
@@ -129,7 +131,7 @@ def _at_either_end(cells: Cells, values: Mapping[int, Floats], kept: Ints) -> In
     return kept[:0]
 
 
-def _doubt(cells: Cells, values: Mapping[int, Floats], kept: Ints, labelled: Ints) -> str | None:
+def _doubt(cells: RawCells, values: Mapping[int, Floats], kept: Ints, labelled: Ints) -> str | None:
     """One sign that a row which was kept is a summary."""
     if len(kept) > 4 and _is_sum(values, kept[-1], kept[:-1]):
         return f"Row {cells.rows[kept[-1]]} is the sum of the rows above it"
@@ -160,11 +162,11 @@ def _sum_of_the_rest(values: Mapping[int, Floats], kept: Ints) -> int | None:
     return None
 
 
-def _label(cells: Cells, index: int) -> str | None:
+def _label(cells: RawCells, index: int) -> str | None:
     return next(filter(is_summary_label, cells.row(index)), None)
 
 
-def _last_labels(cells: Cells, kept: Ints) -> list[str]:
+def _last_labels(cells: RawCells, kept: Ints) -> list[str]:
     """The labels of the rows at the end that each have one."""
     labels: list[str] = []
     for index in kept[2:][::-1][:_MOST_SUMMARIES]:
@@ -174,7 +176,7 @@ def _last_labels(cells: Cells, kept: Ints) -> list[str]:
     return labels
 
 
-def _is_summary(cells: Cells, values: Mapping[int, Floats], index: int, others: Ints) -> bool:
+def _is_summary(cells: RawCells, values: Mapping[int, Floats], index: int, others: Ints) -> bool:
     """Whether a labelled row shows a second sign."""
     row = cells.row(index)
     if any(is_summary_label(row[j]) for j in values) or _is_set_apart(index, others):

@@ -6,7 +6,7 @@ import pytest
 import modalcore as mc
 
 
-def test_relative_weights_are_worth_kishs_size():
+def test_relative_weights_have_kishs_effective_size():
     assert mc.prepare([1, 2, 3], [0.1, 0.1, 0.4]).size == pytest.approx(0.6**2 / 0.18)
 
 

@@ -12,9 +12,9 @@ def series(n, memory, seed=0):
 
 
 @pytest.mark.parametrize("memory", [0, 0.5, 0.9])
-def test_an_autoregression_is_worth_its_textbook_size(memory):
-    worth = mc.prepare(series(100_000, memory), sample_size="serial").size
-    assert worth == pytest.approx(100_000 * (1 - memory) / (1 + memory), rel=0.12)
+def test_an_autoregression_has_its_textbook_effective_size(memory):
+    size = mc.prepare(series(100_000, memory), sample_size="serial").size
+    assert size == pytest.approx(100_000 * (1 - memory) / (1 + memory), rel=0.12)
 
 
 def test_percentages_with_their_size_equal_the_counts():

@@ -6,7 +6,7 @@ import pytest
 import modalcore as mc
 
 
-def test_whole_relative_weights_are_worth_kishs_size_at_any_scale():
+def test_whole_relative_weights_have_kishs_effective_size_at_any_scale():
     rng = np.random.default_rng(0)
     x, people = rng.gamma(3, size=300), rng.integers(500, 5000, 300)
     fits = [mc.estimate_mode(x, weights=mc.as_weights(people * k, "relative")) for k in (1, 1e-9)]

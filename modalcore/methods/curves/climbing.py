@@ -1,4 +1,4 @@
-"""A curve along a run of nodes, and its climb to the conditional mode."""
+"""A branch on a run of the grid's nodes, and its climb to the conditional mode."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from modalcore.arrays import Floats, Ints
 from modalcore.engine.sums import kernel_terms
-from modalcore.methods.curves.grid import Grid, Windows
+from modalcore.methods.curves.grid import CurveGrid, Windows
 from modalcore.theory.kernels.families import Kernel
 
 STEADY = 0.9  # The kernel's deviation, in scales, while branches are sought.
@@ -17,8 +17,8 @@ _FLATTEST = 0.15  # The least curvature that is believed, where an isolated row'
 
 
 @dataclass(frozen=True, eq=False)
-class Strand:
-    """A curve's height, and the scale of the noise around it, at each node from `start` on."""
+class GridBranch:
+    """A branch, or a candidate: its height and its noise's scale at each node from `start` on."""
 
     start: int
     y: Floats
@@ -32,20 +32,20 @@ class Strand:
     def span(self) -> slice:
         return slice(self.start, self.stop)
 
-    def over(self, start: int, stop: int, nodes: Floats) -> "Strand":
+    def over(self, start: int, stop: int, nodes: Floats) -> "GridBranch":
         """Cut back, or carried straight on, to other nodes."""
         own, new = nodes[self.span], nodes[start:stop]
-        return Strand(start, extended(new, own, self.y), np.interp(new, own, self.scale))
+        return GridBranch(start, extended(new, own, self.y), np.interp(new, own, self.scale))
 
-    def parted(self, parts: Ints) -> list["Strand"]:
+    def parted(self, parts: Ints) -> list["GridBranch"]:
         """Broken wherever the nodes' `parts` change."""
         starts = np.r_[0, np.flatnonzero(np.diff(parts[self.span])) + 1]
         pieces = zip(
             starts, np.split(self.y, starts[1:]), np.split(self.scale, starts[1:]), strict=True
         )
-        return [Strand(self.start + int(start), y, scale) for start, y, scale in pieces]
+        return [GridBranch(self.start + int(start), y, scale) for start, y, scale in pieces]
 
-    def residuals(self, grid: Grid) -> tuple[slice, Floats]:
+    def residuals(self, grid: CurveGrid) -> tuple[slice, Floats]:
         """The rows that it spans, and how many scales each lies above it."""
         rows, nodes = grid.between(self.start, self.stop), grid.nodes[self.span]
         x = grid.x[rows]
@@ -60,7 +60,7 @@ class Strand:
         )
         return replace(windows, wider=windows, counts=counts.astype(float) + 1e-12)
 
-    def totals(self, grid: Grid, rows: slice, values: Floats) -> Floats:
+    def totals(self, grid: CurveGrid, rows: slice, values: Floats) -> Floats:
         """The sum of the rows' `values` at each of its nodes."""
         return np.bincount(grid.cells[rows], values, self.stop)[self.start :].astype(float)
 
@@ -76,35 +76,37 @@ def extended(x: Floats, nodes: Floats, y: Floats) -> Floats:
     return inside + (before * (inner[0] - y[0]) + after * (y[-1] - inner[1])) / step
 
 
-class Pulls(NamedTuple):
-    """What the rows say of a strand: a regression problem, with one value at each node."""
+class WorkingResponse(NamedTuple):
+    """The weighted regression, with one value at each node, that a Newton step solves."""
 
-    amounts: Floats  # the weight of the rows near it
-    targets: Floats  # where a Newton step would take it
+    amounts: Floats  # the weight of the rows near the branch
+    targets: Floats  # where the step would take each node by itself
     variances: Floats  # of the targets
 
 
-def misfit(pulls: Pulls, smoother: Floats) -> tuple[float, float]:
+def misfit(response: WorkingResponse, smoother: Floats) -> tuple[float, float]:
     """The χ² of the smoothed targets, and its degrees of freedom."""
-    misses = np.square(smoother @ pulls.targets - pulls.targets) / pulls.variances
-    used = pulls.amounts > 1e-9
+    misses = np.square(smoother @ response.targets - response.targets) / response.variances
+    used = response.amounts > 1e-9
     return float(misses[used].sum()), float(used.sum() - 1.25 * np.trace(smoother))
 
 
 def scores(kernel: Kernel, u: Floats) -> tuple[Floats, Floats]:
     """K / K(0) and its downward slope, at `u` of the kernel's deviations."""
     unit = kernel.standard_deviation
-    values, pulls = kernel_terms(kernel, (u * unit)[:, None])
-    return values, pulls[:, 0] * u * unit**2
+    values, shift_weights = kernel_terms(kernel, (u * unit)[:, None])
+    return values, shift_weights[:, 0] * u * unit**2
 
 
-def pulls_on(strand: Strand, grid: Grid, kernel: Kernel, smoothing: float) -> Pulls:
-    """For a kernel whose deviation is `smoothing` scales.
+def working_response(
+    branch: GridBranch, grid: CurveGrid, kernel: Kernel, smoothing: float
+) -> WorkingResponse:
+    """The working response of a branch, for a kernel whose deviation is `smoothing` scales.
 
-    The peak's curvature and the scores' variance are pooled along the strand, as any one window
+    The peak's curvature and the scores' variance are pooled along the branch, as any one window
     knows them too poorly.
     """
-    rows, u = strand.residuals(grid)
+    rows, u = branch.residuals(grid)
     u, weights = u / smoothing, grid.weights[rows]
     values, slopes = scores(kernel, u)
     near = weights * values
@@ -113,33 +115,33 @@ def pulls_on(strand: Strand, grid: Grid, kernel: Kernel, smoothing: float) -> Pu
     ahead, behind = (weights[some] @ scores(kernel, u[some] + d)[1] for d in (_NUDGE, -_NUDGE))
     sharpest = scores(kernel, np.array([_NUDGE]))[1][0] / _NUDGE
     bend = max((ahead - behind) / (2 * _NUDGE * near[some].sum() + 1e-300), _FLATTEST * sharpest)
-    amounts = strand.totals(grid, rows, near) + 1e-12
-    unit = smoothing * strand.scale / bend
-    steps = unit * strand.totals(grid, rows, weights * slopes) / amounts
+    amounts = branch.totals(grid, rows, near) + 1e-12
+    unit = smoothing * branch.scale / bend
+    steps = unit * branch.totals(grid, rows, weights * slopes) / amounts
     noise = (weights @ slopes**2 + 0.5 * sharpest**2 * min(1, total)) / total
-    spreads = strand.totals(grid, rows, grid.squares[rows] * values) + 1e-12
-    return Pulls(amounts, strand.y + steps, unit**2 * noise * spreads / amounts**2)
+    spreads = branch.totals(grid, rows, grid.squares[rows] * values) + 1e-12
+    return WorkingResponse(amounts, branch.y + steps, unit**2 * noise * spreads / amounts**2)
 
 
-def climbed(strand: Strand, windows: Windows, smoothing: float, steps: int = 12) -> Strand:
-    """Move the whole strand uphill, until it is the local quadratic fit to its own targets."""
-    windows = strand.own(windows)
+def climbed(branch: GridBranch, windows: Windows, smoothing: float, steps: int = 12) -> GridBranch:
+    """Move the whole branch uphill, until it is the local quadratic fit to its own targets."""
+    windows = branch.own(windows)
     for _ in range(steps):
-        amounts, targets, _ = pulls_on(strand, windows.grid, windows.kernel, smoothing)
-        move = windows.smoother(strand.span, amounts) @ targets - strand.y
-        # Shortening long moves keeps the strand from leaping across a valley.
-        lengths = np.abs(move) / strand.scale
-        strand = replace(strand, y=strand.y + _DAMPING * move / np.maximum(lengths, 1))
+        amounts, targets, _ = working_response(branch, windows.grid, windows.kernel, smoothing)
+        move = windows.smoother(branch.span, amounts) @ targets - branch.y
+        # Shortening long moves keeps the branch from leaping across a valley.
+        lengths = np.abs(move) / branch.scale
+        branch = replace(branch, y=branch.y + _DAMPING * move / np.maximum(lengths, 1))
         if lengths.max() < 0.01:
             break
-    return strand
+    return branch
 
 
-def owners(strands: list[Strand], grid: Grid) -> tuple[Ints, Floats]:
-    """Each row's nearest strand, or −1 where none runs, and how many scales it lies above it."""
+def owners(branches: list[GridBranch], grid: CurveGrid) -> tuple[Ints, Floats]:
+    """Each row's nearest branch, or −1 where none runs, and how many scales it lies above it."""
     labels, nearest = np.full(len(grid.x), -1), np.full(len(grid.x), np.inf)
-    for label, strand in enumerate(strands):
-        rows, u = strand.residuals(grid)
+    for label, branch in enumerate(branches):
+        rows, u = branch.residuals(grid)
         nearer = np.abs(u) < np.abs(nearest[rows])
         labels[rows][nearer], nearest[rows][nearer] = label, u[nearer]
     return labels, nearest
