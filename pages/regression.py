@@ -82,7 +82,9 @@ def presented(smoothing: Smoothing) -> line.LinePresenter | curves.CurvesPresent
     if is_curved:
         notes = data.notes
         if len(data.predictors) > 1:
-            notes += (f"Curves follow one predictor, “{predictor}”. The others play no part.",)
+            unused = [name for name in data.predictors if name != predictor]
+            text = f"Curves follow one predictor, “{predictor}”. The others play no part."
+            notes += (mc.Note(text, "columns-left-out", unused),)
         truth = design.parameters[j] if design else None
         return curves.CurvesPresenter(fit, fitted, truth=truth, more_notes=notes, **choices)
     measure = partial(fit.confidence_intervals, level)
@@ -94,7 +96,7 @@ def presented(smoothing: Smoothing) -> line.LinePresenter | curves.CurvesPresent
     )
 
 
-def show_advice(notes: list[str]) -> None:
+def show_advice(notes: list[mc.Note]) -> None:
     with notes_area:
         if not design:
             offer_domains(dataset, suggested_logs(fit))

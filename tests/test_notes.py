@@ -13,15 +13,18 @@ import pytest
 import modalcore as mc
 from tests.notes import WEIGHTS, codes, note_on
 
+CODE_POSITIONS = {"Note": 1, "mc.Note": 1, "Remark": 2}
+
 
 def test_the_docs_list_exactly_the_codes_that_the_source_uses():
     named, strings = set(), set()
-    for path in Path(mc.__file__).parent.rglob("*.py"):
+    root = Path(__file__).parents[1]
+    for path in [*(root / "modalcore").rglob("*.py"), *(root / "pages").rglob("*.py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Constant) and path.parent.name != "modalcore":
+            if isinstance(node, ast.Constant) and path != root / "modalcore" / "notes.py":
                 strings.add(node.value)
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("Note", "Remark"):
-                code = node.args[1 if node.func.id == "Note" else 2]
+            if isinstance(node, ast.Call) and (called := ast.unparse(node.func)) in CODE_POSITIONS:
+                code = node.args[CODE_POSITIONS[called]]
                 named |= {code.value} if isinstance(code, ast.Constant) else set()
     assert len(named) > 30 and named <= set(WEIGHTS) <= strings
     assert {code: mc.Note("", code).weight for code in WEIGHTS} == WEIGHTS

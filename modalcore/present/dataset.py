@@ -50,7 +50,7 @@ class Dataset:
         return self.table.frame
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[mc.Note, ...]:
         return self.table.notes
 
     @property

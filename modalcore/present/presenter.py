@@ -131,7 +131,7 @@ class Presenter(Section, Generic[R]):
         return Caption(basis_in_words(self.dataset, len(self.sample.rows)))
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[mc.Note]:
         """The result's notes, without those that the answer says."""
         return list(self.result.notes)
 

@@ -144,7 +144,7 @@ class ClustersPresenter(KernelMethodPresenter[mc.Clusters]):
         return list(filter(None, [self.merging, self.peak_test]))
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[mc.Note]:
         """A page has a button for each other scale, and `merging` says how close a split came."""
         said = ["close-split"] if self.dataset is UNKNOWN else ["close-split", "other-scales"]
         # A mode that could be anywhere is at an edge only by chance.

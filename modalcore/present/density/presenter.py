@@ -67,7 +67,7 @@ class DensityPresenter(KernelMethodPresenter[mc.Density]):
         return [self.modes_in_words] if self.test else []
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[mc.Note]:
         tested = self.peaks.notes if self.peaks and self.peaks.count > 1 else ()
         return [*self.result.notes, *self.modes.notes, *tested]
 

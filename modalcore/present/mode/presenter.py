@@ -75,7 +75,7 @@ class ModePresenter(KernelMethodPresenter[mc.ModeEstimate]):
         return list(filter(None, [self.certainty, self.miss]))
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[mc.Note]:
         if (region := self.region) is None:
             return list(self.result.notes)
         said = ["flat-top"] * region.flat + ["rival-peaks"] * len(region.rivals)

@@ -39,14 +39,14 @@ class CurvesPresenter(KernelMethodPresenter[mc.ModalCurves]):
     """The label of the x to slice at. By default, `first_stop`."""
     truth: Floats | None = None
     """A simulated line's intercept and slope."""
-    more_notes: Sequence[str] = ()
+    more_notes: Sequence[mc.Note] = ()
 
     @property
     def question(self) -> str:
         return f"What is the most typical {as_code(self._y.name)} for each {as_code(self._x.name)}?"
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[mc.Note]:
         return [*self.more_notes, *self.result.notes]
 
     @cached_property

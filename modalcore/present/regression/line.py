@@ -51,7 +51,7 @@ class LinePresenter(KernelMethodPresenter[mc.ModalRegression]):
     """The other lines' parameters, by name."""
     i: int = 0
     j: int = 0
-    more_notes: Sequence[str] = ()
+    more_notes: Sequence[mc.Note] = ()
 
     @classmethod
     def of(cls, result: mc.ModalRegression, dataset: Dataset = UNKNOWN, **choices: Any) -> Self:
@@ -72,7 +72,7 @@ class LinePresenter(KernelMethodPresenter[mc.ModalRegression]):
         return f"{GUIDE} {DESIGN}" if figures.TRUE in self.others else GUIDE
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[mc.Note]:
         return [*self.more_notes, *self.result.notes, *self.intervals.notes]
 
     @property

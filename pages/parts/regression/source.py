@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 import streamlit as st
 
+import modalcore as mc
 from modalcore.present.dataset import Dataset, as_regression, from_example
 from modalcore.present.text import as_markdown
 from modalcore.present.treatment import LOG, Treatment
@@ -26,7 +27,7 @@ class RegressionData:
     predictors: list[str]
     responses: list[str]
     design: RegressionDesign | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[mc.Note, ...] = ()
 
     @property
     def key(self) -> tuple[str, tuple[str, ...], tuple[str, ...], Treatment]:
@@ -81,13 +82,14 @@ def _usable_columns(dataset: Dataset) -> tuple[str, ...]:
     return tuple(name for name in names if not isinstance(dtypes[name], pd.IntervalDtype))
 
 
-def _taken_as_plain(treatment: Treatment) -> tuple[str, ...]:
+def _taken_as_plain(treatment: Treatment) -> tuple[mc.Note, ...]:
     if not (names := [name for name, each in treatment.columns if each.kind != LOG]):
         return ()
-    return (
+    text = (
         f"A regression cannot keep to bounds or go round a circle, so {named(names)} "
-        f"{plural(len(names), 'is', 'are')} taken as plain on this page.",
+        f"{plural(len(names), 'is', 'are')} taken as plain on this page."
     )
+    return (mc.Note(text, "domain-ignored", names),)
 
 
 def _example_buttons() -> None:

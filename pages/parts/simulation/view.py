@@ -7,6 +7,7 @@ import streamlit as st
 
 from modalcore import study
 from modalcore.formatting import share
+from modalcore.notes import without
 from modalcore.present.figures.style import FAMILY_COLOURS
 from modalcore.present.files import as_csv
 from modalcore.present.simulation.figures import (
@@ -53,7 +54,7 @@ def show_results(results: study.Results, answer_area: Container) -> None:
             _show_cloud(results, chosen, n, cells)
     if problem.loss_name == "error_rate" and chosen.d == 1:
         _show_valleys(results, chosen, n, pickers)
-    show_notes(note for note in summary.notes if note != summary.mixed)
+    show_notes(without(summary.notes, "mixed-versions"))
     _show_table(summary.table)
 
 

@@ -59,7 +59,7 @@ def offer_domains(dataset: Dataset, domains: Mapping[str, object], *, serial: bo
             )
 
 
-def unsaid(notes: Iterable[str], dataset: Dataset) -> list[str]:
+def unsaid(notes: Iterable[mc.Note], dataset: Dataset) -> list[mc.Note]:
     """The notes, without the one that the button for serial rows replaces."""
     offered = dataset.density is None and dataset.treatment.sample_size is None
     return without(notes, "serial-rows") if offered else list(notes)
