@@ -49,7 +49,7 @@ def test_an_overview_keeps_each_columns_codes():
 
 def test_a_comparison_says_like_notes_once_but_keeps_opposite_edges_apart():
     rng = np.random.default_rng(0)
-    by, waits = np.repeat(["a", "b"], 400), rng.exponential(size=800)
+    by, waits = np.repeat(["a", "b"], 400), np.tile(rng.exponential(size=400), 2)
     edges = mc.compare_modes(pd.Series(np.where(by == "a", 5 + waits, 20 - waits), name="x"), by)
     assert [note.columns for note in edges.notes if note.code == "mode-at-edge"] == [("x",)] * 2
 

@@ -159,6 +159,6 @@ def _described(
         neighbours,
         links,
         distance,
-        (*notes, *_climb_notes(ascent, np.count_nonzero(labels < 0))),
+        (*notes, *_climb_notes(ascent, int(np.sum(labels < 0)))),
         density,
     )

@@ -130,9 +130,10 @@ def _distinct(written: Sequence[str]) -> tuple[list[str], list[Note]]:
                 uses[name] += 1
             names[j] = f"{name} ({uses[name]})"
             renamed.append(names[j])
+    if not renamed:
+        return names, []
     text = f"Repeated column names were numbered: {some_names(renamed)}."
-    notes = [Note(text, "file-layout", renamed)] if renamed else []
-    return names, notes
+    return names, [Note(text, "file-layout", renamed)]
 
 
 def _sentences(names: Sequence[str], remarks: Sequence[Sequence[Remark]]) -> list[Note]:

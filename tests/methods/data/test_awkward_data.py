@@ -104,7 +104,7 @@ def test_a_mode_at_the_edge_gets_a_note(method, n):
     rng = np.random.default_rng(0)
     assert noted(method(rng.exponential(size=n)), "lower edge")
     assert noted(method(-rng.exponential(size=n)), "upper edge")
-    assert "mode-at-edge" not in codes(method(rng.gamma(4, size=n)))
+    assert not {"mode-at-edge", "boundary-at-zero"} & {*codes(method(rng.gamma(4, size=n)))}
 
 
 def test_a_mode_in_a_gap_gets_a_note():
