@@ -10,7 +10,6 @@ from odf.opendocument import OpenDocumentSpreadsheet
 from odf.text import P
 
 from modalcore import InputError, read_table
-from tests.notes import note_on
 from tests.tables.formats.test_binary_files import saved, with_member, xlsx
 from tests.tables.helpers import NAN, assert_holds, said
 
@@ -101,7 +100,7 @@ def test_merged_cells_fill_their_rows_and_name_their_columns(write):
         "After top": [4.5, 4.25, NAN, 4.75, 4.25],
     }
     assert_holds(table, expected)
-    assert note_on(table, "file-layout").columns == ("Site", "Height")
+    assert ("file-layout", ("Site", "Height")) in [(n.code, n.columns) for n in table.notes]
 
 
 def test_years_under_a_merged_name_are_not_data():
