@@ -34,7 +34,7 @@ _ESCAPES = (1.4, 1 / 1.4, 2.0, 1 / 2.0, 2.8, 1 / 2.8, 4.0)
 
 
 @dataclass(frozen=True, eq=False)
-class PilotFit:
+class RegressionPilot:
     """A Biweight fit in which rows of high leverage count for little."""
 
     search: RegressionSearch

@@ -14,7 +14,7 @@ from modalcore.methods.bandwidth.rules import Bandwidth, BandwidthRule, resolve_
 from modalcore.methods.data.preparing import Data, SampleSize
 from modalcore.methods.data.sample import Sample
 from modalcore.methods.regression import compare
-from modalcore.methods.regression.bandwidth import PilotFit
+from modalcore.methods.regression.bandwidth import RegressionPilot
 from modalcore.methods.regression.intervals import CorrectedLine, Intervals
 from modalcore.methods.regression.notes import fit_notes
 from modalcore.methods.regression.rows import paired, prepare_rows
@@ -62,7 +62,7 @@ class ModalRegression(Analysis):
     bandwidth: Floats  # (responses,), or a matrix if it was given as one
     kernel: Kernel
     notes: tuple[Note, ...]
-    _pilot: PilotFit
+    _pilot: RegressionPilot
     _line: Floats
     x: Sample
     y: Sample
@@ -275,14 +275,14 @@ def modal_regression(
     """
     seed = seed_of(rng)
     predictors, responses = paired(x, y, weights, domain, sample_size, adjust)
-    pilot = PilotFit(RegressionSearch(prepare_rows(predictors, responses), seed))
+    pilot = RegressionPilot(RegressionSearch(prepare_rows(predictors, responses), seed))
     return _fit(
         pilot, predictors, responses, make_kernel(kernel, responses.d, order, form), bandwidth
     )
 
 
 def _fit(
-    pilot: PilotFit, x: Sample, y: Sample, kernel: Kernel, bandwidth: Bandwidth
+    pilot: RegressionPilot, x: Sample, y: Sample, kernel: Kernel, bandwidth: Bandwidth
 ) -> ModalRegression:
     # A rule's shape follows the residuals. Numbers need no pilot fit to find those.
     rule = rule_of(bandwidth)
