@@ -31,7 +31,7 @@ class Notes:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     columns: Mapping[str, list[str]]
     description: str
     """In plain text, for screen readers."""
@@ -51,7 +51,7 @@ class SideBySide:
     widths: Sequence[int]
 
 
-Block = Heading | Text | Caption | Notes | Table | Chart | SideBySide
+Block = Heading | Text | Caption | Notes | TextTable | Chart | SideBySide
 
 
 def figures_in(blocks: Iterable[Block]) -> Iterator[go.Figure]:

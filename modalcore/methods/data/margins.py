@@ -7,7 +7,6 @@ repeated row.
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, Ints
@@ -76,16 +75,6 @@ class Margin(NamedTuple):
         )  # Off where rounded data would tie.
         lengths = quantiles[16:] - quantiles[:-16]
         return quantiles[np.where(lengths > 0, lengths, np.inf).argmin() + np.array([0, 16])]
-
-    def local_scale(self) -> float:
-        """A spread that gaps between groups hardly inflate: σ for normal data, 0 for a heap.
-
-        It is the harmonic mean of the lengths that hold a fifth of the weight each.
-        """
-        levels = np.linspace(0.05, 0.95, 19)
-        own, normal = self.quantiles(levels), scipy.special.ndtri(levels)
-        with np.errstate(divide="ignore"):
-            return float((1 / (normal[4:] - normal[:-4])).sum() / (1 / (own[4:] - own[:-4])).sum())
 
     def resolution(self, rows: float = 0) -> float:
         """The usual gap between values where many rows tie, else 0.

@@ -6,7 +6,7 @@ import pandas as pd
 import modalcore as mc
 from modalcore.formatting import number, share, span
 from modalcore.frames import with_columns
-from modalcore.present.blocks import Block, Caption, Heading, Table
+from modalcore.present.blocks import Block, Caption, Heading, TextTable
 from modalcore.present.clusters.figures import merged_peaks
 from modalcore.present.clusters.words import fine_scales
 from modalcore.present.dataset import Dataset
@@ -56,7 +56,7 @@ def clusters_table(clusters: mc.Clusters, dataset: Dataset, *, coloured: bool) -
     )
     if len(shown) < len(clusters.modes):
         caption += f" These are the {len(shown)} largest of {len(clusters.modes):,} clusters."
-    return [Table(columns, "The clusters' sizes and centres"), Caption(caption)]
+    return [TextTable(columns, "The clusters' sizes and centres"), Caption(caption)]
 
 
 def _dot(label: int, coloured: bool) -> str:
@@ -99,7 +99,7 @@ def contrasts_table(clusters: mc.Clusters, *, coloured: bool) -> list[Block]:
     if len(contrasts.ranking) < len(clusters.modes):
         caption += f" These are the {MOST_CLUSTERS} largest clusters."
     title = "What sets each cluster apart"
-    return [Heading(title), Table(columns, title), Caption(caption)]
+    return [Heading(title), TextTable(columns, title), Caption(caption)]
 
 
 def comparison_table(clusters: mc.Clusters, dataset: Dataset, column: str) -> list[Block]:
@@ -128,7 +128,7 @@ def comparison_table(clusters: mc.Clusters, dataset: Dataset, column: str) -> li
     cells = "number of rows" if weighted_by is None else f"total of {as_code(weighted_by)}"
     return [
         Heading(f"The clusters against {as_code(column)}"),
-        Table(columns, "The text column against the clusters"),
+        TextTable(columns, "The text column against the clusters"),
         Caption(f"The {cells} for each label and cluster. The labels did not shape the clusters."),
     ]
 

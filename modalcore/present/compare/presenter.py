@@ -9,7 +9,7 @@ import pandas as pd
 import modalcore as mc
 from modalcore.formatting import confidence
 from modalcore.present.basis import basis_in_words
-from modalcore.present.blocks import Block, Caption, Chart, Heading, SideBySide, Table
+from modalcore.present.blocks import Block, Caption, Chart, Heading, SideBySide, TextTable
 from modalcore.present.compare import figures, tables, words
 from modalcore.present.compare.groupings import FIRST_GROUPS
 from modalcore.present.compare.values import FEW_GROUPS, label_text, largest, tested_pairs
@@ -69,7 +69,7 @@ class ComparisonPresenter(KernelMethodPresenter[mc.ModeComparison]):
         """Each group's mode, and the heading of any differences."""
         cells = tables.groups_table(self.result)
         heading = [Heading("Differences between the modes")] if len(self.result.regions) > 1 else []
-        return [Table(cells, "Each group's mode, beside its median and mean"), *heading]
+        return [TextTable(cells, "Each group's mode, beside its median and mean"), *heading]
 
     def differences(self) -> list[Block]:
         result, versus = self.result, self.versus
@@ -86,7 +86,7 @@ class ComparisonPresenter(KernelMethodPresenter[mc.ModeComparison]):
         return [
             SideBySide(panels, [1] * len(panels)),
             Caption(words.differences_caption(result)),
-            Table(tables.differences_table(result, pairs), "The differences between the modes"),
+            TextTable(tables.differences_table(result, pairs), "The differences between the modes"),
         ]
 
     def bandwidth_in_words(self) -> str:

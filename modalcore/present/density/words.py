@@ -4,7 +4,7 @@ import numpy as np
 
 import modalcore as mc
 from modalcore.formatting import share
-from modalcore.present.blocks import Block, Caption, Table
+from modalcore.present.blocks import Block, Caption, TextTable
 from modalcore.present.figures.view import View
 from modalcore.present.places import coordinates, place, width
 from modalcore.present.scales import Scale, widths
@@ -48,7 +48,7 @@ def hidden_modes(view: View, modes: mc.Modes) -> str:
 
 def modes_table(sample: mc.Sample, modes: mc.Modes) -> list[Block]:
     shown = zip(modes.locations[:_MOST_LISTED], modes.heights, strict=False)
-    table = Table(
+    table = TextTable(
         {"Column": [*map(as_markdown, sample.names), "*Relative height*"]}
         | {
             f"Mode {rank}": [*coordinates(sample, place), share(height / modes.heights[0])]
@@ -67,7 +67,7 @@ def critical_table(tree: mc.ModeTree, kernel: mc.Kernel, scale: Scale, h: float)
     if not critical:
         reason = "no h in reach brings the count down to a few"
         return [Caption(f"There is no critical bandwidth: {reason}.")]
-    table = Table(
+    table = TextTable(
         {"Modes, at most": ["**Critical h**"]}
         | {str(k): [scale.width(edge, edge / 10)] for k, edge in critical.items()},
         "The critical bandwidths",

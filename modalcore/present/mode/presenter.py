@@ -10,7 +10,7 @@ from modalcore.arrays import Floats
 from modalcore.formatting import confidence
 from modalcore.lazy import cached_property
 from modalcore.notes import without
-from modalcore.present.blocks import Block, Caption, Chart, Table
+from modalcore.present.blocks import Block, Caption, Chart, TextTable
 from modalcore.present.dataset import UNKNOWN, Dataset
 from modalcore.present.figures.density import Groups, density_caption, text_groups
 from modalcore.present.figures.polar import polar_figure
@@ -103,7 +103,9 @@ class ModePresenter(KernelMethodPresenter[mc.ModeEstimate]):
         columns = {"Column": list(map(as_markdown, sample.names)), "Mode": cells["Mode"]}
         if region:
             columns[f"{confidence(region.level)} range"] = ranges(sample, region)
-        return [Table(columns | cells, "The mode in each column, beside the median and the mean")]
+        return [
+            TextTable(columns | cells, "The mode in each column, beside the median and the mean")
+        ]
 
     def blocks(self) -> list[Block]:
         """The typical row's other cells stay out, since they may name someone."""

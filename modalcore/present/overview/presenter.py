@@ -9,7 +9,7 @@ import pandas as pd
 import modalcore as mc
 from modalcore.formatting import confidence
 from modalcore.present.basis import basis_in_words
-from modalcore.present.blocks import Block, Caption, Table
+from modalcore.present.blocks import Block, Caption, TextTable
 from modalcore.present.cells import readable_column
 from modalcore.present.dataset import Dataset
 from modalcore.present.overview import words
@@ -64,7 +64,7 @@ class OverviewSection(Section):
             for column in dataset.table.columns
         ]
         cells = dict(zip(HEADINGS, map(list, zip(*rows, strict=True)), strict=False))
-        return [self.basis, Table(cells, "Every column at a glance")]
+        return [self.basis, TextTable(cells, "Every column at a glance")]
 
     def settings(self) -> dict[str, str]:
         return treatment_settings(self.dataset) | {"Confidence": confidence(LEVEL)}

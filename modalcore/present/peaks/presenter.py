@@ -7,7 +7,7 @@ import numpy as np
 
 import modalcore as mc
 from modalcore.formatting import p_value, share
-from modalcore.present.blocks import Block, Caption, Chart, SideBySide, Table
+from modalcore.present.blocks import Block, Caption, Chart, SideBySide, TextTable
 from modalcore.present.figures.axes import finish
 from modalcore.present.figures.density import add_histogram, add_rows
 from modalcore.present.figures.marks import mark_points, view_figure
@@ -62,7 +62,10 @@ class PeaksPresenter(Presenter[mc.ModeCount]):
             "Place": [short_place(self.sample, np.array([x])) for x, _, _ in features],
             "Share": [part for _, _, part in features],
         }
-        both = [Table(tests, "The test of each count")], [Table(places, "The peaks and valleys")]
+        both = (
+            [TextTable(tests, "The test of each count")],
+            [TextTable(places, "The peaks and valleys")],
+        )
         caption = (
             f"The count is the first that is enough, with p above {peaks.alpha:g}. More rows may "
             "show more peaks. A long flat top can pass for two."

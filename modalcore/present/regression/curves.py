@@ -12,7 +12,7 @@ from modalcore.arrays import Floats
 from modalcore.formatting import confidence, share, span
 from modalcore.frames import with_columns
 from modalcore.lazy import cached_property
-from modalcore.present.blocks import Block, Caption, Chart, SideBySide, Table
+from modalcore.present.blocks import Block, Caption, Chart, SideBySide, TextTable
 from modalcore.present.figures.view import View, make_view
 from modalcore.present.presenter import KernelMethodPresenter
 from modalcore.present.regression import figures
@@ -143,7 +143,7 @@ class CurvesPresenter(KernelMethodPresenter[mc.ModalCurves]):
             "At its end": [y.value(b.y[-1]) for b in branches],
             "Share of the rows": [share(b.overall_share) for b in branches],
         }
-        return [Table(columns, "Where each branch runs")]
+        return [TextTable(columns, "Where each branch runs")]
 
     def rows(self) -> pd.DataFrame:
         """The table's own rows, each with its nearest branch, counted from 1."""

@@ -8,7 +8,7 @@ import pandas as pd
 import modalcore as mc
 from modalcore.arrays import Floats
 from modalcore.formatting import span
-from modalcore.present.blocks import Table
+from modalcore.present.blocks import TextTable
 from modalcore.present.regression.units import intercept_in_words, intercept_title, slopes_of
 from modalcore.present.scales import scales_of, widths
 from modalcore.present.text import as_markdown
@@ -21,7 +21,7 @@ def coefficients_table(
     lower: Floats,
     upper: Floats,
     level: str,
-) -> Table:
+) -> TextTable:
     """One row a term. The first of `lines` is the one that the intervals belong to."""
     slopes = slopes_of(fit, response)
     writers: list[Callable[..., str]] = [
@@ -38,7 +38,7 @@ def coefficients_table(
 
     (name, line), *others = lines.items()
     ranges = list(map(span, cells(lower), cells(upper)))
-    return Table(
+    return TextTable(
         {"Term": [intercept_title(fit), *terms]}
         | {name: [f"**{cell}**" for cell in cells(line)], f"{level} interval": ranges}
         | {other: cells(values) for other, values in others},

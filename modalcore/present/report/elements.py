@@ -6,7 +6,16 @@ from typing import assert_never
 import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
-from modalcore.present.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Table, Text
+from modalcore.present.blocks import (
+    Block,
+    Caption,
+    Chart,
+    Heading,
+    Notes,
+    SideBySide,
+    Text,
+    TextTable,
+)
 from modalcore.present.figures.style import on_paper
 from modalcore.present.report.markup import as_html, as_text
 
@@ -37,7 +46,7 @@ def _element(block: Block) -> str:
         case Notes(notes):
             items = "".join(f"<li>{as_text(note)}</li>" for note in dict.fromkeys(notes))
             return items and f'<aside class="notes" aria-label="Notes"><ul>{items}</ul></aside>'
-        case Table():
+        case TextTable():
             return _table(block)
         case Chart(figure, description, polar):
             if polar is None:
@@ -69,7 +78,7 @@ def _figure(figure: go.Figure, description: str) -> str:
     )
 
 
-def _table(table: Table) -> str:
+def _table(table: TextTable) -> str:
     head = "".join(f'<th scope="col">{as_html(title)}</th>' for title in table.columns)
     rows = "\n".join(
         f"<tr>{''.join(f'<td>{as_html(cell)}</td>' for cell in row)}</tr>"

@@ -8,7 +8,16 @@ import pyarrow as pa
 import streamlit as st
 
 import modalcore as mc
-from modalcore.present.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Table, Text
+from modalcore.present.blocks import (
+    Block,
+    Caption,
+    Chart,
+    Heading,
+    Notes,
+    SideBySide,
+    Text,
+    TextTable,
+)
 from modalcore.present.text import as_markdown
 from pages.common.shell.lessons import in_lesson
 from pages.common.shell.watcher import themed_key
@@ -98,7 +107,7 @@ def show_blocks(*blocks: Block) -> list[Block]:
                 st.caption(text)
             case Notes(notes):
                 show_notes(notes)
-            case Table(columns, description):
+            case TextTable(columns, description):
                 show_table(columns, description)
             case Chart(figure, description, polar):
                 show_charts(figure, polar, description)

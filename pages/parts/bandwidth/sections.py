@@ -13,7 +13,16 @@ import streamlit as st
 
 import modalcore as mc
 from modalcore.formatting import number
-from modalcore.present.blocks import Block, Caption, Chart, Heading, Notes, SideBySide, Table, Text
+from modalcore.present.blocks import (
+    Block,
+    Caption,
+    Chart,
+    Heading,
+    Notes,
+    SideBySide,
+    Text,
+    TextTable,
+)
 from modalcore.present.dataset import Dataset
 from modalcore.present.density import figures, words
 from modalcore.present.density.presenter import modes_chart
@@ -184,7 +193,7 @@ def show_bias_and_variance(scene: Scene) -> list[Block]:
         "Its AMSE": [number(error.amse) for error in best.values()],
     }
     return shown + show_blocks(
-        Table(optima, "Each kernel's optimum"),
+        TextTable(optima, "Each kernel's optimum"),
         Caption(
             "The upright line is the h in use. The formula keeps only leading terms, and in a "
             "small sample its optimum is often narrower than the truly best h."

@@ -6,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from modalcore.tables.formats.isolation import ChildFailed, isolated
@@ -46,7 +47,8 @@ from modalcore.tables.formats import parquet_process, sheet_process
 parquet_process.unpack(content, 1000)
 assert "pandas" not in sys.modules
 """
-    assert isolated(exec, script, {"content": (CASES / "open_ended.parquet").read_bytes()}) is None
+    frame = pd.DataFrame({"x": [1.5, None], "label": ["a", "b"], "day": pd.Timestamp("2020-01-01")})
+    assert isolated(exec, script, {"content": frame.to_parquet()}) is None
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="It forks.")
