@@ -2,40 +2,25 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from time import perf_counter
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from modalcore.arrays import Floats
-from modalcore.engine.cores import allowed_threads
+from modalcore.cores import CORES, Pool
 from modalcore.forking import at_fork
 
 T = TypeVar("T")
 Progress = Callable[[str, float], None]
 
-CORES = allowed_threads()
 _CHUNK_SECONDS = 0.05  # Short enough for Cancel to feel immediate.
 _HANDOVER_SECONDS = 0.002  # Less work than this is not worth waking a thread for.
 
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 _threads: ContextVar[int] = ContextVar("threads", default=CORES)
-
-
-class Pool(ThreadPoolExecutor):
-    """Once the main thread has ended, which closes every pool, the caller runs each task."""
-
-    def submit(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
-        try:
-            return super().submit(function, *arguments, **keywords)
-        except RuntimeError as error:
-            if "shutdown" not in str(error):  # No thread could start, but the task is queued.
-                raise
-        future: Future[T] = Future()
-        future.set_result(function(*arguments, **keywords))
-        return future
 
 
 @cache

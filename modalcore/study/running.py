@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from modalcore.arrays import Floats, is_whole
-from modalcore.engine.work import CORES, Pool, report, reporting, threads
+from modalcore.cores import CORES, Pool
+from modalcore.engine.work import report, reporting, threads
 from modalcore.errors import InputError
 from modalcore.study.dask_cluster import cluster
 from modalcore.study.design import Design

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.work import CORES, Pool
+from modalcore.cores import CORES, Pool
 from modalcore.notes import Note
 from modalcore.tables.table import Reading
 

@@ -65,8 +65,9 @@ threading.Thread(target=outlive).start()
 )
 def test_the_pool_has_as_many_threads_as_the_environment_allows(numba, openmp, limit):
     code = """
-import threading, time, modalcore.engine.cores
-modalcore.engine.cores.usable_cores = lambda: 3
+import threading, time, modalcore.cores as cores
+cores.usable_cores = lambda: 3
+cores.CORES = cores.allowed_threads()
 from modalcore.engine.work import map_chunks
 
 def working_thread(start, stop):

@@ -1,13 +1,31 @@
-"""How many cores this process may keep busy."""
+"""How many cores this process may keep busy, and the thread pool that uses them."""
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 # By file system, the files of a control group that give its CPU time and the period of that time.
 _QUOTA_FILES = {"cgroup2": ["cpu.max"], "cgroup": ["cpu.cfs_quota_us", "cpu.cfs_period_us"]}
+
+
+class Pool(ThreadPoolExecutor):
+    """Once the main thread has ended, which closes every pool, the caller runs each task."""
+
+    def submit(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+        try:
+            return super().submit(function, *arguments, **keywords)
+        except RuntimeError as error:
+            if "shutdown" not in str(error):  # No thread could start, but the task is queued.
+                raise
+        future: Future[T] = Future()
+        future.set_result(function(*arguments, **keywords))
+        return future
 
 
 def allowed_threads() -> int:
@@ -56,3 +74,6 @@ def _control_groups(root: Path) -> Iterator[tuple[Path, list[str]]]:
 
 def _lines(path: Path) -> list[str]:
     return os.fsdecode(path.read_bytes()).splitlines()
+
+
+CORES = allowed_threads()

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from modalcore.engine.cores import allowed_threads, usable_cores
+from modalcore.cores import allowed_threads, usable_cores
 
 V2 = "30 23 0:26 / /sys/fs/cgroup rw,nosuid shared:4 - cgroup2 cgroup2 rw"
 V1 = "33 32 0:30 {} /sys/fs/cgroup/cpu,cpuacct rw - cgroup cgroup rw,cpu,cpuacct"
@@ -49,7 +49,7 @@ def test_the_tightest_quota_limits_the_cores(tmp_path, monkeypatch, groups, moun
     [("", "4,2", 4), ("6", "1", 6), ("64", "", 16), ("0", "3", 3), ("many", "-1", 16)],
 )
 def test_a_variable_can_only_lower_the_number_of_threads(monkeypatch, numba, openmp, count):
-    monkeypatch.setattr("modalcore.engine.cores.usable_cores", lambda: 16)
+    monkeypatch.setattr("modalcore.cores.usable_cores", lambda: 16)
     monkeypatch.setenv("NUMBA_NUM_THREADS", numba)
     monkeypatch.setenv("OMP_NUM_THREADS", openmp)
     assert allowed_threads() == count
