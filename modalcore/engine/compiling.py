@@ -29,7 +29,7 @@ def compiled(function: F, *, entry: bool = True, finite: bool = False) -> F:
         nogil=True,
         fastmath=finite or {"reassoc", "contract", "nsz"},
         error_model="numpy",
-        **internals.options(entry),
+        **internals.OPTIONS,
     )(function)
     if entry and dispatcher is function:
         # NUMBA_DISABLE_JIT is set. Compiled code overflows and divides by zero without a warning.
@@ -41,7 +41,7 @@ def compiled(function: F, *, entry: bool = True, finite: bool = False) -> F:
 
 
 def inner(function: F) -> F:
-    """Compile a function that only compiled code calls, which is quicker."""
+    """Compile a function that only compiled code calls. It is cached as a part of its callers."""
     return compiled(function, entry=False)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from modalcore.engine import cache, internals
+from modalcore.engine import cache
 from modalcore.engine.compiling import compiled
 
 FACTOR = 0x1234_5678
@@ -24,10 +24,8 @@ def start():
     return bool(function.stats.cache_hits)
 
 
-@pytest.fixture(params=["as installed", "without shortcuts"])
-def home(request, tmp_path, monkeypatch):
-    if request.param == "without shortcuts":
-        monkeypatch.setattr(internals, "LEAN", False)
+@pytest.fixture
+def home(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_HOMES", [str(tmp_path / "first"), str(tmp_path / "second")])
     monkeypatch.setattr(cache, "ENTRIES", [])
     assert not start()
