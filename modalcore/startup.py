@@ -38,7 +38,7 @@ def fill_cache() -> subprocess.Popen[bytes] | None:
 
 
 def preload() -> None:
-    """Import what the router needs. More would hold up the chart that it sends ahead."""
+    """Import pandas, which every page needs."""
     import_module("pandas")
 
 

@@ -1,7 +1,7 @@
 """All use of the names that Streamlit and Starlette do not promise to keep.
 
-Each function here does one thing that the dashboard can live without. If a name has gone, it gives
-its fallback, and `LOST` and the server's log say what that costs.
+Each function here keeps a promise for which there is no public API. If a name has gone, it gives
+its fallback, and `LOST` and the server's log say what that costs. None of them controls access.
 """
 
 import asyncio
@@ -59,21 +59,6 @@ def _runtime() -> Any:
     from streamlit import runtime
 
     return runtime.get_instance() if runtime.exists() else None
-
-
-@_guarded("a deep link to a fresh server draws nothing until its page is imported")
-def start_at_the_router() -> None:
-    from streamlit.runtime.pages_manager import PagesManager
-
-    _replace(PagesManager, "uses_pages_directory", False)
-
-
-@_guarded("Plotly reaches the browser slowly while the server is busy")
-def read_files_whole() -> None:
-    """Each piece of a file is read by another thread, and waits several times for the GIL."""
-    from starlette.responses import FileResponse
-
-    _replace(FileResponse, "chunk_size", 8 << 20)
 
 
 @_guarded("an upload above 1 MB passes through a temporary file")

@@ -4,12 +4,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas  # noqa: F401  # Or Plotly could use it while another thread is importing it.
 import streamlit as st
 
 from modalcore.startup import compile_in_background, fill_cache
 from pages.common.output.display import messages, on_phone
-from pages.common.shell.head_start import send_empty_chart
-from pages.common.shell.internals import Container
 from pages.common.shell.lessons import follow_lesson
 from pages.common.shell.settings import keep_link_true, note_page, screen_link
 from pages.common.shell.turns import in_turn
@@ -17,8 +16,7 @@ from pages.common.shell.watcher import watch_page
 
 _FOLDER = Path(__file__).parents[2]
 _ART = Path(__file__).with_name("art")
-# While the router runs a page: the slot of the empty chart that went ahead of it.
-_routed: ContextVar[Container | None] = ContextVar("routed", default=None)
+_routed = ContextVar("routed", default=False)  # Whether the router is running a page.
 
 
 @dataclass(frozen=True)
@@ -95,13 +93,12 @@ def _draw() -> None:
         st.title(page.title, anchor=False, width="content")
         st.markdown(f":gray[{page.question}]", width="content")
         watch_page()
-        decoy = send_empty_chart()
     if page.group and on_phone():
         st.caption("The controls and the menu are behind **»**. Wide tables scroll sideways.")
     follow_lesson(page.name)
 
     fill_cache()
-    token = _routed.set(decoy)
+    token = _routed.set(True)
     try:
         with messages():
             chosen.run()
@@ -117,7 +114,6 @@ def enter_page() -> None:
     Until `st.navigation` has run once, Streamlit runs the scripts in a folder named `pages`
     directly, so a deep link to a fresh server would skip app.py.
     """
-    if (decoy := _routed.get()) is None:
+    if not _routed.get():
         route()
         st.stop()
-    decoy.empty()

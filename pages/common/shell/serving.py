@@ -20,7 +20,7 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from modalcore.startup import preload
-from pages.common.shell import endpoints, heap, internals
+from pages.common.shell import endpoints, heap
 
 
 def serve(script: Path, options: Sequence[str]) -> None:
@@ -93,8 +93,6 @@ def _base_path() -> str:
 @asynccontextmanager
 async def _starting(app: st.App) -> AsyncIterator[None]:
     heap.use_one_heap()
-    internals.start_at_the_router()
-    internals.read_files_whole()
     Thread(target=_preload, name="modalcore-preload", daemon=True).start()
     if not st.get_option("server.headless"):  # Streamlit opens a browser only for a plain script.
         Thread(target=webbrowser.open, args=[own_url()], daemon=True).start()
