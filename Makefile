@@ -14,7 +14,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 OLD_PYTHON ?= $(shell for python in python3.11 python3.12; do \
 	$$python -c '' 2>/dev/null && echo $$python && break; done)
 
-.PHONY: run test test-lowest lint test-wheel lock floors
+.PHONY: run quick test test-lowest lint test-wheel lock floors
 
 # Streamlit's options go in ARGS: make run ARGS=--server.port=8600
 run: $(VENV)/installed-run
@@ -26,14 +26,19 @@ unexport PYTHONDONTWRITEBYTECODE
 define test-in
 $(1)/bin/python -m modalcore.methods.warm_up
 TESTED_VERSIONS=$(2) NUMBA_NUM_THREADS=4 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-	$(1)/bin/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup $(ARGS)
+	$(1)/bin/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup $(3) $(ARGS)
 endef
 
 # pytest's options go in ARGS: make test ARGS=tests/theory
 test: $(VENV)/installed-dev
 	$(call test-in,$(VENV),locked)
 
-# The same tests, on the lowest versions that we allow. Each Numba needs a cache of its own.
+# Leaves out the tests that draw whole pages, and the long simulations.
+QUICK := --ignore=tests/browser --ignore=tests/pages --ignore=tests/properties -m 'not slow'
+quick: $(VENV)/installed-dev
+	$(call test-in,$(VENV),locked,$(QUICK))
+
+# All the tests, on the lowest versions that we allow. Each Numba needs a cache of its own.
 test-lowest: export NUMBA_CACHE_DIR := $(abspath $(LOWEST))/compiled
 test-lowest: $(LOWEST)/installed
 	$(call test-in,$(LOWEST),lowest)
