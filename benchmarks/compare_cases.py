@@ -125,8 +125,8 @@ def _heaped(x: Floats, rng: Generator) -> Floats:
     return np.where(rng.random(len(x)) < 0.4, 5 * np.round(2 * x), np.round(10 * x)) + 100
 
 
-def _at_a_wall(groups: int, rng: Generator) -> tuple[list[Any], dict[str, Any]]:
-    """The wall is left to be found."""
+def _at_a_boundary(groups: int, rng: Generator) -> tuple[list[Any], dict[str, Any]]:
+    """The boundary is left to be found."""
     laws = [stats.expon(), stats.lomax(3), stats.beta(1, 3), stats.halfcauchy(), stats.halfnorm()]
     drawn = [laws[rng.integers(len(laws))].rvs(n, random_state=rng) for n in _sizes(groups, rng)]
     return [x * 2 ** rng.uniform(-1, 1) for x in drawn], {}
@@ -169,7 +169,7 @@ DESIGNS: dict[str, Design] = {
     "50 to 5,000 rows": _mixed(),
     "Rounded to steps of half the spread": _mixed(change=lambda x, _: np.round(2 * x)),
     "Heaped on fives": _mixed(change=_heaped),
-    "Modes at a wall": _at_a_wall,
+    "Modes at a wall": _at_a_boundary,  # The name seeds the samples.
     "Log scale": _mixed(change=lambda x, _: np.exp(x.clip(-100, 100)), domain="log"),
     "Times of day, across midnight": _mixed(change=_round_a_clock, domain=mc.Circular(86_400)),
     "Relative weights": _weighted,

@@ -32,13 +32,13 @@ def cases(n: int, rng: np.random.Generator) -> Iterator[tuple[str, Floats, dict[
     """Each kind of data, with the keywords that treat it."""
     skewed, masses = rng.gamma(2, size=n), rng.gamma(20, 4, n)
     heaped = np.where(rng.random(n) < 0.6, 5 * np.round(masses / 5), masses.round())
-    wall = mc.Bounded(0, None)
+    boundary = mc.Bounded(0, None)
     yield "normal", rng.normal(size=n), {}
     yield "skewed", rng.lognormal(size=n), {}
     yield "heavy tails", rng.standard_cauchy(n), {}
     yield "heaped", heaped, {}
-    yield "on a wall", rng.exponential(size=n), {"domain": wall}
-    yield "two walls", rng.beta(5, 1.5, n), {"domain": mc.Bounded(0, 1)}
+    yield "on a boundary", rng.exponential(size=n), {"domain": boundary}
+    yield "two boundaries", rng.beta(5, 1.5, n), {"domain": mc.Bounded(0, 1)}
     yield "circle", np.degrees(rng.vonmises(0, 2, n)) % 360, {"domain": mc.Circular(360)}
     yield "log axis", rng.lognormal(3, 2, n), {"domain": "log"}
     yield "weighted", skewed, {"weights": rng.exponential(size=n)}
@@ -46,7 +46,7 @@ def cases(n: int, rng: np.random.Generator) -> Iterator[tuple[str, Floats, dict[
     yield "2: skewed", np.column_stack([skewed, skewed + rng.lognormal(size=n)]), {}
     yield "2: heavy tails", rng.standard_t(1.5, (n, 2)), {}
     mixed = np.column_stack([heaped, rng.exponential(size=n)])
-    yield "2: heaped, wall", mixed, {"domain": [None, wall]}
+    yield "2: heaped, boundary", mixed, {"domain": [None, boundary]}
 
 
 def peaks(n: int, seed: int, only: list[str]) -> None:
@@ -71,7 +71,7 @@ def peaks(n: int, seed: int, only: list[str]) -> None:
                 continue
             peak = preview.modes.locations[0]
             goal = sample.place(exact.location)
-            gaps = np.abs(sample.walls.nearest(sample.place(peak), goal) - goal)
+            gaps = np.abs(sample.boundaries.nearest(sample.place(peak), goal) - goal)
             shortfall = 1 - exact.kde(peak[None])[0] / exact.density
             found.append(((gaps / (view.upper - view.lower)).max(), shortfall, factor))
         miss, shortfall, factor = max(found)

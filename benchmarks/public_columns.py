@@ -67,7 +67,7 @@ def judge(x: Floats) -> dict[str, Any]:
         "an end set by the estimate's bias": region._biased,
         "flat": region.flat,
         "heaped": bool(mode.kde.sample.heaps),
-        "wall at 0": mode.kde.sample.axes[0].inferred,
+        "boundary at 0": mode.kde.sample.axes[0].inferred,
     }
 
 

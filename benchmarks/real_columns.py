@@ -20,7 +20,9 @@ def rates(name: str, case: Case, n: int, repeats: int, seed: int = 0) -> Floats:
         sample = mc.prepare(**case.one_group(n, rng))
         region = mc.estimate_mode(sample, certify=False).confidence_region()
         ends = sample.place(np.array([region.lower, region.upper]))[:, 0]
-        width = (ends[1] - ends[0]) % (sample.walls.periods[0] or np.inf) / sample.spread.scale[0]
+        width = (
+            (ends[1] - ends[0]) % (sample.boundaries.periods[0] or np.inf) / sample.spread.scale[0]
+        )
         one = two = np.nan
         if trial % 3 == 0:  # Clusters cost more.
             one = len(mc.mode_clusters(sample).modes) == 1

@@ -85,8 +85,8 @@ def plain_labels(data: Floats, h: float, count: int) -> Ints:
     for point in data[:count]:
         shift = np.inf
         while shift > 1e-4 * h:
-            pulls = np.maximum(h * h - point @ point - squares + data @ (2 * point), 0)
-            moved = pulls @ data / pulls.sum()
+            shift_weights = np.maximum(h * h - point @ point - squares + data @ (2 * point), 0)
+            moved = shift_weights @ data / shift_weights.sum()
             point, shift = moved, float(np.linalg.norm(moved - point))
         ends.append(point)
     return np.array([min(near) for near in KDTree(ends).query_ball_point(ends, 0.05 * h)])

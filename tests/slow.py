@@ -51,14 +51,16 @@ def highest_density(data, kernel, h, weights=None, polished=3):
     return max(-end.fun for end in ends)
 
 
-def mean_shift(starts, data, h, pull=lambda squares: np.maximum(1 - squares, 0)):
-    """Where plain mean shift ends. The default pull is the Biweight's."""
+def mean_shift(starts, data, h, shift_weight=lambda squares: np.maximum(1 - squares, 0)):
+    """Where plain mean shift ends. The default mean-shift weight is the Biweight's."""
     points, norms = starts.copy(), (data**2).sum(1)
     # A few starts at a time, so that their distances fit in the processor's cache.
     for moving in np.array_split(np.arange(len(starts)), 1 + len(starts) * len(data) // 60_000):
         while len(moving):
             here = points[moving]
-            pulls = pull(((here**2).sum(1)[:, None] - 2 * here @ data.T + norms) / h**2)
-            points[moving] = pulls @ data / pulls.sum(axis=1, keepdims=True)
+            shift_weights = shift_weight(
+                ((here**2).sum(1)[:, None] - 2 * here @ data.T + norms) / h**2
+            )
+            points[moving] = shift_weights @ data / shift_weights.sum(axis=1, keepdims=True)
             moving = moving[np.abs(points[moving] - here).max(axis=1) > 1e-6 * h]
     return points

@@ -6,9 +6,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
+from modalcore.engine.approximate_density import (
+    EXACT_PAIRS,
+    approximate_density,
+    cost,
+    without_flat_axes,
+)
 from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.neighbours import best_of_each, distinct, group, nearest
-from modalcore.engine.sketches import EXACT_PAIRS, cost, sketch, without_flat_axes
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import CENTROID
 from modalcore.engine.work import part
@@ -35,7 +40,7 @@ class _Atlas:
 
     def __init__(self, surface: Surface) -> None:
         d = surface.kernel.d
-        self.surface, self.grain, self.exact, self.thinned = sketch(surface)
+        self.surface, self.tolerance, self.exact, self.thinned = approximate_density(surface)
         self.radius = surface.detail * min(0.3 + 0.3 * d, 2.0)
         self.places, self.labels = np.empty((0, d)), np.empty(0, int)
         self.peaks = np.empty((0, d))
@@ -64,7 +69,9 @@ class _Atlas:
         steps, left = MAX_STEPS if self.index is None and len(points) > 32 else 2, MAX_STEPS
         while len(moving):
             visits.append((moving, points))
-            climbs = climb(self.surface, points, grain=self.grain, steps=steps, tolerance=1e-3)
+            climbs = climb(
+                self.surface, points, tolerance=self.tolerance, steps=steps, least_step=1e-3
+            )
             self.work += climbs.work.sum() * points.shape[1]
             left -= steps
             ended = (climbs.steps < steps) | (left == 0)

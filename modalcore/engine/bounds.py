@@ -28,7 +28,7 @@ from modalcore.engine.work import map_chunks
 from modalcore.theory.kernels.families import Kernel
 from modalcore.theory.kernels.families import kernel as make_kernel
 
-_GRAIN = 0.6  # Of the box's size, so that the error of pooling shrinks with the box.
+_TOLERANCE = 0.6  # Of the box's size, so that the error of pooling shrinks with the box.
 _TABLE_SIZE = 4096
 
 
@@ -167,20 +167,20 @@ def _proved(
         while count == BLOCK_SIZE:
             reach = field.profile.reach + rho
             count = gather(
-                field.tree, centre, reach, field.profile.product, _GRAIN * rho, field.block
+                field.tree, centre, reach, field.profile.product, _TOLERANCE * rho, field.block
             )
             work += count + 50
             shares = _expand(field, series, count, rho, rows)
             crude, height, slack = crude + shares[0], height + shares[1], slack + shares[2]
             first, second = rows[0], rows[1]
             for j in range(d):
-                u, bend, rise, skew = offsets[j], 0.0, 0.0, 0.0
+                u, bend, gain, skew = offsets[j], 0.0, 0.0, 0.0
                 for i in range(count):
                     bend += first[i]
-                    rise += first[i] * u[i]
+                    gain += first[i] * u[i]
                     skew += second[i] * u[i]
                 curvature[j, j] += bend
-                slope[j] += 2 * rise
+                slope[j] += 2 * gain
                 cubic[j] += 2 * skew
                 for k in range(j + 1):
                     v, bend = offsets[k], 0.0
@@ -231,12 +231,12 @@ def _tabulated(
     for box in range(len(boxes)):
         centre, half = boxes[box, 0], boxes[box, 1]
         rho = _half_diagonal(half)
-        height = sum_at(field, field.profile.coefficients, centre, _GRAIN * rho, slope)[0]
+        height = sum_at(field, field.profile.coefficients, centre, _TOLERANCE * rho, slope)[0]
         crude, upper, count = 0.0, height, BLOCK_SIZE
         for j in range(d):
             upper += abs(slope[j]) * half[j]
         while count == BLOCK_SIZE:
-            count = gather(field.tree, centre, reach + rho, product, _GRAIN * rho, field.block)
+            count = gather(field.tree, centre, reach + rho, product, _TOLERANCE * rho, field.block)
             work += 3 * count + 50
             square_lengths(offsets, rows[0][:count])
             for i in range(count):

@@ -1,7 +1,7 @@
 """The rows' mirrored and repeated images near one point, found afresh for each sum.
 
 In many bounded or circular columns a row has thousands of images within the kernel's reach of the
-walls, which are too many to store. Far fewer are within its reach of any one point.
+boundaries, which are too many to store. Far fewer are within its reach of any one point.
 """
 
 import numpy as np
@@ -12,13 +12,13 @@ from modalcore.engine.compiling import inner
 
 
 @inner
-def _offset(walls: Floats, j: int, x: float, value: float, rank: int) -> float:
+def _offset(boundaries: Floats, j: int, x: float, value: float, rank: int) -> float:
     """x minus an image of `value` along axis j: its nearest for rank 0, then the next, and so on.
 
-    Both lie within the walls. The offset is not finite if there are fewer images than that.
+    Both lie within the boundaries. The offset is not finite if there are fewer images than that.
     """
-    low, high, offset = walls[0, j], walls[1, j], x - value
-    if walls[2, j]:
+    low, high, offset = boundaries[0, j], boundaries[1, j], x - value
+    if boundaries[2, j]:
         period = high - low
         if abs(offset) > period / 2:
             offset -= period if offset > 0 else -period
@@ -38,7 +38,7 @@ def _offset(walls: Floats, j: int, x: float, value: float, rank: int) -> float:
 @inner
 def gather_images(
     columns: Floats,
-    walls: Floats,
+    boundaries: Floats,
     point: Floats,
     reach: float,
     square: bool,
@@ -46,7 +46,7 @@ def gather_images(
     masses: Floats,
     cursor: NDArray[np.int32],
 ) -> int:
-    """`tree.gather`, for the images of (d + 1, n) `columns` in (3, d) `walls`.
+    """`tree.gather`, for the images of (d + 1, n) `columns` in (3, d) `boundaries`.
 
     The cursor holds a row, and from its fourth place on the rank of that row's image along each
     axis. The ranks count up like an odometer's digits, and carry when an image is out of reach.
@@ -55,7 +55,7 @@ def gather_images(
     while count < offsets.shape[1] and row < columns.shape[1]:
         distance, j = 0.0, 0
         while j < d and distance <= reach * reach:
-            offset = _offset(walls, j, point[j], columns[j, row], ranks[j] + 0)
+            offset = _offset(boundaries, j, point[j], columns[j, row], ranks[j] + 0)
             offsets[j, count] = offset
             distance = offset * offset + (0.0 if square else distance)
             j += 1

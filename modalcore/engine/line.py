@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modalcore.arrays import Floats
+from modalcore.engine.boundaries import Boundaries
 from modalcore.engine.compiling import compiled
 from modalcore.engine.search import TOLERANCE, Peak
-from modalcore.engine.walls import Walls
 
 _COARSE, _FINE = 64, 2048  # Steps to a bandwidth.
 _RATIO = _FINE // _COARSE
@@ -28,13 +28,13 @@ _RUN = 512
 
 
 class Line(NamedTuple):
-    """Rows at (values − origin) / width, which is in units of the bandwidth, as the walls are."""
+    """Rows at (values − origin) / width. That is in bandwidths, as the boundaries are."""
 
     values: Floats
     weights: Floats
     origin: float
     width: float
-    walls: Walls
+    boundaries: Boundaries
 
 
 class _Grid(NamedTuple):
@@ -47,7 +47,7 @@ def highest_on_line(line: Line, some: Floats) -> Peak | None:
 
     There is no proof here if the rows span thousands of bandwidths, or far peaks nearly tie.
     """
-    low, high = float(line.walls.low[0]), float(line.walls.high[0])
+    low, high = float(line.boundaries.low[0]), float(line.boundaries.high[0])
     equal = line.weights.strides == (0,)
     unit = float(line.weights[0]) if equal else 1.0
     total = float(len(line.values) if equal else line.weights.sum())
@@ -84,12 +84,12 @@ def highest_on_line(line: Line, some: Floats) -> Peak | None:
     peak = _newton(rows, first + fine.sums.argmax() / _FINE)
     if peak is None or not peak.height * (1 + TOLERANCE) >= fine.uppers.max():
         return None
-    return Peak(line.walls.fold(peak.point), peak.height * unit)
+    return Peak(line.boundaries.fold(peak.point), peak.height * unit)
 
 
-def _images(walls: Walls, first: float, last: float) -> list[tuple[float, float]]:
-    """The rows, and their ghosts that reach from `first` to `last`, each as sign · z + shift."""
-    low, high, periodic = walls.low[0], walls.high[0], walls.periodic[0]
+def _images(boundaries: Boundaries, first: float, last: float) -> list[tuple[float, float]]:
+    """The rows, and their reflections that reach `first` to `last`, each as sign · z + shift."""
+    low, high, periodic = boundaries.low[0], boundaries.high[0], boundaries.periodic[0]
     images = [(1.0, 0.0)]
     if first - low < 1.1:
         images.append((1.0, low - high) if periodic else (-1.0, 2 * low))
@@ -102,7 +102,7 @@ def _masses(line: Line, first: float, coarse_steps: int, per_unit: int) -> Float
     """The weight at the nodes of a stretch from `first` on, and of a pad at each end."""
     pad = _PAD * per_unit // _COARSE
     masses = np.zeros(coarse_steps * per_unit // _COARSE + 2 * pad + 1 + _SINKS)
-    for sign, shift in _images(line.walls, first, first + coarse_steps / _COARSE):
+    for sign, shift in _images(line.boundaries, first, first + coarse_steps / _COARSE):
         if (sign, shift) == (-1, 2 * first):  # The mirror stands on a node.
             masses[: 2 * pad + 1] += masses[2 * pad :: -1]
             continue
@@ -138,7 +138,7 @@ def _spectrum(per_unit: int, size: int) -> Floats:
 def _newton(line: Line, point: float) -> Peak | None:
     for _ in range(10):
         height = slope = bend = 0.0
-        for sign, shift in _images(line.walls, point, point):
+        for sign, shift in _images(line.boundaries, point, point):
             sums = _expand(line.values, line.weights, line.origin, sign / line.width, shift - point)
             height, slope, bend = height + sums[0], slope + sums[1], bend + sums[2]
         if not bend < 0 or abs(step := -slope / bend) > 0.05:
@@ -179,7 +179,7 @@ def _expand(
     values: Floats, weights: Floats, origin: float, scale: float, start: float
 ) -> tuple[float, float, float]:
     """S and its first two derivatives, where the rows lie at these offsets from the point."""
-    height = slope = mass = pull = 0.0
+    height = slope = mass = shift_weight = 0.0
     weighted = len(weights) > 0
     for i in range(len(values)):
         offset, weight = (values[i] - origin) * scale + start, weights[i] if weighted else 1.0
@@ -188,5 +188,5 @@ def _expand(
         w, wx = weight if inside else 0.0, weight * x if inside else 0.0
         height += wx * x if inside else 0.0
         slope += wx * offset if inside else 0.0
-        mass, pull = mass + w, pull + wx
-    return height, 4 * slope, 8 * mass - 12 * pull
+        mass, shift_weight = mass + w, shift_weight + wx
+    return height, 4 * slope, 8 * mass - 12 * shift_weight

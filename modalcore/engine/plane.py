@@ -14,7 +14,7 @@ from modalcore.engine.sums import Surface
 from modalcore.engine.tree import BLOCK_SIZE, RADIUS, SPREAD, WEIGHT, Block, Tree, extremes, gather
 from modalcore.engine.work import map_chunks
 
-_GRAIN = 0.6  # Of the box's size.
+_TOLERANCE = 0.6  # Of the box's size.
 _GROUP_SIDE, _GROUP_SIZE = 0.4, 128
 _SUMS = 15
 
@@ -30,7 +30,7 @@ def bound_in_plane(surface: Surface, centres: Floats, halves: Floats) -> tuple[F
     boxes[:, :d] = centres - hubs.repeat(starts[1:] - firsts, axis=0)
     boxes[:, 2 : 2 + d], boxes[:, 4] = halves[order], rho
     reaches = 1 + np.maximum.reduceat(np.hypot(boxes[:, 0], boxes[:, 1]) + rho, firsts)
-    groups = np.column_stack([reaches, _GRAIN * np.minimum.reduceat(rho, firsts), hubs])
+    groups = np.column_stack([reaches, _TOLERANCE * np.minimum.reduceat(rho, firsts), hubs])
 
     def run(a: int, b: int) -> int:
         block = surface.field().block
@@ -57,12 +57,12 @@ def _groups(centres: Floats, rho: Floats) -> tuple[Ints, Ints]:
 
 def _uppers(sums: Floats, halves: Floats, rho: Floats) -> Floats:
     """The polynomial's bound with its slack, or the weight within reach where that is less."""
-    height, pull, mass, uu, uv = sums[:5]
+    height, shift_weight, mass, uu, uv = sums[:5]
     with np.errstate(all="ignore"):  # A box may be as wide as the range of floats.
         slopes, leans = 4 * np.abs(sums[5:7]), 4 * np.abs(sums[7:9])
         # With the cross term and the higher ones moved onto the diagonal, each axis has a parabola.
-        shared = 4 * np.abs(uv) + (leans * halves).sum(axis=0) + mass * rho * rho - 2 * pull
-        bends = 4 * np.array([uu, mass - pull - uu]) + shared
+        shared = 4 * np.abs(uv) + (leans * halves).sum(axis=0) + mass * rho * rho - 2 * shift_weight
+        bends = 4 * np.array([uu, mass - shift_weight - uu]) + shared
         steps = np.where(bends < 0, np.minimum(halves, slopes / (-2 * bends)), halves)
         uppers = height + ((slopes + bends * steps) * steps).sum(axis=0)
         uppers += sums[9:13].max(axis=0) + sums[13]
@@ -73,17 +73,17 @@ def _uppers(sums: Floats, halves: Floats, rho: Floats) -> Floats:
 @inner
 def _inside(us: Floats, vs: Floats, weights: Floats, box: Floats) -> tuple:
     """Over the sources with x > 0, the sums of w times x², x, 1, u², u v, x u, x v, u and v."""
-    height = pull = mass = uu = uv = xu = xv = lean_u = lean_v = 0.0
+    height = shift_weight = mass = uu = uv = xu = xv = lean_u = lean_v = 0.0
     right, up = box[0], box[1]
     for i in range(len(us)):
         u, v, weight = us[i] + right, vs[i] + up, weights[i]
         x = 1 - u * u - v * v
         w = weight if x > 0 else 0.0
         wx, wu = w * x, w * u
-        height, pull, mass = height + wx * x, pull + wx, mass + w
+        height, shift_weight, mass = height + wx * x, shift_weight + wx, mass + w
         uu, uv, xu, xv = uu + wu * u, uv + wu * v, xu + wx * u, xv + wx * v
         lean_u, lean_v = lean_u + wu, lean_v + w * v
-    return height, pull, mass, uu, uv, xu, xv, lean_u, lean_v
+    return height, shift_weight, mass, uu, uv, xu, xv, lean_u, lean_v
 
 
 @inner
@@ -116,7 +116,7 @@ def _slack(us: Floats, vs: Floats, masses: Floats, box: Floats) -> tuple:
 def _add_up(
     tree: Tree, block: Block, vs: Floats, groups: Floats, starts: Ints, boxes: Floats, sums: Floats
 ) -> int:
-    """A group is its reach, grain and hub. A box is its offset from the hub, its halves and ρ."""
+    """A group holds its reach, tolerance and hub; a box, its offset from the hub, halves and ρ."""
     work, masses = 0, block.masses
     square = len(groups) < 0  # A bare False has a type of its own, and would compile `gather` anew.
     for g in range(len(groups)):

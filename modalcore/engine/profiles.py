@@ -50,10 +50,13 @@ class KernelData(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """Working memory for the kernel at a block of offsets u, with ∂K/∂u_j = −pull_j · u_j."""
+    """Working memory for the kernel at a block of offsets u, and its mean-shift weights g.
+
+    They are defined by ∂K/∂u_j = −g_j · u_j.
+    """
 
     values: Floats  # (BLOCK_SIZE,)
-    pulls: Floats  # (d, BLOCK_SIZE); a radial kernel has one pull for all axes, in row 0
+    shift_weights: Floats  # (d, BLOCK_SIZE); a radial kernel has one for all axes, in row 0
     factors: Floats  # (d, BLOCK_SIZE)
     squares: Floats  # (BLOCK_SIZE,)
 
@@ -101,9 +104,9 @@ def decay(x: float) -> float:
 
 @inner
 def _profile(
-    kind: int, coefficients: Floats, squares: Floats, values: Floats, pulls: Floats
+    kind: int, coefficients: Floats, squares: Floats, values: Floats, shift_weights: Floats
 ) -> None:
-    """G(r) and −G'(r)/r at r² = `squares`, which it overwrites. The pull is 0 on a cusp."""
+    """G(r) and −G'(r)/r at r² = `squares`, which it overwrites. The latter is 0 on a cusp."""
     count = len(squares)
     if kind == EVEN:
         for i in range(count):
@@ -116,27 +119,28 @@ def _profile(
             squares[i] = min(squares[i], FARTHEST**2)
     leading = coefficients[len(coefficients) - 1]
     for i in range(count):
-        values[i], pulls[i] = leading, 0.0
+        values[i], shift_weights[i] = leading, 0.0
     for k in range(len(coefficients) - 2, -1, -1):
         coefficient = coefficients[k]
         for i in range(count):
-            pulls[i] = pulls[i] * squares[i] + values[i]
+            shift_weights[i] = shift_weights[i] * squares[i] + values[i]
             values[i] = values[i] * squares[i] + coefficient
     if kind == EVEN:
         for i in range(count):
-            pulls[i] = 2 * pulls[i] if squares[i] > 0 else 0.0
+            shift_weights[i] = 2 * shift_weights[i] if squares[i] > 0 else 0.0
     elif kind == ODD:
         for i in range(count):
-            pulls[i] = pulls[i] / (1 - squares[i]) if 0 < squares[i] < 1 else 0.0
+            shift_weights[i] = shift_weights[i] / (1 - squares[i]) if 0 < squares[i] < 1 else 0.0
     elif kind == GAUSSIAN:
         for i in range(count):
             base = decay(squares[i] / 2)
-            values[i], pulls[i] = values[i] * base, (values[i] - 2 * pulls[i]) * base
+            shift_weights[i] = (values[i] - 2 * shift_weights[i]) * base
+            values[i] *= base
     elif kind == LAPLACE:
         for i in range(count):
             r = np.sqrt(squares[i])
             base = decay(r)
-            pulls[i] = (values[i] / r - 2 * pulls[i]) * base if r > 0 else 0.0
+            shift_weights[i] = (values[i] / r - 2 * shift_weights[i]) * base if r > 0 else 0.0
             values[i] *= base
     else:
         # The logistic is sech²(r/2), and the other sech(πr/2).
@@ -146,7 +150,7 @@ def _profile(
             base = decay(rate * r)
             sech = 2 * base / (1 + base * base)
             values[i] = sech * sech if kind == LOGISTIC else sech
-            pulls[i] = values[i] * power * rate * (1 - base * sech) / r
+            shift_weights[i] = values[i] * power * rate * (1 - base * sech) / r
 
 
 @inner
@@ -161,7 +165,7 @@ def square_lengths(offsets: Floats, squares: Floats) -> None:
 
 @inner
 def fill_terms(profile: KernelData, offsets: Floats, count: int, out: Terms) -> None:
-    """The kernel and its pulls at the first `count` offsets."""
+    """The kernel and its mean-shift weights at the first `count` offsets."""
     _fill(profile, profile.coefficients, offsets, out.squares[:count], out)
 
 
@@ -173,25 +177,25 @@ def _fill(
     values, count, d = out.values, len(squares), len(offsets)
     if coefficients is None:
         square_lengths(offsets, squares)
-        pulls = out.pulls[0]
+        shift_weights = out.shift_weights[0]
         for i in range(count):
             inside = max(1 - squares[i], 0.0)
-            values[i], pulls[i] = inside * inside, 4 * inside
+            values[i], shift_weights[i] = inside * inside, 4 * inside
         return
     for j in range(d if profile.product else 1):
-        factors, pulls = out.factors[j] if j else values, out.pulls[j]
+        factors, shift_weights = out.factors[j] if j else values, out.shift_weights[j]
         square_lengths(offsets[j : j + 1 if profile.product else d], squares)
-        _profile(profile.kind, coefficients, squares, factors, pulls)
-        # Each pull takes the other axes' factors from the left, then from the right: one may be 0.
+        _profile(profile.kind, coefficients, squares, factors, shift_weights)
+        # Multiply in the other axes' factors from the left, then from the right: one may be 0.
         for i in range(count if j else 0):
-            pulls[i] *= values[i]
+            shift_weights[i] *= values[i]
             values[i] *= factors[i]
     if not profile.product:
         return
     for i in range(count):
         squares[i] = 1.0
     for j in range(d - 1, 0, -1):
-        factors, pulls = out.factors[j], out.pulls[j - 1]
+        factors, shift_weights = out.factors[j], out.shift_weights[j - 1]
         for i in range(count):
             squares[i] *= factors[i]
-            pulls[i] *= squares[i]
+            shift_weights[i] *= squares[i]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from modalcore.arrays import Floats, Ints
+from modalcore.engine.approximate_density import approximate_density
 from modalcore.engine.basins import Ascent
 from modalcore.engine.neighbours import distinct, follow, nearest_higher, ranks
-from modalcore.engine.sketches import sketch
 from modalcore.engine.sums import Surface
 
 _EXACT_POINTS = 20_000
@@ -15,7 +15,7 @@ def link_heights(surface: Surface, points: Floats) -> Floats:
     """The heights that quick shift compares: exact, unless there are very many points."""
     if len(surface.points) <= _EXACT_POINTS:
         return surface.heights(points)
-    rough = sketch(surface)
+    rough = approximate_density(surface)
     return (rough.surface if rough.thinned else surface).heights(points, surface.rough)
 
 

@@ -15,8 +15,9 @@ def residual_sums(
 ) -> tuple[Floats, Floats, Floats]:
     """For (count, d, P) lines B, with the design X as (P, n) and the responses as (d, n).
 
-    Returns the sums, their gradients in B, and the matrices X |w · pull| Xᵀ. A product kernel has
-    a matrix for each response. Without `slopes`, only the sums are not empty.
+    Returns the sums, their gradients in B, and the matrices X |w g| Xᵀ, where g is the mean-shift
+    weight. A product kernel has a matrix for each response. Without `slopes`, only the sums are
+    not empty.
     """
     profile, (count, d, terms) = profile_of(kernel), lines.shape
     heights, gradients = np.zeros(count), np.zeros((count, d * slopes, terms))
@@ -54,16 +55,17 @@ def _add_up(
             fill_terms(profile, block.offsets, count, terms)
             heights[k] += dot(terms.values[:count], masses)
             for j in range(gradients.shape[1]):
-                pulls, misses = terms.pulls[j if profile.product else 0], block.offsets[j]
+                shift_weights = terms.shift_weights[j if profile.product else 0]
+                misses = block.offsets[j]
                 for i in range(count):
-                    spare[i] = masses[i] * pulls[i] * misses[i]
+                    spare[i] = masses[i] * shift_weights[i] * misses[i]
                 for p in range(len(design)):
                     gradients[k, j, p] += dot(spare, design[p][start:])
             for j in range(grams.shape[1]):
                 for p in range(len(design)):
-                    pulls, x = terms.pulls[j], design[p][start:]
+                    shift_weights, x = terms.shift_weights[j], design[p][start:]
                     for i in range(count):
-                        spare[i] = masses[i] * abs(pulls[i]) * x[i]
+                        spare[i] = masses[i] * abs(shift_weights[i]) * x[i]
                     for q in range(p + 1):
                         grams[k, j, p, q] += dot(spare, design[q][start:])
                         grams[k, j, q, p] = grams[k, j, p, q]

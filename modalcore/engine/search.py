@@ -75,28 +75,30 @@ def _candidates(surface: Surface, count: int) -> Floats:
 
 
 def local_peaks(
-    surface: Surface, grain: float = 0.0, margin: float = 1.0, quick: bool = False
+    surface: Surface, tolerance: float = 0.0, margin: float = 1.0, quick: bool = False
 ) -> tuple[Floats, Floats]:
     """High local maxima and their heights, highest first, from a knock-out between many climbs.
 
-    Only those within the share `margin` of the highest are finished at `grain` and returned.
+    Only those within the share `margin` of the highest are finished at `tolerance` and returned.
     `quick` enters fewer climbs where they are costly, which is where S is smooth.
     """
     detail, rough = surface.detail, surface.rough
     # A small kernel makes many peaks, but also makes each look cheap.
-    cost = climb(surface, _crowded(surface, 1), grain=rough, steps=0).work[0] + 50
+    cost = climb(surface, _crowded(surface, 1), tolerance=rough, steps=0).work[0] + 50
     looks = max(40, 100_000 // cost) if quick else max(512, 2_000_000 // cost)
     points = _candidates(surface, looks)
     heights = surface.heights(points, 3 * rough)
     points = points[_apart(points, heights, 0.7 * detail, looks // 8)]
     for steps, distance, most in (3, 0.3, looks // 20), (200, 0.02, 24):
         points, heights, *_ = climb(
-            surface, points, grain=rough, steps=steps, tolerance=3e-3, same_basin=False
+            surface, points, tolerance=rough, steps=steps, least_step=3e-3, same_basin=False
         )
         kept = _apart(points, heights, distance * detail, most)
         points, heights = points[kept], heights[kept]
     points = points[heights >= heights[0] - margin * abs(heights[0])]
-    points, heights, *_ = climb(surface, points, grain=grain, tolerance=1e-4, same_basin=False)
+    points, heights, *_ = climb(
+        surface, points, tolerance=tolerance, least_step=1e-4, same_basin=False
+    )
     kept = _apart(points, heights, 0.02 * detail, len(points))
     return points[kept], heights[kept]
 
@@ -144,8 +146,8 @@ def first_guess(surface: Surface) -> Peak:
     start = climb(
         surface,
         _crowded(surface, 1),
-        grain=surface.rough / (16 if surface.kernel.d == 1 else 4),
-        tolerance=1e-5,
+        tolerance=surface.rough / (16 if surface.kernel.d == 1 else 4),
+        least_step=1e-5,
     )
     return climb_highest(surface, start.ends)
 
@@ -165,7 +167,7 @@ def branch_and_bound(
         boxes = boxes + np.outer(
             [-1, 1], profile_of(surface.kernel).reach * (boxes[0, 1] > boxes[0, 0])
         )
-    boxes = boxes.clip(surface.walls.low, surface.walls.high)
+    boxes = boxes.clip(surface.boundaries.low, surface.boundaries.high)
     few = 64
     while len(boxes):
         # A few large boxes cost less to bound than to loop over, so halve those more than once.

@@ -1,62 +1,70 @@
-"""The kernel sum over rows within walls, in bounded memory."""
+"""The kernel sum over rows within boundaries, in bounded memory."""
 
 import numpy as np
 
 from modalcore.arrays import Floats, evenly
+from modalcore.engine.boundaries import Boundaries, most_points, too_far
 from modalcore.engine.profiles import profile_of
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import build_tree
-from modalcore.engine.walls import Walls, most_points, too_far
 from modalcore.engine.work import report
 from modalcore.theory.kernels.families import Kernel
 
-MOST_PROVED_COLUMNS = 3  # The bounds that prove a mode need the ghosts in the tree.
+MOST_PROVED_COLUMNS = 3  # The bounds that prove a mode need the reflections in the tree.
 _FEW_VALUES = 2_000_000
-_STORED_GAIN = 30  # A sum takes in about this many stored ghosts in the time that it finds one.
+_STORED_GAIN = 30  # A sum takes in this many stored reflections in the time that it finds one.
 _MOST_FOUND = 200_000  # Finding more for each sum would make one climb take seconds.
 
 
-def build_surface(columns: Floats, weights: Floats, kernel: Kernel, walls: Walls) -> Surface:
+def build_surface(
+    columns: Floats, weights: Floats, kernel: Kernel, boundaries: Boundaries
+) -> Surface:
     """The sum over (d + 1, n) `columns`, which it may sort, and whose last row it fills.
 
-    The rows' images beyond the walls are stored as ghosts. If that takes much memory and saves
-    little time, each sum finds those that it needs.
+    The rows' reflections in the boundaries are stored with them. If that takes much memory and
+    saves little time, each sum finds those that it needs.
     """
-    if not walls.walled.any():
-        return Surface(build_tree(columns, weights), kernel, walls)
+    if not boundaries.bounded.any():
+        return Surface(build_tree(columns, weights), kernel, boundaries)
     profile, d, n = profile_of(kernel), kernel.d, len(weights)
 
-    def with_ghosts(most: float) -> Surface | None:
+    def with_reflections(most: float) -> Surface | None:
         most = min(most, most_points(d, n))
-        ghosted = walls.ghosted(columns[:-1], weights, profile.reach, profile.product, most)
-        if ghosted is None:
+        reflected = boundaries.reflected(
+            columns[:-1], weights, profile.reach, profile.product, most
+        )
+        if reflected is None:
             return None
         report("Mirroring the rows", 0.5)
         equal = weights.strides == (0,)  # Equal weights need no sorting.
-        masses = np.broadcast_to(weights[0], ghosted.shape[1]) if equal else ghosted[-1]
-        return Surface(build_tree(ghosted, masses), kernel, walls)
+        masses = np.broadcast_to(weights[0], reflected.shape[1]) if equal else reflected[-1]
+        return Surface(build_tree(reflected, masses), kernel, boundaries)
 
     if d <= MOST_PROVED_COLUMNS:
-        surface = with_ghosts(np.inf)
-    elif not (surface := with_ghosts(max(_FEW_VALUES / d, _STORED_GAIN * n))):
-        bare = without_ghosts(columns.copy(), weights, kernel, walls)
+        surface = with_reflections(np.inf)
+    elif not (surface := with_reflections(max(_FEW_VALUES / d, _STORED_GAIN * n))):
+        bare = without_reflections(columns.copy(), weights, kernel, boundaries)
         found = _most_in_reach(bare)
-        surface = with_ghosts(_STORED_GAIN * found) or (bare if found < _MOST_FOUND else None)
+        surface = with_reflections(_STORED_GAIN * found) or (bare if found < _MOST_FOUND else None)
     if surface is None:
         raise too_far()
     return surface
 
 
-def without_ghosts(columns: Floats, weights: Floats, kernel: Kernel, walls: Walls) -> Surface:
-    """`build_surface`, with each sum finding the images that it needs."""
-    return Surface(build_tree(columns, weights)._replace(walls=np.array(walls)), kernel, walls)
+def without_reflections(
+    columns: Floats, weights: Floats, kernel: Kernel, boundaries: Boundaries
+) -> Surface:
+    """`build_surface`, with each sum finding the reflected points that it needs."""
+    tree = build_tree(columns, weights)._replace(boundaries=np.array(boundaries))
+    return Surface(tree, kernel, boundaries)
 
 
 def _most_in_reach(surface: Surface) -> float:
     """The most images that a sum takes in, at some rows and at the corner nearest to the rows."""
-    walls, rows = surface.walls, surface.points[evenly(surface.tree.columns[-1], 9)]
+    boundaries, rows = surface.boundaries, surface.points[evenly(surface.tree.columns[-1], 9)]
     middle = np.median(surface.points, axis=0)
-    nearer = np.where(middle - walls.low < walls.high - middle, walls.low, walls.high)
-    corner = np.where(walls.walled & ~walls.periodic, nearer, middle)
+    low, high, periodic = boundaries
+    nearer = np.where(middle - low < high - middle, low, high)
+    corner = np.where(boundaries.bounded & ~periodic, nearer, middle)
     found = [surface.neighbours_up_to(_MOST_FOUND, point) for point in (*rows, corner)]
     return max(np.inf if each is None else len(each) for each in found)

@@ -19,7 +19,7 @@ Indices = NDArray[np.int32]
 BLOCK_SIZE = 288  # Neighbours handled at once: enough to vectorise, few enough to stay in cache.
 _LEAF = 32
 _MAX_BITS = 14
-_NO_WALLS = np.empty((0, 0))
+_NO_BOUNDARIES = np.empty((0, 0))
 
 START, STOP, SKIP = range(3)
 WEIGHT, SPREAD, RADIUS = range(3)
@@ -34,7 +34,7 @@ class Tree(NamedTuple):
     masses: Floats  # (nodes, 3): weight, mean and greatest distance² / distance from the centroid
     boxes: Floats  # (nodes, 3, d): centroid and bounding box
     axis: int = -1  # for a slab, which has no nodes: the axis that its points are sorted along
-    walls: Floats = _NO_WALLS  # `Walls` as (3, d), if the walk must find the points' images in them
+    boundaries: Floats = _NO_BOUNDARIES  # as (3, d), if the walk must find the reflected points
 
 
 class Block(NamedTuple):
@@ -288,16 +288,18 @@ def position(values: Floats, x: float) -> int:
 
 
 @inner
-def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, out: Block) -> int:
+def gather(
+    tree: Tree, point: Floats, reach: float, square: bool, tolerance: float, out: Block
+) -> int:
     """Fill `out` with the next sources that may lie within `reach` of `point`; return how many.
 
-    A node whose radius is at most `grain` comes as one source. `square` measures the reach along
-    each axis. The last call returns fewer than BLOCK_SIZE, and rewinds the cursor.
+    A node whose radius is at most `tolerance` comes as one source. `square` measures the reach
+    along each axis. The last call returns fewer than BLOCK_SIZE, and rewinds the cursor.
     """
-    columns, links, masses, boxes, _, walls = tree
-    if len(walls):
+    columns, links, masses, boxes, _, boundaries = tree
+    if len(boundaries):
         return gather_images(
-            columns, walls, point, reach, square, out.offsets, out.masses, out.cursor
+            columns, boundaries, point, reach, square, out.offsets, out.masses, out.cursor
         )
     d, count = len(point), 0
     node, start, stop = _wide(out.cursor[0]), _wide(out.cursor[1]), _wide(out.cursor[2])
@@ -329,7 +331,7 @@ def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, 
         after, rows = _wide(links[node, SKIP]), links[node, STOP] - links[node, START]
         if near > reach * reach:
             node = after
-        elif masses[node, RADIUS] <= grain:
+        elif masses[node, RADIUS] <= tolerance:
             for j in range(d):
                 out.offsets[j, count] = point[j] - boxes[node, CENTROID, j]
             for k in range(3):
@@ -339,7 +341,7 @@ def gather(tree: Tree, point: Floats, reach: float, square: bool, grain: float, 
             # Below this node neither pruning nor pooling would save enough to pay for the walk.
             (far <= 2 * reach * reach or rows <= 12 * d * d)
             and rows <= _LEAF * (after - node)  # More than that are ties, which pool exactly.
-            and (grain / masses[node, RADIUS]) ** d * (after - node) < 0.25
+            and (tolerance / masses[node, RADIUS]) ** d * (after - node) < 0.25
         ):
             node, start, stop = after, _wide(links[node, START]), _wide(links[node, STOP])
         else:

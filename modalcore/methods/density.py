@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from modalcore.arrays import Floats
+from modalcore.engine.boundaries import BATCH, Boundaries
 from modalcore.engine.climbing import MAX_STEPS, climb
 from modalcore.engine.sums import Surface
 from modalcore.engine.surfaces import build_surface
 from modalcore.engine.tree import Tree, build_tree, shrunk
-from modalcore.engine.walls import BATCH, Walls
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
 from modalcore.lazy import cached_property
@@ -78,7 +78,7 @@ class Density(Result, Drawable):
     notes: tuple[Note, ...]
     matrix: Floats  # H
     origin: Floats
-    walls: Walls  # in the engine's units
+    boundaries: Boundaries  # in the engine's units
     unit: float  # the density where the kernel sum is 1
     rule: BandwidthRule | None = None  # what chose the bandwidth, unless it was given as numbers
     _presenter = "density.presenter.DensityPresenter"
@@ -99,7 +99,7 @@ class Density(Result, Drawable):
                 scaled = _scaled(rows.values[batch], self.origin, self.matrix, columns[:-1, batch])
             if not -_FARTHEST < scaled.min() <= scaled.max() < _FARTHEST:
                 raise InputError(_OUT_OF_RANGE)
-        return build_surface(columns, weights, self.kernel, self.walls)
+        return build_surface(columns, weights, self.kernel, self.boundaries)
 
     @cached_property
     def ignored(self) -> NDArray[np.bool_]:
@@ -134,7 +134,7 @@ class Density(Result, Drawable):
     def widened(self, factor: float) -> "Density":
         """The estimate at `factor` times the bandwidth, at a fraction of the cost of a new one."""
         rule = self.rule and replace(self.rule, multiple=factor * self.rule.multiple)
-        if self.walls.walled.any():  # It needs other ghosts.
+        if self.boundaries.bounded.any():  # It needs other reflections.
             return replace(
                 fit_density(self.sample, self.kernel, factor * self.bandwidth),
                 notes=self.notes,
@@ -147,7 +147,9 @@ class Density(Result, Drawable):
             matrix=factor * self.matrix,
             unit=self.unit / factor**self.sample.d,
         )
-        vars(wider)["surface"] = Surface(shrunk(self.surface.tree, factor), self.kernel, self.walls)
+        vars(wider)["surface"] = Surface(
+            shrunk(self.surface.tree, factor), self.kernel, self.boundaries
+        )
         return wider
 
     def climb(self, points: ArrayLike) -> Floats:
@@ -159,7 +161,7 @@ class Density(Result, Drawable):
     def paths(self, points: ArrayLike) -> list[Floats]:
         """The (steps, d) path of the climb from each point."""
         points = self.sample.match(points)
-        climbs = climb(self.surface, self.to_engine(points), tolerance=1e-3, trail=MAX_STEPS + 1)
+        climbs = climb(self.surface, self.to_engine(points), least_step=1e-3, trail=MAX_STEPS + 1)
         climbs.trails[np.isnan(points).any(axis=1)] = np.nan
         trails = zip(climbs.trails, climbs.steps, strict=True)
         return [self.to_data(trail[: steps + 1]) for trail, steps in trails]
@@ -172,12 +174,14 @@ class Density(Result, Drawable):
         """Notes on a peak, in the data's units, where the kernel sum is `height`."""
         rows, place = self.sample.spread, self.sample.place(peak)
         widths = np.linalg.norm(self.matrix, axis=1) * self.kernel.standard_deviation
-        return peak_notes(rows.values, rows.weights, rows.names, place, widths, height, rows.walls)
+        return peak_notes(
+            rows.values, rows.weights, rows.names, place, widths, height, rows.boundaries
+        )
 
     def tree_of_rows(self) -> Tree:
-        """The engine's tree of the rows themselves: not spread, and without ghosts."""
+        """The engine's tree of the rows themselves: not spread, and without reflections."""
         rows = self.sample.merged
-        if self.sample.spread is rows and not self.walls.walled.any():
+        if self.sample.spread is rows and not self.boundaries.bounded.any():
             return self.surface.tree
         return build_tree(np.vstack([self.to_engine(rows.values).T, rows.weights]), rows.weights)
 
@@ -187,18 +191,18 @@ class Density(Result, Drawable):
         with np.errstate(all="ignore"):
             scaled = _scaled(points, self.origin, self.matrix).T
             usable = np.abs(scaled) < _FARTHEST
-            if self.walls.walled.any():
-                usable &= self.sample.walls.clearance(points) >= 0
+            if self.boundaries.bounded.any():
+                usable &= self.sample.boundaries.clearance(points) >= 0
         return np.where(usable, scaled, 2 * _FARTHEST)
 
     def to_data(self, points: Floats) -> Floats:
-        """The reverse of `to_engine`. Climbs only creep up to a wall, so very near it is on it."""
-        places, walls = self.origin + points @ self.matrix.T, self.sample.walls
+        """Reverse `to_engine`. A climb that ends just short of a boundary is put on it."""
+        places, boundaries = self.origin + points @ self.matrix.T, self.sample.boundaries
         places[np.abs(places) < 1e-14 * np.abs(np.diag(self.matrix))] = 0.0  # Rounding error.
-        if walls.walled.any():
-            near = np.where(walls.periodic, -np.inf, 1e-4 * np.abs(np.diag(self.matrix)))
-            places = np.where(places - walls.low < near, walls.low, places)
-            places = np.where(walls.high - places < near, walls.high, places)
+        if boundaries.bounded.any():
+            near = np.where(boundaries.periodic, -np.inf, 1e-4 * np.abs(np.diag(self.matrix)))
+            places = np.where(places - boundaries.low < near, boundaries.low, places)
+            places = np.where(boundaries.high - places < near, boundaries.high, places)
         return self.sample.restore(places)
 
     def _evaluate(self, points: ArrayLike, rough: bool) -> tuple[Floats, Floats]:
@@ -241,7 +245,7 @@ def kde(
         Whole numbers are counts, and equal repeated rows. Other weights are relative.
     domain, sample_size, adjust
         As for `prepare`: where each column's values can lie, how many independent rows there are,
-        and whether to undo heaping and find a wall at 0.
+        and whether to undo heaping and find a boundary at 0.
 
     Returns
     -------
@@ -296,28 +300,30 @@ def plan_density(
     sample = _without_leaning(sample, matrix)
     rows = sample.spread
     some = np.sort(subsample(rows.values, 101), axis=0)
-    origin, walls = some[len(some) // 2], Walls.none(rows.d)
+    origin, boundaries = some[len(some) // 2], Boundaries.none(rows.d)
     log_unit = kernel.log_peak - np.linalg.slogdet(matrix)[1] - np.log(sample.size)
     if not abs(log_unit) < 680:
         raise InputError(_OUT_OF_RANGE)
-    if rows.walls.walled.any():
+    if rows.boundaries.bounded.any():
         with np.errstate(over="ignore"):
-            walls = rows.walls.scaled(origin, np.where(rows.walls.walled, np.diag(matrix), 1.0))
+            boundaries = rows.boundaries.scaled(
+                origin, np.where(rows.boundaries.bounded, np.diag(matrix), 1.0)
+            )
     unit = float(np.exp(log_unit))
     return Density(
-        sample, kernel, bandwidth, sample.notes + notes, matrix, origin, walls, unit, rule
+        sample, kernel, bandwidth, sample.notes + notes, matrix, origin, boundaries, unit, rule
     )
 
 
 def _without_leaning(sample: Sample, matrix: Floats) -> Sample:
-    """Ghosts need a kernel that is upright at their wall. An inferred wall gives way.
+    """Reflection needs a kernel that is upright at the boundary. An inferred boundary gives way.
 
-    So it does to a kernel that is far wider than its column, where ghosts would only cost time.
+    So it does to a kernel that is far wider than its column, where reflecting would only cost time.
     """
     if not any(axis.domain for axis in sample.axes) and sample.edges is None:
         return sample
     tilts = matrix != np.diag(np.maximum(np.diag(matrix), 0))
-    leaning = (tilts | tilts.T).any(axis=0) & sample.walls.walled
+    leaning = (tilts | tilts.T).any(axis=0) & sample.boundaries.bounded
     idle = [
         axis.inferred  # The first rows mostly settle it.
         and all(matrix[j, j] > 20 * np.ptp(sample.values[:stop, j]) for stop in (64, None))

@@ -95,7 +95,7 @@ def parser() -> argparse.ArgumentParser:
         metavar=("COLUMN", "PERIOD"),
         help="values that wrap around: 360 for degrees, or 24 for hours",
     )
-    add("--no-adjust", action="store_true", help="take heaps and walls at face value")
+    add("--no-adjust", action="store_true", help="take heaps and boundaries at face value")
 
     add = parser.add_argument_group("estimation").add_argument
     add("--level", type=_level, default=95, metavar="PERCENT", help="of confidence (default: 95)")

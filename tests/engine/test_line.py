@@ -13,16 +13,16 @@ CASES = {
     "rounded": lambda rng: (rng.gamma(3, size=ROWS).round(1), None),
     "bumpy": lambda rng: (rng.uniform(0, 9, ROWS), None),
     "spike": lambda rng: (np.append(rng.normal(0, 3, ROWS), np.full(ROWS // 5, 7.01)), None),
-    "at a wall": lambda rng: (rng.exponential(size=ROWS), mc.Bounded(0, None)),
-    "near a wall": lambda rng: (-rng.gamma(3, 0.2, ROWS), mc.Bounded(None, 0)),
-    "two walls": lambda rng: (4 * rng.beta(2, 1.1, ROWS), mc.Bounded(0, 4)),
+    "at a boundary": lambda rng: (rng.exponential(size=ROWS), mc.Bounded(0, None)),
+    "near a boundary": lambda rng: (-rng.gamma(3, 0.2, ROWS), mc.Bounded(None, 0)),
+    "two boundaries": lambda rng: (4 * rng.beta(2, 1.1, ROWS), mc.Bounded(0, 4)),
     "on the seam": lambda rng: (rng.normal(0, 1.5, ROWS) % 6, mc.Circular(6)),
 }
 
 
 def on_line(density):
     rows = density.sample.spread
-    line = Line(rows.values[:, 0], rows.weights, density.origin[0], 0.4, density.walls)
+    line = Line(rows.values[:, 0], rows.weights, density.origin[0], 0.4, density.boundaries)
     return highest_on_line(line, np.sort(rows.values[:: len(rows.values) // 500, 0]))
 
 
@@ -40,7 +40,9 @@ def test_the_peak_is_that_of_branch_and_bound(case, weighted):
     assert peak.point == pytest.approx(expected.point, abs=1e-5)
 
 
-@pytest.mark.parametrize("case", ["skewed", "at a wall", "near a wall", "two walls", "on the seam"])
+@pytest.mark.parametrize(
+    "case", ["skewed", "at a boundary", "near a boundary", "two boundaries", "on the seam"]
+)
 def test_so_it_is_where_the_rows_are_enough_for_one_pass_to_serve_both_grids(case):
     rng = np.random.default_rng(1)
     values = np.concatenate([CASES[case](rng)[0] for _ in range(25)])

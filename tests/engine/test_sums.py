@@ -58,10 +58,12 @@ def test_awkward_data_loses_no_row(data):
 def test_kernel_terms_are_the_kernel_over_its_peak():
     kernel = mc.kernel("epanechnikov", 2, 4, "product")
     offsets = np.random.default_rng(4).uniform(-1.2, 1.2, (1000, 2))
-    values, pulls = kernel_terms(kernel, offsets)
+    values, shift_weights = kernel_terms(kernel, offsets)
     peak = kernel([[0, 0]])[0]
     np.testing.assert_allclose(values * peak, kernel(offsets), atol=1e-12)
-    np.testing.assert_allclose(-pulls * offsets * peak, kernel.gradient(offsets), atol=1e-12)
+    np.testing.assert_allclose(
+        -shift_weights * offsets * peak, kernel.gradient(offsets), atol=1e-12
+    )
 
 
 def test_the_gradient_under_a_lopsided_matrix_matches_differences():

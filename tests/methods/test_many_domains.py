@@ -67,7 +67,7 @@ def test_two_groups_in_ten_circular_columns_are_two_clusters():
 
 
 @pytest.mark.parametrize(("d", "domain"), list(product([3, 12], [BOX, CIRCLE])))
-def test_a_kernel_that_laps_the_walls_many_times_is_refused(d, domain):
+def test_a_kernel_that_laps_the_boundaries_many_times_is_refused(d, domain):
     with pytest.raises(mc.InputError, match="reaches too far"):
         mc.kde(flat(500, d), domain=domain, bandwidth=40)
 

@@ -151,11 +151,11 @@ ARGUMENTS = {
 # Undocumented members, through which the methods work with each other. Every call tries them.
 PLUMBING = {
     "Clusters": "basins",
-    "Density": "doubts neighbours origin surface to_data to_engine tree_of_rows unit walls",
+    "Density": "doubts neighbours origin surface to_data to_engine tree_of_rows unit boundaries",
     "ModalRegressor": "fit",
     "ModeClustering": "fit",
     "Sample": "derived distinct edges fewest_rows in_input_order margin margins merged "
-    "joined place placed restore select spread treated walls with_rows",
+    "joined place placed restore select spread treated boundaries with_rows",
 }
 
 

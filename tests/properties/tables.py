@@ -8,7 +8,7 @@ import pandas as pd
 from hypothesis import strategies as st
 
 import modalcore as mc
-from modalcore.engine import quick_shift, saddles, sketches, ties, walls
+from modalcore.engine import approximate_density, boundaries, quick_shift, saddles, ties
 from modalcore.methods.bandwidth import reference
 from modalcore.methods.clusters import scaled_rows
 from modalcore.methods.clusters import search as cluster_search
@@ -35,20 +35,20 @@ PREPARING = [
     margins._MANY_ROWS,
     sample._MOST_MERGED,
 ]
-DENSITY = [isqrt(reference._MOST_PAIRS), walls.BATCH]
+DENSITY = [isqrt(reference._MOST_PAIRS), boundaries.BATCH]
 MODE = [region.FEW_ROWS, estimate._CHECK_ROWS, plateau._MOST_ROWS, 2 * plateau._MOST_ROWS]
 OVERVIEW = [2 * summaries._MOST_BARS, estimate._CHECK_ROWS]
 GROUPS = [2 * region.FEW_ROWS]  # The largest group has half of the rows.
-ALL_MODES = [modes._MOST_STARTS, modes._EXACT_ROWS, isqrt(sketches.EXACT_PAIRS)]
+ALL_MODES = [modes._MOST_STARTS, modes._EXACT_ROWS, isqrt(approximate_density.EXACT_PAIRS)]
 PREVIEW = [modes._MOST_STARTS, line._EXACT_VALUES, pooling._FEWEST_ROWS]
 CLUSTERS = [
     cluster_search._PROBES,
     saddles._POINTS,
-    isqrt(sketches.EXACT_PAIRS),
+    isqrt(approximate_density.EXACT_PAIRS),
     cluster_search._TESTED_ROWS,
     scaled_rows.MOST_ROWS,
     quick_shift._EXACT_POINTS,
-    sketches._SLAB_POINTS,
+    approximate_density._SLAB_POINTS,
 ]
 COUNTING = [ranks._FEWEST_TO_JUDGE, ranks._FEWEST_CELLS, ranks._MOST_CELLS, margins._MANY_ROWS]
 LINES = [regression_search._FIRST_ROWS, 3 * compare._SAMPLED_ROWS, regression_rows._MANY]

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats
-from modalcore.engine.walls import Walls
+from modalcore.engine.boundaries import Boundaries
 from modalcore.engine.work import report
 from modalcore.methods.bandwidth.multimodal import allow_for_local_modes
 from modalcore.methods.bandwidth.pilot import Bins, PilotPeak, PilotSmoother, climb_pilot
@@ -27,7 +27,7 @@ from modalcore.methods.data.sample import Sample
 
 _TOP, _STEP, _MOST_PILOTS = 2**1.5, 2**0.5, 44
 PILOT_STEPS = 0.8  # A Gaussian this many rounding steps wide has no ripple to mistake for bias.
-_AT_WALL = 0.8  # Of the normal-scale smoothing.
+_AT_BOUNDARY = 0.8  # Of the normal-scale smoothing.
 _FEW_MIRRORED = 3  # Columns.
 _NORMAL_QUARTER = 0.6372787  # The shortest stretch that holds a quarter of a standard normal.
 
@@ -91,14 +91,14 @@ def mode_smoothing(sample: Sample) -> ModeSmoothing:
     )
 
 
-def _mirrors(sample: Sample) -> Walls:
-    """The walls, less any at which the density vanishes: a mirror there would only add bias."""
-    ends, periodic = np.array(sample.walls[:2]), sample.walls.periodic
+def _mirrors(sample: Sample) -> Boundaries:
+    """The boundaries, less any where the density vanishes, as reflecting there would add bias."""
+    ends, periodic = np.array(sample.boundaries[:2]), sample.boundaries.periodic
     for side, j in np.argwhere(np.isfinite(ends) & ~periodic):
         margin = distances(sample.margins[j], ends[side, j])
         if max(vanishing(margin, 0.3), vanishing(margin, 0.05) - 0.5) > 1.2:
             ends[side, j] = np.inf if side else -np.inf
-    return Walls(ends[0], ends[1], periodic)
+    return Boundaries(ends[0], ends[1], periodic)
 
 
 def _units(sample: Sample, free: NDArray[np.bool_]) -> Floats:
@@ -149,9 +149,11 @@ def _descend(pilot: PilotSmoother, finest: float) -> tuple[float, Floats]:
                 limit = min(limit, 0.48 * coarser.smoothing)
         # A mirror makes any peak beside it look symmetric, and so hides its bias.
         if (
-            pilot.walls.clearance(fits[-1].peak) < 1.5 * widths
+            pilot.boundaries.clearance(fits[-1].peak) < 1.5 * widths
         ).any() and smoothing < limit * _STEP:
-            limit = min(limit, max(_AT_WALL * gaussian_reference(pilot.size, d), smoothing / _STEP))
+            limit = min(
+                limit, max(_AT_BOUNDARY * gaussian_reference(pilot.size, d), smoothing / _STEP)
+            )
         peaks = np.vstack([peaks, fits[-1].peak])
         best = min(limit, _balance(fits, d))
     best = max(min(limit, _balance(fits, d)), min(floor, _ceiling(pilot.size, d)))
@@ -179,12 +181,15 @@ def _highest(bins: Bins, earlier: Floats) -> tuple[PilotPeak, Floats]:
 def _repeats(bins: Bins, peak: Floats) -> float:
     """How many times the rows under a peak are counted, with their mirror images.
 
-    Where many walls meet, one row would pass for a crowd. The rule's constants allow for a few.
+    Where many boundaries meet, one row would count as many. The rule's constants allow for a few.
     """
-    walls = bins.walls
-    if walls is None or np.count_nonzero(walls.walled & ~walls.periodic) <= _FEW_MIRRORED:
+    boundaries = bins.boundaries
+    if (
+        boundaries is None
+        or np.count_nonzero(boundaries.bounded & ~boundaries.periodic) <= _FEW_MIRRORED
+    ):
         return 1.0
-    return float(walls.redundancy(peak, 1.0))
+    return float(boundaries.redundancy(peak, 1.0))
 
 
 def _measure(summit: PilotPeak, smoothing: float, widths: Floats, repeats: float) -> _PilotFit:

@@ -94,9 +94,9 @@ def allow_for_local_modes(
 def _smooths(pilot: PilotSmoother, finest: float) -> _Smooths:
     widths = finest * _STEP ** np.arange(math.log(_WIDEST / finest, _STEP) + 2)
     step, margin = finest / 2.5, 3 * widths[-1]
-    own = pilot.bins(finest, ghosts=0).points[0] * finest
+    own = pilot.bins(finest, beyond=0).points[0] * finest
     low, high = np.clip([own.min(), own.max()], -_POINTS * step / 2, _POINTS * step / 2)
-    bins = pilot.bins(finest, ghosts=margin / finest)
+    bins = pilot.bins(finest, beyond=margin / finest)
     size = 1 << math.ceil(math.log2((high - low + 2 * margin) / step + 2))
     counts = linear_bins((bins.points * finest - low + margin) / step, bins.weights, [size])
     squares = (2 * np.pi * np.fft.rfftfreq(size, step) * widths[:, None]) ** 2

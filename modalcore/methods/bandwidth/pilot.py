@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalcore.arrays import Floats, Ints, evenly
-from modalcore.engine.walls import Walls
+from modalcore.engine.boundaries import Boundaries
 from modalcore.methods.shape.binning import MIXERS, Pyramid, pool, power_below
 from modalcore.methods.shape.contrasts import z_scores
 
@@ -21,25 +21,27 @@ _REACH = 7.0
 
 
 class Bins(NamedTuple):
-    """Pooled rows, and their ghosts if there are walls."""
+    """Pooled rows, and their reflections if there are boundaries."""
 
     points: Floats  # (d, m) centroids
     weights: Floats
-    walls: Walls | None = None
+    boundaries: Boundaries | None = None
 
     def near(self, point: Floats, distance: float) -> "Bins":
         kept = ((self.points - point[:, None]) ** 2).sum(axis=0) <= distance**2
-        return Bins(self.points.compress(kept, axis=1), self.weights[kept], self.walls)
+        return Bins(self.points.compress(kept, axis=1), self.weights[kept], self.boundaries)
 
     def fold(self, points: Floats) -> Floats:
-        return self.walls.fold(points) if self.walls else points
+        return self.boundaries.fold(points) if self.boundaries else points
 
     def falls(self, top: Floats, others: Floats) -> Floats:
         """By how many standard errors the smooth is lower at each of `others` than at `top`."""
         places = np.vstack([top, others])
         kernels = self.kernels(places)
         scores = z_scores(kernels[0] - kernels[1:], self.weights)
-        repeats = self.walls.redundancy(places, 1.0) if self.walls else np.ones(len(places))
+        repeats = (
+            self.boundaries.redundancy(places, 1.0) if self.boundaries else np.ones(len(places))
+        )
         return scores / np.sqrt(np.maximum(repeats[0], repeats[1:]))
 
     def typical(self, count: int) -> Ints:
@@ -74,7 +76,7 @@ class PilotSmoother:
     """
 
     def __init__(
-        self, points: Floats, weights: Floats, floors: Floats, finest: float, walls: Walls
+        self, points: Floats, weights: Floats, floors: Floats, finest: float, boundaries: Boundaries
     ) -> None:
         rows = Bins(points, weights)
         if max(-points.min(), points.max()) > _FARTHEST:
@@ -83,17 +85,17 @@ class PilotSmoother:
             rows = _thinned(rows)
         self.d, self.size, self.floors = len(points), float(rows.weights.sum()), floors
         self._rows, self._pyramid = rows, Pyramid(*rows[:2], power_below(finest / 2))
-        self.walls = walls
+        self.boundaries = boundaries
         self._close_up = (np.zeros(self.d), math.inf, rows)
 
     def widths(self, smoothing: float) -> Floats:
         """The Gaussian's standard deviation in each column."""
         return np.maximum(smoothing, self.floors)
 
-    def bins(self, smoothing: float, around: Floats | None = None, ghosts: float = _REACH) -> Bins:
+    def bins(self, smoothing: float, around: Floats | None = None, beyond: float = _REACH) -> Bins:
         """The data in units of `widths`: all of it, unless it is a close-up `around` a point.
 
-        The walls' ghosts come too, as far as `ghosts` widths beyond them. In many columns those
+        Reflected points come too, up to `beyond` widths past the boundaries. In many columns those
         would be millions, and only the nearest come.
         """
         power, widths = power_below(smoothing / 2), self.widths(smoothing)
@@ -109,11 +111,11 @@ class PilotSmoother:
                 points, weights, _ = pool(*rows[:2], 2.0**power)
             else:
                 points, weights = self._pyramid.level(self._pyramid.base)
-        points, walls = points / widths[:, None], self.walls.scaled(0.0, widths)
-        if not (ghosts and walls.walled.any()):
+        points, boundaries = points / widths[:, None], self.boundaries.scaled(0.0, widths)
+        if not (beyond and boundaries.bounded.any()):
             return Bins(points, weights)
-        columns = walls.with_nearest_ghosts(points, weights, ghosts)
-        return Bins(columns[:-1], columns[-1], walls)
+        columns = boundaries.with_nearest_reflections(points, weights, beyond)
+        return Bins(columns[:-1], columns[-1], boundaries)
 
 
 def climb_pilot(bins: Bins, start: Floats) -> PilotPeak:

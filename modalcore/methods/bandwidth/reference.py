@@ -62,7 +62,7 @@ def _laplacian_factor(k: int, d: int) -> float:
 
 def _roughness(pilot: PilotSmoother, k: int, smoothing: float) -> float:
     """The mean of (−Δ)ᵏ φ over pairs of rows, for a Gaussian φ of this width."""
-    own, bins = pilot.bins(smoothing, ghosts=0), pilot.bins(smoothing)
+    own, bins = pilot.bins(smoothing, beyond=0), pilot.bins(smoothing)
     centres, shares = own.points.T, own.weights / pilot.size
     if len(shares) ** 2 > _MOST_PAIRS:
         count = max(_MOST_PAIRS // len(shares), 100)

@@ -159,8 +159,8 @@ def _named(sample: Sample, kernel: Kernel, rule: str) -> Floats:
     points = np.ascontiguousarray(((sample.values - sample.centre)[:, free] / scale).T)
     floors = _ROUNDING_STEPS * sample.resolution[free] / scale
     finest = gaussian_reference(n, kernel.d)
-    walls = sample.walls.select(free).scaled(sample.centre[free], scale)
-    pilot = PilotSmoother(points, sample.weights, floors, finest, walls)
+    boundaries = sample.boundaries.select(free).scaled(sample.centre[free], scale)
+    pilot = PilotSmoother(points, sample.weights, floors, finest, boundaries)
     return scale * gradient_plug_in(pilot, kernel, n)
 
 
@@ -198,7 +198,7 @@ def _shaped(sample: Sample, h: Floats, shape: str) -> Floats:
         raise InputError("A bandwidth matrix has a shape of its own. Give one h for each column.")
     if shape == "round":
         return np.full(sample.d, np.exp(np.log(h[~sample.constant]).mean()))
-    free = ~sample.walls.walled  # A kernel that leant on a wall would not be its own mirror image.
+    free = ~sample.boundaries.bounded  # Reflection needs a kernel that is upright at the boundary.
     coupled = np.outer(free, free) | np.eye(sample.d, dtype=bool)
     values, vectors = np.linalg.eigh(sample.correlation * coupled)
     roots = np.sqrt(np.maximum(values, 1e-3))  # Collinear columns must not flatten the kernel.

@@ -80,8 +80,8 @@ def _scales(sample: Sample, adjust: bool, free: bool) -> Scales:
     if sample.constant.all():
         return Scales(Smoothing(sample.scale, sample.d, ~sample.constant, 1, 0.0, 0.0))
     scaled = along_columns(sample, adjust)
-    asked = scaled.walls.walled & [not sample.axes[j].inferred for j in scaled.columns]
-    # A kernel cannot be far wider than a domain that was asked for, nor lean on its walls.
+    asked = scaled.boundaries.bounded & [not sample.axes[j].inferred for j in scaled.columns]
+    # A kernel cannot be far wider than a domain that was asked for, nor lean on its boundaries.
     search = BandwidthSearch(scaled, np.flatnonzero(asked | (not free)))
     search.run(everything=True)
     settled = search.found and search.best.depths.min() > 0.9

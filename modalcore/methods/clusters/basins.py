@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
+from modalcore.engine.approximate_density import within_reach, without_flat_axes
 from modalcore.engine.basins import Ascent, ascend
 from modalcore.engine.neighbours import follow, nearest, nearest_higher
 from modalcore.engine.quick_shift import link_heights, quick_shift
 from modalcore.engine.saddles import prominence
-from modalcore.engine.sketches import within_reach, without_flat_axes
 from modalcore.methods.clusters.noise import Noise, dimensions_of, is_wide, spreads_of
 from modalcore.methods.data.diagnostics import weighted_subsample
 from modalcore.methods.data.sample import Sample
@@ -92,7 +92,7 @@ def _starts(density: Density) -> Floats:
     points = density.to_engine(sample.values if distinct is None else sample.values[distinct[0]])
     if (sample.heaps or sample.classes) and not (reached := within_reach(surface, points)).all():
         closest = nearest(KDTree(surface.points), points[~reached], 1)[1][:, 0]
-        points[~reached] = surface.walls.fold(surface.points[closest])
+        points[~reached] = surface.boundaries.fold(surface.points[closest])
     return points
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from modalcore.arrays import Floats, Ints, evenly
+from modalcore.engine.boundaries import Boundaries
 from modalcore.engine.neighbours import distinct
-from modalcore.engine.walls import Walls
 from modalcore.methods.data.margins import Margin, robust_correlation
 from modalcore.methods.data.sample import Sample
 
@@ -23,7 +23,7 @@ class ScaledRows:
     weights: Floats
     steps: Floats  # what each axis is rounded to
     ranges: Floats  # of all the sample's rows
-    walls: Walls
+    boundaries: Boundaries
     columns: Ints  # the sample's columns that vary
     basis: Floats  # column j is one unit of axis j, in those columns' units
     adjust: bool  # whether ties may be put down to how the rows were recorded
@@ -57,9 +57,16 @@ def along_columns(sample: Sample, adjust: bool) -> ScaledRows:
     points, weights = points[first], np.add.reduceat(weights, first)
     if adjust and _are_copies(points, weights):
         weights *= weights.sum() / (weights @ weights)
-    steps, walls = sample.resolution[columns] / scale, sample.walls.select(columns)
+    steps, boundaries = sample.resolution[columns] / scale, sample.boundaries.select(columns)
     return ScaledRows(
-        points, weights, steps, ranges, walls.scaled(centre, scale), columns, np.diag(scale), adjust
+        points,
+        weights,
+        steps,
+        ranges,
+        boundaries.scaled(centre, scale),
+        columns,
+        np.diag(scale),
+        adjust,
     )
 
 
@@ -87,5 +94,13 @@ def along_principal_axes(upright: ScaledRows) -> ScaledRows | None:
     steps = np.maximum(np.sqrt(upright.steps**2 @ directions**2), 1e-5) / units
     ranges, basis = np.maximum(np.ptp(points, axis=0), 1), upright.basis @ directions * units
     return ScaledRows(
-        points, weights, steps, ranges, Walls.none(d), upright.columns, basis, upright.adjust, True
+        points,
+        weights,
+        steps,
+        ranges,
+        Boundaries.none(d),
+        upright.columns,
+        basis,
+        upright.adjust,
+        True,
     )

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
+from modalcore.engine.approximate_merge_tree import ApproximateMergeTree, approximate_merge_tree
+from modalcore.engine.boundaries import Boundaries
 from modalcore.engine.neighbours import distinct
-from modalcore.engine.survey import Survey, survey
-from modalcore.engine.walls import Walls
 from modalcore.engine.work import report
 from modalcore.methods.clusters.columns import related, with_dips
 from modalcore.methods.clusters.noise import is_wide, spreads_of
@@ -145,7 +145,7 @@ class BandwidthSearch:
             )
         return self._tallies[key]
 
-    def _peaks_are_ties(self, found: Survey, axes: Ints, radii: Floats) -> bool:
+    def _peaks_are_ties(self, found: ApproximateMergeTree, axes: Ints, radii: Floats) -> bool:
         """Whether several peaks are each mostly one value that many rows tie on.
 
         That shows how values were recorded, and not their groups, unless there are only a handful.
@@ -153,7 +153,7 @@ class BandwidthSearch:
         places, weights = self._places(axes)
         heavy, peaks = (
             weights > 4,
-            np.flatnonzero((found.rises > 2) & (found.heights < 2 * weights.max())),
+            np.flatnonzero((found.prominences > 2) & (found.heights < 2 * weights.max())),
         )
         if len(places) <= _HANDFUL * len(axes) or min(heavy.sum(), len(peaks)) < 3:
             return False
@@ -167,12 +167,14 @@ class BandwidthSearch:
         points, weights = self.scaled.rows(rows)
         # A narrower kernel would put a peak on each rounded value.
         radii = np.maximum(radii, _floors(self.scaled.steps[axes]))
-        walls = self.scaled.walls.select(axes).scaled(0.0, radii)
+        boundaries = self.scaled.boundaries.select(axes).scaled(0.0, radii)
         if len(axes) > 3:  # Each mirror doubles the rows, and hardly changes which groups stand.
-            open_ = np.where(walls.periodic, 0, np.inf)
-            walls = Walls(walls.low - open_, walls.high + open_, walls.periodic)
+            open_ = np.where(boundaries.periodic, 0, np.inf)
+            boundaries = Boundaries(
+                boundaries.low - open_, boundaries.high + open_, boundaries.periodic
+            )
         columns = np.ascontiguousarray(points.T[axes] / radii[:, None])
-        found = survey(columns, weights, walls, most, is_wide(spreads))
+        found = approximate_merge_tree(columns, weights, boundaries, most, is_wide(spreads))
         on_ties = self.scaled.adjust and self._peaks_are_ties(found, axes, radii)
         self.trials.append(
             BandwidthTrial(axes, radii, spreads, found, self.scaled.rows(_PROBES)[0], on_ties)
@@ -227,7 +229,7 @@ class BandwidthSearch:
         kept = trial.groups >= 0
         points, weights = (part[kept] for part in self.scaled.rows(_PROBES))
         _, first, groups = np.unique(trial.groups[kept], return_index=True, return_inverse=True)
-        points = self.scaled.walls.nearest(points, points[first][groups]).clip(-8, 8)
+        points = self.scaled.boundaries.nearest(points, points[first][groups]).clip(-8, 8)
         sizes = np.bincount(groups, weights)
         means = np.column_stack([np.bincount(groups, weights * x) / sizes for x in points.T])
         offsets = points - means[groups]

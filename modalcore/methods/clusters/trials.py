@@ -11,8 +11,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from modalcore.arrays import Floats, Ints
+from modalcore.engine.approximate_merge_tree import ApproximateMergeTree
 from modalcore.engine.neighbours import follow
-from modalcore.engine.survey import Survey
 from modalcore.lazy import cached_property
 from modalcore.methods.clusters.noise import Noise, dimensions_of
 
@@ -27,13 +27,13 @@ class BandwidthTrial:
     axes: Ints
     radii: Floats
     spreads: Floats  # the rows', along their principal axes, in the kernel's standard deviations
-    found: Survey
+    found: ApproximateMergeTree
     probes: Floats  # rows in all columns, the same for all trials, by which to compare them
     on_ties: bool  # whether its peaks are single values that many rows tie on
 
     @cached_property
     def noise(self) -> Noise:
-        return Noise.of(self.found.heights, self.found.saddles, self.found.rises)
+        return Noise.of(self.found.heights, self.found.saddles, self.found.prominences)
 
     @cached_property
     def threshold(self) -> float:
@@ -51,12 +51,12 @@ class BandwidthTrial:
     @cached_property
     def split(self) -> float:
         """The significance of the best split: that of any mode but the highest."""
-        return float(np.delete(self.found.rises, self.found.heights.argmax()).max(initial=0))
+        return float(np.delete(self.found.prominences, self.found.heights.argmax()).max(initial=0))
 
     @cached_property
     def modes(self) -> Ints:
         """The peaks that stand, highest first."""
-        standing = np.flatnonzero(self.found.rises >= self.threshold)
+        standing = np.flatnonzero(self.found.prominences >= self.threshold)
         return standing[np.argsort(-self.found.heights[standing], kind="stable")]
 
     @property
@@ -88,7 +88,7 @@ class BandwidthTrial:
     @cached_property
     def _prominences(self) -> Floats:
         """Each mode's prominence, as a z-score. The highest mode takes that of the best split."""
-        return np.append(self.split, self.found.rises[self.modes[1:]])
+        return np.append(self.split, self.found.prominences[self.modes[1:]])
 
     @cached_property
     def _scores(self) -> Floats:
@@ -120,9 +120,8 @@ class BandwidthTrial:
     def sure(self) -> int:
         """How many of the groups are beyond what a search among many trials finds by chance."""
         margin = 0.25 + 0.35 * self._crowding
-        return int(
-            np.count_nonzero((self._prominences >= self.threshold + margin) & (self.depths > 0.1))
-        )
+        clear = (self._prominences >= self.threshold + margin) & (self.depths > 0.1)
+        return int(np.count_nonzero(clear))
 
     @cached_property
     def doubt(self) -> tuple[float, Floats]:
@@ -135,12 +134,11 @@ class BandwidthTrial:
         doubtful = (
             (found.saddles > 0)
             & (sizes > 0.02 * sizes.sum())
-            & (found.rises < self.threshold + 0.7)
+            & (found.prominences < self.threshold + 0.7)
         )
-        peak = np.where(doubtful, found.rises, -1).argmax()
-        return doubtful[peak] * found.rises[peak] / self.threshold, found.peaks[peak] - found.peaks[
-            found.across[peak]
-        ]
+        peak = np.where(doubtful, found.prominences, -1).argmax()
+        way = found.peaks[peak] - found.peaks[found.across[peak]]
+        return doubtful[peak] * found.prominences[peak] / self.threshold, way
 
     @property
     def margin(self) -> float:

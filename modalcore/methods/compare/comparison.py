@@ -148,7 +148,7 @@ def compare_modes(
     Parameters
     ----------
     data, kernel, order, form, weights, domain, adjust
-        As for `kde`. Heaps and walls that the whole column shows apply to every group.
+        As for `kde`. Heaps and boundaries that the whole column shows apply to every group.
     by : array of shape (n,), or the name of a column of `data`
         One label for each row. Rows with a missing label are left out, with a note.
     level : float, default 0.95
@@ -207,7 +207,7 @@ def compare_modes(
             if round(sample.size, 6) >= FEW_ROWS:
                 regions[label] = estimate.confidence_region(level)
                 ranges[label] = nested_ranges(estimate, regions[label])
-            if sample.walls.walled.any():  # A copy holds no ghosts until it is next evaluated.
+            if sample.boundaries.bounded.any():  # A copy frees the stored reflections.
                 estimates[label] = estimate = replace(estimate, kde=replace(estimate.kde))
     differences = differences_table(whole, estimates, ranges, level)
     caveats = {label: c for label in estimates if (c := wording.caveat(regions.get(label)))}

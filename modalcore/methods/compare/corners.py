@@ -54,12 +54,12 @@ def corner_bias(sample: Sample, peak: Floats) -> tuple[Floats, Floats]:
 
 
 def _unmirrored(pilot: PilotSmoother, smoothing: float, around: Floats) -> Bins:
-    """With a circle's ghosts but not a wall's, which would hide the skew."""
-    turn = (pilot.walls.periods / pilot.widths(smoothing)).max()
-    bins = pilot.bins(smoothing, around, ghosts=7 + turn)
-    if bins.walls is None:
+    """Rows are repeated around a circle, but not reflected, which would hide the skew."""
+    turn = (pilot.boundaries.periods / pilot.widths(smoothing)).max()
+    bins = pilot.bins(smoothing, around, beyond=7 + turn)
+    if bins.boundaries is None:
         return bins
-    inside = np.all(bins.walls.clearance(bins.points.T) >= -1e-9, axis=1)
+    inside = np.all(bins.boundaries.clearance(bins.points.T) >= -1e-9, axis=1)
     return Bins(bins.points[:, inside], bins.weights[inside])
 
 
@@ -80,15 +80,18 @@ def cliffs(sample: Sample, peak: Floats) -> Iterator[tuple[Floats, float]]:
     found = sample.derived(mode_smoothing)
     widths = found.units * found.pilot.widths(found.smoothing)
     for j, width in zip(np.flatnonzero(found.free).tolist(), widths, strict=True):
-        (values, weights), walls = sample.margins[j], sample.walls.select(np.array([j]))
-        offsets = (walls.nearest(values[:, None], peak[j])[:, 0] - peak[j]) / width
+        (values, weights), boundaries = sample.margins[j], sample.boundaries.select(np.array([j]))
+        offsets = (boundaries.nearest(values[:, None], peak[j])[:, 0] - peak[j]) / width
         near = np.abs(offsets) < _NEAR_EDGE
         for outward in (-1, 1) if near.any() else ():
             rows = Margin.of(outward * offsets[near], weights[near])
             distance, prominence = _cliff(rows, sample.resolution[j] / width)
             edge = peak.copy()
             edge[j] += outward * distance * width
-            yield np.where(sample.walls.periodic, edge, edge.clip(*sample.walls[:2])), prominence
+            yield (
+                np.where(sample.boundaries.periodic, edge, edge.clip(*sample.boundaries[:2])),
+                prominence,
+            )
 
 
 def _cliff(rows: Margin, step: float) -> tuple[float, float]:

@@ -29,7 +29,7 @@ def differences_table(
     tested = has_range[earlier] & has_range[later]
     modes = np.array([estimate.location for estimate in estimates.values()])
     frames = []
-    for j, (axis, period) in enumerate(zip(whole.axes, whole.walls.periods, strict=True)):
+    for j, (axis, period) in enumerate(zip(whole.axes, whole.boundaries.periods, strict=True)):
         results = np.outer([-np.inf, np.inf, np.nan], np.ones(len(later)))
         if tested.any():
             results[:, tested] = _tested(whole, j, list(ranges.values()), level)
@@ -60,7 +60,7 @@ def _tested(whole: Sample, column: int, ranges: list[Ranges], level: float) -> F
     """The lower ends, upper ends and p-values in one column, as (3, pairs)."""
     groups = Ranges.joined([each.take([column]) for each in ranges])
     units = np.exp if whole.axes[column].domain == "log" else np.asarray
-    critical, period = critical_score(level, len(ranges), whole.d), whole.walls.periods[column]
+    critical, period = critical_score(level, len(ranges), whole.d), whole.boundaries.periods[column]
     earlier, later = np.triu_indices(len(ranges), 1)
     results = []
     for start in range(0, len(later), _BATCH):

@@ -16,8 +16,8 @@ from modalcore.methods.data.serial import correlation_time
 def group_sample(whole: Sample, members: Ints, serial: bool) -> Sample:
     """The rows at these positions in `whole.values`.
 
-    A small group cannot show its heaps or its wall, so it takes those of the whole column. It adds
-    any that it alone shows.
+    A small group cannot show its heaps or its boundary, so it takes those of the whole column. It
+    adds any that it alone shows.
     """
     values, weights = whole.values[members], whole.weights[members]
     size = float(weights.sum())

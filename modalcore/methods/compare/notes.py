@@ -98,7 +98,7 @@ def _few_values(whole: Sample) -> Iterator[Note]:
 
 def combination_notes(whole: Sample, regions: Mapping[Hashable, Region]) -> Iterator[Note]:
     """Two slanted regions can lie apart although they overlap in each column by itself."""
-    if whole.d != 2 or whole.walls.periodic.any():
+    if whole.d != 2 or whole.boundaries.periodic.any():
         return
     turns = np.linspace(0, np.pi, 90, endpoint=False)
     directions = np.array([np.cos(turns), np.sin(turns)]) / whole.spread.scale[:, None]

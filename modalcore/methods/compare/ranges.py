@@ -71,10 +71,12 @@ def nested_ranges(estimate: ModeEstimate, region: Region) -> Ranges:
     parts += [(peak, _about(sample, peak, lead)[0]) for peak, lead in peaks[:_MOST_TESTED]]
     bias, counter = corner_bias(sample.spread, mode)
     parts.append((mode, np.outer(counter, _COUNTER_REACH) + 0 * main))
-    ends = np.array([sample.walls.nearest(at, origin)[:, None] + offsets for at, offsets in parts])
+    ends = np.array(
+        [sample.boundaries.nearest(at, origin)[:, None] + offsets for at, offsets in parts]
+    )
     hull = _OUTWARD * np.maximum.accumulate(np.fmax.reduce(_OUTWARD * ends), axis=-1)
     edges = np.transpose([margin.values[[0, -1]] for margin in sample.spread.margins])
-    edges = np.where(sample.walls.periodic, np.inf * _OUTWARD[..., 0], edges)
+    edges = np.where(sample.boundaries.periodic, np.inf * _OUTWARD[..., 0], edges)
     return Ranges(hull, bias, edges)
 
 
@@ -83,7 +85,7 @@ def is_loose(ranges: Ranges, estimate: ModeEstimate, region: Region) -> bool:
     sample = estimate.kde.sample
     radius = np.searchsorted(RADII[:-1], ndtri(0.5 + region.level / 2))
     spans = sample.place(region.upper) - sample.place(region.lower)
-    spans += (spans < 0) * sample.walls.periods
+    spans += (spans < 0) * sample.boundaries.periods
     widths = np.linalg.norm(estimate.kde.matrix, axis=1) * estimate.kde.kernel.standard_deviation
     beyond = np.ptp(ranges.ends[..., radius], axis=0) - spans
     return bool(np.any((beyond > 1.5 * np.maximum(spans, widths)) & (spans > 0)))

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from modalcore.arrays import Floats, seed_of
-from modalcore.engine.walls import Walls
+from modalcore.engine.boundaries import Boundaries
 from modalcore.errors import InputError
 from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.rules import BandwidthRule
@@ -140,7 +140,7 @@ def count_modes(
         valleys = _valleys_between(column, axis.place(modes)) if len(cuts) else cuts
         notes += [note for note in single.notes if note not in notes]
     else:
-        peaks = np.array([_peak(part, sample.walls) for part in _parts(unheaped.spread, cuts)])
+        peaks = np.array([_peak(part, sample.boundaries) for part in _parts(unheaped.spread, cuts)])
         valleys = _valleys_between(column, peaks)
         shares = np.array([part.size for part in _parts(unheaped.spread, valleys)]) / sample.size
         # On a circle, the first part follows the first valley, and so holds the second peak.
@@ -154,19 +154,19 @@ def count_modes(
 def _parts(rows: Sample, cuts: Floats) -> Iterator[Sample]:
     """The rows between each two cuts. A valley is level, so a mirror there does no harm."""
     values, weights = rows.margins[0]
-    if period := rows.walls.periods[0]:
+    if period := rows.boundaries.periods[0]:
         values, ends = cuts[0] + (values - cuts[0]) % period, np.r_[cuts, cuts[0] + period]
     else:
-        ends = np.r_[rows.walls.low, cuts, rows.walls.high]
+        ends = np.r_[rows.boundaries.low, cuts, rows.boundaries.high]
     which = np.searchsorted(ends[1:-1], values)
     for k, (low, high) in enumerate(pairwise(ends)):
         part = rows.with_rows(values[which == k, None], weights[which == k])
-        yield replace(part, edges=Walls(np.array([low]), np.array([high]), np.zeros(1, bool)))
+        yield replace(part, edges=Boundaries(np.array([low]), np.array([high]), np.zeros(1, bool)))
 
 
-def _peak(part: Sample, walls: Walls) -> float:
+def _peak(part: Sample, boundaries: Boundaries) -> float:
     """Too wide a kernel joins a peak to its mirror image, on the cut, so it is narrowed."""
-    cuts = np.setdiff1d(part.walls[:2], [] if walls.periodic[0] else walls[:2])
+    cuts = np.setdiff1d(part.boundaries[:2], [] if boundaries.periodic[0] else boundaries[:2])
     if len(part.values) < 2:
         return float(np.mean(part.values if len(part.values) else cuts))
     for multiple in 0.6 ** np.arange(6):

@@ -56,7 +56,7 @@ class Ranks(NamedTuple):
         scale = totals[-1] / variances[-1]
         variances = np.interp(ranks, totals, variances)
         line = cls(ranks * scale, places, variances * scale**2, totals[-1] * scale)
-        return line._repeated(period) if (period := sample.walls.periods[0]) else line
+        return line._repeated(period) if (period := sample.boundaries.periods[0]) else line
 
     def cells(self, first: float, last: float) -> QuantileCells:
         """Between two ranks. Edges fall on rows, as far as the weights allow."""

@@ -1,4 +1,4 @@
-"""What is done to a column unasked, where its values leave no doubt: heaps, and a wall at 0."""
+"""What is done to a column unasked, where its values leave no doubt: heaps, and a boundary at 0."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from modalcore.notes import Note
 from modalcore.wording import listed, plural
 
 _SCREENED_ROWS = 8192
-_WALL_PROOF = 4.5  # Standard errors. A wall changes the density, so chance must not make one.
+_BOUNDARY_PROOF = 4.5  # Standard errors. It is high, as a boundary changes the density.
 _UNITS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 
 
@@ -56,7 +56,7 @@ def column_heaps(margin: Margin, axis: Axis, *, however_fine: bool = False) -> H
             return None
     elif not heaps.steps:
         return None
-    # No heap reaches past the values' own range, which may end at a wall.
+    # No heap reaches past the values' own range, which may end at a boundary.
     least, most = value[0] - fine / 2, value[-1] + fine / 2
     least = max(least, value[0] / 2 if is_log else 0) if value[0] >= 0 else least
     ends = np.clip([least, most], *((0, np.inf) if is_log else axis.limits))
@@ -95,12 +95,12 @@ def _step_in_words(step: float, kind: str) -> str:
     return f"{step / _UNITS[unit]:g} {plural(step / _UNITS[unit], unit)}"
 
 
-def with_wall_at_zero(axis: Axis, values: Floats, some: Margin) -> Axis:
+def with_boundary_at_zero(axis: Axis, values: Floats, some: Margin) -> Axis:
     """Bounded at 0, if the values keep to one side of it and are clearly densest there."""
     if axis.domain or some.values[0] < 0 < some.values[-1]:
         return axis
     sign, margin = 1 if some.values[0] >= 0 else -1, distances(some, 0.0)
-    if not densest_at_zero(margin, _WALL_PROOF):
+    if not densest_at_zero(margin, _BOUNDARY_PROOF):
         return axis
     # A mirror doubles the rows at 0, which must not lift them above a commoner value.
     outdone = (
@@ -114,7 +114,7 @@ def with_wall_at_zero(axis: Axis, values: Floats, some: Margin) -> Axis:
     return replace(axis, domain=Bounded(0, None) if sign > 0 else Bounded(None, 0), inferred=True)
 
 
-def wall_note(axis: Axis, name: str) -> Note:
+def boundary_note(axis: Axis, name: str) -> Note:
     side = "lower" if axis.limits[0] == 0 else "upper"
-    text = f"“{name}” is densest at its {side} edge, 0, so that was taken as a wall."
+    text = f"“{name}” is densest at its {side} edge, 0, so that was taken as a boundary."
     return Note(text, "boundary-at-zero", [name])

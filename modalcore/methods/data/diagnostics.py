@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints, evenly
-from modalcore.engine.walls import Walls
+from modalcore.engine.boundaries import Boundaries
 from modalcore.formatting import share
 from modalcore.methods.data.domains import Axis
 from modalcore.methods.data.margins import Margin, robust_correlation
@@ -143,15 +143,15 @@ def peak_notes(
     location: Floats,
     widths: Floats,
     height: float,
-    walls: Walls | None = None,
+    boundaries: Boundaries | None = None,
     suffix: str = "",
 ) -> tuple[Note, ...]:
     """Doubts about a mode: it rests on a row or two, or lies in a gap or at the data's edge.
 
     `widths` are the kernel's standard deviations, and `height` the kernel sum at the mode. An
-    edge that is one of the `walls` is no cause for doubt. In the text, `suffix` follows a name.
+    edge that is one of the `boundaries` is no cause for doubt. `suffix` follows each name.
     """
-    walls = walls or Walls.none(len(names))
+    boundaries = boundaries or Boundaries.none(len(names))
     if len(values) >= 10 and height < 2:
         text = (
             "The bandwidth is so small for this data that the peak rests on a row or two, and "
@@ -160,7 +160,7 @@ def peak_notes(
         return (Note(text, "small-bandwidth"),)
     notes = []
     some, their_weights = weighted_subsample(values, weights)
-    distances = np.linalg.norm((walls.nearest(some, location) - location) / widths, axis=1)
+    distances = np.linalg.norm((boundaries.nearest(some, location) - location) / widths, axis=1)
     if len(some) == len(values) and len(names) <= 3 and distances.min() > 0.7 * len(names):
         text = (
             "No row lies near the highest mode: smoothing has merged separate groups into one "
@@ -168,9 +168,12 @@ def peak_notes(
         )
         return (Note(text, "large-bandwidth"),)
     for j, name in enumerate(names):
-        for side, sign, wall in ("lower", 1, walls.low[j]), ("upper", -1, walls.high[j]):
+        for side, sign, boundary in (
+            ("lower", 1, boundaries.low[j]),
+            ("upper", -1, boundaries.high[j]),
+        ):
             inward = sign * (some[:, j] - location[j]) / widths[j]
-            if np.isinf(wall) and at_edge(inward, their_weights):
+            if np.isinf(boundary) and at_edge(inward, their_weights):
                 text = (
                     f"The highest mode is at the {side} edge of “{name}{suffix}”, where the data "
                     "stops abruptly. Smoothing biases such a mode inwards, by up to a "

@@ -13,7 +13,7 @@ from modalcore.methods.data.adjusting import (
     column_heaps,
     may_be_heaped,
     screened,
-    with_wall_at_zero,
+    with_boundary_at_zero,
 )
 from modalcore.methods.data.columns import NumericColumns, on_domains, read_columns
 from modalcore.methods.data.domains import domain_of_each
@@ -33,7 +33,7 @@ Data: TypeAlias = ArrayLike | pd.DataFrame | pd.Series | Sample
 SampleSize: TypeAlias = float | str | None
 
 _LARGEST = 1e150  # Squares must not overflow.
-_MOST_WALLED = 3  # Each wall can double the points that are summed.
+_MOST_BOUNDED = 3  # Each boundary can double the points that are summed.
 
 
 def prepare(
@@ -62,8 +62,8 @@ def prepare(
         The effective sample size, for when the weights are percentages or survey weights.
         "serial" estimates it from the rows' order, for time series and samplers' draws.
     adjust : bool, default True
-        Spread heaps of rounded values over their step, and take 0 as a wall where the values are
-        densest there. False takes the values as they stand.
+        Spread heaps of rounded values over their step, and take 0 as a boundary where the values
+        are densest there. False takes the values as they stand.
 
     Returns
     -------
@@ -163,7 +163,7 @@ def prepare_columns(
 
 
 def adjusted(sample: Sample, predictors: int = 0, *, however_fine: bool = False) -> Sample:
-    """With its heaps and walls. A sample that has none is returned as it is, with its sorting."""
+    """Find the heaps and boundaries. A sample with none is returned as it is, with its sorting."""
     axes, heaps, rows = list(sample.axes), {}, sample.merged
     ratio = sample.counted / sample.size
     counts = rows.weights if ratio == 1 else rows.weights * ratio
@@ -172,8 +172,8 @@ def adjusted(sample: Sample, predictors: int = 0, *, however_fine: bool = False)
             continue
         column = rows.values[:, j] if axis.domain == "log" else axis.place(rows.values[:, j])
         some = screened(column, rows.weights)
-        if sample.d <= _MOST_WALLED and not predictors:
-            axes[j] = with_wall_at_zero(axis, column, some)
+        if sample.d <= _MOST_BOUNDED and not predictors:
+            axes[j] = with_boundary_at_zero(axis, column, some)
         if may_be_heaped(some if counts is rows.weights else screened(column, counts)):
             is_own = counts is rows.weights and not axis.domain
             margin = sample.margin(j) if is_own else Margin.of(column, counts)

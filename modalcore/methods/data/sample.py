@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints
-from modalcore.engine.walls import Walls
+from modalcore.engine.boundaries import Boundaries
 from modalcore.frames import with_columns
 from modalcore.lazy import cached_property
-from modalcore.methods.data.adjusting import heaps_note, wall_note
+from modalcore.methods.data.adjusting import boundary_note, heaps_note
 from modalcore.methods.data.columns import read_points
 from modalcore.methods.data.diagnostics import data_notes, subsample
 from modalcore.methods.data.domains import Axis, Circular
@@ -88,7 +88,7 @@ class Sample(Result):
     adjust: bool = False
     heaps: Mapping[int, Heaps] = field(default_factory=dict)
     classes: Mapping[int, Pieces] = field(default_factory=dict)
-    edges: Walls | None = None  # a placed sample's walls
+    edges: Boundaries | None = None  # a placed sample's boundaries
     steps: Mapping[int, float] = field(default_factory=dict)  # resolutions that ties do not show
     input_index: pd.Index | None = None
     _shown = ("names", "size")
@@ -114,10 +114,14 @@ class Sample(Result):
 
     @property
     def adjustments(self) -> tuple[Note, ...]:
-        walls = [
-            wall_note(a, name) for a, name in zip(self.axes, self.names, strict=True) if a.inferred
+        boundaries = [
+            boundary_note(a, name)
+            for a, name in zip(self.axes, self.names, strict=True)
+            if a.inferred
         ]
-        return *(heaps_note(h, self.axes[j], self.names[j]) for j, h in self.heaps.items()), *walls
+        return *(
+            heaps_note(h, self.axes[j], self.names[j]) for j, h in self.heaps.items()
+        ), *boundaries
 
     @cached_property
     def suggested(self) -> dict[str, Any]:
@@ -133,11 +137,11 @@ class Sample(Result):
         )
 
     @cached_property
-    def walls(self) -> Walls:
+    def boundaries(self) -> Boundaries:
         """The ends of the axes that the rows are smoothed on."""
         low, high = np.transpose([axis.limits for axis in self.axes]).copy()
         circular = np.array([isinstance(axis.domain, Circular) for axis in self.axes])
-        return self.edges or Walls(low, high, circular)
+        return self.edges or Boundaries(low, high, circular)
 
     @property
     def placed(self) -> "Sample":
@@ -175,8 +179,8 @@ class Sample(Result):
     @cached_property
     def _placed(self) -> "Sample":
         axes = tuple(Axis(axis.kind) if axis.domain != "log" else Axis() for axis in self.axes)
-        placed = self.treated(axes=axes, edges=self.walls, heaps={}, classes={})
-        moved = any(axis.domain == "log" for axis in self.axes) or self.walls.periodic.any()
+        placed = self.treated(axes=axes, edges=self.boundaries, heaps={}, classes={})
+        moved = any(axis.domain == "log" for axis in self.axes) or self.boundaries.periodic.any()
         return replace(placed, values=self.place(self.values)) if moved else placed
 
     def treated(self, **changes: Any) -> "Sample":
@@ -193,7 +197,7 @@ class Sample(Result):
         values = np.where(own_units, self.values, self.placed.values)
         values, weights, widths = spread_rows(values, self.weights, pieces)
         widths[:, logs] /= values[:, logs]
-        values = self.walls.fold(np.where(own_units, self.place(values), values))
+        values = self.boundaries.fold(np.where(own_units, self.place(values), values))
         steps = {}
         for j in pieces:
             # Spreading cannot bring back detail much finer than the steps around the peak.
@@ -269,8 +273,8 @@ class Sample(Result):
     def mean(self) -> Floats:
         """Each column's mean: on a circle, its mean direction."""
         means = self.weights @ self.values / self.size
-        for j in np.flatnonzero(self.walls.periodic):
-            turn = 2 * np.pi / self.walls.periods[j]
+        for j in np.flatnonzero(self.boundaries.periodic):
+            turn = 2 * np.pi / self.boundaries.periods[j]
             means[j] = self.axes[j].restore(
                 np.angle(self.weights @ np.exp(1j * turn * self.values[:, j])) / turn
             )

@@ -225,7 +225,7 @@ def _on_line(density: Density) -> search.Peak | None:
     many = rows.d == 1 and len(rows.values) > _CHECK_ROWS
     if not (many and profile_of(density.kernel).biweight and width > 0):
         return None
-    line = Line(*rows.fewest_rows(0), float(density.origin[0]), width, density.walls)
+    line = Line(*rows.fewest_rows(0), float(density.origin[0]), width, density.boundaries)
     return highest_on_line(line, np.sort(subsample(rows.values[:, 0], 500)))
 
 

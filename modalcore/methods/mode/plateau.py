@@ -39,8 +39,8 @@ def flat_top(sample: Sample, peak: Floats) -> dict[int, Floats]:
     margins = [sample.margins[0]] if sample.d == 1 else _slices(sample, peak)
     found = {}
     for j, margin in zip(free.tolist(), margins, strict=True):
-        walls = sample.walls.low[j], sample.walls.high[j]
-        if (ends := _plateau(margin, peak[j], sample.resolution[j], walls)) is not None:
+        boundaries = sample.boundaries.low[j], sample.boundaries.high[j]
+        if (ends := _plateau(margin, peak[j], sample.resolution[j], boundaries)) is not None:
             found[j] = ends
     return found
 
@@ -51,7 +51,7 @@ def _slices(sample: Sample, peak: Floats) -> list[Margin]:
     free = found.free
     values, weights = weighted_subsample(sample.values, sample.weights, 2 * _MOST_ROWS)
     values = values[:, free]
-    offsets = sample.walls.select(free).nearest(values, peak[free]) - peak[free]
+    offsets = sample.boundaries.select(free).nearest(values, peak[free]) - peak[free]
     squares = (offsets / found.units / found.pilot.widths(found.smoothing)) ** 2
     margins = []
     for column, own in zip(values.T, squares.T, strict=True):
@@ -62,7 +62,9 @@ def _slices(sample: Sample, peak: Floats) -> list[Margin]:
     return margins
 
 
-def _plateau(margin: Margin, peak: float, step: float, walls: tuple[float, float]) -> Floats | None:
+def _plateau(
+    margin: Margin, peak: float, step: float, boundaries: tuple[float, float]
+) -> Floats | None:
     values, weights = margin
     size = min(weights.sum(), _MOST_ROWS)
     if len(values) < 3 or size < 20:
@@ -72,7 +74,7 @@ def _plateau(margin: Margin, peak: float, step: float, walls: tuple[float, float
         values = np.append(values[::stride][:-1], values[-1])
     # Each value stands for the stretch to halfway to its neighbours.
     cuts = np.r_[values[0] - step / 2, (values[1:] + values[:-1]) / 2, values[-1] + step / 2]
-    cuts, below = cuts.clip(*walls), np.append(0, np.cumsum(weights)) / weights.sum()
+    cuts, below = cuts.clip(*boundaries), np.append(0, np.cumsum(weights)) / weights.sum()
     edges = np.interp(np.linspace(0, 1, _CELLS + 1), below, cuts)
     first, last = np.triu_indices(_CELLS + 1, 6)
     around = (edges[first] <= peak) & (peak <= edges[last]) & (edges[first] < edges[last])

@@ -88,8 +88,8 @@ class Region(Result):
         points = self._sample.place(self._sample.match(point))
         if len(points) != 1:
             raise InputError(f"Give one point, not {len(points)}.")
-        (low, high), walls = self._box, self._sample.walls
-        place = walls.nearest(points[0], (low + high) / 2)
+        (low, high), boundaries = self._box, self._sample.boundaries
+        place = boundaries.nearest(points[0], (low + high) / 2)
         rounding = [
             1e-14 * (1 + abs(x)) if a.domain else 0
             for a, x in zip(self._sample.axes, low, strict=True)
@@ -147,13 +147,13 @@ def confidence_region(density: Density, location: Floats, level: float = 0.95) -
         notes.append(Note(text, "rough-interval"))
     rivals = rival_peaks(density, location, level)
     rivals = rivals if len(rivals) else given.restore(others)
-    offsets = sample.walls.nearest(given.place(rivals), estimate + body.centre) - estimate
+    offsets = sample.boundaries.nearest(given.place(rivals), estimate + body.centre) - estimate
     rivals = rivals[[body.distance(offset) > 1 for offset in offsets]]
     box = _box(given, estimate, body)
     lower, upper = given.restore(box)
-    whole_circle = sample.walls.periodic & (np.ptp(box, axis=0) >= sample.walls.periods)
+    whole_circle = sample.boundaries.periodic & (np.ptp(box, axis=0) >= sample.boundaries.periods)
     for j in np.flatnonzero(whole_circle).tolist():
-        lower[j], upper[j] = given.axes[j].start + np.array([0, sample.walls.periods[j]])
+        lower[j], upper[j] = given.axes[j].start + np.array([0, sample.boundaries.periods[j]])
     notes = [*rival_notes(rivals), *notes]
     return Region(
         lower,
@@ -232,18 +232,20 @@ def _design_effect(sample: Sample, peak: Floats) -> float:
     if not sample.relative:
         return 1.0
     rows = sample.placed
-    offsets = (rows.walls.nearest(rows.values, peak) - peak) / rows.scale
+    offsets = (rows.boundaries.nearest(rows.values, peak) - peak) / rows.scale
     near = np.exp(-np.minimum((offsets**2).sum(axis=1), 200))
     return max(float(near @ variance_weights(sample) / (near @ sample.weights)), 1.0)
 
 
 def _box(given: Sample, estimate: Floats, body: Ellipsoid) -> Floats:
-    """The body's least and greatest values, (2, d), cut off at the walls and at 0."""
-    sample, reach, walls = given.spread, np.linalg.norm(body.axes, axis=1), given.walls
+    """The body's least and greatest values, (2, d), cut off at the boundaries and at 0."""
+    sample, reach, boundaries = given.spread, np.linalg.norm(body.axes, axis=1), given.boundaries
     exact = reach < 2e-9 * sample.scale
     lower = estimate + np.where(exact, 0.0, np.minimum(body.centre - reach, 0.0))
     upper = estimate + np.where(exact, 0.0, np.maximum(body.centre + reach, 0.0))
-    low, high = np.where(walls.periodic, [[-np.inf], [np.inf]], [walls.low, walls.high])
+    low, high = np.where(
+        boundaries.periodic, [[-np.inf], [np.inf]], [boundaries.low, boundaries.high]
+    )
     for j, margin in enumerate(sample.margins):
         # Values that all keep to one side of 0 are seldom doing so by chance.
         if given.adjust and given.counted >= FEW_ROWS and not given.axes[j].domain:

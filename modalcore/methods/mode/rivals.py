@@ -8,8 +8,8 @@ from statistics import NormalDist
 import numpy as np
 
 from modalcore.arrays import Floats
+from modalcore.engine.boundaries import BATCH
 from modalcore.engine.search import local_peaks
-from modalcore.engine.walls import BATCH
 from modalcore.methods.density import Density
 from modalcore.notes import Note
 from modalcore.theory.kernels.families import Kernel
@@ -39,30 +39,30 @@ def other_peaks(density: Density, location: Floats) -> Iterator[tuple[Floats, fl
     A ripple within two of the kernel's standard deviations of a higher peak is not another peak.
     """
     kernel, origin = density.kernel, density.to_engine(location)[0]
-    surface, walls = density.surface, density.surface.walls
+    surface, boundaries = density.surface, density.surface.boundaries
     top_offsets, top_weights = density.neighbours(location, rough=True)
     top = _relative(kernel, top_offsets)
     seen = [origin]
     points, heights = local_peaks(surface, surface.rough, quick=kernel.d > 2)
     for point in points[heights > 0]:
         if (
-            min(math.dist(walls.nearest(point, higher), higher) for higher in seen)
+            min(math.dist(boundaries.nearest(point, higher), higher) for higher in seen)
             < 2 * kernel.standard_deviation
         ):
             continue
         seen.append(point)
         offsets, weights = surface.neighbours(point, surface.rough)
         own = _relative(kernel, offsets)
-        shared = top * _relative(kernel, top_offsets, walls.nearest(point, origin) - origin)
+        shared = top * _relative(kernel, top_offsets, boundaries.nearest(point, origin) - origin)
         variance = (top**2 - 2 * shared) @ top_weights + own**2 @ weights
-        variance *= walls.redundancy(np.array([origin, point]), surface.detail).max()
+        variance *= boundaries.redundancy(np.array([origin, point]), surface.detail).max()
         lead = top @ top_weights - own @ weights
         del offsets, weights  # Before the next peak's are gathered.
         yield density.to_data(point), float(lead / (math.sqrt(abs(variance)) + 1e-300))
 
 
 def _relative(kernel: Kernel, offsets: Floats, shift: Floats | float = 0.0) -> Floats:
-    """K(offsets + shift) / K(0), in batches, as many walls can put millions of ghosts in reach."""
+    """K(offsets + shift) / K(0), in batches, as millions of reflections can be within reach."""
     batches = np.array_split(offsets, 1 + len(offsets) // BATCH)
     return np.concatenate([kernel(batch + shift) for batch in batches]) / math.exp(kernel.log_peak)
 

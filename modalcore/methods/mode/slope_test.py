@@ -49,12 +49,12 @@ def around_peak(
     widths = pilot.widths(smoothing)
     units, shift = found.units * widths, found.origin - location[free]
     # A ray may have to run once round a circle.
-    bins = pilot.bins(smoothing, found.peak, ghosts=7 + (pilot.walls.periods / widths).max())
+    bins = pilot.bins(smoothing, found.peak, beyond=7 + (pilot.boundaries.periods / widths).max())
     bins = bins._replace(weights=bins.weights / design_effect)
     summit, own = climb_pilot(bins, found.peak / widths), climb_pilot(bins, -shift / units)
     others = np.empty((0, sample.d))
-    walls = pilot.walls.scaled(0.0, widths)
-    apart = math.dist(walls.nearest(summit.point, own.point), own.point) > 1
+    boundaries = pilot.boundaries.scaled(0.0, widths)
+    apart = math.dist(boundaries.nearest(summit.point, own.point), own.point) > 1
     as_rare = -scipy.special.ndtri(
         scipy.special.chdtrc(pilot.d, radii**2) / 2
     )  # The same levels, for one column.
@@ -75,7 +75,7 @@ def around_peak(
         closed &= ended
     middles = summit.point + (reaches[:, 1] - reaches[:, 0]) / 2 @ summit.axes.T
     halves = np.maximum(reaches.mean(axis=1) * (caution * radii / criticals)[:, None], 1e-6)
-    centres = sample.walls.select(free).nearest(shift + middles * units, np.zeros(pilot.d))
+    centres = sample.boundaries.select(free).nearest(shift + middles * units, np.zeros(pilot.d))
     bodies = [
         _filled(body, sample, location, free, units, centre, summit.axes * half)
         for centre, half in zip(centres, halves, strict=True)
@@ -146,8 +146,8 @@ def _reach(
 def _unresolved(sample: Sample, column: int, peak: float, width: float) -> Iterator[float]:
     """Offsets from the peak that a smooth of this width cannot rule out.
 
-    They are a cliff at the edge of the data, the stretch beside a wall that its mirror flattens,
-    and half a step each way in coarsely rounded data.
+    They are a cliff at the edge of the data, the stretch beside a boundary that reflection
+    flattens, and half a step each way in coarsely rounded data.
     """
     values, weights = margin = sample.margins[column]
     step = sample.resolution[column]
@@ -155,11 +155,11 @@ def _unresolved(sample: Sample, column: int, peak: float, width: float) -> Itera
         if width < 1.01 * PILOT_STEPS * step or column in sample.steps:
             yield outward * step / 2
         inward = outward * (peak - values) / width
-        wall = (sample.walls.low if outward < 0 else sample.walls.high)[column]
-        if sample.walls.periodic[column]:
+        boundary = (sample.boundaries.low if outward < 0 else sample.boundaries.high)[column]
+        if sample.boundaries.periodic[column]:
             continue
-        if outward * (wall - peak) < 1.5 * width:
-            yield from (wall - peak, wall - 1.2 * outward * width - peak)
+        if outward * (boundary - peak) < 1.5 * width:
+            yield from (boundary - peak, boundary - 1.2 * outward * width - peak)
         # Noise can put the peak many widths from the cliff.
         elif at_edge(inward / 4, weights) or _falls_from_edge(margin, outward, inward):
             edge = inward[inward >= -12].min()

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from modalcore.arrays import Floats
-from modalcore.engine.walls import Walls
+from modalcore.engine.boundaries import Boundaries
 from modalcore.errors import InputError
 from modalcore.lazy import cached_property
 from modalcore.methods.data.margins import Margin
@@ -32,20 +32,24 @@ _FARTHEST = 1e150  # In bandwidths.
 class LineSum:
     """Σ w_i K(x − X_i) / K(0) in units of the bandwidth, with the engine's `Surface`'s methods."""
 
-    points: Floats  # (n, 1), in order, ghosts included
+    points: Floats  # (n, 1), in order, reflections included
     weights: Floats
     kernel: Kernel
-    walls: Walls
+    boundaries: Boundaries
     cell: float  # the width that the rows are pooled to, or 0
 
     @classmethod
-    def of(cls, rows: Margin, kernel: Kernel, walls: Walls, cell: float = 0.0) -> "LineSum":
-        (values,), weights = walls.with_ghosts(rows.values[None], rows.weights, _reach(kernel))
+    def of(
+        cls, rows: Margin, kernel: Kernel, boundaries: Boundaries, cell: float = 0.0
+    ) -> "LineSum":
+        (values,), weights = boundaries.with_reflections(
+            rows.values[None], rows.weights, _reach(kernel)
+        )
         order = np.argsort(values, kind="stable")
-        return cls(values[order, None], weights[order], kernel, walls, cell)
+        return cls(values[order, None], weights[order], kernel, boundaries, cell)
 
-    def evaluate(self, points: Floats, grain: float = 0.0) -> tuple[Floats, Floats]:
-        """The (m,) heights and (m, 1) slopes. The rows are pooled already, whatever the `grain`."""
+    def evaluate(self, points: Floats, tolerance: float = 0.0) -> tuple[Floats, Floats]:
+        """The (m,) heights and (m, 1) slopes. The rows are pooled, so `tolerance` is unused."""
         if not self.cell:
             heights, slopes = self._in_batches(points)
             return heights, slopes[:, None]
@@ -53,7 +57,7 @@ class LineSum:
         left, right = self.heights(points - self.cell / 2), self.heights(points + self.cell / 2)
         return (left + right) / 2, (right - left)[:, None] / self.cell
 
-    def heights(self, points: Floats, grain: float = 0.0) -> Floats:
+    def heights(self, points: Floats, tolerance: float = 0.0) -> Floats:
         if self._table is None:
             return self._in_batches(points)[0]
         nodes, sums = self._table
@@ -108,19 +112,19 @@ class LineDensity:
                 "The bandwidth is too far from the size of the data for the density to be a "
                 "number. Check the bandwidth, or change the data's units."
             )
-        self._unit, walls = np.exp(log_unit), rows.walls.scaled(self._origin, h)
+        self._unit, boundaries = np.exp(log_unit), rows.boundaries.scaled(self._origin, h)
         fine, coarse = kernel.standard_deviation / _FINE_CELLS, kernel.standard_deviation / _CELLS
         is_few = len(values) <= _EXACT_VALUES
         finest = margin if is_few else pool_sorted(margin, fine)
-        self._finest = LineSum.of(finest, kernel, walls)
-        self._pooled = LineSum.of(pool_sorted(finest, coarse), kernel, walls, coarse)
+        self._finest = LineSum.of(finest, kernel, boundaries)
+        self._pooled = LineSum.of(pool_sorted(finest, coarse), kernel, boundaries, coarse)
         self._searched = self._finest if is_few else self._pooled
 
     def __call__(self, points: Floats) -> Floats:
         """The density at (m, 1) points in the data's units."""
         places = self._scaled(self._sample.place(points))
         inside = np.isfinite(places[:, 0])
-        inside[inside] = self._pooled.walls.clearance(places[inside])[:, 0] >= 0
+        inside[inside] = self._pooled.boundaries.clearance(places[inside])[:, 0] >= 0
         heights = np.where(np.isnan(points[:, 0]), np.nan, 0.0)
         heights[inside] = self._unit * self._pooled.heights(places[inside])
         return heights
@@ -135,7 +139,7 @@ class LineDensity:
         order = np.argsort(-heights)[: np.count_nonzero(heights > 1e-6)]
         peaks, heights = peaks[order], heights[order]
         slight = count_slight(self._pooled, peaks, heights, 0.0)
-        places = self._sample.walls.fold(self._origin + self._h * peaks)
+        places = self._sample.boundaries.fold(self._origin + self._h * peaks)
         return Modes(self._sample.restore(places), heights, True, slight, (), self._sample)
 
     def _scaled(self, places: Floats) -> Floats:
@@ -147,7 +151,7 @@ def _summit(curve: LineSum, peak: Floats) -> tuple[Floats, float]:
     """The top of a peak that is roughly placed, and its height, from ever finer grids."""
     width = curve.kernel.standard_deviation / 8
     for _ in range(_ZOOMS):
-        places = curve.walls.fold(peak + np.linspace(-width, width, 9)[:, None])
+        places = curve.boundaries.fold(peak + np.linspace(-width, width, 9)[:, None])
         heights = curve.heights(places)
         peak, width = places[heights.argmax()], width / 4
     return peak, heights.max()

@@ -31,20 +31,22 @@ def plane_modes(density: Density) -> Modes:
     surface, detail = density.surface, density.surface.detail
     # Long strides would pass over the small domes of the Epanechnikov's sum, which count too.
     is_domed = surface.kernel.family == "epanechnikov"
-    starts, grain = _spread_rows(surface, _STARTS), 2 * surface.rough
-    rough = climb(surface, starts, grain=grain, tolerance=1e-3, same_basin=is_domed)
+    starts, tolerance = _spread_rows(surface, _STARTS), 2 * surface.rough
+    rough = climb(surface, starts, tolerance=tolerance, least_step=1e-3, same_basin=is_domed)
     apart = best_of_each(group(rough.ends, SAME_PEAK * detail), rough.heights)
     exact, top = climb(surface, rough.ends[apart]), _highest(surface)
     peaks, heights = np.vstack([top.point, exact.ends]), np.append(top.height, exact.heights)
     best = best_of_each(group(peaks, SAME_PEAK * detail), heights)
     best = best[np.argsort(-heights[best])][: np.count_nonzero(heights[best] > 1e-6)]
     peaks, heights, complete = peaks[best], heights[best], len(best) < _STARTS / 20
-    slight = count_slight(surface, peaks, heights, grain)
+    slight = count_slight(surface, peaks, heights, tolerance)
     return Modes(density.to_data(peaks), heights, complete, slight, (), density.sample)
 
 
 def _spread_rows(surface: Surface, count: int) -> Floats:
-    return surface.walls.fold(surface.points[np.unique(evenly(surface.tree.columns[-1], count))])
+    return surface.boundaries.fold(
+        surface.points[np.unique(evenly(surface.tree.columns[-1], count))]
+    )
 
 
 def _highest(surface: Surface) -> Peak:
@@ -60,8 +62,8 @@ def _highest(surface: Surface) -> Peak:
         low, high = scouts[near].min(axis=0), scouts[near].max(axis=0)
         starts.append(_tops(surface, low - _MARGIN * cell, high + _MARGIN * cell, cell))
         scouts = scouts[~near]
-    places = surface.walls.fold(np.vstack(starts))
-    climbs = climb(surface, places, grain=surface.rough, tolerance=3e-3, same_basin=False)
+    places = surface.boundaries.fold(np.vstack(starts))
+    climbs = climb(surface, places, tolerance=surface.rough, least_step=3e-3, same_basin=False)
     best = climb_highest(surface, climbs.ends[np.argsort(-climbs.heights)[:3]])
     return max(first, best, key=lambda peak: peak.height)
 

@@ -31,7 +31,7 @@ def pooled(sample: Sample, deviations: Floats) -> Sample:
     if side < 2.0 ** (_BASE - 2) or not (pyramid := rows.derived(_pyramid)):
         return sample
     points, weights = pyramid.level(power_below(side))
-    values = sample.restore(rows.walls.fold(rows.centre + rows.scale * points.T))
+    values = sample.restore(rows.boundaries.fold(rows.centre + rows.scale * points.T))
     positions = np.arange(len(weights))
     return replace(sample, values=values, weights=weights, kept=positions, heaps={}, classes={})
 

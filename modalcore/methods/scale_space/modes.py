@@ -49,8 +49,8 @@ def find_modes(density: Density, *, quick: bool = False) -> Modes:
     surface, sample = density.surface, density.sample
     few = sample.d > 1 and len(sample.spread.values) > _MOST_STARTS
     if sample.d == 1:
-        peaks = maxima_on_line(surface, counting_grain(surface))
-        heights = surface.heights(peaks, counting_grain(surface))
+        peaks = maxima_on_line(surface, counting_tolerance(surface))
+        heights = surface.heights(peaks, counting_tolerance(surface))
         if len(peaks) and not quick:
             top = [heights.argmax()]
             peaks[top], heights[top], *_ = climb(surface, peaks[top])
@@ -65,7 +65,7 @@ def find_modes(density: Density, *, quick: bool = False) -> Modes:
     complete = not few or len(order) < _MOST_STARTS / 20
     notes = (_FEW_STARTS,) if few else ()
     peaks, heights = peaks[order], heights[order]
-    slight = count_slight(surface, peaks, heights, counting_grain(surface))
+    slight = count_slight(surface, peaks, heights, counting_tolerance(surface))
     return Modes(density.to_data(peaks), heights, complete, slight, notes, sample)
 
 
@@ -77,7 +77,7 @@ def _highest(surface: Surface) -> Floats:
     return peak.point
 
 
-def counting_grain(surface: Surface) -> float:
+def counting_tolerance(surface: Surface) -> float:
     if len(surface.points) <= _EXACT_ROWS:
         return 0.0
     return surface.rough * (0.15 if surface.kernel.d == 1 else 2)

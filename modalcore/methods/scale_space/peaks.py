@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from modalcore.arrays import Floats
-from modalcore.engine.walls import Walls
+from modalcore.engine.boundaries import Boundaries
 from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.pilot import OFF_CENTRE
 from modalcore.methods.data.sample import Sample
@@ -26,7 +26,7 @@ class KernelSum(Protocol):
     @property
     def kernel(self) -> Kernel: ...
     @property
-    def walls(self) -> Walls: ...
+    def boundaries(self) -> Boundaries: ...
     def evaluate(self, points: Floats, tolerance: float, /) -> tuple[Floats, Floats]: ...
     def heights(self, points: Floats, tolerance: float, /) -> Floats: ...
 
@@ -78,16 +78,18 @@ class Modes(Result):
         return with_columns(self._sample.labelled(self.locations), height=self.heights)
 
 
-def count_slight(surface: KernelSum, peaks: Floats, heights: Floats, grain: float) -> int:
+def count_slight(surface: KernelSum, peaks: Floats, heights: Floats, tolerance: float) -> int:
     """`peaks` are in the engine's units, the highest first."""
     least_prominence = heights.max(initial=0) / 20
     if surface.kernel.d > 1 or len(peaks) < 2:
         return int(np.count_nonzero(heights < least_prominence))
-    places, walls = np.sort(peaks[:, 0]), surface.walls
-    if is_circle := bool(walls.periodic[0]):  # From the highest mode, round to itself.
-        places = peaks[0] + np.append(np.sort((places - peaks[0]) % walls.periods), walls.periods)
+    places, boundaries = np.sort(peaks[:, 0]), surface.boundaries
+    if is_circle := bool(boundaries.periodic[0]):  # From the highest mode, round to itself.
+        places = peaks[0] + np.append(
+            np.sort((places - peaks[0]) % boundaries.periods), boundaries.periods
+        )
     line = np.linspace(places[:-1], places[1:], _VALLEY_STEPS, endpoint=False).T
-    curve = surface.heights(walls.wrap(np.append(line, places[-1])[:, None]), grain)
+    curve = surface.heights(boundaries.wrap(np.append(line, places[-1])[:, None]), tolerance)
     clear, low, high = -is_circle, 0.0, 0.0
     for height in [*curve.tolist(), 0.0]:
         if high - max(low, height) >= least_prominence:
@@ -98,22 +100,25 @@ def count_slight(surface: KernelSum, peaks: Floats, heights: Floats, grain: floa
     return len(peaks) - max(clear, 1)
 
 
-def maxima_on_line(surface: KernelSum, grain: float) -> Floats:
+def maxima_on_line(surface: KernelSum, tolerance: float) -> Floats:
     """Where the slope turns from up to down, on a grid that skips the gaps in the data."""
     block = 2 * surface.kernel.standard_deviation
     cells = np.floor(surface.points[:, 0] / block)
     occupied = cells[np.r_[True, cells[1:] != cells[:-1]]]  # A tree's order has long runs.
     blocks = np.unique(np.unique(occupied)[:, None] + np.arange(-2, 3))
     grid = ((blocks[:, None] + (np.arange(32) + OFF_CENTRE) / 32) * block).ravel()
-    slopes = surface.evaluate(grid[:, None], grain)[1][:, 0]
+    slopes = surface.evaluate(grid[:, None], tolerance)[1][:, 0]
     sloping = np.abs(slopes) > 1e-9 / block
     grid, slopes = grid[sloping], slopes[sloping]
     left = np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] < 0))
     share = slopes[left] / (slopes[left] - slopes[left + 1])
-    peaks, walls = (grid[left] + share * (grid[left + 1] - grid[left]))[:, None], surface.walls
-    # Beyond the walls are only images. A peak on a mirror is found within a grid step of it.
-    slack = 0 if walls.periodic[0] else block / 32
-    inside = (peaks >= walls.low - slack) & (peaks < walls.high + slack)
-    for wall in walls.low, walls.high:
-        peaks = np.where(np.abs(peaks - wall) < slack, wall, peaks)
+    peaks, boundaries = (
+        (grid[left] + share * (grid[left + 1] - grid[left]))[:, None],
+        surface.boundaries,
+    )
+    # Beyond the boundaries are only images. A peak on a mirror is found within a grid step of it.
+    slack = 0 if boundaries.periodic[0] else block / 32
+    inside = (peaks >= boundaries.low - slack) & (peaks < boundaries.high + slack)
+    for boundary in boundaries.low, boundaries.high:
+        peaks = np.where(np.abs(peaks - boundary) < slack, boundary, peaks)
     return np.unique(peaks[inside])[:, None]

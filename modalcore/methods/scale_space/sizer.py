@@ -123,7 +123,7 @@ def sizer(
     signs = _signs(
         sample.spread, places, bandwidths * chosen.standard_deviation, checked_level(level)
     )
-    signs[:, sample.walls.clearance(places[:, None])[:, 0] < 0] = SizerMap.SPARSE
+    signs[:, sample.boundaries.clearance(places[:, None])[:, 0] < 0] = SizerMap.SPARSE
     return SizerMap(
         signs,
         sample.axes[0].restore(places),
@@ -156,13 +156,15 @@ def _checked_grid(sample: Sample, grid: ArrayLike | None) -> Floats:
 def _signs(sample: Sample, grid: Floats, deviations: Floats, level: float) -> Ints:
     """One row for each Gaussian deviation, by Hannig and Marron's count of independent tests."""
     middle, span = grid[len(grid) // 2], np.ptp(grid)
-    points, walls = (sample.values.T - middle) / span, sample.walls.scaled(middle, span)
-    pilot = PilotSmoother(points, sample.weights, np.zeros(1), deviations.min() / span / 2, walls)
-    places = walls.wrap((grid[:, None] - middle) / span)
+    points, boundaries = (sample.values.T - middle) / span, sample.boundaries.scaled(middle, span)
+    pilot = PilotSmoother(
+        points, sample.weights, np.zeros(1), deviations.min() / span / 2, boundaries
+    )
+    places = boundaries.wrap((grid[:, None] - middle) / span)
     signs = np.empty((len(deviations), len(grid)), dtype=np.int64)
     for k, width in enumerate(deviations / span):
         report("Testing slopes", k / len(deviations))
-        bins = pilot.bins(width / 2, ghosts=14)
+        bins = pilot.bins(width / 2, beyond=14)
         centres, weights, _ = bins.near(np.zeros(1), 2.2 * np.abs(places).max() / width + 14)
         u = centres / 2 - places / width
         kernels = np.exp(-np.minimum(u * u, 200) / 2)

@@ -16,7 +16,7 @@ from modalcore.frames import with_columns
 from modalcore.methods.bandwidth.rules import Bandwidth
 from modalcore.methods.data.preparing import Data, SampleSize, prepare
 from modalcore.methods.density import Density, kde
-from modalcore.methods.scale_space.modes import counting_grain, find_modes
+from modalcore.methods.scale_space.modes import counting_tolerance, find_modes
 from modalcore.methods.scale_space.peaks import Modes
 from modalcore.notes import Note
 from modalcore.results import Result
@@ -147,9 +147,9 @@ def checked_multiples(multiples: ArrayLike | None) -> Floats:
 
 
 def _widest(density: Density) -> float:
-    """The multiple beyond which a kernel laps itself between two walls, and makes false modes."""
+    """The multiple beyond which a kernel spans two boundaries, and so makes false modes."""
     reach = min(density.kernel.support_radius, 3 * density.kernel.standard_deviation)
-    return float(np.ptp(density.surface.walls[:2], axis=0).min() / 2 / reach)
+    return float(np.ptp(density.surface.boundaries[:2], axis=0).min() / 2 / reach)
 
 
 def _critical(density: Density, most: int, counts: dict[float, int]) -> float:
@@ -160,7 +160,7 @@ def _critical(density: Density, most: int, counts: dict[float, int]) -> float:
             counts[factor] = len(find_modes(density.widened(factor), quick=True).heights)
         return counts[factor]
 
-    inside = density.surface.walls.fold(density.surface.points)
+    inside = density.surface.boundaries.fold(density.surface.points)
     span = np.ptp(inside, axis=0).max() / density.kernel.standard_deviation
     while count(max(counts)) > most:
         if max(counts) > min(span, _WIDEST):  # Beyond the span, only side lobes are left.
@@ -184,9 +184,9 @@ def _parents(density: Density, children: Floats, modes: Floats) -> Ints:
         return np.full(len(children), -1)
     surface = density.surface
     ends = climb(
-        surface, density.to_engine(children), grain=counting_grain(surface), tolerance=1e-3
+        surface, density.to_engine(children), tolerance=counting_tolerance(surface), least_step=1e-3
     ).ends
     ends = ends[:, None]
-    squares = ((ends - surface.walls.nearest(density.to_engine(modes), ends)) ** 2).sum(axis=2)
+    squares = ((ends - surface.boundaries.nearest(density.to_engine(modes), ends)) ** 2).sum(axis=2)
     nearest = squares.argmin(axis=1)
     return np.where((nearest < _BRANCHES) & (squares.min(axis=1) < surface.detail**2), nearest, -1)

@@ -25,7 +25,7 @@ def groups_view(result: mc.ModeComparison, zoom: bool = True) -> View:
         marked += [point for sample in samples for point in (sample.median, sample.mean)]
         places = np.vstack([view.project(np.array(marked)), _bulk(result, view)])
         margin = 0.06 * np.ptp(places, axis=0)
-        margin[(margin == 0) | whole.walls.periodic[:shown]] = np.inf
+        margin[(margin == 0) | whole.boundaries.periodic[:shown]] = np.inf
         lower = np.maximum(view.lower, places.min(axis=0) - margin)
         view = replace(view, lower=lower, upper=np.minimum(view.upper, places.max(axis=0) + margin))
     places = whole.placed.values[:, :shown]

@@ -19,7 +19,7 @@ Writer = Callable[[float], str]
 """Writes one of a figure's coordinates for the reader."""
 
 _COORDINATES = re.compile(r"%\{x\}(, %\{y\})?(, %\{z\})?")
-_WALL_MARGIN = 0.004  # Keeps a line that is drawn on a wall in sight.
+_BOUNDARY_MARGIN = 0.004  # Keeps a line that is drawn on a boundary in sight.
 
 
 def column_axis(scale: Scale, low: float, high: float) -> dict[str, Any]:
@@ -27,7 +27,7 @@ def column_axis(scale: Scale, low: float, high: float) -> dict[str, Any]:
     title = as_plotly(scale.name)
     if scale.is_log or scale.period:
         title += " (log scale)" if scale.is_log else " (circular)"
-    margins = _WALL_MARGIN * (high - low) * np.isin([low, high], scale.axis.limits)
+    margins = _BOUNDARY_MARGIN * (high - low) * np.isin([low, high], scale.axis.limits)
     options: dict[str, Any] = {"range": [low - margins[0], high + margins[1]]}
     if not scale.is_plain:
         options["tickvals"], options["ticktext"] = ticks.column_ticks(scale, low, high)

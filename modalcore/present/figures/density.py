@@ -210,11 +210,11 @@ def _bars(view: View) -> tuple[float, Floats, Floats]:
         low = first - width * np.ceil((first - low) / width)
     bars = int(np.ceil((high - low) / width - 1e-9))
     counts, edges = np.histogram(values - low, bars, (0, bars * width), weights=sample.weights)
-    # A bar stops at a wall. A sliver left beside one joins its neighbour.
-    walls = np.subtract(scale.axis.limits, low)
-    clear = (edges[1:-1] > walls[0] + width / 3) & (edges[1:-1] < walls[1] - width / 3)
+    # A bar stops at a boundary. A sliver left beside one joins its neighbour.
+    boundaries = np.subtract(scale.axis.limits, low)
+    clear = (edges[1:-1] > boundaries[0] + width / 3) & (edges[1:-1] < boundaries[1] - width / 3)
     firsts = np.flatnonzero(np.r_[True, clear])
-    return low, np.r_[edges[firsts], edges[-1]].clip(*walls), np.add.reduceat(counts, firsts)
+    return low, np.r_[edges[firsts], edges[-1]].clip(*boundaries), np.add.reduceat(counts, firsts)
 
 
 def add_curve(figure: go.Figure, x: Floats, heights: Floats, colour: str) -> None:

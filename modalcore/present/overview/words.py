@@ -27,9 +27,9 @@ def kind_in_words(
     if role not in ("measurement", "label") and column.kind in ("number", "text"):
         parts = [_ROLES.get(role, role)]
     if summary.axis is not None and role != "identifier":
-        is_walled, domain = summary.axis.inferred, treatment.of(column.name).kind
-        parts += [domain if domain != PLAIN else "wall at 0" if is_walled else ""]
-        parts += ["heaps spread" if len(summary.adjustments) > is_walled else ""]
+        has_boundary, domain = summary.axis.inferred, treatment.of(column.name).kind
+        parts += [domain if domain != PLAIN else "boundary at 0" if has_boundary else ""]
+        parts += ["heaps spread" if len(summary.adjustments) > has_boundary else ""]
     if treatment.weights is not None and not summary.weighted:
         parts.append("the weights, so not weighted")
     return " · ".join(filter(None, parts))

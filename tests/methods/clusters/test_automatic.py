@@ -94,7 +94,7 @@ def test_one_cluster_says_how_close_the_best_split_came():
 def test_columns_of_noise_are_named_and_play_no_part():
     rng = np.random.default_rng(0)
     data, truth = blobs(rng, 600, [[0, 0], [6, 0], [0, 6]], 1)
-    noise = {f"wait {j}": rng.exponential(size=600) for j in range(12)}  # Each has a wall at 0.
+    noise = {f"wait {j}": rng.exponential(size=600) for j in range(12)}  # Each has a boundary at 0.
     frame = pd.DataFrame(data, columns=["x", "y"]).assign(**noise)
     c = mc.mode_clusters(frame)
     assert adjusted_rand_score(truth, c.labels) > 0.95

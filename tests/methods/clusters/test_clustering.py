@@ -5,7 +5,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import modalcore as mc
 from benchmarks.cluster_shapes import arc, join, unequal_blobs
-from modalcore.engine import basins, sketches
+from modalcore.engine import approximate_density, basins
 from modalcore.tables.examples import example_path
 from tests import slow
 from tests.notes import codes
@@ -22,7 +22,7 @@ def test_six_points_by_eye():
 
 @pytest.mark.parametrize(("d", "h"), [(1, 0.5), (2, 1.0), (4, 2.5)])
 @pytest.mark.parametrize(
-    ("family", "size", "pull"),
+    ("family", "size", "shift_weight"),
     [
         ("biweight", 1.0, lambda squares: np.maximum(1 - squares, 0)),
         ("epanechnikov", 1.0, lambda squares: 1.0 * (squares < 1)),
@@ -30,10 +30,10 @@ def test_six_points_by_eye():
     ],
     ids=["biweight", "epanechnikov", "gaussian"],
 )
-def test_basins_are_those_of_plain_mean_shift(d, h, family, size, pull):
+def test_basins_are_those_of_plain_mean_shift(d, h, family, size, shift_weight):
     data = np.random.default_rng(d).normal(size=(300, d)) * 1.5
     c = mc.mode_clusters(data, kernel=family, bandwidth=h * size, merge=False)
-    ends = slow.mean_shift(data, data, h * size, pull)
+    ends = slow.mean_shift(data, data, h * size, shift_weight)
     assert len(c.modes) > 1
     assert (np.linalg.norm(c.modes[c.labels] - ends, axis=1) < 0.02 * h).mean() >= 0.99
     assert (c.predict(data) == c.labels).all()
@@ -51,7 +51,7 @@ def test_shared_paths_give_the_labels_of_plain_mean_shift(d, h):
 
 def test_shortcuts_on_big_tables_are_noted(monkeypatch):
     monkeypatch.setattr(basins, "_WORK", 2e7)
-    monkeypatch.setattr(sketches, "_LOOK", 2000)
+    monkeypatch.setattr(approximate_density, "_LOOK", 2000)
     data, truth = unequal_blobs(np.random.default_rng(0), 8000, 5)
     c = mc.mode_clusters(data, bandwidth=2.8)
     assert codes(c).count("approximate") == 2

@@ -92,7 +92,7 @@ def test_a_small_group_takes_the_heaps_that_only_the_whole_column_shows(domain):
     assert np.abs(np.subtract(*map(np.exp if domain == "log" else np.array, quantiles))).max() <= 5
 
 
-def test_a_wall_is_shared_if_the_column_shows_it_and_otherwise_a_groups_own():
+def test_a_boundary_is_shared_if_the_column_shows_it_and_otherwise_a_groups_own():
     rng = np.random.default_rng(0)
     waits, by = rng.exponential(size=2030), np.arange(2030) >= 2000
     assert not mc.prepare(waits[by]).adjustments

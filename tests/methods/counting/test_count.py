@@ -84,7 +84,7 @@ def test_alpha_moves_the_count_and_rng_only_the_last_digits():
 
 
 @pytest.mark.parametrize("name", ["heaped_masses", "inches_as_cm", "waiting_times"])
-def test_heaps_and_walls_make_no_peaks(name):
+def test_heaps_and_boundaries_make_no_peaks(name):
     assert mc.count_modes(pd.read_csv(CASES / f"{name}.csv")).count == 1
 
 

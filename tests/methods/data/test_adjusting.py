@@ -1,4 +1,4 @@
-"""Heaps and walls are undone unasked, and whatever is real is left alone."""
+"""Heaps and boundaries are undone unasked, and whatever is real is left alone."""
 
 import numpy as np
 import pytest
@@ -104,7 +104,7 @@ def test_a_regression_spans_the_heaps_of_y():
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_a_wall_at_zero_is_found_on_either_side(sign):
+def test_a_boundary_at_zero_is_found_on_either_side(sign):
     x = sign * stats.expon.rvs(size=400, random_state=0)
     assert mc.estimate_mode(x).location == 0
     tilted = mc.kde(np.column_stack([x, x[::-1] + 5]), bandwidth=[[1, 0.5], [0.5, 1]])

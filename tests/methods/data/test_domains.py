@@ -133,7 +133,7 @@ def test_the_mode_tree_and_sizer_see_one_peak_at_north():
     assert slopes.signs.tolist() == [[slopes.UP, slopes.FLAT, slopes.DOWN]]
 
 
-def test_a_covariance_shape_leaves_a_walled_column_upright():
+def test_a_covariance_shape_leaves_a_bounded_column_upright():
     data = np.random.default_rng(0).normal(size=(300, 3)).cumsum(axis=1)
     rule = mc.BandwidthRule(shape="covariance")
     h = mc.kde(data, domain={0: mc.Bounded(-9)}, bandwidth=rule).bandwidth

@@ -34,7 +34,7 @@ def test_a_log_axis_has_the_datas_numbers_and_a_density_of_area_one():
     assert float(curve.hovertext[400]) == pytest.approx(np.exp(curve.x[400]), rel=0.01)
 
 
-def test_the_curve_and_the_bars_stop_at_a_wall():
+def test_the_curve_and_the_bars_stop_at_a_boundary():
     figure, _ = drawn(np.abs(NORMAL), domain=mc.Bounded(0))
     bars = trace(figure, "Data")
     assert trace(figure, "Density").x[0] == 0

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modalcore.arrays import Floats, Ints
+from modalcore.engine.boundaries import Boundaries
 from modalcore.engine.compiling import compiled
 from modalcore.engine.neighbours import hashes
 from modalcore.engine.tree import widest_axis
-from modalcore.engine.walls import Walls
 from modalcore.engine.work import affordable, map_chunks
 
 _RUN = 64  # Candidates measured at once.
@@ -24,12 +24,14 @@ class Found(NamedTuple):
     nearer: Floats  # the weight of all points that are nearer than that, itself included
 
 
-class Landmarks:
+class Subsample:
     """(m, d) weighted points, ready to be searched."""
 
-    def __init__(self, points: Floats, weights: Floats, walls: Walls, axis: int = -1) -> None:
-        self.points, self.weights, self.periods = points, weights, walls.periods
-        self.axis = axis if axis >= 0 else widest_axis(points.T, walls.periodic)
+    def __init__(
+        self, points: Floats, weights: Floats, boundaries: Boundaries, axis: int = -1
+    ) -> None:
+        self.points, self.weights, self.periods = points, weights, boundaries.periods
+        self.axis = axis if axis >= 0 else widest_axis(points.T, boundaries.periodic)
         self.order = points[:, self.axis].argsort(kind="stable")
         self.columns = np.concatenate([points.T, weights[None]]).take(self.order, axis=1)
 

@@ -1,4 +1,4 @@
-"""A rough look at the peaks and passes of a Biweight sum, far cheaper than climbing from all."""
+"""The approximate peaks and saddles of a Biweight sum, found without climbing from every row."""
 
 from functools import cache, partial
 from typing import NamedTuple
@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from modalcore.arrays import Floats, Ints, evenly
+from modalcore.engine.boundaries import Boundaries
 from modalcore.engine.climbing import climb
-from modalcore.engine.islands import Islands
-from modalcore.engine.landmarks import Landmarks, pool
+from modalcore.engine.merge_tree import MergeTree
 from modalcore.engine.neighbours import follow
-from modalcore.engine.saddles import find_passes, lengthened, rises_over, sharpened
+from modalcore.engine.saddles import find_saddles, lengthened, prominences_over, sharpened
+from modalcore.engine.subsample import Subsample, pool
 from modalcore.engine.sums import Surface
 from modalcore.engine.tree import build_slab, widest_axis
-from modalcore.engine.walls import Walls
 from modalcore.theory.kernels.families import kernel
 
 # All lengths are in units of the kernel's radius.
@@ -25,65 +25,69 @@ _ACROSS = 1.6  # Between cells that are farther apart, the sum all but vanishes.
 _biweight = cache(partial(kernel, "biweight"))
 
 
-class Survey(NamedTuple):
+class ApproximateMergeTree(NamedTuple):
     points: Floats  # (m, d): these stand for the rows
     weights: Floats
     levels: Floats  # the sum at each
     labels: Ints  # its basin
     peaks: Floats
     heights: Floats
-    saddles: Floats  # the height of the pass from each peak to a higher one
-    across: Ints  # the basin beyond that pass. A peak that has none borders itself.
-    rises: Floats  # in standard errors
+    saddles: Floats  # the height of the saddle from each peak to a higher one
+    across: Ints  # the basin beyond that saddle. A peak that has none borders itself.
+    prominences: Floats  # as z-scores
 
 
-def survey(columns: Floats, weights: Floats, walls: Walls, most: int, wide: bool) -> Survey:
-    """Survey the sum over (d, n) `columns`, looking from at most `most` points.
+def approximate_merge_tree(
+    columns: Floats, weights: Floats, boundaries: Boundaries, most: int, wide: bool
+) -> ApproximateMergeTree:
+    """Approximate the merge tree of the sum over (d, n) `columns`, from at most `most` points.
 
     Rows are pooled in cells, and each cell is linked to its nearest higher one. Only cells with no
     short link climb.
     """
     d = len(columns)
     cells = pool(columns, weights, min(0.17 * d, 0.34))
-    axis = widest_axis(cells[:-1], walls.periodic)
+    axis = widest_axis(cells[:-1], boundaries.periodic)
     slab = build_slab(cells, axis)
     cells = slab.columns
-    if walls.walled.any():
-        slab = build_slab(walls.with_nearest_ghosts(cells[:-1], cells[-1], 1.0), axis)
-    surface = Surface(slab, _biweight(d), walls)
+    if boundaries.bounded.any():
+        slab = build_slab(boundaries.with_nearest_reflections(cells[:-1], cells[-1], 1.0), axis)
+    surface = Surface(slab, _biweight(d), boundaries)
     points, weights = cells[:-1].T, cells[-1]
     if len(weights) > most:
         some, counts = np.unique(evenly(weights, most), return_counts=True)
         points, weights = points[some], counts * (weights.sum() / most)
     levels = surface.heights(points)
-    up = Landmarks(points, weights, walls, axis).nearest_above(_untied(levels), 1.0)
+    up = Subsample(points, weights, boundaries, axis).nearest_above(_untied(levels), 1.0)
     crowd = _CROWD * (weights.min() if len(points) < cells.shape[1] else min(weights.min(), 1.0))
     roots, labels = _trees(up.others, (up.distances < _HOP) | (up.nearer < crowd))
-    climbs = climb(surface, points[roots], steps=200, tolerance=0.02)
-    up = Landmarks(climbs.ends, climbs.heights, walls, axis).nearest_above(
+    climbs = climb(surface, points[roots], steps=200, least_step=0.02)
+    up = Subsample(climbs.ends, climbs.heights, boundaries, axis).nearest_above(
         _untied(climbs.heights), _SAME_PEAK
     )
     distinct, same = _trees(up.others, True)
     peaks, heights, labels = climbs.ends[distinct], climbs.heights[distinct], same[labels]
     count = len(peaks)
-    marks = Landmarks(np.vstack([peaks, points]), np.append(heights, weights), walls, axis)
+    subsample = Subsample(np.vstack([peaks, points]), np.append(heights, weights), boundaries, axis)
     basins = np.append(np.arange(count), labels)
-    passes = find_passes(
+    candidates = find_saddles(
         surface,
-        marks,
+        subsample,
         basins,
         count,
         _ACROSS,
         np.append(heights, levels),
     )
-    islands = Islands(heights)
-    via = islands.flood(passes.pairs, passes.levels)
-    rises = rises_over(surface, peaks, walls.wrap(passes.spots), via)
-    saddles, across = np.append(passes.levels, 0)[via], np.array(islands.across)
-    rises = lengthened(rises, 1 - saddles / heights, islands, marks, basins, 1.0)
+    tree = MergeTree(heights)
+    via = tree.merge(candidates.pairs, candidates.levels)
+    prominences = prominences_over(surface, peaks, boundaries.wrap(candidates.spots), via)
+    saddles, across = np.append(candidates.levels, 0)[via], np.array(tree.across)
+    prominences = lengthened(prominences, 1 - saddles / heights, tree, subsample, basins, 1.0)
     if wide:
-        rises = sharpened(surface, peaks, heights, rises, across, 3)
-    return Survey(points, weights, levels, labels, peaks, heights, saddles, across, rises)
+        prominences = sharpened(surface, peaks, heights, prominences, across, 3)
+    return ApproximateMergeTree(
+        points, weights, levels, labels, peaks, heights, saddles, across, prominences
+    )
 
 
 def _trees(links: Ints, kept: np.ndarray | bool) -> tuple[Ints, Ints]:

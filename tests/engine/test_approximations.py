@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import modalcore as mc
-from modalcore.engine.landmarks import Landmarks, pool
-from modalcore.engine.sketches import sketch
-from modalcore.engine.survey import survey
-from modalcore.engine.walls import Walls
+from modalcore.engine.approximate_density import approximate_density
+from modalcore.engine.approximate_merge_tree import approximate_merge_tree
+from modalcore.engine.boundaries import Boundaries
+from modalcore.engine.subsample import Subsample, pool
 
 
 @pytest.mark.parametrize("periodic", [[False] * 3, [False, True, False], [True] * 3])
@@ -16,10 +16,12 @@ def test_searches_find_what_looking_at_every_pair_finds(periodic, within):
     labels, levels = rng.integers(3, size=500), rng.random(500)
     gaps = np.abs(points[:, None] - points)
     distances = np.linalg.norm(np.where(periodic, np.minimum(gaps, 4 - gaps), gaps), axis=2)
-    marks = Landmarks(points, weights, Walls(np.zeros(3), np.full(3, 4.0), np.array(periodic)))
+    subsample = Subsample(
+        points, weights, Boundaries(np.zeros(3), np.full(3, 4.0), np.array(periodic))
+    )
     for found, allowed in (
-        (marks.nearest_above(levels, within), levels > levels[:, None]),
-        (marks.nearest_foreign(labels, within), labels != labels[:, None]),
+        (subsample.nearest_above(levels, within), levels > levels[:, None]),
+        (subsample.nearest_foreign(labels, within), labels != labels[:, None]),
     ):
         candidates = np.where(allowed & (distances < within), distances, np.inf)
         least = candidates.min(axis=1)
@@ -42,7 +44,7 @@ def test_pooling_gives_each_cell_its_weight_and_centroid():
 def test_a_slab_sums_what_the_tree_does(d):
     rng = np.random.default_rng(0)
     surface = mc.kde(rng.normal(size=(900, d)), bandwidth=np.sqrt(d)).surface
-    slab, points = sketch(surface).surface, rng.normal(size=(50, d)) / np.sqrt(d)
+    slab, points = approximate_density(surface).surface, rng.normal(size=(50, d)) / np.sqrt(d)
     assert slab.tree.axis >= 0
     for ours, theirs in zip(slab.evaluate(points), surface.evaluate(points), strict=True):
         np.testing.assert_allclose(ours, theirs, atol=1e-10)
@@ -53,13 +55,13 @@ def test_a_slab_sums_what_the_tree_does(d):
 
 
 @pytest.mark.parametrize("d", [1, 2, 4])
-def test_a_survey_sees_the_modes_that_climbing_from_every_row_does(d):
+def test_the_approximate_merge_tree_has_the_modes_that_climbing_from_every_row_does(d):
     data = np.random.default_rng(0).normal(size=(900, d))
     data[:, 0] += np.repeat([0, 4.5, 10], 300)
     h = np.sqrt(d) + 0.3
     exact = mc.mode_clusters(data, bandwidth=h, threshold=3)
-    found = survey(data.T / h, np.ones(900), Walls.none(d), 5000, wide=False)
-    standing = np.flatnonzero(found.rises > 3)
+    found = approximate_merge_tree(data.T / h, np.ones(900), Boundaries.none(d), 5000, wide=False)
+    standing = np.flatnonzero(found.prominences > 3)
     ours, theirs = standing[found.peaks[standing, 0].argsort()], exact.modes[:, 0].argsort()
     np.testing.assert_allclose(found.peaks[ours] * h, exact.modes[theirs], atol=0.1)
-    np.testing.assert_allclose(found.rises[ours], exact.significance[theirs], rtol=0.1)
+    np.testing.assert_allclose(found.prominences[ours], exact.significance[theirs], rtol=0.1)
