@@ -20,6 +20,7 @@ def test_released_names_stay_public():
     assert set(mc.__all__) >= RELEASED
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", mc.__all__)
 def test_the_docstring_has_an_example_that_runs_from_any_folder(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -23,6 +23,7 @@ def test_study_gets_its_own_arguments(capsys):
     assert capsys.readouterr().out.startswith("usage: modalcore study")
 
 
+@pytest.mark.slow
 def test_the_package_loads_neither_streamlit_nor_plotly():
     script = (
         "import sys, modalcore.cli; from modalcore import *;"

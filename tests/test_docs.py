@@ -15,6 +15,7 @@ def examples(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
 def test_examples_run_in_order_from_any_folder(page, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
@@ -29,6 +30,7 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_shows_its_pictures():
     notebook = nbformat.read(ROOT / "docs" / "results.ipynb", 4)
     NotebookClient(notebook, timeout=300).execute()

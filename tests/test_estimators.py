@@ -27,6 +27,7 @@ X = pd.DataFrame(RNG.normal(size=(150, 2)), columns=["a", "b"])
 Y = (1 + 2 * X.a - X.b + RNG.gamma(3, 0.2, 150)).rename("height")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:There are only")
 @pytest.mark.parametrize("estimator", [ModeClustering(), ModalRegressor()], ids=repr)
 def test_every_check_of_scikit_learn_passes(estimator, monkeypatch):
@@ -76,6 +77,7 @@ def test_whole_weights_equal_repeated_samples():
     assert line.coef_ == pytest.approx(ModalRegressor().fit(X.loc[rows], Y[rows]).coef_)
 
 
+@pytest.mark.slow
 def test_pipelines_are_scored_in_other_processes_as_in_this_one():
     cases = [(ModeClustering(), ERUPTIONS, None), (ModalRegressor(bandwidth=1.0), X, Y)]
     for model, data, y in cases:

@@ -10,10 +10,9 @@ import numpy as np
 import pytest
 
 import modalcore as mc
-from modalcore.engine import cache
+from modalcore.engine import cache, surfaces
 from modalcore.engine.compiling import compiled
 from modalcore.engine.work import map_chunks, threads
-from modalcore.methods import density
 
 pytestmark = [
     pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="No fork."),
@@ -55,7 +54,7 @@ def test_a_worker_forked_after_a_fit_gets_the_same_answer():
 
 def test_a_fork_while_another_thread_builds_a_tree(monkeypatch):
     expected, reached, forked = heights(), Event(), Event()
-    build = density.build_tree
+    build = surfaces.build_tree
 
     def held_up(*arguments, **keywords):
         if not reached.is_set():
@@ -63,7 +62,7 @@ def test_a_fork_while_another_thread_builds_a_tree(monkeypatch):
             forked.wait()
         return build(*arguments, **keywords)
 
-    monkeypatch.setattr(density, "build_tree", held_up)
+    monkeypatch.setattr(surfaces, "build_tree", held_up)
     with meanwhile(heights, reached):
         try:
             assert in_a_fork(heights) == expected

@@ -215,6 +215,7 @@ def read_back(table, **options):
 backends = pytest.mark.parametrize("options", [{}, {"dtype_backend": "pyarrow"}], ids=str)
 
 
+@pytest.mark.slow
 @backends
 @pytest.mark.parametrize("name", CALLS)
 def test_each_function_takes_what_pandas_reads_from_parquet(name, options):

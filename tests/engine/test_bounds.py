@@ -6,6 +6,7 @@ from modalcore.engine.bounds import bound_boxes
 from tests import slow
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "order"), slow.kernels((2, 4, 6, 12)))
 @pytest.mark.parametrize(
     ("d", "form"), [(1, "radial"), (2, "radial"), (3, "radial"), (2, "product")]

@@ -26,6 +26,7 @@ def printed_by(code, folder=ROOT, **variables):
     return json.loads(ended.stdout)
 
 
+@pytest.mark.slow
 def test_without_the_compiler_small_calls_give_the_same_answers():
     code = "import json; from tests.engine.small_calls import answers; print(json.dumps(answers()))"
     interpreted = printed_by(code, NUMBA_DISABLE_JIT="1")
@@ -40,6 +41,7 @@ def test_warming_up_without_the_compiler_does_not_mark_the_cache_complete():
     assert printed_by(code, NUMBA_DISABLE_JIT="1") != printed_by(code, NUMBA_DISABLE_JIT=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("beforehand", ["", "answers()"], ids=["first use", "later use"])
 def test_a_thread_that_outlives_the_main_one_gets_the_same_answers(beforehand):
     code = f"""
@@ -59,6 +61,7 @@ threading.Thread(target=outlive).start()
     assert printed_by(code) == small_calls.answers_from_every_pool()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("numba", "openmp", "limit"),
     [(None, "1", 1), ("1", None, 1), ("2", "1", 2), (None, None, 3)],
@@ -79,6 +82,7 @@ print(len(set(map_chunks(working_thread, 40, "")[1:])))  # The caller runs the f
     assert printed_by(code, NUMBA_NUM_THREADS=numba, OMP_NUM_THREADS=openmp) == limit
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Its temporary folder is too deep.")
 @pytest.mark.parametrize(("length", "beside_the_package"), [(85, True), (150, False)])
 def test_the_caches_paths_fit_windows(tmp_path_factory, length, beside_the_package):

@@ -46,6 +46,7 @@ def test_raising_from_the_progress_callback_cancels():
     assert 0 < fractions[0] < fractions[1] < fractions[2] < 1
 
 
+@pytest.mark.slow
 def test_an_unusable_cache_folder_is_passed_over(tmp_path):
     (tmp_path / "file").touch()
     code = "import modalcore as mc; print(mc.kde([0.0], bandwidth=1.0)([0.0])[0])"

@@ -39,6 +39,7 @@ def test_twelve_bounded_columns_give_the_sum_over_every_mirror_image():
     np.testing.assert_allclose(density(point), expected, rtol=1e-10)
 
 
+@pytest.mark.slow
 def test_the_most_typical_row_of_twelve_bounded_columns_is_the_densest():
     rows = flat(500, 12)
     mode = mc.in_sample_mode(rows, domain=BOX)

@@ -222,6 +222,7 @@ def test_the_benchmark_baseline_finds_the_same_modes_as_the_engine():
     assert cases.binned_modes(x[:, 0], 1.6, widths) == pytest.approx(exact, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("group", [cases.STANDARD, cases.FURTHER], ids=["standard", "further"])
 def test_quick_benchmark_in_one_column(group):
     """So few repeats flatter the bandwidth chosen in hindsight, so the bound is wider than 1.45."""

@@ -19,6 +19,7 @@ def case(name):
     return CASES[name](np.random.default_rng(0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -170,6 +171,7 @@ def test_signs_of_groups_are_found_in_columns_and_in_pairs():
     assert related(points, weights).tolist() == [False, False, True, True]
 
 
+@pytest.mark.slow
 def test_fewer_groups_under_a_narrower_kernel_are_not_another_scale():
     """Here noise hid the third group from a kernel a tenth as wide, which was slow to refute."""
     clusters = mc.mode_clusters(known_density("three-groups", 5).sample(1_000_000, 1))

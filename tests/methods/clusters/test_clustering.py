@@ -58,6 +58,7 @@ def test_shortcuts_on_big_tables_are_noted(monkeypatch):
     assert adjusted_rand_score(truth, c.labels) > 0.75
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "order"), slow.kernels((2, 4, 8)))
 @pytest.mark.parametrize("form", ["radial", "product"])
 def test_every_kernel_climbs_only_uphill_to_positive_modes(family, order, form):
@@ -161,6 +162,7 @@ def test_a_column_that_the_kernel_spans_changes_no_basin():
     assert (np.linalg.norm(c.modes[c.labels] - ends, axis=1) < 0.02).mean() >= 0.99
 
 
+@pytest.mark.slow
 def test_pooled_paths_give_the_labels_of_plain_mean_shift():
     data, _ = unequal_blobs(np.random.default_rng(0), 60_000, 2)
     c = mc.mode_clusters(data, bandwidth=1.2, merge=False)

@@ -60,6 +60,7 @@ def corner(rng):
     return np.abs(rng.normal(size=500)) * np.where(rng.random(500) < 0.75, 3, -1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("draw", "domain"),
     [

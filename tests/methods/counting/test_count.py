@@ -45,6 +45,7 @@ def test_a_small_far_group_is_found():
     assert found.shares[0] == pytest.approx(7 / 82)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "law", [stats.norm(), stats.lognorm(1), stats.uniform()], ids=["normal", "lognormal", "uniform"]
 )

@@ -74,6 +74,7 @@ def test_a_real_spike_among_heaps_stays_the_mode(spike):
     assert any("spike" in note and f"{spike:g}" in note for note in mode.notes)
 
 
+@pytest.mark.slow
 def test_heaped_rows_keep_their_own_values_and_labels():
     rng = np.random.default_rng(0)
     data = np.column_stack([masses() + 100 * (np.arange(2000) < 800), rng.normal(size=2000)])

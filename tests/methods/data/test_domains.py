@@ -30,6 +30,7 @@ def winds(n, seed=0, spread=30):
     return np.random.default_rng(seed).normal(0, spread, n) % 360
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "order"), [("biweight", 2), ("gaussian", 2), ("biweight", 4)])
 @pytest.mark.parametrize("width", [0.1, 0.7])
 @pytest.mark.parametrize("domains", [[UNIT], [CIRCLE], [CIRCLE, UNIT], ["log", UNIT]], ids=str)

@@ -9,6 +9,7 @@ from tests import slow
 from tests.notes import codes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", range(10))
 def test_brute_force_never_beats_a_certified_mode(batch):
     for seed in range(20 * batch, 20 * batch + 20):
@@ -22,6 +23,7 @@ def test_brute_force_never_beats_a_certified_mode(batch):
         assert slow.highest_density(data, kernel, h, weights, 1) <= at_mode * (1 + 1e-6), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "order"), slow.kernels())
 @pytest.mark.parametrize(("d", "form"), [(1, "radial"), (2, "product"), (3, "radial")])
 def test_every_kernel_finds_the_highest_peak_and_the_highest_row(family, order, d, form):

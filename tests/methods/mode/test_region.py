@@ -24,6 +24,7 @@ def assert_covers(shares, repeats, target):
     assert binomtest(hits, trials, target, alternative="less").pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_quick_benchmark_in_one_column():
     shares, _, widths = np.transpose([coverage(*item, 500, 25) for item in cases.STANDARD.items()])
     assert_covers(shares, 25, 0.95)
@@ -35,6 +36,7 @@ def test_quick_benchmark_in_two_columns():
     assert_covers([coverage(*item, 500, 12)[0] for item in group], 12, 0.93)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [{"bandwidth": 0.1}, {"bandwidth": 6.0}, {"kernel": "laplace", "order": 4}],

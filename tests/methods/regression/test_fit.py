@@ -37,6 +37,7 @@ def test_skewed_design_tends_to_the_modal_line_and_not_the_mean():
     assert errors[1] < min(errors[0] / 2, 0.2)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_skewed_designs_line():
     design, trials = skewed_design(), 30
     covered, widths, fits = np.zeros(2, dtype=int), [], []

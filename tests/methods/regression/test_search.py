@@ -39,6 +39,7 @@ def brute_force(x, y, kernel, h, weights):
     return heights, -min(polished)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "case"), list(enumerate(KERNELS)))
 def test_no_line_found_by_brute_force_is_higher(seed, case):
     x, y = crossing_rows(seed, 70)
