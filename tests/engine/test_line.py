@@ -23,7 +23,7 @@ CASES = {
 def on_line(density):
     rows = density.sample.spread
     line = Line(rows.values[:, 0], rows.weights, density.origin[0], 0.4, density.boundaries)
-    return highest_on_line(line, np.sort(rows.values[:: len(rows.values) // 500, 0]))
+    return highest_on_line(line, np.sort(rows.values[:: max(len(rows.values) // 500, 1), 0]))
 
 
 @pytest.mark.parametrize("weighted", [False, True])
