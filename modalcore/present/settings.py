@@ -36,8 +36,8 @@ def treatment_settings(dataset: Dataset) -> dict[str, str]:
     if treatment.weights is not None:
         kind = treatment.weighting_of(dataset.frame)
         settings["Weights"] = f"{as_code(treatment.weights)} ({kind})"
-    mending = "Mended where this report says so" if treatment.adjust else "Taken at face value"
-    return settings | {"Heaps and walls": mending}
+    adjusted = "Adjusted where this report says so" if treatment.adjust else "Taken at face value"
+    return settings | {"Heaps and boundaries": adjusted}
 
 
 def widths_in_words(scales: Sequence[Scale], result: Any, ignored: Sequence[int]) -> str:

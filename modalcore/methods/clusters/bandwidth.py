@@ -25,7 +25,7 @@ _MOST_OTHERS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Smoothing:
+class TriedBandwidth:
     """A kernel's standard deviations, and what a rough trial of them showed."""
 
     deviations: Floats  # (d,), or (d, d) for a kernel that is tilted
@@ -57,9 +57,9 @@ class Smoothing:
 
 
 class Scales(NamedTuple):
-    chosen: Smoothing
-    others: tuple[Smoothing, ...] = ()  # those that show another number of clear groups
-    closest: Smoothing | None = None  # if no groups stand out, the one that came nearest
+    chosen: TriedBandwidth
+    others: tuple[TriedBandwidth, ...] = ()  # those that show another number of clear groups
+    closest: TriedBandwidth | None = None  # if no groups stand out, the one that came nearest
 
     def select(self, sample: Sample, kernel: Kernel, rule: str) -> Choice:
         """The chosen bandwidth, as `resolve_bandwidth` asks for it."""
@@ -78,7 +78,7 @@ def upright_scales(sample: Sample) -> Scales:
 
 def _scales(sample: Sample, adjust: bool, free: bool) -> Scales:
     if sample.constant.all():
-        return Scales(Smoothing(sample.scale, sample.d, ~sample.constant, 1, 0.0, 0.0))
+        return Scales(TriedBandwidth(sample.scale, sample.d, ~sample.constant, 1, 0.0, 0.0))
     scaled = along_columns(sample, adjust)
     asked = scaled.boundaries.bounded & [not sample.axes[j].inferred for j in scaled.columns]
     # A kernel cannot be far wider than a domain that was asked for, nor lean on its boundaries.
@@ -105,7 +105,7 @@ def _scales(sample: Sample, adjust: bool, free: bool) -> Scales:
 
 def _smoothing(
     sample: Sample, scaled: ScaledRows, trial: BandwidthTrial, factor: float = 1.0
-) -> Smoothing:
+) -> TriedBandwidth:
     """A trial's kernel in the sample's units."""
     k, widths = len(trial.axes), _WIDE * scaled.ranges
     widths[trial.axes] = factor * trial.radii / np.sqrt(k + 6)
@@ -113,10 +113,10 @@ def _smoothing(
     matrix[np.ix_(scaled.columns, scaled.columns)] = scaled.basis * widths
     if not scaled.tilted:
         matrix, ignored[np.delete(scaled.columns, trial.axes)] = np.diag(matrix), True
-    return Smoothing(matrix, k, ignored, len(trial.modes), trial.split, trial.bar)
+    return TriedBandwidth(matrix, k, ignored, len(trial.modes), trial.split, trial.bar)
 
 
-def _usual(sample: Sample, search: BandwidthSearch) -> Smoothing:
+def _usual(sample: Sample, search: BandwidthSearch) -> TriedBandwidth:
     """Ordinary smoothing in every column, for data with no groups."""
     trials, d = search.all_column_trials, search.d
     size = trials[0].found.weights.sum()

@@ -33,11 +33,11 @@ def groups_table(result: mc.ModeComparison) -> dict[str, list[str]]:
         }
         for j, name in enumerate(whole.names):
             row = {"Group": as_markdown(label_text(label)), "Rows": f"{len(sample.rows):,}"}
-            row |= {"Worth": f"{sample.size:,.0f}", "Column": as_markdown(name)}
+            row |= {"Effective size": f"{sample.size:,.0f}", "Column": as_markdown(name)}
             row |= {title: texts[j] for title, texts in cells.items()}
             rows.append(row | {"Caution": _caution(result, label, j)})
     unneeded = {
-        "Worth": all(row["Worth"] == row["Rows"] for row in rows),
+        "Effective size": all(row["Effective size"] == row["Rows"] for row in rows),
         "Column": whole.d == 1,
         "Caution": not result.caveats,
     }

@@ -204,7 +204,7 @@ def _bars(view: View) -> tuple[float, Floats, Floats]:
     span = high - low
     width = np.clip(2.7 * sample.scale[j] / np.cbrt(sample.size), span / 120, span / 12)
     if step := sample.resolution[j]:
-        # Bars that held unequal numbers of rounded values would show a false comb.
+        # Bars that held unequal numbers of rounded values would show false gaps.
         width = step * max(round(width / step), 1)
         first = values[np.abs(values - low).argmin()] - step / 2
         low = first - width * np.ceil((first - low) / width)
@@ -279,11 +279,11 @@ def add_kernel(
     elif view.d == 2:
         # The shadow's edge is the image of the support's farthest point in each direction.
         even = stretch / np.hypot.reduce(stretch, axis=1, keepdims=True)
-        pulls = CIRCLE @ even
+        directions = CIRCLE @ even
         if bounded and kernel.form == "product":
-            farthest = np.sign(pulls)
+            farthest = np.sign(directions)
         else:
-            farthest = pulls / np.linalg.norm(pulls, axis=1, keepdims=True)
+            farthest = directions / np.linalg.norm(directions, axis=1, keepdims=True)
         outline = middle + radius * farthest @ stretch.T
         options = {"name": "Kernel's edge" if bounded else "Kernel at 2 std. dev."}
     else:

@@ -29,8 +29,8 @@ def view_figure(view: View, height: int = 440) -> go.Figure:
     if view.d < 3:
         return figure.update_layout(axes)
     camera = {"eye": {"x": 1.7, "y": -1.95, "z": 0.9}, "center": {"z": -0.15}}
-    walls = {name: {**each, "gridcolor": GREY, "nticks": 5} for name, each in axes.items()}
-    scene = {**walls, "aspectmode": "cube", "camera": camera}
+    sides = {name: {**each, "gridcolor": GREY, "nticks": 5} for name, each in axes.items()}
+    scene = {**sides, "aspectmode": "cube", "camera": camera}
     return figure.update_layout(scene=scene, margin={"l": 0, "r": 0, "b": 0})
 
 

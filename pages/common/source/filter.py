@@ -99,9 +99,9 @@ class _Editor:
         self, dataset: Dataset, name: str, conditions: tuple[Condition, ...], key: str
     ) -> None:
         self.name, self.conditions, self.key = name, conditions, key
-        survey = partial(_survey, dataset.frame[name])
+        listing = partial(_values_of, dataset.frame[name])
         self.kind, self.labels, self.ends = compute(
-            "Listing the values", (dataset.digest, name), survey, keep=20
+            "Listing the values", (dataset.digest, name), listing, keep=20
         )
 
     def draw(self, operators: Mapping[str, list[str]]) -> None:
@@ -172,7 +172,7 @@ class _Editor:
         )
 
 
-def _survey(cells: pd.Series) -> tuple[str, list[str], list[str]]:
+def _values_of(cells: pd.Series) -> tuple[str, list[str], list[str]]:
     """The column's type, the values to list if there are any, and the least and the greatest."""
     kind, present = type_of(cells), cells.dropna()
     missing = [""] if len(present) < len(cells) else []

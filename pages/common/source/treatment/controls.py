@@ -36,7 +36,7 @@ def treatment_controls(dataset: Dataset, columns: Sequence[str]) -> Treatment:
             _classes_control(dataset)
         _size_control(treatment.sample_size, len(dataset.frame))
         st.toggle(
-            "Mend heaps and walls",
+            "Adjust for heaps and boundaries",
             help="Spread out heaps of rounded values, and stop at 0 where the values are densest "
             "there. Turn it off to take the values at face value.",
             **showing(
