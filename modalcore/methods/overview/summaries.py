@@ -52,8 +52,8 @@ class ColumnSummary(Result):
         With a mode, its `kind` and `domain`, as in `Sample.axes`.
     scale, size : float
         With a mode, as in `Sample.spread`.
-    weighted : bool
-        Whether weights were used. They are not for the column that is itself the weights.
+    is_weights : bool
+        Whether the column is itself the weights, and so is not weighted.
     adjustments, notes : tuple of Note
         What was done unasked, and the reasons for doubt or for having no mode.
 
@@ -84,13 +84,13 @@ class ColumnSummary(Result):
     size: float = np.nan
     adjustments: tuple[Note, ...] = ()
     notes: tuple[Note, ...] = ()
-    weighted: bool = False
+    is_weights: bool = False
     _shown = ("name", "missing", "mode", "commonest")
 
     def to_frame(self) -> pd.DataFrame:
         """One row, with the mode and its region in the column's own type."""
         names = ["missing", "distinct", "least", "greatest", "mode", "lower", "upper"]
-        names += ["flat", "rivalled", "several_peaks", "commonest", "share", "weighted"]
+        names += ["flat", "rivalled", "several_peaks", "commonest", "share", "is_weights"]
         cells = {name: getattr(self, name) for name in names}
         if self.axis is not None:
             typed = self.axis.typed(np.array([self.mode, self.lower, self.upper]))
@@ -195,7 +195,7 @@ def overview(
             if own is not None and own.any() and not own.all():  # As if those rows were not there.
                 cells, own = cells[own != 0], own[own != 0]
             summary = _summary(cells, own, level, domain=each, **options)
-            columns[name] = replace(summary, weighted=own is not None)
+            columns[name] = replace(summary, is_weights=given is not None and own is None)
     return Overview(columns, level)
 
 

@@ -30,7 +30,7 @@ def kind_in_words(
         has_boundary, domain = summary.axis.inferred, treatment.of(column.name).kind
         parts += [domain if domain != PLAIN else "boundary at 0" if has_boundary else ""]
         parts += ["heaps spread" if len(summary.adjustments) > has_boundary else ""]
-    if treatment.weights is not None and not summary.weighted:
+    if summary.is_weights:
         parts.append("the weights, so not weighted")
     return " · ".join(filter(None, parts))
 
