@@ -205,7 +205,8 @@ PARTS = {part.__name__: part for part in (modes, peaks, clusters, comparison)}
 def _digest(data: Any) -> str:
     """Tells whether two runs drew the same rows. Single precision forgives rounding errors."""
     frame = pd.DataFrame(data)
-    frame = frame.astype(dict.fromkeys(frame.select_dtypes(float), "float32"))
+    with np.errstate(over="ignore"):
+        frame = frame.astype(dict.fromkeys(frame.select_dtypes(float), "float32"))
     return f"{zlib.crc32(pd.util.hash_pandas_object(frame, index=False).to_numpy()):08x}"
 
 

@@ -20,7 +20,7 @@ import modalcore as mc
 
 Answer = dict[str, Any]
 
-_ROUNDS = 3
+_ROUNDS = 6
 _SECONDS_PER_ROUND = 0.15
 
 
