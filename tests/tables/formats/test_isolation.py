@@ -6,10 +6,10 @@ import sys
 import time
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 from modalcore.tables.formats.isolation import ChildFailed, isolated
+from tests.tables.helpers import PENGUINS
 
 CASES = Path(__file__).parents[2] / "cases"
 
@@ -41,14 +41,15 @@ def test_a_child_that_aborts_or_hangs_is_a_failure():
 
 
 def test_the_child_does_not_wait_for_pandas():
+    """Only INT96 dates make it wait, as Arrow imports pandas to hand them to NumPy."""
     script = """
 import sys
 from modalcore.tables.formats import parquet_process, sheet_process
-parquet_process.unpack(content, 1000)
+parquet_process.unpack(content, 10**6)
 assert "pandas" not in sys.modules
 """
-    frame = pd.DataFrame({"x": [1.5, None], "label": ["a", "b"], "day": pd.Timestamp("2020-01-01")})
-    assert isolated(exec, script, {"content": frame.to_parquet()}) is None
+    content = PENGUINS.to_parquet()
+    assert isolated(exec, script, {"content": content}) is None
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="It forks.")
