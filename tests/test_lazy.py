@@ -4,13 +4,13 @@ from threading import Event
 import numpy as np
 
 import modalcore as mc
-from modalcore.methods import density
+from modalcore.engine import surfaces
 
 
 def test_one_fit_does_not_wait_for_anothers_tree(monkeypatch):
     """If it did so on the pool's threads, and the other needed the pool, both would hang."""
     rows, building, done = np.random.default_rng(0).normal(size=(50, 2)), Event(), Event()
-    build, expected = density.build_tree, mc.kde(rows, bandwidth=1.0)(rows)
+    build, expected = surfaces.build_tree, mc.kde(rows, bandwidth=1.0)(rows)
 
     def held_up(*arguments, **keywords):
         if not building.is_set():
@@ -18,7 +18,7 @@ def test_one_fit_does_not_wait_for_anothers_tree(monkeypatch):
             assert done.wait(20)
         return build(*arguments, **keywords)
 
-    monkeypatch.setattr(density, "build_tree", held_up)
+    monkeypatch.setattr(surfaces, "build_tree", held_up)
     with ThreadPoolExecutor() as pool:
         first = pool.submit(lambda: mc.kde(rows, bandwidth=1.0)(rows))
         assert building.wait(60)

@@ -151,9 +151,14 @@ def from_example(name: str) -> Dataset:
     )
 
 
-def from_file(name: str | None, content: bytes, options: Mapping[str, Any]) -> Dataset:
+def from_file(
+    name: str | None,
+    content: bytes,
+    options: Mapping[str, Any],
+    max_memory: int = tables.MAX_MEMORY,
+) -> Dataset:
     """`content` read with `read_table`'s keyword `options`. Pasted text has no `name`."""
-    table = tables.read_table(content, **options)
+    table = tables.read_table(content, **options, max_memory=max_memory)
     origin = {
         "source": "pasted" if name is None else "file",
         "name": name,

@@ -6,7 +6,7 @@ from modalcore.tables.examples import EXAMPLES, read_example
 from modalcore.tables.filtering import FORMS, filter_rows, read_duration, type_of
 from modalcore.tables.formats.encoding import ENCODINGS
 from modalcore.tables.formats.separators import SEPARATORS
-from modalcore.tables.limits import MAX_BYTES, MAX_ROWS, MEGABYTE
+from modalcore.tables.limits import MAX_BYTES, MAX_MEMORY, MAX_ROWS, MEGABYTE
 from modalcore.tables.reader import format_of, read_table
 from modalcore.tables.table import Column, Reading, Table
 from modalcore.tables.values.marks import MARK_NAMES

@@ -1,10 +1,8 @@
 """The Simulation page in a browser: filling in, Cancel, presets and the result file."""
 
 import re
-from functools import partial
 
 from playwright.sync_api import expect
-from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from modalcore.study import read_study
 
@@ -38,29 +36,21 @@ def test_a_download_works_though_the_running_study_was_redrawn_since_the_click(n
     visitor, held = new_visitor(), []
     page = visitor.page
 
-    def relay(browser_end):
-        server_end = browser_end.connect_to_server()
-
-        def forward(message):
-            request = BackMsg.FromString(message)
-            if request.WhichOneof("type") == "backend_operation_request":
-                held.append(partial(server_end.send, message))
-            else:
-                server_end.send(message)
-
-        browser_end.on_message(forward)
-
-    page.route_web_socket("**/_stcore/stream", relay)
+    page.route(re.compile(r"\?name=study"), lambda route: held.append(route))
     visitor.open("simulation?study_trials=4000&study_sizes=12000")
     page.get_by_role("button", name="Run the study").click()
     page.get_by_text("has the least mean squared error").wait_for()
     with page.expect_download() as started:
         buttons = page.get_by_test_id("stDownloadButton")
         buttons.get_by_role("button", name="Result file").filter(visible=True).click()
+        while not held:
+            page.wait_for_timeout(50)
         progress = page.get_by_text("Running:")
         for _ in range(3):
             expect(progress).not_to_have_text(progress.inner_text(), timeout=60_000)
-        held.pop()()
+        for route in held:
+            route.continue_()
+        page.unroute_all()
     assert 0 < read_study(started.value.path()).done < 4000
     page.get_by_role("button", name="Cancel").filter(visible=True).click()
     page.get_by_text("Stopped after").wait_for()

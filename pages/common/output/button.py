@@ -4,6 +4,9 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from pages.common.shell.endpoints import file_response
+from pages.common.shell.watcher import offer_file
+
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "html": "text/html",
@@ -14,11 +17,13 @@ _MEDIA_TYPES = {
 
 
 def download_button(label: str, file_name: str, build: Callable[[], bytes], help: str) -> None:
+    media_type = _MEDIA_TYPES[file_name.rpartition(".")[2]]
     st.download_button(
         label,
         build,
         file_name,
-        mime=_MEDIA_TYPES[file_name.rpartition(".")[2]],
+        mime=media_type,
+        key=offer_file(file_name, lambda: file_response(build(), file_name, media_type)),
         help=help,
         on_click="ignore",
         icon=":material/download:",

@@ -1,7 +1,8 @@
 const BUTTON = "[data-testid=stDownloadButton] button";
 const POLL_MS = 50;
+const KEEP_MS = 60000; // For the browser to write a file that it holds.
 
-let answered; // The last request for a download that a run of the page has seen.
+let page; // Its `files` endpoint, and the last request for a download that a run has `answered`.
 let closing;
 
 // Streamlit fills in a figure's theme colours once, as the chart appears, and a switch of theme
@@ -19,31 +20,37 @@ function watchTheme(rerun, signal) {
 
 // The click that starts a download may also commit what was typed in a box, and the button would
 // then give the file of the page as it was. Nothing shows that such a change is on its way. So ask
-// for a run, which follows all that came before, and pass the click on once it has drawn the button.
+// for a run, which follows all that came before, and fetch the file once it has drawn the button.
 async function holdDownload(event, ask) {
     const pressed = event.isTrusted && event.target.closest?.(BUTTON);
     if (!pressed) return;
     event.stopPropagation();
-    const label = pressed.textContent, page = location.pathname, { style } = document.body;
-    const request = Date.now();
+    const key = pressed.closest("[class*=st-key-_file-]").className.match(/st-key-_file-(\S+)/);
+    const { files } = page, request = Date.now(), { style } = document.body;
     ask(request);
     style.cursor = "progress";
-    while (location.pathname === page) {
+    while (page.files === files) {
         await new Promise((done) => setTimeout(done, POLL_MS));
-        if (!(answered >= request)) continue;
-        const buttons = [pressed, ...document.querySelectorAll(BUTTON)];
-        const button = buttons.find((each) => each.isConnected && each.textContent === label);
-        const isRunning = !document.querySelector("[data-test-script-state=notRunning]");
-        if (button ? button.closest("[data-stale=true]") : isRunning) continue;
-        button?.click(); // Without one, the page has no result now, and says why.
-        break;
+        if (!(page.answered >= request)) continue;
+        const button = document.querySelector(`.${key[0]}:not([data-stale=true]) button`);
+        if (button) await save(files, key[1].replace("-", ".")).catch(() => button.click());
+        // A finished page without the button has no result now, and says why.
+        if (button || document.querySelector("[data-test-script-state=notRunning]")) break;
     }
     style.cursor = "";
 }
 
+async function save(endpoint, name) {
+    const response = await fetch(`${endpoint}?name=${name}`);
+    if (response.status !== 200) throw new Error(response.statusText);
+    const href = URL.createObjectURL(await response.blob());
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), KEEP_MS);
+}
+
 // Streamlit calls this again with each new `data`, and the function that it returns at the end.
 export default function ({ data, setStateValue, setTriggerValue }) {
-    answered = data.answered;
+    page = data;
     closing?.abort();
     const { signal } = closing = new AbortController();
     const ask = (request) => setStateValue("request", request);

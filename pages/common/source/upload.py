@@ -10,6 +10,7 @@ import modalcore as mc
 from modalcore.present.dataset import Dataset, from_file
 from modalcore.present.text import as_code, as_markdown
 from modalcore.present.treatment import PARAMETERS
+from modalcore.tables import MAX_MEMORY
 from pages.common.shell.settings import start_other_data
 from pages.common.shell.uploader import file_uploader
 from pages.common.shell.visitors import drop_file, held_file, hold_file, memory, this_visitor
@@ -96,7 +97,9 @@ def load(file: File) -> None:
 
 def _read(file: File) -> Dataset:
     try:
-        dataset = from_file(file.name, file.content, file.options)
+        # A small file can hold a table that the server has no room for. It is not unpacked.
+        most = min(memory().budget // 2, MAX_MEMORY)
+        dataset = from_file(file.name, file.content, file.options, most)
         if not dataset.table.analysable_columns:
             raise mc.InputError(
                 "No column holds numbers, dates, times or classes. If one should, change how the "

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
+from starlette.responses import Response
 
 from pages.common.controls.live.frames import Frame, batch_of
-from pages.common.shell.endpoints import Endpoint, packed
+from pages.common.shell.endpoints import Endpoint, json_response, packed
 from pages.common.shell.internals import Container
 from pages.common.shell.memory import Visitor
 from pages.common.shell.settings import page_state, setting
@@ -58,7 +59,7 @@ class LiveSlider(Generic[T]):
         reels = page_state().setdefault("reels", {})
         if key not in reels.get(self.name, {}):
             frames = partial(_frames, this_visitor(), key, self.stops, frame_at)
-            reels[self.name] = {key: Endpoint(frames)}
+            reels[self.name] = {key: Endpoint(frames, ahead=True)}
         about = {
             "name": self.name,
             "label": self.label,
@@ -109,7 +110,7 @@ def _frames(
     stops: Sequence[T],
     frame_at: Callable[[T], Frame],
     query: Mapping[str, str],
-) -> bytes:
+) -> Response:
     """A batch of frames, for the first of the positions that the script lists."""
     positions = {str(k): k for k in range(len(stops))}
     wanted = tuple(positions[k] for k in query.get("stops", "").split(",") if k in positions)
@@ -123,4 +124,4 @@ def _frames(
 
     # All who open one link ask for the same stops, get the same batch, and so stay in step.
     keep = 0 if visitor.is_private else _SHARED_BATCHES
-    return recall("Drawing frames", (key, wanted), draw, keep=keep, visitor=visitor)
+    return json_response(recall("Drawing frames", (key, wanted), draw, keep=keep, visitor=visitor))
