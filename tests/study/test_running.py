@@ -40,6 +40,7 @@ def test_a_cell_depends_on_the_seed_and_not_on_the_other_cells(unbroken):
     assert (run_study(part.changed(seed=6)).fits(2, 60) != whole).any()
 
 
+@pytest.mark.slow
 def test_a_study_killed_and_resumed_gives_the_unbroken_numbers(unbroken, tmp_path):
     path = tmp_path / "study.jsonl"
     script = "import sys; from modalcore.cli import main; main(sys.argv[1:])"
@@ -69,6 +70,7 @@ def test_a_file_cut_at_any_byte_resumes(tmp_path):
         assert study_bytes(read_study(path)) == whole
 
 
+@pytest.mark.slow
 def test_a_two_worker_dask_cluster_gives_the_local_numbers(unbroken, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(

@@ -71,6 +71,7 @@ def test_every_kernel_is_fitted_to_the_one_sample(estimator, function, rule):
         assert row == pytest.approx([*direct.bandwidth, *direct.location - density.mode], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_corner_of_the_papers_table_is_reproduced():
     design = Design(dimensions=[1, 3], families=["biweight", "laplace"], sizes=[400], trials=200)
     table = summarise(run_study(design, workers=1)).table

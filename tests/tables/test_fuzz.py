@@ -67,6 +67,7 @@ def check(content, **options):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_made_up_and_damaged_text():
     rng = random.Random(1)
     clean = PENGUINS.to_csv(index=False).encode()
@@ -81,10 +82,12 @@ def test_made_up_and_damaged_text():
 
 
 @pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.slow
 def test_the_files_that_are_mutated_are_valid(kind):
     assert {len(read_table(content).frame) for content in originals(kind)} <= {3, 12}
 
 
+@pytest.mark.slow
 def test_the_first_seeded_mutations():
     """`python -m benchmarks.mutations` runs all 10,000."""
     outcomes = {(kind, outcome(content)) for kind, content in map(mutation, range(75))}

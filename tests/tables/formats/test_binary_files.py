@@ -160,6 +160,7 @@ def test_a_workbook_with_a_cell_in_the_far_corner():
         read_table(saved(book.save))
 
 
+@pytest.mark.slow
 def test_a_small_workbook_whose_far_remark_makes_millions_of_empty_cells():
     book = openpyxl.load_workbook(
         io.BytesIO(xlsx(A=[["x"], *[[i % 7 + 0.5] for i in range(2200)]]))

@@ -53,6 +53,7 @@ assert "pandas" not in sys.modules
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="It forks.")
+@pytest.mark.slow
 def test_from_threads_from_a_forked_worker_and_after_the_main_thread_has_ended():
     script = """
 import multiprocessing, threading

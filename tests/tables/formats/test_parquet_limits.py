@@ -54,6 +54,7 @@ def test_a_table_beyond_the_limit_is_refused(kind):
         read_table(HUGE[kind](), max_memory=ALLOWED)
 
 
+@pytest.mark.slow
 def test_a_small_file_of_many_repeated_cells_is_read():
     content = written(repeated("x" * 3000, 1, 50_000))
     assert len(content) < 50_000
@@ -85,6 +86,7 @@ BOMBS = {
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux limits a process's memory.")
 @pytest.mark.parametrize("kind", BOMBS)
+@pytest.mark.slow
 def test_the_refusal_comes_before_the_memory_is_taken(kind):
     command = [sys.executable, "-c", MEASURE]
     printed = subprocess.run(command, input=BOMBS[kind](), capture_output=True, check=True).stdout

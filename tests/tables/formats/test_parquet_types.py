@@ -18,6 +18,7 @@ CASES = Path(__file__).parents[2] / "cases"
 INT96 = {"use_deprecated_int96_timestamps": True, "compression": None}
 
 
+@pytest.mark.slow
 def test_sparks_timestamps_reach_from_the_year_1_to_9999():
     assert read_table(CASES / "open_ended.parquet").frame["valid_to"][0].year == 9999
     days = [datetime.datetime(1, 1, 1), datetime.datetime(2400, 6, 1, 12, 0, 0, 5)]
