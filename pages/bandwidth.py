@@ -43,7 +43,7 @@ def presented(smoothing: Smoothing) -> DensityPresenter:
     def find() -> DensityPresenter:
         return DensityPresenter.of(base.widened(smoothing.bandwidth.multiple), dataset)
 
-    return compute("Finding the modes", (dataset.key, smoothing), find, keep=24)
+    return compute("Finding the modes", (dataset.key, smoothing), find)
 
 
 enter_page()
@@ -77,7 +77,7 @@ with summary:
     offer_treatments(dataset, sample)
 
 with chart_area:
-    shown = compute("Drawing the density", shown.key, shown.drawn, keep=24)
+    shown = compute("Drawing the density", shown.key, shown.drawn)
     show_blocks(*shown.picture)
     if oracle:
         st.caption("The oracle is the theory's best h for the true density.")

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
+import numpy as np
 import plotly.graph_objects as go
 
 import modalcore as mc
@@ -246,6 +247,7 @@ class KernelMethodPresenter(Presenter[R]):
             paragraph.data_in_words(self.dataset, self.sample),
             self.estimator(),
             paragraph.smoothing_in_words(self.fit.kernel, self.rule, self.aim, widths),
+            *(note for note in self.result.notes if note.code == "bandwidth-adjusted"),
         )
 
     def keywords(self) -> dict[str, Any]:
@@ -256,7 +258,7 @@ class KernelMethodPresenter(Presenter[R]):
 
 def _positions(columns: Any, names: Sequence[str]) -> tuple[int, ...]:
     """Of the two or three columns that a Python caller names."""
-    given = [columns] if isinstance(columns, str) else list(map(str, columns))
+    given = list(map(str, np.atleast_1d(columns)))
     if not (min(len(names), 2) <= len(given) <= 3 and len({*given} & {*names}) == len(given)):
         raise mc.InputError(f"To draw, name two or three different columns of {named(names)}.")
     return tuple(map(names.index, given))

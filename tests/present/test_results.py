@@ -116,7 +116,8 @@ def test_a_plot_takes_columns_by_name_and_refuses_other_options():
     density = mc.kde(example("penguins")[["bill_length_mm", "bill_depth_mm", "body_mass_g"]])
     figure = density.plot(columns=["body_mass_g", "bill_depth_mm"])
     assert figure.layout.xaxis.title.text == "body_mass_g"
-    for options in {"columns": ["absent", "body_mass_g"]}, {"level": 0.9}, {"dataset": None}:
+    assert density.plot(columns=density.names).layout.scene.zaxis.title.text == "body_mass_g"
+    for options in {"columns": ["absent", "body_mass_g"]}, {"columns": 5}, {"dataset": None}:
         with pytest.raises(mc.InputError):
             density.plot(**options)
 

@@ -90,7 +90,8 @@ def modes_figure(
         if len(shown):
             rim = {"color": style.PAPER, "width": 1}
             marker = {"symbol": "diamond", "size": size, "color": colour, "line": rim}
-            figure.add_trace(scatter(shown, mode="markers", name=name, marker=marker, zorder=2))
+            trace = scatter(shown, mode="markers", name=name, marker=marker)
+            figure.add_trace(trace if view.d == 3 else trace.update(zorder=2))
     if truth is not None:
         mark_points(figure, view, truth.mode, "True mode", style.TRUTH, symbol="x", dash="dot")
     if not small:
