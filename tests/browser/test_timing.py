@@ -84,7 +84,7 @@ def test_no_action_is_lost_while_frames_are_fetched_from_a_loaded_server(new_vis
     now = {"title": "Clusters", "centre": 99, "file": "first.csv", "kernel": "Biweight"}
 
     def upload():
-        now["centre"] = next(centres) * 10
+        now["centre"] = next(centres)
         now["file"] = f"{now['centre']}.csv"
         visitor.start_upload(now["file"], column(200, now["centre"] + 0.5))
         expect(visitor.control("answer")).to_contain_text(f"{now['centre']:,}.", **PATIENCE)
